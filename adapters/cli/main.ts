@@ -1,0 +1,73 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { BAD_SETTING, KinecastError } from '../../src/errors.js';
+import { convertCommand } from './convert.js';
+import { demoCommand } from './demo.js';
+import { Log } from './log.js';
+import { portsCommand } from './ports.js';
+import { runCommand } from './run.js';
+import { Session } from './session.js';
+import { addSettingFlags, settingsOf } from './settings.js';
+import { SOURCE_HELP } from './sources.js';
+
+const FAILURE = 1;
+const WRONG_CALL = 2;
+
+const RUN_EXAMPLES = `
+Examples:
+  kinecast run walk.csv > forecasts.ndjson
+  kinecast run serial:/dev/ttyUSB0 --listen 8080
+  kinecast run 'mqtt://localhost/imu/#' --to mqtt://localhost/kinecast`;
+
+function inSession(work: (session: Session) => Promise<void>): (this: Command) => Promise<void> {
+  return async function (this: Command): Promise<void> {
+    process.exitCode = await Session.run(settingsOf(this), work);
+  };
+}
+
+function createProgram(): Command {
+  const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
+  const program = new Command('kinecast')
+    .description("Forecasts an accelerometer's next second as its samples arrive.")
+    .version(version)
+    .exitOverride()
+    .configureOutput({
+      outputError: (text, write) => {
+        const [cause, suggestion = 'See --help.'] = text.trim().split('\n');
+        write(`${cause.replace(/\.$/, '')}. ${suggestion.replace(/^\((.*)\)$/, '$1')}\n`);
+      },
+    });
+
+  addSettingFlags(program.command('run'), ['Serving', 'Forecasting', 'Input', 'Connections'])
+    .description('forecast from files, serial ports, MQTT or WebSockets')
+    .argument('[source...]')
+    .addHelpText('after', `${SOURCE_HELP}\n${RUN_EXAMPLES}`)
+    .action(inSession(runCommand));
+  addSettingFlags(program.command('demo'), ['Serving', 'Forecasting', 'Input', 'Connections'])
+    .description('run with a simulated walker, the feed and an embedded broker')
+    .argument('[source...]', 'real sensors to forecast beside the simulated one')
+    .addHelpText('after', SOURCE_HELP)
+    .action(inSession(demoCommand));
+  addSettingFlags(program.command('convert'), ['Input', 'Connections'])
+    .description('print the normalised samples as CSV: t,x,y,z in seconds and g')
+    .argument('[source]')
+    .addHelpText('after', SOURCE_HELP)
+    .action(inSession(convertCommand));
+  program.command('ports').description('list serial ports').action(portsCommand);
+  return program;
+}
+
+// A reader that has gone, as with `| head`, is no failure. Sinks report every other error themselves.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+
+try {
+  await createProgram().parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : WRONG_CALL;
+  } else {
+    new Log().error(error);
+    process.exitCode = error instanceof KinecastError && error.code === BAD_SETTING ? WRONG_CALL : FAILURE;
+  }
+}

@@ -1,0 +1,129 @@
+import {
+  catchError,
+  EMPTY,
+  lastValueFrom,
+  merge,
+  type Observable,
+  type OperatorFunction,
+  pipe,
+  ReplaySubject,
+  takeUntil,
+  tap,
+} from 'rxjs';
+import type { Settings } from '../../config/schema.js';
+import { normalize, perStream } from '../../pipelines/index.js';
+import { KinecastError } from '../../src/errors.js';
+import type { Message, Normalized } from '../../src/messages.js';
+import type { Batch } from '../../src/signal/reading.js';
+import type { Sink } from '../sink.js';
+import { Log } from './log.js';
+import type { Source } from './sources.js';
+
+const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+
+interface Closable {
+  close(): Promise<void>;
+}
+
+/** One run of a command: its sources flow to its sinks until they end or it is stopped, then all is closed. */
+export class Session {
+  readonly log: Log = new Log();
+  readonly settings: Settings;
+  private readonly sinks: Sink[] = [];
+  private readonly resources: Closable[] = [];
+  private readonly stopped = new ReplaySubject<void>(1);
+  /** The streams of files and pipes that have given no sample so far. */
+  private readonly barren = new Map<Source, Set<string>>();
+  private isStopped = false;
+  private hasFailed = false;
+
+  private constructor(settings: Settings) {
+    this.settings = settings;
+  }
+
+  /** Runs `work` and closes whatever it opened. Returns the exit code. */
+  static async run(settings: Settings, work: (session: Session) => Promise<void>): Promise<number> {
+    const session = new Session(settings);
+    const onSignal = (): void => {
+      // npm passes on a Ctrl-C that the terminal has already delivered, so only a later one means "now".
+      if (!session.isStopped) setTimeout(() => process.on('SIGINT', () => process.exit(130)), 500).unref();
+      session.stop();
+    };
+    for (const signal of SIGNALS) process.on(signal, onSignal);
+    try {
+      await work(session);
+    } finally {
+      for (const resource of session.resources.reverse()) await resource.close();
+    }
+    return session.hasFailed ? 1 : 0;
+  }
+
+  /** Closed at the end, after everything that was added later. */
+  own(resource: Closable): void {
+    this.resources.push(resource);
+  }
+
+  addSink(sink: Sink): void {
+    this.sinks.push(sink);
+    this.own(sink);
+  }
+
+  readonly ready = (): Promise<unknown> => Promise.all(this.sinks.map((sink) => sink.drained()));
+
+  readonly stop = (error?: unknown): void => {
+    if (error) this.fail(error);
+    this.isStopped = true;
+    this.stopped.next();
+  };
+
+  /** Normalises each stream of the sources, passes it through `then`, and writes the result to the sinks. */
+  async flow(sources: Source[], then: OperatorFunction<Normalized, Message>): Promise<void> {
+    const { settings, log } = this;
+    const eachStream = pipe(
+      normalize(settings),
+      tap((item) => this.noteSamples(item)),
+      then,
+    );
+    const messages = merge(...sources.map((source) => this.watch(source))).pipe(
+      takeUntil(this.stopped),
+      perStream(eachStream, { maxStreams: settings.maxStreams, onNotice: log.notice }),
+      tap((message) => this.publish(message)),
+    );
+    await lastValueFrom(messages, { defaultValue: undefined });
+    if (this.isStopped) return;
+    for (const [{ fileName }, streams] of this.barren) {
+      const cause = streams.size === 0 ? 'it is empty, or has only a header' : 'see the warning above';
+      this.fail(new KinecastError('no-samples', `${fileName} holds no samples that can be read: ${cause}.`));
+    }
+  }
+
+  /** A source that fails hurts only itself, and shows in the exit code. */
+  private watch(source: Source): Observable<Batch> {
+    if (source.fileName !== undefined) this.barren.set(source, new Set());
+    return source.batches.pipe(
+      tap(({ stream }) => this.barren.get(source)?.add(stream)),
+      catchError((error: unknown) => {
+        this.barren.delete(source);
+        this.fail(error);
+        return EMPTY;
+      }),
+    );
+  }
+
+  private noteSamples(item: Normalized): void {
+    if (item.type !== 'samples' || item.x.length === 0) return;
+    for (const [source, streams] of this.barren) if (streams.has(item.stream)) this.barren.delete(source);
+  }
+
+  private publish(message: Message): void {
+    if (message.type === 'event' && message.kind === 'warning') {
+      this.log.notice({ code: message.code, message: `${message.stream}: ${message.message}` });
+    }
+    for (const sink of this.sinks) sink.write(message);
+  }
+
+  private fail(error: unknown): void {
+    this.hasFailed = true;
+    this.log.error(error);
+  }
+}

@@ -1,0 +1,51 @@
+import { readFileSync } from 'node:fs';
+import { type Command, Option } from 'commander';
+import { CONFIG_VARIABLE, resolveSettings } from '../../config/resolve.js';
+import { flagOf, SCHEMA, SETTING_KEYS, type SettingGroup, type Settings } from '../../config/schema.js';
+import { badSetting } from '../../src/errors.js';
+import { causeOf } from '../causes.js';
+import type { MqttOptions } from '../mqtt/index.js';
+import type { Log } from './log.js';
+
+/** Gives a command the flags of some groups of settings. */
+export function addSettingFlags(command: Command, groups: SettingGroup[]): Command {
+  command.option(
+    '--config <file>',
+    'YAML or JSON settings; KINECAST_* variables beat it, and flags beat both',
+  );
+  for (const key of SETTING_KEYS) {
+    const { group, argument, isRepeatable, value } = SCHEMA[key];
+    if (argument === undefined || !groups.includes(group)) continue;
+    const fallback = value.shownFallback ?? [value.fallback ?? []].flat().map(String).join();
+    const about = fallback ? `${value.about} (default: ${fallback})` : value.about;
+    const option = new Option(`${flagOf(key)} <${argument}>`, about).helpGroup(`${group}:`);
+    if (isRepeatable) option.argParser((item: string, earlier?: string[]) => [...(earlier ?? []), item]);
+    command.addOption(option);
+  }
+  return command;
+}
+
+export function settingsOf(command: Command): Settings {
+  const { config = process.env[CONFIG_VARIABLE], ...flags } = command.opts<{ config?: string }>();
+  const sources = command.args.length > 0 ? command.args : undefined;
+  const file = config ? { name: config, text: readNamedFile(config, '--config') } : undefined;
+  return resolveSettings({ flags: { ...flags, sources }, environment: process.env, file });
+}
+
+export function connectionOptions(settings: Settings, log: Log): MqttOptions {
+  const { tlsCa, tlsCert, tlsKey, mqttUsername, mqttPassword } = settings;
+  const tls = {
+    ca: tlsCa && readNamedFile(tlsCa, '--tls-ca'),
+    cert: tlsCert && readNamedFile(tlsCert, '--tls-cert'),
+    key: tlsKey && readNamedFile(tlsKey, '--tls-key'),
+  };
+  return { username: mqttUsername, password: mqttPassword, tls, onNotice: log.notice };
+}
+
+function readNamedFile(path: string, flag: string): string {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch (error) {
+    throw badSetting(`Cannot read ${path}, as ${causeOf(error)}; check the path given for ${flag}.`);
+  }
+}

@@ -1,0 +1,42 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { badSetting } from '../../src/errors.js';
+import type { MessageType } from '../../src/messages.js';
+import { quote } from '../../src/text.js';
+import { fileSink, stdoutSink } from '../file/index.js';
+import type { Sink } from '../sink.js';
+import type { Session } from './session.js';
+import { connectionOptions } from './settings.js';
+
+export async function openSink(spec: string, session: Session): Promise<Sink> {
+  const { settings, log, stop } = session;
+  const options = { onNotice: log.notice, onClosed: stop };
+  if (spec === '-') return stdoutSink(options);
+  if (/^mqtts?:\/\//i.test(spec)) {
+    const { mqttSink } = await import('../mqtt/index.js');
+    return mqttSink(spec, { ...connectionOptions(settings, log), ...options });
+  }
+  const [scheme] = /^\w{2,}:\/\//.exec(spec) ?? [];
+  if (scheme || !/\.(ndjson|jsonl)$/i.test(spec)) {
+    throw badSetting(
+      `--to must be -, a file ending in .ndjson or mqtt://HOST/PREFIX, not ${quote(scheme ?? spec)}.`,
+    );
+  }
+  if (settings.sources.some((source) => isSameFile(source, spec))) {
+    throw badSetting(`${spec} is a source too; give --to another file.`);
+  }
+  return fileSink(spec, options);
+}
+
+export function onlyOfTypes(types: readonly MessageType[], sink: Sink): Sink {
+  return {
+    write: (message) => {
+      if (types.includes(message.type)) sink.write(message);
+    },
+    drained: () => sink.drained(),
+    close: () => sink.close(),
+  };
+}
+
+function isSameFile(a: string, b: string): boolean {
+  return existsSync(a) && existsSync(b) && realpathSync(a) === realpathSync(b);
+}

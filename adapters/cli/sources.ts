@@ -1,0 +1,99 @@
+import { basename } from 'node:path';
+import type { Observable } from 'rxjs';
+import type { Settings } from '../../config/schema.js';
+import { badSetting } from '../../src/errors.js';
+import { duration, type ParameterTable, resolveParameters, whole } from '../../src/parameters.js';
+import type { Batch } from '../../src/signal/reading.js';
+import { quote } from '../../src/text.js';
+import { fromFile, fromStdin } from '../file/index.js';
+import type { PaceOptions } from '../pacer.js';
+import { fromSimulator } from '../simulator/index.js';
+import type { Log } from './log.js';
+import { connectionOptions } from './settings.js';
+
+export interface Source {
+  batches: Observable<Batch>;
+  /** Set for a file or a pipe, which has failed if it ends without a single sample. */
+  fileName?: string;
+}
+
+export interface SourceContext {
+  settings: Settings;
+  log: Log;
+  ready: () => Promise<unknown>;
+}
+
+export const SOURCE_HELP = `
+Sources:
+  FILE, -                          CSV or JSON, from a file or standard input
+  serial:/dev/ttyUSB0?baud=115200  a board on a serial port (serial:COM3 on Windows)
+  mqtt://HOST:1883/imu/#           topics on a broker; mqtts:// for TLS
+  ws://HOST:PORT/PATH              a phone or bridge to dial; wss:// for TLS
+  sim:walk                         a simulated walker (sim:walk?seed=2&seconds=60)`;
+
+/** Checks each source's address. Nothing is opened until it is subscribed to. */
+export async function prepareSources(specs: readonly string[], context: SourceContext): Promise<Source[]> {
+  if (new Set(specs).size < specs.length) throw badSetting('A source is named twice; name each once.');
+  const sources: Source[] = [];
+  for (const spec of specs) sources.push(await prepareSource(spec, specs, context));
+  return sources;
+}
+
+// Network and serial libraries are loaded only when used, which keeps a run on a file quick to start.
+async function prepareSource(spec: string, all: readonly string[], context: SourceContext): Promise<Source> {
+  const { settings, log, ready } = context;
+  const pace: PaceOptions = { speed: settings.speed, timing: settings, ready };
+  const scheme = /^(?:([a-z][a-z\d+]+):\/\/|(serial|sim):)/i.exec(spec);
+  switch ((scheme?.[1] ?? scheme?.[2])?.toLowerCase()) {
+    case undefined: {
+      if (spec === '-') return { batches: fromStdin(pace), fileName: 'Standard input' };
+      if (/^(\/dev\/(tty|cu\.|serial\/).+|COM\d+)$/.test(spec)) {
+        throw badSetting(`${spec} is a serial port; write it as serial:${spec}.`);
+      }
+      const isNameShared = all.some((other) => other !== spec && basename(other) === basename(spec));
+      return {
+        batches: fromFile(spec, { ...pace, stream: isNameShared ? spec : undefined }),
+        fileName: spec,
+      };
+    }
+    case 'serial': {
+      const { path, query } = splitSpec(spec, { baud: whole(115_200, [50, 12e6], 'baud rate') });
+      if (path === '')
+        throw badSetting('serial: needs a port, as in serial:/dev/ttyUSB0; see "kinecast ports".');
+      const { fromSerial } = await import('../serial/index.js');
+      return { batches: fromSerial({ path, baudRate: query.baud, onNotice: log.notice }) };
+    }
+    case 'mqtt':
+    case 'mqtts': {
+      const { fromMqtt } = await import('../mqtt/index.js');
+      return { batches: fromMqtt(spec, connectionOptions(settings, log)) };
+    }
+    case 'ws':
+    case 'wss': {
+      const { fromWebSocket } = await import('../websocket/index.js');
+      return { batches: fromWebSocket(spec, connectionOptions(settings, log)) };
+    }
+    case 'sim':
+      return { batches: simulated(spec, pace, all) };
+    default:
+      throw badSetting(
+        `There is no source of the kind ${quote(scheme?.[0] ?? '')}; use a file, -, serial:, mqtt://, ws:// or sim:walk, or --listen to take HTTP.`,
+      );
+  }
+}
+
+function simulated(spec: string, pace: PaceOptions, all: readonly string[]): Observable<Batch> {
+  const { path, query } = splitSpec(spec, {
+    seed: whole(1, [0, 2 ** 31], 'seed'),
+    seconds: { ...duration('1m', ['0.01s', '1000h'], 'length'), fallback: Number.POSITIVE_INFINITY },
+  });
+  if (path !== 'walk') throw badSetting(`There is no simulation ${quote(path)}; use sim:walk.`);
+  const walkers = all.filter((other) => other.startsWith('sim:'));
+  const stream = walkers.length > 1 ? `simulated-walker-${walkers.indexOf(spec) + 1}` : undefined;
+  return fromSimulator({ ...pace, ...query, stream });
+}
+
+function splitSpec<Query>(spec: string, table: ParameterTable<Query>): { path: string; query: Query } {
+  const [, scheme, path, query] = /^(\w+):(?:\/\/)?([^?]*)\??(.*)$/s.exec(spec) ?? [];
+  return { path, query: resolveParameters(scheme, table, Object.fromEntries(new URLSearchParams(query))) };
+}

@@ -1,0 +1,3 @@
+export type { Sink } from '../sink.js';
+export { fileSink, stdoutSink, type WritableSinkOptions } from './sink.js';
+export { type FileOptions, fromFile, fromStdin } from './source.js';

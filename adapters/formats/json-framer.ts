@@ -1,0 +1,108 @@
+import type { Collector } from './collector.js';
+import { LONGEST_RECORD } from './format.js';
+import { rejectTooLong } from './lines.js';
+
+type Mode = 'between' | 'object' | 'string' | 'escape' | 'stray' | 'skipping';
+
+/**
+ * Cuts text into its top-level JSON objects, whether they stand one a line, in arrays or pretty-printed.
+ * Whatever else it meets is handed over too, to be refused, and it finds its feet at the next line.
+ */
+export class JsonFramer {
+  private readonly out: Collector;
+  private readonly onRecord: (text: string) => void;
+  private mode: Mode = 'between';
+  private depth = 0;
+  private isInArray = false;
+  private isAtLineStart = true;
+  /** The part of the current record that earlier pieces held. */
+  private partial = '';
+
+  constructor(out: Collector, onRecord: (text: string) => void) {
+    this.out = out;
+    this.onRecord = onRecord;
+  }
+
+  write(text: string): void {
+    let start = 0;
+    for (let i = 0; i < text.length; i++) {
+      const char = text[i];
+      const isLineEnd = char === '\n' || char === '\r';
+      if (this.endsBefore(char, isLineEnd)) this.deliver(text.slice(start, i));
+      if (this.mode === 'between') start = i;
+      if (this.step(char, isLineEnd)) this.deliver(text.slice(start, i + 1));
+      this.isAtLineStart = isLineEnd;
+      if (this.isRecording && this.partial.length + i - start >= LONGEST_RECORD) {
+        this.drop();
+        this.mode = 'skipping';
+        rejectTooLong(this.out);
+      }
+    }
+    if (this.isRecording) this.partial += text.slice(start);
+  }
+
+  finish(): void {
+    if (this.isRecording) this.deliver('');
+    this.drop();
+  }
+
+  drop(): void {
+    this.mode = 'between';
+    this.partial = '';
+    this.isInArray = false;
+  }
+
+  private get isRecording(): boolean {
+    return this.mode !== 'between' && this.mode !== 'skipping';
+  }
+
+  /** Whether a broken record ends here. A bracket in the first column opens a new one: nested ones are indented. */
+  private endsBefore(char: string, isLineEnd: boolean): boolean {
+    if (this.mode === 'object') return this.isAtLineStart && (char === '{' || char === '[');
+    if (this.mode === 'stray' && this.isInArray && char === ',') return true;
+    return isLineEnd && this.isRecording;
+  }
+
+  /** Returns whether the character completes an object. */
+  private step(char: string, isLineEnd: boolean): boolean {
+    switch (this.mode) {
+      case 'between':
+        this.begin(char);
+        return false;
+      case 'object':
+        if (char === '"') this.mode = 'string';
+        if (char === '{') this.depth++;
+        return char === '}' && --this.depth === 0;
+      case 'string':
+        if (char === '"') this.mode = 'object';
+        if (char === '\\') this.mode = 'escape';
+        return false;
+      case 'escape':
+        this.mode = 'string';
+        return false;
+      case 'skipping':
+        if (isLineEnd) this.mode = 'between';
+        return false;
+      case 'stray':
+        return false;
+    }
+  }
+
+  private begin(char: string): void {
+    if (char === '{') {
+      this.mode = 'object';
+      this.depth = 1;
+    } else if (char === '[' || char === ']') {
+      this.isInArray = char === '[';
+    } else if (char !== ',' && char.trim() !== '') {
+      this.mode = 'stray';
+    }
+  }
+
+  private deliver(rest: string): void {
+    const record = this.partial + rest;
+    this.partial = '';
+    this.mode = 'between';
+    this.onRecord(record);
+  }
+}

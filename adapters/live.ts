@@ -1,0 +1,63 @@
+import { defer, type Observable, type Observer, retry, throwError, timer } from 'rxjs';
+import { KinecastError, type Notice } from '../src/errors.js';
+import type { Batch } from '../src/signal/reading.js';
+import { causeOf } from './causes.js';
+
+export interface NoticeOptions {
+  /** Hears of connections that are made, lost and tried again, and of dropped messages. */
+  onNotice?: (notice: Notice) => void;
+}
+
+const FIRST_RETRY_MS = 200;
+const LONGEST_RETRY_MS = 5000;
+
+/** Stamps batches with the time of their arrival, and passes them on. */
+export function deliver(batches: Batch[], observer: Pick<Observer<Batch>, 'next'>): void {
+  const arrival = performance.now() / 1000;
+  for (const batch of batches) {
+    batch.arrival = arrival;
+    observer.next(batch);
+  }
+}
+
+/**
+ * Keeps a connection up, with back-off, and reports each outage once. `connect` calls `onOpen` when it
+ * is through, and fails when it is lost. A `KinecastError` before the first success is final: it means
+ * a wrong path, password or certificate, which waiting will not mend.
+ */
+export function reconnecting<Item>(
+  name: string,
+  connect: (onOpen: () => void) => Observable<Item>,
+  { onNotice }: NoticeOptions,
+): Observable<Item> {
+  return defer(() => {
+    let hasOpened = false;
+    let openedAt: number | undefined;
+    let failures = 0;
+    let isReported = false;
+    const onOpen = (): void => {
+      hasOpened = true;
+      openedAt = performance.now();
+      isReported = false;
+      onNotice?.({ code: 'connected', message: `Connected to ${name}.` });
+    };
+    const delay = (error: unknown): Observable<unknown> => {
+      if (!hasOpened && error instanceof KinecastError) return throwError(() => error);
+      // A peer that accepts and hangs up at once must not reset the back-off.
+      if (openedAt !== undefined && performance.now() - openedAt > LONGEST_RETRY_MS) failures = 0;
+      openedAt = undefined;
+      if (!isReported) {
+        const what = hasOpened ? `Lost ${name}` : `Cannot reach ${name}`;
+        const advice = hasOpened ? 'trying again' : 'check the address and that it is running. Trying again';
+        onNotice?.({
+          code: 'disconnected',
+          message: `${what} (${causeOf(error)}); ${advice} until it answers.`,
+        });
+      }
+      isReported = true;
+      const wait = Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** failures++);
+      return timer(wait * (0.75 + Math.random() / 4));
+    };
+    return defer(() => connect(onOpen)).pipe(retry({ delay }));
+  });
+}

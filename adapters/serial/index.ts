@@ -1,0 +1,2 @@
+export { listPorts, type PortInfo } from './ports.js';
+export { fromSerial, type SerialOptions } from './source.js';

@@ -1,0 +1,60 @@
+import { defer, Observable } from 'rxjs';
+import { WebSocket } from 'ws';
+import { badSetting, KinecastError } from '../../src/errors.js';
+import type { Batch } from '../../src/signal/reading.js';
+import { explainTls } from '../causes.js';
+import { Decoder } from '../formats/decoder.js';
+import { LARGEST_MESSAGE } from '../formats/format.js';
+import { deliver, type NoticeOptions, reconnecting } from '../live.js';
+import type { TlsOptions } from '../network.js';
+import { watchPeer } from './heartbeat.js';
+
+export interface WebSocketOptions extends NoticeOptions {
+  /** Names the stream, unless the messages name their devices. Default: the host and path. */
+  stream?: string;
+  tls?: TlsOptions;
+}
+
+/** Dials a phone or a bridge at `ws://HOST:PORT/PATH` or `wss://…`, and dials again when it is lost. */
+export function fromWebSocket(address: string, options: WebSocketOptions = {}): Observable<Batch> {
+  const url = URL.canParse(address) ? new URL(address) : undefined;
+  if (!url || !/^wss?:$/.test(url.protocol) || url.hash) {
+    throw badSetting('A WebSocket address must look like ws://HOST:PORT/PATH or wss://HOST:PORT/PATH.');
+  }
+  // Credentials and the query may hold secrets, so neither is shown.
+  const place = `${url.host}${url.pathname}`.replace(/\/$/, '');
+  const name = `${url.protocol}//${place}`;
+  return defer(() => {
+    const decoder = new Decoder({ origin: options.stream ?? place });
+    const connect = (onOpen: () => void): Observable<Batch> =>
+      new Observable<Batch>((subscriber) => {
+        const socket = new WebSocket(url, {
+          maxPayload: LARGEST_MESSAGE,
+          handshakeTimeout: 5000,
+          ...options.tls,
+        });
+        socket.on('open', () => {
+          watchPeer(socket);
+          onOpen();
+        });
+        socket.on('message', (data) => deliver(decoder.message(data as Buffer), subscriber));
+        socket.on('unexpected-response', (_request, { statusCode }) =>
+          subscriber.error(refusal(name, statusCode)),
+        );
+        socket.on('error', (error) => subscriber.error(explainTls(name, error)));
+        socket.on('close', (code) =>
+          subscriber.error(new Error(`it closed the connection with code ${code}`)),
+        );
+        return () => socket.terminate();
+      });
+    return reconnecting(name, connect, options);
+  });
+}
+
+function refusal(name: string, status: number | undefined): Error {
+  if (status !== 401 && status !== 403) return new Error(`it answered with HTTP status ${status}`);
+  return new KinecastError(
+    'login-refused',
+    `${name} refused the login; put the right credentials in the address.`,
+  );
+}

@@ -1,0 +1,1 @@
+export { fromWebSocket, type WebSocketOptions } from './client.js';

@@ -1,0 +1,38 @@
+// Compiles the WebAssembly kernel, embeds it in a generated module, then compiles the TypeScript.
+import { spawnSync } from 'node:child_process';
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import asc from 'assemblyscript/asc';
+
+async function compileKernel() {
+  let binary;
+  const flags = '--outFile kernel.wasm -O3 --enable simd --runtime stub --importMemory --noAssert';
+  const { error } = await asc.main(['src/dtw/kernel/kernel.as.ts', ...flags.split(' ')], {
+    stderr: process.stderr,
+    writeFile: (_name, contents) => {
+      binary = contents;
+    },
+  });
+  if (error) throw error;
+  writeFileSync(
+    'src/dtw/kernel/bytes.generated.ts',
+    `// Made by build.mjs from kernel.as.ts.\nexport const KERNEL_BYTES: number[] = [${binary.join()}];\n`,
+  );
+}
+
+function compileTypeScript(project, outDir) {
+  rmSync(outDir, { recursive: true, force: true });
+  const manifest = createRequire(import.meta.url).resolve('typescript/package.json');
+  const tsc = join(dirname(manifest), 'bin', 'tsc');
+  const { status } = spawnSync(process.execPath, [tsc, '-p', project], { stdio: 'inherit' });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+await compileKernel();
+if (process.argv.includes('--bench')) {
+  compileTypeScript('bench', 'build');
+} else {
+  compileTypeScript('.', 'dist');
+  chmodSync('dist/adapters/cli/main.js', 0o755);
+}

@@ -1,0 +1,79 @@
+import { parse } from 'yaml';
+import { badSetting, messageOf } from '../src/errors.js';
+import { complaint } from '../src/parameters.js';
+import { nearestWord, quote, suggest } from '../src/text.js';
+import { flagOf, SCHEMA, SETTING_KEYS, type SettingKey, type Settings, variableOf } from './schema.js';
+
+export const CONFIG_VERSION = 1;
+export const CONFIG_VARIABLE = 'KINECAST_CONFIG';
+
+export interface Layers {
+  flags: Partial<Record<SettingKey, unknown>>;
+  environment: Record<string, string | undefined>;
+  file?: { name: string; text: string };
+}
+
+/** Flags beat variables, which beat the file. Every value is checked, even one that is overridden. */
+export function resolveSettings({ flags, environment, file }: Layers): Settings {
+  checkVariableNames(environment);
+  const fromFile = file ? readFile(file.name, file.text) : {};
+  const entries = SETTING_KEYS.map((key) => {
+    const values = [
+      read(key, flags[key], flagOf(key)),
+      read(key, environment[variableOf(key)] || undefined, variableOf(key)),
+      read(key, fromFile[key] ?? undefined, `${key} in ${file?.name}`),
+    ];
+    return [key, values.find((value) => value !== undefined) ?? SCHEMA[key].value.fallback];
+  });
+  return Object.fromEntries(entries) as Settings;
+}
+
+function read(key: SettingKey, given: unknown, place: string): unknown {
+  if (given === undefined) return undefined;
+  const { value: parameter, isSecret } = SCHEMA[key];
+  const value = parameter.read(given);
+  if (value !== undefined) return value;
+  throw badSetting(
+    `${place} ${isSecret ? `must be ${parameter.expects}` : complaint(parameter.expects, given)}.`,
+  );
+}
+
+/** Only a near miss is an error: container platforms make up variables such as KINECAST_SERVICE_HOST. */
+function checkVariableNames(environment: Layers['environment']): void {
+  const withoutPrefix = (name: string): string => name.slice('KINECAST_'.length);
+  const known = [CONFIG_VARIABLE, ...SETTING_KEYS.map(variableOf)];
+  for (const name of Object.keys(environment)) {
+    if (!name.startsWith('KINECAST_') || known.includes(name)) continue;
+    const meant = nearestWord(withoutPrefix(name), known.map(withoutPrefix));
+    if (meant) throw badSetting(`There is no variable ${name}: did you mean KINECAST_${meant}?`);
+  }
+}
+
+function readFile(name: string, text: string): Partial<Record<SettingKey, unknown>> {
+  const { version = CONFIG_VERSION, ...values } = parseTable(name, text);
+  if (version !== CONFIG_VERSION) {
+    throw badSetting(
+      `${name} has version ${JSON.stringify(version)}, and this release reads ${CONFIG_VERSION}; upgrade kinecast.`,
+    );
+  }
+  const entries = Object.entries(values).map(([spelling, value]) => {
+    const key = SETTING_KEYS.find((known) => known === spelling || flagOf(known) === `--${spelling}`);
+    if (!key)
+      throw badSetting(`${name} has the unknown key ${quote(spelling)}: ${suggest(spelling, SETTING_KEYS)}`);
+    return [key, value];
+  });
+  return Object.fromEntries(entries) as Partial<Record<SettingKey, unknown>>;
+}
+
+function parseTable(name: string, text: string): Record<string, unknown> {
+  let table: unknown;
+  try {
+    table = parse(text) ?? {};
+  } catch (error) {
+    // The lines after the first quote the file, which may hold a password.
+    const [cause] = messageOf(error).split(/:?\n/);
+    throw badSetting(`${name} is neither YAML nor JSON; mend this: ${cause}.`);
+  }
+  if (typeof table === 'object' && !Array.isArray(table)) return table as Record<string, unknown>;
+  throw badSetting(`${name} must hold settings by name, such as "horizon: 1s".`);
+}

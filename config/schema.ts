@@ -1,0 +1,125 @@
+import { DEFAULT_EMIT, type MessageType } from '../src/messages.js';
+import { DEFAULT_MODELS, MODELS } from '../src/models/table.js';
+import type { Parameter } from '../src/parameters.js';
+import { INPUT_RATE, RANGE, RATE, TIME_UNIT, UNIT } from '../src/signal/normalize-options.js';
+import { HISTORY, HOP, HORIZON, MESSAGE_TYPE } from '../src/stream/forecast-options.js';
+import { MAX_STREAMS } from '../src/stream/limits.js';
+import { address, type HostAndPort, list, optional, speed, tableOfTables, text } from './values.js';
+
+/** Every setting, checked. Durations are in seconds. */
+export interface Settings {
+  sources: readonly string[];
+  listen: HostAndPort | undefined;
+  broker: HostAndPort | undefined;
+  to: readonly string[];
+  emit: readonly MessageType[];
+  maxStreams: number;
+  models: readonly string[];
+  parameters: Record<string, object>;
+  horizon: number;
+  hop: number;
+  history: number;
+  rate: number;
+  range: number;
+  unit: string | undefined;
+  timeUnit: string | undefined;
+  inputRate: number | undefined;
+  speed: number | undefined;
+  mqttUsername: string | undefined;
+  mqttPassword: string | undefined;
+  tlsCa: string | undefined;
+  tlsCert: string | undefined;
+  tlsKey: string | undefined;
+}
+
+export type SettingGroup = 'Serving' | 'Forecasting' | 'Input' | 'Connections';
+
+export interface Setting<Value> {
+  group: SettingGroup;
+  /** What its flag takes, for the help. A setting without one has no flag. */
+  argument?: string;
+  isRepeatable?: boolean;
+  /** It may hold a password, so a wrong value is not repeated in the error. */
+  isSecret?: boolean;
+  value: Parameter<Value>;
+}
+
+const COMMAS = /\s*,\s*/;
+const SPACES = /\s+/;
+
+/** The one schema. The key `inputRate` is also the flag `--input-rate` and the variable `KINECAST_INPUT_RATE`. */
+export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
+  sources: { group: 'Input', isSecret: true, value: list(text('where samples come from'), [], SPACES) },
+  listen: { group: 'Serving', argument: '[host:]port', value: address('serve /ingest and /feed') },
+  broker: { group: 'Serving', argument: '[host:]port', value: address('start an embedded MQTT broker') },
+  to: {
+    group: 'Serving',
+    argument: 'sink',
+    isRepeatable: true,
+    isSecret: true,
+    value: list(text('where messages go: -, FILE.ndjson or mqtt://HOST/PREFIX; may be repeated'), [], SPACES),
+  },
+  emit: {
+    group: 'Serving',
+    argument: 'types',
+    value: list(
+      optional(MESSAGE_TYPE, 'which of forecast, event, status and samples go out'),
+      DEFAULT_EMIT,
+      COMMAS,
+    ),
+  },
+  maxStreams: { group: 'Serving', argument: 'count', value: MAX_STREAMS },
+  models: {
+    group: 'Forecasting',
+    argument: 'names',
+    value: list(text(`any of ${[...MODELS.keys()].join(', ')}`), DEFAULT_MODELS, COMMAS),
+  },
+  parameters: { group: 'Forecasting', value: tableOfTables("each model's parameters") },
+  horizon: { group: 'Forecasting', argument: 'duration', value: HORIZON },
+  hop: { group: 'Forecasting', argument: 'duration', value: HOP },
+  history: { group: 'Forecasting', argument: 'duration', value: HISTORY },
+  rate: { group: 'Input', argument: 'hz', value: RATE },
+  range: { group: 'Input', argument: 'g', value: RANGE },
+  unit: {
+    group: 'Input',
+    argument: 'unit',
+    value: optional(UNIT, 'g, m/s2, mg or counts:16384 (default: detected)'),
+  },
+  timeUnit: {
+    group: 'Input',
+    argument: 'unit',
+    value: optional(TIME_UNIT, 's, ms, us or ns (default: detected)'),
+  },
+  inputRate: { group: 'Input', argument: 'hz', value: optional(INPUT_RATE) },
+  speed: {
+    group: 'Input',
+    argument: 'factor',
+    value: speed('pace of files and the simulator: 1 is real time, max is as fast as it goes'),
+  },
+  mqttUsername: { group: 'Connections', argument: 'name', value: text('user name for MQTT brokers') },
+  mqttPassword: {
+    group: 'Connections',
+    argument: 'password',
+    isSecret: true,
+    value: text('its password; safer in KINECAST_MQTT_PASSWORD'),
+  },
+  tlsCa: {
+    group: 'Connections',
+    argument: 'file',
+    value: text('authority to trust for mqtts:// and wss:// (PEM)'),
+  },
+  tlsCert: { group: 'Connections', argument: 'file', value: text('client certificate (PEM)') },
+  tlsKey: { group: 'Connections', argument: 'file', value: text('its private key (PEM)') },
+};
+
+export type SettingKey = keyof Settings;
+
+export const SETTING_KEYS: SettingKey[] = Object.keys(SCHEMA) as SettingKey[];
+
+export function flagOf(key: string): string {
+  return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
+export function variableOf(key: string): string {
+  return `KINECAST_${key.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
+}

@@ -1,0 +1,169 @@
+import type { History } from '../signal/history.js';
+import { layOut, scratchFor, UNREACHABLE, type Workspace, type WorkspaceFactory } from './kernel/kernel.js';
+
+/** All lengths are in samples. */
+export interface SearchSettings {
+  /** The weight of a sample in a match falls to 1/e after this long. */
+  memory: number;
+  /** A match must have ended at least this long ago. */
+  nearestLag: number;
+  /** A match needs so many unbroken samples up to its end. */
+  lead: number;
+  /** It needs so many after its end, unless they run up to the present. */
+  continuation: number;
+  /** The least distance between two chosen matches. */
+  spacing: number;
+  /** A match's cost grows by this share for each sample of its age. */
+  ageCost: number;
+  wanted: number;
+}
+
+export interface Match {
+  /** Position of its last sample in the history's arrays. */
+  at: number;
+  /** Sum of squared differences along its path. */
+  cost: number;
+}
+
+export interface SearchState {
+  points: Float32Array;
+  cost: Float32Array;
+  bar: Float32Array;
+  runStart: number;
+}
+
+/** A point that nothing matches: its squared distance is beyond UNREACHABLE, and sums of it stay finite. */
+const WALL = 1e14;
+const LEAST_COST = 1e-12;
+const FLOOR_EVERY = 128;
+
+/**
+ * Subsequence DTW against the whole history, kept up to date sample by sample. One cost per history
+ * position says how well the recent past matches a warping path that ends there.
+ */
+export class IncrementalSearch {
+  private readonly history: History;
+  private readonly settings: SearchSettings;
+  private readonly workspace: Workspace;
+  private readonly starts: Record<'points' | 'cost' | 'bar' | 'scratch' | 'out', number>;
+  private readonly stride: number;
+  private readonly decay: number;
+  private readonly points: Float32Array;
+  private readonly cost: Float32Array;
+  /** UNREACHABLE where a match may not end, else 0. */
+  private readonly bar: Float32Array;
+  private offset = 0;
+  private runStart = 0;
+
+  constructor(history: History, settings: SearchSettings, createWorkspace: WorkspaceFactory) {
+    const stride = 16 * Math.ceil(history.magnitude.length / 16);
+    const out = 2 * settings.wanted;
+    const starts = layOut({
+      points: 3 * stride,
+      cost: stride,
+      bar: stride,
+      scratch: scratchFor(stride),
+      out,
+    });
+    this.history = history;
+    this.settings = settings;
+    this.starts = starts;
+    this.stride = stride;
+    this.decay = Math.exp(-1 / settings.memory);
+    this.workspace = createWorkspace(starts.total);
+    const { floats } = this.workspace;
+    this.points = floats.subarray(starts.points, starts.points + 3 * stride);
+    this.cost = floats.subarray(starts.cost, starts.cost + stride);
+    this.bar = floats.subarray(starts.bar, starts.bar + stride);
+  }
+
+  /** Takes in the history's newest sample. `penalty` is the price of one step out of tempo. */
+  advance(penalty: number): void {
+    const { history, points, stride, cost, starts } = this;
+    this.followSlide();
+    const newest = history.end - 1;
+    for (let c = 0; c < history.axes.length; c++) points[c * stride + newest] = history.axes[c][newest];
+    this.bar[newest] = history.count - this.runStart < this.settings.lead ? UNREACHABLE : 0;
+
+    const [from, to] = [this.from, this.to];
+    if (to <= from) return;
+    this.admit(to - 1);
+    // Cells that have left the history must not feed those that remain.
+    this.workspace.floats.fill(UNREACHABLE, starts.cost + from - 2, starts.cost + from);
+    const [x, y, z] = [points[newest], points[stride + newest], points[2 * stride + newest]];
+    this.workspace.kernel.advance(starts.points, stride, starts.cost, from, to, x, y, z, this.decay, penalty);
+    if (history.count % FLOOR_EVERY === 0) {
+      // On a constant signal costs decay into subnormal numbers, which many processors are slow at.
+      for (let j = from; j < to; j++) if (cost[j] < LEAST_COST) cost[j] = LEAST_COST;
+    }
+  }
+
+  /** Forgets the recent past, and walls off the run that has ended. */
+  interrupt(): void {
+    const { end, count } = this.history;
+    this.runStart = count;
+    this.cost.fill(0);
+    // A path skips one cell at most, so a wall two cells thick stops it.
+    this.points.fill(WALL, Math.max(0, end - 2), end);
+    this.bar.fill(UNREACHABLE, Math.max(0, end - Math.max(2, this.settings.continuation)), end);
+  }
+
+  /** The best matches, best first. */
+  nearest(): Match[] {
+    const { starts, settings } = this;
+    const { floats, kernel } = this.workspace;
+    const from = this.from + settings.lead - 1;
+    const length = this.to - from;
+    if (length <= 0) return [];
+    const { ageCost, spacing, wanted } = settings;
+    const [cost, bar] = [starts.cost + from, starts.bar + from];
+    const found = kernel.nearest(cost, bar, length, ageCost, spacing, wanted, starts.scratch, starts.out);
+    const matches: Match[] = [];
+    for (let i = 0; i < found; i++) {
+      matches.push({ at: from + floats[starts.out + 2 * i], cost: floats[starts.out + 2 * i + 1] });
+    }
+    return matches;
+  }
+
+  save(): SearchState {
+    const { points, cost, bar, runStart } = this;
+    return { points: points.slice(), cost: cost.slice(), bar: bar.slice(), runStart };
+  }
+
+  /** The history must have been restored first. */
+  restore(saved: SearchState): void {
+    this.points.set(saved.points);
+    this.cost.set(saved.cost);
+    this.bar.set(saved.bar);
+    this.runStart = saved.runStart;
+    this.offset = this.history.offset;
+  }
+
+  private get from(): number {
+    return this.history.oldest - this.offset;
+  }
+
+  private get to(): number {
+    return this.history.end - this.settings.nearestLag;
+  }
+
+  /** A cell that joins the column is reached from below. The first of a run has a wall there, and starts afresh. */
+  private admit(cell: number): void {
+    const { cost, points } = this;
+    if (cell === 0) cost[cell] = 0;
+    else if (points[cell - 1] === Math.fround(WALL)) cost[cell] = this.lastCostBefore(cell);
+    else cost[cell] = UNREACHABLE;
+  }
+
+  private lastCostBefore(cell: number): number {
+    for (let j = cell - 1; j >= this.from; j--) if (this.cost[j] < UNREACHABLE / 2) return this.cost[j];
+    return 0;
+  }
+
+  private followSlide(): void {
+    const slide = this.history.offset - this.offset;
+    if (slide === 0) return;
+    this.offset += slide;
+    for (const array of [this.points, this.cost, this.bar]) array.copyWithin(0, slide);
+  }
+}

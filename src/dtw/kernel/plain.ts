@@ -1,0 +1,51 @@
+import { type Kernel, UNREACHABLE, type Workspace } from './kernel.js';
+
+// Each step is rounded to 32 bits as the SIMD kernel rounds it, so the two agree to the last bit.
+const f32 = Math.fround;
+
+class PlainKernel implements Kernel {
+  private readonly floats: Float32Array;
+
+  constructor(floats: Float32Array) {
+    this.floats = floats;
+  }
+
+  advance(...args: Parameters<Kernel['advance']>): void {
+    const [points, stride, cost, from, to] = args;
+    const [x, y, z, decay, penalty] = args.slice(5);
+    const { floats } = this;
+    for (let j = to - 1; j >= from; j--) {
+      const dx = f32(floats[points + j] - f32(x));
+      const dy = f32(floats[points + stride + j] - f32(y));
+      const dz = f32(floats[points + 2 * stride + j] - f32(z));
+      const distance = f32(f32(f32(dx * dx) + f32(dy * dy)) + f32(dz * dz));
+      const warped = f32(Math.min(floats[cost + j], floats[cost + j - 2]) + f32(penalty));
+      floats[cost + j] = distance + f32(f32(decay) * Math.min(floats[cost + j - 1], warped));
+    }
+  }
+
+  nearest(
+    ...[cost, bar, length, ageCost, spacing, wanted, scratch, out]: Parameters<Kernel['nearest']>
+  ): number {
+    const { floats } = this;
+    const scores = floats.subarray(scratch, scratch + length);
+    for (let i = 0; i < length; i++) {
+      const ageing = f32(1 + f32((length - i) * f32(ageCost)));
+      scores[i] = f32(floats[cost + i] * ageing) + floats[bar + i];
+    }
+    for (let found = 0; found < wanted; found++) {
+      let best = 0;
+      for (let i = 1; i < length; i++) if (scores[i] <= scores[best]) best = i;
+      if (!(scores[best] < UNREACHABLE)) return found;
+      floats[out + 2 * found] = best;
+      floats[out + 2 * found + 1] = scores[best];
+      scores.fill(Number.POSITIVE_INFINITY, Math.max(0, best - spacing + 1), best + spacing);
+    }
+    return wanted;
+  }
+}
+
+export function plainWorkspace(length: number): Workspace {
+  const floats = new Float32Array(length);
+  return { engine: 'plain', floats, kernel: new PlainKernel(floats) };
+}

@@ -1,0 +1,104 @@
+import type { Notice } from './errors.js';
+
+interface Envelope {
+  /** Version of the message format. */
+  v: 1;
+  stream: string;
+  /** Stream time in seconds. */
+  t: number;
+}
+
+/** Normalised samples in g. Element `i` is for `t + i * dt`. */
+export interface SamplesMessage extends Envelope {
+  type: 'samples';
+  dt: number;
+  x: number[];
+  y: number[];
+  z: number[];
+}
+
+/** `t` is the time of the last sample seen, and element `i` is for `t + (i + 1) * dt`. */
+export interface ForecastMessage extends Envelope {
+  type: 'forecast';
+  model: string;
+  dt: number;
+  x: number[];
+  y: number[];
+  z: number[];
+  magnitude: number[];
+}
+
+export type EventBody =
+  | { kind: 'gap'; seconds: number }
+  | { kind: 'restart' | 'stalled' | 'resumed' }
+  | ({ kind: 'warning' } & Notice);
+
+export type EventMessage = Envelope & { type: 'event' } & EventBody;
+
+/** What was found out about a sender. A field is absent until it is known. */
+export interface Detected {
+  format?: string;
+  columns?: string;
+  unit?: string;
+  timeUnit?: string;
+}
+
+export interface InputStatus {
+  detected: Detected;
+  /** The sender's own rate in Hz. */
+  rate: number | null;
+  /** Lines, messages or readings that could not be read. */
+  bad: number;
+  /** Readings dropped as too late or doubled. */
+  late: number;
+  /** Samples with an axis beyond the range. */
+  clipped: number;
+}
+
+export interface ModelStatus {
+  forecasts: number;
+  /** Forecasts whose whole truth has arrived. */
+  scored: number;
+  /** Their mean absolute error over the axes, in g. */
+  error: number | null;
+  /** That error divided by the error of a flat line at the mean of the last 2 s. */
+  relativeError: number | null;
+}
+
+export type StreamState = 'warming' | 'live' | 'stalled' | 'ended';
+
+export interface StatusMessage extends Envelope, InputStatus {
+  type: 'status';
+  state: StreamState;
+  samples: number;
+  /** Forecasts left out under overload. */
+  skipped: number;
+  models: Record<string, ModelStatus>;
+}
+
+export type Message = ForecastMessage | EventMessage | StatusMessage | SamplesMessage;
+export type MessageType = Message['type'];
+
+export const MESSAGE_TYPES: readonly MessageType[] = ['forecast', 'event', 'status', 'samples'];
+export const DEFAULT_EMIT: readonly MessageType[] = ['forecast', 'event', 'status'];
+
+/** Samples with the state of their input. It has no samples when only that state has changed. */
+export interface SampleBlock extends SamplesMessage {
+  /** Each axis is within this many g, either way. */
+  range: number;
+  input: InputStatus;
+}
+
+/** What `normalize` gives and `forecast` takes. A stream always opens with a block. */
+export type Normalized = SampleBlock | EventMessage;
+
+/** What normalising makes of a stream. */
+export interface StreamFormat {
+  stream: string;
+  rate: number;
+  range: number;
+}
+
+export function eventMessage(stream: string, t: number, body: EventBody): EventMessage {
+  return { type: 'event', v: 1, stream, t, ...body };
+}

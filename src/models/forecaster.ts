@@ -1,0 +1,52 @@
+import type { ParameterTable } from '../parameters.js';
+import type { History } from '../signal/history.js';
+
+/** Where a model writes its forecast. Each array has one element per step ahead. */
+export interface Forecast {
+  /** One array per channel. */
+  readonly axes: readonly Float32Array[];
+  /** The length of the vector. If the model leaves it alone, it is worked out from the axes. */
+  readonly magnitude: Float32Array;
+}
+
+/** The contract of every model. One instance serves one stream. */
+export interface Forecaster {
+  /** Learns from the next sample, one value per channel. The array is used again, so copy what you keep. */
+  observe(sample: Float32Array): void;
+  /** Writes a forecast and returns true, or returns false if it is not ready. It must change nothing else. */
+  forecast(out: Forecast): boolean;
+  /** The next sample does not join on to the last: there was a gap or a restart. */
+  interrupt?(): void;
+  /** All that the model has learned, as plain data that later samples leave untouched. */
+  save?(): unknown;
+  /** Takes back what `save` gave, on a new instance with the same settings. */
+  restore?(saved: unknown): void;
+}
+
+export interface ModelContext {
+  /** 3 for an accelerometer, 1 for a plain series. */
+  readonly channels: number;
+  /** Samples a second. */
+  readonly rate: number;
+  /** Steps in a forecast. */
+  readonly horizon: number;
+}
+
+/** A model by name, which makes a `Forecaster` for each stream. */
+export interface Model {
+  readonly name: string;
+  create(context: ModelContext): Forecaster;
+}
+
+/** Built-in models share the stream's history, which already holds a sample when they observe it. */
+export interface StreamContext extends ModelContext {
+  readonly history: History;
+}
+
+export interface BuiltInModel<Parameters = unknown> {
+  readonly about: string;
+  readonly parameters: ParameterTable<Parameters>;
+  /** The shortest history that it can work with, in seconds, and what that is made of. */
+  needs(parameters: Parameters, horizonSeconds: number): { seconds: number; why: string };
+  create(context: StreamContext, parameters: Parameters): Forecaster;
+}

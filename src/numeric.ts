@@ -1,0 +1,23 @@
+export function clamp(value: number, low: number, high: number): number {
+  return Math.min(high, Math.max(low, value));
+}
+
+/** Rounds to multiples of `1 / steps`. Adding zero turns -0 into 0. */
+export function roundTo(value: number, steps: number): number {
+  return Math.round(value * steps) / steps + 0;
+}
+
+/** The mean of `values[from]` up to, but without, `values[to]`. */
+export function mean(values: ArrayLike<number>, from: number = 0, to: number = values.length): number {
+  let sum = 0;
+  for (let i = from; i < to; i++) sum += values[i];
+  return sum / (to - from);
+}
+
+export function median(values: ArrayLike<number>): number {
+  return Float64Array.from(values).sort()[values.length >> 1];
+}
+
+export function lanesOf(count: number, length: number): Float32Array[] {
+  return Array.from({ length: count }, () => new Float32Array(length));
+}

@@ -1,0 +1,87 @@
+import { toSeconds } from './duration.js';
+import { badSetting } from './errors.js';
+import { quote, suggest } from './text.js';
+
+/** One tunable value: what it means, its default, and how a given value is checked. */
+export interface Parameter<Value> {
+  about: string;
+  fallback: Value;
+  /** The default as a person would write it, where that differs. */
+  shownFallback?: string;
+  /** What a right value looks like, to follow "must be". */
+  expects: string;
+  /** The value in its checked form, or undefined if it is wrong. */
+  read(given: unknown): Value | undefined;
+}
+
+export type ParameterTable<Values> = { [Key in keyof Values]: Parameter<Values[Key]> };
+
+type Bounds = readonly [low: number, high: number];
+
+function within(value: number, [low, high]: Bounds): number | undefined {
+  return value >= low && value <= high ? value : undefined;
+}
+
+function toNumber(given: unknown): number {
+  if (typeof given === 'string' && given.trim() !== '') return Number(given);
+  return typeof given === 'number' ? given : Number.NaN;
+}
+
+export function real(fallback: number, bounds: Bounds, about: string): Parameter<number> {
+  const expects = `a number from ${bounds[0]} to ${bounds[1]}`;
+  return { about, fallback, expects, read: (given) => within(toNumber(given), bounds) };
+}
+
+export function whole(fallback: number, bounds: Bounds, about: string): Parameter<number> {
+  const expects = `a whole number from ${bounds[0]} to ${bounds[1]}`;
+  const read = (given: unknown): number | undefined =>
+    Number.isInteger(toNumber(given)) ? within(toNumber(given), bounds) : undefined;
+  return { about, fallback, expects, read };
+}
+
+/** Its checked form is seconds. */
+export function duration(fallback: string, [low, high]: [string, string], about: string): Parameter<number> {
+  const bounds: Bounds = [toSeconds(low), toSeconds(high)];
+  const expects = `a duration from ${low} to ${high}, such as ${fallback}`;
+  const read = (given: unknown): number | undefined => within(toSeconds(given), bounds);
+  return { about, fallback: toSeconds(fallback), shownFallback: fallback, expects, read };
+}
+
+/** The first option is the default. */
+export function choice<Option extends string>(options: readonly Option[], about: string): Parameter<Option> {
+  const expects = `one of ${options.join(', ')}`;
+  return {
+    about,
+    fallback: options[0],
+    expects,
+    read: (given) => options.find((option) => option === given),
+  };
+}
+
+export function complaint(expects: string, given: unknown): string {
+  const shown = typeof given === 'object' ? JSON.stringify(given) : `${given as string}`;
+  return `must be ${expects}, not ${quote(shown)}`;
+}
+
+export function checked<Value>(name: string, parameter: Parameter<Value>, given: unknown): Value {
+  if (given === undefined) return parameter.fallback;
+  const value = parameter.read(given);
+  if (value === undefined) throw badSetting(`${name} ${complaint(parameter.expects, given)}.`);
+  return value;
+}
+
+/** Checks what was given against a table, and fills in the defaults. */
+export function resolveParameters<Values>(
+  owner: string,
+  table: ParameterTable<Values>,
+  given: object,
+): Values {
+  const names = Object.keys(table);
+  const unknown = Object.keys(given).find((name) => !names.includes(name));
+  if (unknown) throw badSetting(`${owner} has no parameter ${quote(unknown)}: ${suggest(unknown, names)}`);
+  const values = Object.entries<Parameter<unknown>>(table).map(([name, parameter]) => [
+    name,
+    checked(`${owner}.${name}`, parameter, (given as Record<string, unknown>)[name]),
+  ]);
+  return Object.fromEntries(values) as Values;
+}

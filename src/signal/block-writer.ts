@@ -1,0 +1,100 @@
+import {
+  type EventBody,
+  eventMessage,
+  type InputStatus,
+  type Normalized,
+  type SampleBlock,
+  type StreamFormat,
+} from '../messages.js';
+import { clamp, roundTo } from '../numeric.js';
+import { Stateful } from '../state.js';
+import type { BreakKind } from './clock.js';
+import type { GridSink } from './resampler.js';
+
+/** Samples keep six decimals, far below any sensor's noise, so that their CSV reads back exactly. */
+const MICRO = 1e6;
+
+export interface BlockWriterState {
+  t: number;
+  samples: number;
+  clipped: number;
+  pendingBreak: BreakKind | undefined;
+  warned: string[];
+}
+
+/** The last stage of normalising: clips samples, and gathers them and the events between them. */
+export class BlockWriter extends Stateful<BlockWriterState> implements GridSink {
+  private readonly format: StreamFormat;
+  private readonly inputStatus: () => InputStatus;
+  private output: Normalized[] = [];
+  private open: Pick<SampleBlock, 't' | 'x' | 'y' | 'z'> | undefined;
+
+  constructor(format: StreamFormat, inputStatus: () => InputStatus) {
+    super({ t: 0, samples: 0, clipped: 0, pendingBreak: undefined, warned: [] });
+    this.format = format;
+    this.inputStatus = inputStatus;
+  }
+
+  get clipped(): number {
+    return this.state.clipped;
+  }
+
+  sample(t: number, x: number, y: number, z: number): void {
+    const { state } = this;
+    const { range } = this.format;
+    const before = state.t;
+    state.t = t;
+    if (state.pendingBreak) this.announceBreak(state.pendingBreak, t - before);
+    if (Math.max(Math.abs(x), Math.abs(y), Math.abs(z)) > range) state.clipped++;
+    state.samples++;
+    if (!this.open?.x.length) this.open = { t: roundTo(t, MICRO), x: [], y: [], z: [] };
+    this.open.x.push(roundTo(clamp(x, -range, range), MICRO));
+    this.open.y.push(roundTo(clamp(y, -range, range), MICRO));
+    this.open.z.push(roundTo(clamp(z, -range, range), MICRO));
+  }
+
+  /** The event waits for the next sample, which gives it its time. */
+  interrupt(kind: BreakKind): void {
+    if (this.state.samples > 0 && this.state.pendingBreak !== 'restart') this.state.pendingBreak = kind;
+  }
+
+  /** Each kind of trouble is reported once. */
+  warn(code: string, message: string): void {
+    if (this.state.warned.includes(code)) return;
+    this.state.warned.push(code);
+    this.event({ kind: 'warning', code, message });
+  }
+
+  /** A block goes first, so that whoever reads the event knows the stream's format and latest counts. */
+  event(body: EventBody): void {
+    this.touch();
+    this.closeBlock();
+    this.output.push(eventMessage(this.format.stream, roundTo(this.state.t, MICRO), body));
+  }
+
+  /** Makes sure that a block goes out, even an empty one, because the input's counts have changed. */
+  touch(): void {
+    this.open ??= { t: roundTo(this.state.t, MICRO), x: [], y: [], z: [] };
+  }
+
+  take(): Normalized[] {
+    this.closeBlock();
+    const { output } = this;
+    this.output = [];
+    return output;
+  }
+
+  private announceBreak(kind: BreakKind, seconds: number): void {
+    this.state.pendingBreak = undefined;
+    this.event(kind === 'gap' ? { kind, seconds: roundTo(seconds, MICRO) } : { kind });
+  }
+
+  private closeBlock(): void {
+    if (!this.open) return;
+    const { t, x, y, z } = this.open;
+    const { stream, rate, range } = this.format;
+    const input = this.inputStatus();
+    this.output.push({ type: 'samples', v: 1, stream, t, dt: 1 / rate, x, y, z, range, input });
+    this.open = undefined;
+  }
+}

@@ -1,0 +1,43 @@
+import { Stateful } from '../state.js';
+
+export type BreakKind = 'gap' | 'restart';
+
+/** Takes readings in order, with times in seconds that rise between breaks. */
+export interface TimedSink {
+  reading(t: number, x: number, y: number, z: number): void;
+  /** The next reading does not join on to the last one. */
+  interrupt(kind: BreakKind): void;
+  dropped(why: 'late' | 'bad', count: number): void;
+  warn(code: string, message: string): void;
+}
+
+/** Gives each reading its time. */
+export interface Clock {
+  /** Seconds between the sender's readings, once known. */
+  readonly period: number | undefined;
+  /** The unit of the stamps, if they are used. */
+  readonly timeUnit?: string;
+  push(stamp: number, x: number, y: number, z: number, arrival: number): void;
+  /** Stops waiting for more, because the sender has gone quiet or the stream has ended. */
+  release(reason: 'stall' | 'end'): void;
+  save(): unknown;
+  restore(saved: unknown): void;
+}
+
+/** Puts reading `i` at `i / rate` seconds. */
+export class FixedClock extends Stateful<{ count: number }> implements Clock {
+  readonly period: number;
+  private readonly sink: TimedSink;
+
+  constructor(sink: TimedSink, rate: number) {
+    super({ count: 0 });
+    this.sink = sink;
+    this.period = 1 / rate;
+  }
+
+  push(_stamp: number, x: number, y: number, z: number): void {
+    this.sink.reading(this.state.count++ * this.period, x, y, z);
+  }
+
+  release(): void {}
+}

@@ -1,0 +1,102 @@
+import { lanesOf } from '../numeric.js';
+
+/** Consecutive samples with no break among them, from index `from` up to, but without, `to`. */
+export interface Run {
+  from: number;
+  to: number;
+}
+
+export interface HistoryState {
+  count: number;
+  breaks: number[];
+  lanes: Float32Array[];
+}
+
+/**
+ * The last `capacity` samples of a stream. Sample number `i`, counted from the stream's first, is
+ * `lanes[c][i - offset]`. The arrays have some slack and slide down when it is used up, so that
+ * every window is contiguous and no reader has to deal with a ring's seam.
+ */
+export class History {
+  readonly capacity: number;
+  /** One array per axis, then one for the magnitude. */
+  readonly lanes: readonly Float32Array[];
+  readonly axes: readonly Float32Array[];
+  readonly magnitude: Float32Array;
+  private appended = 0;
+  private breaks: number[] = [];
+  private readonly slack: number;
+
+  constructor(channels: number, capacity: number) {
+    this.capacity = capacity;
+    this.slack = Math.max(16, capacity >> 4);
+    this.lanes = lanesOf(channels + 1, capacity + this.slack);
+    this.axes = this.lanes.slice(0, channels);
+    this.magnitude = this.lanes[channels];
+  }
+
+  /** How many samples the stream has had. */
+  get count(): number {
+    return this.appended;
+  }
+
+  /** The number of the sample at the start of the arrays. */
+  get offset(): number {
+    const beyond = this.appended - this.capacity - 1;
+    return beyond < 0 ? 0 : beyond - (beyond % this.slack);
+  }
+
+  /** The position in the arrays just past the newest sample. */
+  get end(): number {
+    return this.appended - this.offset;
+  }
+
+  /** The number of the oldest sample kept. */
+  get oldest(): number {
+    return Math.max(0, this.appended - this.capacity);
+  }
+
+  /** How many of the kept samples have come since the last break. */
+  get unbroken(): number {
+    return this.appended - Math.max(this.oldest, this.breaks.at(-1) ?? 0);
+  }
+
+  append(sample: ArrayLike<number>): void {
+    const offsetBefore = this.offset;
+    this.appended++;
+    if (this.offset !== offsetBefore) {
+      for (const lane of this.lanes) lane.copyWithin(0, this.slack);
+    }
+    const at = this.end - 1;
+    let squares = 0;
+    for (let c = 0; c < this.axes.length; c++) {
+      this.axes[c][at] = sample[c];
+      squares += sample[c] * sample[c];
+    }
+    this.magnitude[at] = Math.sqrt(squares);
+  }
+
+  /** The next sample does not join on to the last. */
+  interrupt(): void {
+    if (this.unbroken === 0) return;
+    this.breaks = this.breaks.filter((start) => start > this.oldest);
+    this.breaks.push(this.appended);
+  }
+
+  /** The kept samples as runs of sample numbers, oldest first. */
+  runs(): Run[] {
+    const starts = [this.oldest, ...this.breaks.filter((start) => start > this.oldest)];
+    return starts.map((from, i) => ({ from, to: starts[i + 1] ?? this.appended }));
+  }
+
+  save(): HistoryState {
+    const lanes = this.lanes.map((lane) => lane.slice(this.oldest - this.offset, this.end));
+    return { count: this.appended, breaks: [...this.breaks], lanes };
+  }
+
+  restore({ count, breaks, lanes }: HistoryState): void {
+    this.appended = count;
+    this.breaks = [...breaks];
+    this.lanes.forEach((lane, c) => lane.set(lanes[c], this.oldest - this.offset));
+  }
+}

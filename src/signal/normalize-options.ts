@@ -1,0 +1,44 @@
+import { checked, choice, type Parameter, real } from '../parameters.js';
+import { SECONDS_PER_TICK } from './stamp-clock.js';
+import { unitName } from './units.js';
+
+export interface NormalizeOptions {
+  /** Samples a second after normalising. Default 100. */
+  rate?: number;
+  /** Each axis is clipped to this many g, either way. Default 6. */
+  range?: number;
+  /** `g`, `m/s2`, `mg` or `counts:N`. Default: what the format says, else from the size of gravity. */
+  unit?: string;
+  /** `s`, `ms`, `us` or `ns`. Default: what the format says, else from the spacing of the stamps. */
+  timeUnit?: string;
+  /** Puts reading `i` at `i / inputRate` seconds, whatever its stamp or arrival. Default: measured. */
+  inputRate?: number;
+}
+
+export type NormalizeSettings = NormalizeOptions & { rate: number; range: number };
+
+export const RATE: Parameter<number> = real(100, [1, 1000], 'samples a second after normalising');
+export const RANGE: Parameter<number> = real(6, [0.001, 1e6], 'each axis is clipped to this many g');
+export const INPUT_RATE: Parameter<number> = real(
+  100,
+  [0.1, 1e5],
+  "the sender's rate, overriding its stamps",
+);
+export const TIME_UNIT: Parameter<string> = choice(Object.keys(SECONDS_PER_TICK), 'unit of the time stamps');
+export const UNIT: Parameter<string> = {
+  about: 'unit of the samples',
+  fallback: 'g',
+  expects: 'g, m/s2, mg or counts:N, where N counts make 1 g',
+  read: (given) => (typeof given === 'string' ? unitName(given) : undefined),
+};
+
+export function resolveNormalizeOptions(options: NormalizeOptions): NormalizeSettings {
+  const { unit, timeUnit, inputRate } = options;
+  return {
+    rate: checked('rate', RATE, options.rate),
+    range: checked('range', RANGE, options.range),
+    unit: unit === undefined ? undefined : checked('unit', UNIT, unit),
+    timeUnit: timeUnit === undefined ? undefined : checked('timeUnit', TIME_UNIT, timeUnit),
+    inputRate: inputRate === undefined ? undefined : checked('inputRate', INPUT_RATE, inputRate),
+  };
+}

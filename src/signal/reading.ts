@@ -1,0 +1,44 @@
+import type { Notice } from '../errors.js';
+
+/** One sample as a sender gives it: any unit, any rate, with or without a time stamp. */
+export interface Reading {
+  t?: number;
+  x: number;
+  y: number;
+  z: number;
+  stream?: string;
+}
+
+/** What a format says about its own readings. It beats detection, and settings beat it. */
+export interface FormatHints {
+  format?: string;
+  columns?: string;
+  unit?: string;
+  timeUnit?: string;
+}
+
+/** Readings of one stream that arrived together. This is what every source emits. */
+export interface Batch {
+  stream: string;
+  /** t, x, y, z for each reading in turn. A missing stamp is NaN. */
+  values: number[];
+  /** When a live source received them, in seconds on a steady clock. Files have none. */
+  arrival?: number;
+  hints?: FormatHints;
+  /** How many lines or messages could not be read. */
+  bad?: number;
+  notices?: Notice[];
+  /** Nothing more will come for this stream. */
+  last?: boolean;
+}
+
+export const DEFAULT_STREAM = 'default';
+
+export function streamOf(item: { stream?: string }): string {
+  return item.stream ?? DEFAULT_STREAM;
+}
+
+export function toBatch(item: Reading | Batch): Batch {
+  if ('values' in item) return item;
+  return { stream: streamOf(item), values: [item.t ?? Number.NaN, item.x, item.y, item.z] };
+}

@@ -1,0 +1,168 @@
+import { clamp } from '../numeric.js';
+import { Stateful } from '../state.js';
+import type { TimedSink } from './clock.js';
+
+export type Stamped = [t: number, x: number, y: number, z: number];
+
+/** Holes up to this many seconds, or three periods, are bridged; longer ones are gaps. */
+const SHORTEST_GAP = 0.25;
+const PERIODS = [1e-6, 3] as const;
+/** A hole of this size may be a batch that was overtaken, and is worth waiting for. */
+const OVERTAKEN = [0.1, 2.5] as const;
+const LONGEST_WAIT = 2;
+const MOST_WAITING = 10_000;
+/** So many readings must agree before a jump in time is believed. */
+const WITNESSES = 3;
+/** A reading this far ahead of a stream that goes on as before has a wild stamp. */
+const WILD_SECONDS = 10;
+/** A jump further ahead than this means that the clock was set, not that time passed. */
+const CLOCK_SET_SECONDS = 1e7;
+const REMEMBERED_READINGS = 2048;
+const REMEMBERED_HOLES = 16;
+
+export interface SequencerState {
+  period: number;
+  last: number | undefined;
+  /** Readings beyond a hole, in order, waiting for it to fill. */
+  ahead: Stamped[];
+  /** Readings from the past, which are either late or the start of a new run. */
+  behind: Stamped[];
+  holes: [from: number, to: number][];
+  accepted: number;
+  fingerprints: Float64Array;
+}
+
+/** Puts stamped readings in order, and tells late and doubled ones from gaps and restarts. */
+export class Sequencer extends Stateful<SequencerState> {
+  private readonly sink: TimedSink;
+
+  constructor(sink: TimedSink) {
+    const fingerprints = new Float64Array(REMEMBERED_READINGS).fill(Number.NaN);
+    super({ period: 0.01, last: undefined, ahead: [], behind: [], holes: [], accepted: 0, fingerprints });
+    this.sink = sink;
+  }
+
+  get period(): number {
+    return this.state.period;
+  }
+
+  set period(seconds: number) {
+    this.state.period = clamp(seconds, ...PERIODS);
+  }
+
+  get longestBridge(): number {
+    return Math.max(SHORTEST_GAP, 3 * this.state.period);
+  }
+
+  push(t: number, x: number, y: number, z: number): void {
+    const { state } = this;
+    if (state.last !== undefined && t <= state.last) {
+      this.fromThePast([t, x, y, z], state.last);
+      return;
+    }
+    if (state.behind.length > 0) this.drop(state.behind.splice(0).length);
+    if (this.joinsOn(t)) {
+      this.accept(t, x, y, z);
+      if (state.ahead.length > 0) this.dropWild(t);
+    } else {
+      const before = state.ahead.findLastIndex((waiting) => waiting[0] <= t);
+      state.ahead.splice(before + 1, 0, [t, x, y, z]);
+    }
+    if (state.ahead.length > 0) this.drain(true);
+  }
+
+  release(reason: 'stall' | 'end'): void {
+    this.drain(false);
+    if (reason === 'end') this.drop(this.state.ahead.splice(0).length + this.state.behind.splice(0).length);
+  }
+
+  private joinsOn(t: number): boolean {
+    return this.state.last === undefined || t - this.state.last <= 1.75 * this.state.period;
+  }
+
+  private drain(patient: boolean): void {
+    const { state } = this;
+    while (state.ahead.length > 0 && state.last !== undefined) {
+      const [next] = state.ahead;
+      if (!this.joinsOn(next[0])) {
+        if (this.shouldWait(next[0] - state.last, patient)) return;
+        this.cross(state.last, next[0]);
+      }
+      state.ahead.shift();
+      if (next[0] === state.last) this.drop(1);
+      else this.accept(...next);
+    }
+  }
+
+  private shouldWait(hole: number, patient: boolean): boolean {
+    const { ahead } = this.state;
+    if (hole > this.longestBridge && ahead.length < WITNESSES) return true;
+    if (!patient || ahead.length >= MOST_WAITING) return false;
+    const waited = ahead[ahead.length - 1][0] - ahead[0][0];
+    const mayFill = hole >= OVERTAKEN[0] && hole <= OVERTAKEN[1];
+    return ahead.length < 2 || (mayFill && waited < Math.min(2 * hole, LONGEST_WAIT));
+  }
+
+  private cross(from: number, to: number): void {
+    if (to - from > CLOCK_SET_SECONDS) {
+      this.restart();
+      return;
+    }
+    this.state.holes.push([from, to]);
+    if (this.state.holes.length > REMEMBERED_HOLES) this.state.holes.shift();
+    if (to - from > this.longestBridge) this.sink.interrupt('gap');
+  }
+
+  private fromThePast(reading: Stamped, last: number): void {
+    const { state } = this;
+    const [t] = reading;
+    const isLate =
+      last - t <= this.longestBridge ||
+      state.holes.some(([from, to]) => t > from && t < to) ||
+      state.fingerprints.includes(fingerprint(...reading));
+    if (isLate) {
+      this.drop(1);
+      return;
+    }
+    state.behind.push(reading);
+    if (state.behind.length < WITNESSES) return;
+    const newRun = state.behind.splice(0);
+    this.release('end');
+    this.restart();
+    for (const first of newRun) this.push(...first);
+  }
+
+  private restart(): void {
+    this.state.last = undefined;
+    this.state.holes = [];
+    this.state.fingerprints.fill(Number.NaN);
+    this.sink.interrupt('restart');
+  }
+
+  private accept(t: number, x: number, y: number, z: number): void {
+    const { state } = this;
+    if (state.last !== undefined) {
+      // The cap keeps one gap from passing for a slower sender, yet lets a real slowdown through.
+      const step = Math.min(t - state.last, 8 * state.period);
+      this.period = state.period + 0.02 * (step - state.period);
+    }
+    state.last = t;
+    state.fingerprints[state.accepted++ % REMEMBERED_READINGS] = fingerprint(t, x, y, z);
+    this.sink.reading(t, x, y, z);
+  }
+
+  private dropWild(now: number): void {
+    const { ahead } = this.state;
+    const firstWild = ahead.findIndex(([t]) => t > now + WILD_SECONDS);
+    if (firstWild >= 0) this.drop(ahead.splice(firstWild).length);
+  }
+
+  private drop(count: number): void {
+    if (count > 0) this.sink.dropped('late', count);
+  }
+}
+
+/** Equal for a reading that is sent again, and all but never for another. */
+function fingerprint(t: number, x: number, y: number, z: number): number {
+  return t + Math.PI * x + Math.E * y + Math.SQRT2 * z;
+}

@@ -1,0 +1,116 @@
+import { median } from '../numeric.js';
+import { copyState } from '../state.js';
+import type { Clock, TimedSink } from './clock.js';
+import { Sequencer, type SequencerState, type Stamped } from './sequencer.js';
+
+export const SECONDS_PER_TICK: Record<string, number> = { s: 1, ms: 1e-3, us: 1e-6, ns: 1e-9 };
+
+const STAMPS_TO_JUDGE = 24;
+const COUNTER_SIZES = [2 ** 16, 2 ** 24, 2 ** 31, 2 ** 32];
+/** Units lie a factor of 1,000 apart, so one range of periods this wide picks exactly one. */
+const LONGEST_LIKELY_PERIOD = 0.75;
+
+interface State {
+  held: Stamped[];
+  timeUnit: string | undefined;
+  lastStamp: number;
+  overflow: number;
+}
+
+/** Times readings by their own stamps: finds the stamps' unit and undoes counter overflow. */
+export class StampClock implements Clock {
+  private state: State = { held: [], timeUnit: undefined, lastStamp: Number.NaN, overflow: 0 };
+  private readonly sequencer: Sequencer;
+  private readonly sink: TimedSink;
+  private readonly statedUnit: string | undefined;
+
+  constructor(sink: TimedSink, statedUnit: string | undefined) {
+    this.sink = sink;
+    this.statedUnit = statedUnit;
+    this.sequencer = new Sequencer(sink);
+  }
+
+  get period(): number | undefined {
+    return this.state.timeUnit === undefined ? undefined : this.sequencer.period;
+  }
+
+  get timeUnit(): string | undefined {
+    return this.state.timeUnit;
+  }
+
+  push(stamp: number, x: number, y: number, z: number): void {
+    const { state } = this;
+    if (state.timeUnit !== undefined) {
+      this.sequencer.push(this.secondsOf(stamp, SECONDS_PER_TICK[state.timeUnit]), x, y, z);
+      return;
+    }
+    state.held.push([stamp, x, y, z]);
+    if (state.held.length >= STAMPS_TO_JUDGE) this.judge();
+  }
+
+  release(reason: 'stall' | 'end'): void {
+    if (reason === 'end' && this.state.held.length > 0) this.judge();
+    this.sequencer.release(reason);
+  }
+
+  save(): [State, SequencerState] {
+    return [copyState(this.state), this.sequencer.save()];
+  }
+
+  restore([state, sequencer]: [State, SequencerState]): void {
+    this.state = copyState(state);
+    this.sequencer.restore(sequencer);
+  }
+
+  private judge(): void {
+    const held = this.state.held.splice(0);
+    const spacing = held.length === 1 ? 0.01 : typicalSpacing(held);
+    if (!(spacing > 0)) {
+      this.sink.dropped('bad', held.length);
+      this.sink.warn(
+        'clock-stuck',
+        `The time stamps do not advance from row to row (they stay near ${held[0][0]}); give the sender's rate with --input-rate.`,
+      );
+      return;
+    }
+    const unit = this.statedUnit ?? unitFromSpacing(spacing);
+    if (this.statedUnit === undefined && spacing === 1) {
+      this.sink.warn(
+        'time-unit-assumed',
+        'The stamps rise by exactly 1 and are taken as milliseconds; if they count samples, set --input-rate, and if they are seconds, --time-unit s.',
+      );
+    }
+    this.state.timeUnit = unit;
+    this.sequencer.period = spacing * SECONDS_PER_TICK[unit];
+    for (const reading of held) this.push(...reading);
+  }
+
+  private secondsOf(stamp: number, tick: number): number {
+    const { state, sequencer } = this;
+    const ticks = Number.isNaN(stamp) ? state.lastStamp + sequencer.period / tick : stamp;
+    if (ticks < state.lastStamp) {
+      const back = state.lastStamp - ticks;
+      const fits = (size: number): boolean =>
+        state.lastStamp < size && size > back && (size - back) * tick <= sequencer.longestBridge;
+      state.overflow += COUNTER_SIZES.find(fits) ?? 0;
+    }
+    state.lastStamp = ticks;
+    return (ticks + state.overflow) * tick;
+  }
+}
+
+/** The median step between stamps. Exact repeats of a reading say nothing about the clock. */
+function typicalSpacing(readings: Stamped[]): number {
+  const steps: number[] = [];
+  for (let i = 1; i < readings.length; i++) {
+    const step = readings[i][0] - readings[i - 1][0];
+    const isRepeat = readings[i].every((value, k) => value === readings[i - 1][k]);
+    if (!isRepeat && !Number.isNaN(step)) steps.push(step);
+  }
+  return median(steps);
+}
+
+function unitFromSpacing(spacing: number): string {
+  const likely = Object.entries(SECONDS_PER_TICK).find(([, tick]) => spacing * tick <= LONGEST_LIKELY_PERIOD);
+  return likely?.[0] ?? 'ns';
+}

@@ -1,0 +1,93 @@
+import type { Duration } from '../duration.js';
+import { badSetting } from '../errors.js';
+import { DEFAULT_EMIT, MESSAGE_TYPES, type MessageType } from '../messages.js';
+import type { Forecaster, Model, StreamContext } from '../models/forecaster.js';
+import { builtInModel, DEFAULT_MODELS } from '../models/table.js';
+import { checked, choice, duration, type Parameter, resolveParameters } from '../parameters.js';
+import { quote } from '../text.js';
+
+export interface ForecastOptions {
+  /** Names of built-in models, and models of your own. */
+  models?: readonly (string | Model)[];
+  /** Parameters of built-in models, by model name: `{ 'knn-dtw': { neighbours: 10 } }`. */
+  parameters?: Readonly<Record<string, object>>;
+  /** How far ahead each forecast reaches. Default `1s`. */
+  horizon?: Duration;
+  /** Stream time between forecasts. Default `100ms`. */
+  hop?: Duration;
+  /** How much of the past the models may search. Default `5m`. */
+  history?: Duration;
+  /** Which messages come out. Default: all but `samples`. The models run and are scored regardless. */
+  emit?: readonly MessageType[];
+}
+
+export interface ChosenModel {
+  name: string;
+  create(context: StreamContext): Forecaster;
+}
+
+/** Durations are in seconds. */
+export interface ForecastSettings {
+  models: ChosenModel[];
+  horizon: number;
+  hop: number;
+  history: number;
+  emit: ReadonlySet<MessageType>;
+}
+
+export const HORIZON: Parameter<number> = duration('1s', ['1ms', '1m'], 'how far ahead a forecast reaches');
+export const HOP: Parameter<number> = duration('100ms', ['1ms', '1h'], 'stream time between forecasts');
+export const HISTORY: Parameter<number> = duration('5m', ['1s', '1h'], 'how much past the models search');
+export const MESSAGE_TYPE: Parameter<MessageType> = choice(MESSAGE_TYPES, 'a type of message');
+
+/** Each forecast is kept until its truth arrives, so this bounds the memory that scoring takes. */
+const MOST_HOPS_PER_HORIZON = 1000;
+
+export function resolveForecastOptions(options: ForecastOptions): ForecastSettings {
+  const horizon = checked('horizon', HORIZON, options.horizon);
+  const hop = checked('hop', HOP, options.hop);
+  const history = checked('history', HISTORY, options.history);
+  if (history < horizon)
+    throw badSetting(`history (${history}s) must be at least the horizon (${horizon}s).`);
+  if (horizon / hop > MOST_HOPS_PER_HORIZON) {
+    throw badSetting(
+      `horizon (${horizon}s) may span ${MOST_HOPS_PER_HORIZON} hops at most; raise hop (${hop}s).`,
+    );
+  }
+  const given = options.parameters ?? {};
+  // Parameters of models that do not run are checked too: a slip should show before it matters.
+  for (const [name, values] of Object.entries(given))
+    resolveParameters(name, builtInModel(name).parameters, values);
+
+  const chooseBuiltIn = (name: string): ChosenModel => {
+    const model = builtInModel(name);
+    const parameters = resolveParameters(name, model.parameters, given[name] ?? {});
+    const { seconds, why } = model.needs(parameters, horizon);
+    if (history < seconds) {
+      throw badSetting(`history (${history}s) is too short for ${name}, which needs ${seconds}s: ${why}.`);
+    }
+    return { name, create: (context) => model.create(context, parameters) };
+  };
+  const models = (options.models ?? DEFAULT_MODELS).map((model) =>
+    typeof model === 'string' ? chooseBuiltIn(model) : chooseOwn(model),
+  );
+  checkNames(models.map(({ name }) => name));
+  const emit = new Set((options.emit ?? DEFAULT_EMIT).map((type) => checked('emit', MESSAGE_TYPE, type)));
+  return { models, horizon, hop, history, emit };
+}
+
+function chooseOwn(model: Model): ChosenModel {
+  if (typeof model.name !== 'string' || typeof model.create !== 'function') {
+    throw badSetting('A model of your own must be an object with a name and a create function.');
+  }
+  return {
+    name: model.name,
+    create: ({ channels, rate, horizon }) => model.create({ channels, rate, horizon }),
+  };
+}
+
+function checkNames(names: string[]): void {
+  if (names.length === 0) throw badSetting('models must name at least one model.');
+  const twice = names.find((name, i) => names.indexOf(name) !== i);
+  if (twice !== undefined) throw badSetting(`The model ${quote(twice)} is named twice; name it once.`);
+}
