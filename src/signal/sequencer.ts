@@ -63,16 +63,19 @@ export class Sequencer extends Stateful<SequencerState> {
     if (state.behind.length > 0) this.drop(state.behind.splice(0).length);
     if (this.joinsOn(t)) {
       this.accept(t, x, y, z);
-      if (state.ahead.length > 0) this.dropWild(t);
+      if (state.ahead.length === 0) return;
+      this.dropWild(t);
+      // The hole is filling, so there is every reason to wait for the rest of it.
+      this.drain(() => true);
     } else {
       const before = state.ahead.findLastIndex((waiting) => waiting[0] <= t);
       state.ahead.splice(before + 1, 0, [t, x, y, z]);
+      this.drain((hole) => this.isUnconfirmed(hole) || this.mayYetFill(hole));
     }
-    if (state.ahead.length > 0) this.drain(true);
   }
 
   release(reason: 'stall' | 'end'): void {
-    this.drain(false);
+    this.drain((hole) => this.isUnconfirmed(hole));
     if (reason === 'end') this.drop(this.state.ahead.splice(0).length + this.state.behind.splice(0).length);
   }
 
@@ -80,12 +83,12 @@ export class Sequencer extends Stateful<SequencerState> {
     return this.state.last === undefined || t - this.state.last <= 1.75 * this.state.period;
   }
 
-  private drain(patient: boolean): void {
+  private drain(shouldWait: (hole: number) => boolean): void {
     const { state } = this;
     while (state.ahead.length > 0 && state.last !== undefined) {
       const [next] = state.ahead;
       if (!this.joinsOn(next[0])) {
-        if (this.shouldWait(next[0] - state.last, patient)) return;
+        if (shouldWait(next[0] - state.last)) return;
         this.cross(state.last, next[0]);
       }
       state.ahead.shift();
@@ -94,13 +97,16 @@ export class Sequencer extends Stateful<SequencerState> {
     }
   }
 
-  private shouldWait(hole: number, patient: boolean): boolean {
+  private isUnconfirmed(hole: number): boolean {
+    return hole > this.longestBridge && this.state.ahead.length < WITNESSES;
+  }
+
+  private mayYetFill(hole: number): boolean {
     const { ahead } = this.state;
-    if (hole > this.longestBridge && ahead.length < WITNESSES) return true;
-    if (!patient || ahead.length >= MOST_WAITING) return false;
+    if (ahead.length >= MOST_WAITING) return false;
     const waited = ahead[ahead.length - 1][0] - ahead[0][0];
-    const mayFill = hole >= OVERTAKEN[0] && hole <= OVERTAKEN[1];
-    return ahead.length < 2 || (mayFill && waited < Math.min(2 * hole, LONGEST_WAIT));
+    const isBatchSized = hole >= OVERTAKEN[0] && hole <= OVERTAKEN[1];
+    return ahead.length < 2 || (isBatchSized && waited < Math.min(2 * hole, LONGEST_WAIT));
   }
 
   private cross(from: number, to: number): void {

@@ -1,0 +1,63 @@
+import { from, pipe, Subject } from 'rxjs';
+import { afterEach, expect, test, vi } from 'vitest';
+import { forecast, normalize, perStream } from '../../pipelines/index.js';
+import { collect, kinds, ofType, runPipeline, stamped, walk } from '../support/signals.js';
+
+const both = pipe(normalize({ unit: 'g' }), forecast());
+const liveBatch = (stream, start) => ({
+  stream,
+  arrival: start,
+  values: stamped(walk(50), start).flatMap(Object.values),
+});
+
+function live(options) {
+  vi.useFakeTimers();
+  const [source, messages] = [new Subject(), []];
+  const subscription = source.pipe(perStream(both, options)).subscribe((message) => messages.push(message));
+  return { source, messages, subscription };
+}
+
+afterEach(() => vi.useRealTimers());
+
+test('interleaved streams get the messages that each would get alone', async () => {
+  const [a, b] = ['a', 'b'].map((stream, i) =>
+    stamped(walk(400, i)).map((reading) => ({ ...reading, stream })),
+  );
+  const together = await collect(from(a.flatMap((reading, i) => [reading, b[i]])).pipe(perStream(both)));
+  expect(together.filter(({ stream }) => stream === 'a')).toEqual(await runPipeline(a));
+  expect(together.filter(({ stream }) => stream === 'b')).toEqual(await runPipeline(b));
+});
+
+test('a silent live stream stalls once, resumes, and is retired in the end', () => {
+  const { source, messages } = live();
+  source.next(liveBatch('a', 0));
+  vi.advanceTimersByTime(30_000);
+  expect(messages.at(-1)).toMatchObject({ type: 'status', state: 'stalled' });
+  source.next(liveBatch('a', 30));
+  expect(kinds(messages)).toEqual(['stalled', 'resumed', 'gap']);
+  vi.advanceTimersByTime(800_000);
+  expect(messages.at(-1)).toMatchObject({ state: 'ended', samples: 100 });
+  expect(vi.getTimerCount()).toBe(0);
+});
+
+test('streams past the limit are refused with one notice, until one ends', () => {
+  const notices = [];
+  const { source, messages } = live({ maxStreams: 1, onNotice: ({ code }) => notices.push(code) });
+  for (const stream of ['a', 'b', 'c']) source.next(liveBatch(stream, 0));
+  source.next({ stream: 'a', values: [], last: true });
+  source.next(liveBatch('c', 1));
+  source.complete();
+  expect(notices).toEqual(['too-many-streams']);
+  expect(ofType(messages, 'status').map(({ stream, state }) => `${stream} ${state}`)).toEqual([
+    'a ended',
+    'c ended',
+  ]);
+});
+
+test('unsubscribing releases the source and every timer', () => {
+  const { source, subscription } = live();
+  source.next(liveBatch('a', 0));
+  subscription.unsubscribe();
+  expect(source.observed).toBe(false);
+  expect(vi.getTimerCount()).toBe(0);
+});

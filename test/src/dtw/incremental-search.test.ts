@@ -1,0 +1,123 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { IncrementalSearch } from '../../../src/dtw/incremental-search.js';
+import { simdWorkspace } from '../../../src/dtw/kernel/simd.js';
+import { Random } from '../../../src/random.js';
+import { History } from '../../../src/signal/history.js';
+
+const SETTINGS = { memory: 8, nearestLag: 5, lead: 6, continuation: 7, spacing: 3, ageCost: 0, wanted: 5 };
+const PENALTY = 0.4;
+
+function searchOver(capacity, settings = SETTINGS) {
+  const history = new History(3, capacity);
+  const search = new IncrementalSearch(history, settings, simdWorkspace);
+  return {
+    add(sample) {
+      history.append(sample);
+      search.advance(PENALTY);
+    },
+    interrupt() {
+      history.interrupt();
+      search.interrupt();
+    },
+    matches: () => search.nearest().map(({ at, cost }) => ({ sample: at + history.offset, cost })),
+  };
+}
+
+const noise = (count, random) =>
+  Array.from({ length: count }, () => [0, 0, 0].map(() => Math.fround(random.normal())));
+
+/** The recurrence as it is written, on sample numbers, with nothing sliding. */
+function textbookCosts(samples, capacity) {
+  let costs = new Map();
+  samples.forEach((sample, now) => {
+    const next = new Map();
+    const oldest = Math.max(0, now + 1 - capacity);
+    const at = (j) => (j < oldest ? Infinity : (costs.get(j) ?? (j === 0 ? 0 : Infinity)));
+    for (let j = oldest; j <= now - SETTINGS.nearestLag; j++) {
+      const distance = sample.reduce((sum, value, c) => sum + (value - samples[j][c]) ** 2, 0);
+      next.set(j, distance + Math.exp(-1 / 8) * Math.min(at(j - 1), at(j) + PENALTY, at(j - 2) + PENALTY));
+    }
+    costs = next;
+  });
+  return costs;
+}
+
+test('the best match and all costs are those of the textbook recurrence, also after the history slides', () => {
+  fc.assert(
+    fc.property(
+      fc.integer(),
+      fc.integer({ min: 30, max: 300 }),
+      fc.integer({ min: 30, max: 90 }),
+      (seed, count, capacity) => {
+        const samples = noise(count, new Random(seed));
+        const search = searchOver(capacity);
+        for (const sample of samples) search.add(sample);
+        const expected = textbookCosts(samples, capacity);
+        const eligible = [...expected].filter(
+          ([j]) => j >= Math.max(0, count - capacity) + SETTINGS.lead - 1,
+        );
+        const matches = search.matches();
+        expect(matches[0].cost).toBeCloseTo(Math.min(...eligible.map(([, cost]) => cost)), 3);
+        for (const { sample, cost } of matches) expect(cost).toBeCloseTo(expected.get(sample), 3);
+      },
+    ),
+  );
+});
+
+test('no match has a break in its lead or its continuation, or lies outside the history', () => {
+  fc.assert(
+    fc.property(
+      fc.integer(),
+      fc.array(fc.integer({ min: 1, max: 40 }), { minLength: 3, maxLength: 12 }),
+      (seed, lengths) => {
+        const search = searchOver(100);
+        const random = new Random(seed);
+        const runOf = [];
+        const faults = [];
+        lengths.forEach((length, run) => {
+          for (const sample of noise(length, random)) {
+            search.add(sample);
+            runOf.push(run);
+            for (const { sample: j } of search.matches()) {
+              const first = j - SETTINGS.lead + 1;
+              const last = Math.min(j + SETTINGS.continuation, runOf.length - 1);
+              if (first < runOf.length - 100 || runOf[first] !== runOf[last]) faults.push(j);
+            }
+          }
+          search.interrupt();
+        });
+        expect(faults).toEqual([]);
+      },
+    ),
+  );
+});
+
+test('a path cannot use a pattern whose halves lie either side of a break', () => {
+  const random = new Random(3);
+  const [before, pattern, after] = [noise(30, random), noise(40, random), noise(30, random)];
+  const costAtPatternEnd = (isBroken) => {
+    const search = searchOver(500, { ...SETTINGS, memory: 50, spacing: 1, wanted: 200 });
+    [...before, ...pattern.slice(0, 30)].forEach(search.add);
+    if (isBroken) search.interrupt();
+    [...pattern.slice(30), ...after].forEach(search.add);
+    search.interrupt();
+    pattern.forEach(search.add);
+    return search.matches().find(({ sample }) => sample === 69).cost;
+  };
+  expect(costAtPatternEnd(false)).toBeLessThan(1e-6);
+  expect(costAtPatternEnd(true)).toBeGreaterThan(20);
+});
+
+test('what came before and after a break is found again', () => {
+  const random = new Random(5);
+  const [first, second] = [noise(60, random), noise(60, random)];
+  const search = searchOver(500);
+  first.forEach(search.add);
+  search.interrupt();
+  second.forEach(search.add);
+  second.slice(10, 40).forEach(search.add);
+  expect(search.matches()[0].sample).toBe(99);
+  first.slice(10, 40).forEach(search.add);
+  expect(search.matches()[0].sample).toBe(39);
+});
