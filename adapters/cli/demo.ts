@@ -28,11 +28,9 @@ export async function demoCommand(session: Session): Promise<void> {
   const http = showAddress(server.address);
 
   log.line('kinecast demo: forecasting a simulated walker. Ctrl-C stops it.');
-  log.line(`  Subscribe:        ws://${http}/feed  or  mosquitto_sub -L '${mqtt}/kinecast/#'`);
-  log.line(
-    `  Attach a sensor:  send {"t":0.01,"x":0,"y":0,"z":1} to ws://${http}/ingest?stream=NAME or ${mqtt}/imu/NAME`,
-  );
-  log.line('  Attach a board:   npm start -- serial:/dev/ttyUSB0  (or: kinecast demo serial:COM3)');
+  log.line(`  Subscribe:      ws://${http}/feed or mosquitto_sub -L '${mqtt}/kinecast/#'`);
+  log.line(`  Send t,x,y,z:   ws://${http}/ingest?stream=NAME or ${mqtt}/imu/NAME`);
+  log.line('  Attach a board: npm start -- serial:/dev/ttyUSB0 (or kinecast demo serial:COM3)');
   const showsView = process.stdout.isTTY && !settings.to.includes('-');
   session.addSink(showsView ? new StatusView(process.stdout, log) : new StatusLog(log));
   await forecastSources(session, [...sources, { batches: server.batches }], MESSAGE_TYPES);
