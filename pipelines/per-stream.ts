@@ -92,7 +92,7 @@ export function perStream<In extends object, Out>(
         for (const lane of lanes.values()) lane.watch?.stop();
       });
       return source.subscribe({
-        next: (item) => subscriber.closed || route(item),
+        next: (item) => subscriber.closed || route(item ?? {}),
         error: (error: unknown) => closeAll(() => subscriber.error(error)),
         complete: () => closeAll(() => subscriber.complete()),
       });

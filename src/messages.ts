@@ -26,6 +26,10 @@ export interface ForecastMessage extends Envelope {
   y: number[];
   z: number[];
   magnitude: number[];
+  /** From `cluster`: the cluster that the present belongs to. */
+  cluster?: number;
+  /** From `chmm`: the most likely hidden state. */
+  state?: number;
 }
 
 export type EventBody =

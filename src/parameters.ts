@@ -70,15 +70,26 @@ export function checked<Value>(name: string, parameter: Parameter<Value>, given:
   return value;
 }
 
+export function refuseUnknown(lead: string, given: object, known: readonly string[]): void {
+  const unknown = Object.keys(given).find((name) => !known.includes(name));
+  if (unknown !== undefined) throw badSetting(`${lead} ${quote(unknown)}: ${suggest(unknown, known)}`);
+}
+
+/** The part of a larger set of options that one function takes. */
+export function pick<Options, Key extends keyof Options>(
+  options: Options,
+  keys: readonly Key[],
+): Pick<Options, Key> {
+  return Object.fromEntries(keys.map((key) => [key, options[key]])) as Pick<Options, Key>;
+}
+
 /** Checks what was given against a table, and fills in the defaults. */
 export function resolveParameters<Values>(
   owner: string,
   table: ParameterTable<Values>,
   given: object,
 ): Values {
-  const names = Object.keys(table);
-  const unknown = Object.keys(given).find((name) => !names.includes(name));
-  if (unknown) throw badSetting(`${owner} has no parameter ${quote(unknown)}: ${suggest(unknown, names)}`);
+  refuseUnknown(`${owner} has no parameter`, given, Object.keys(table));
   const values = Object.entries<Parameter<unknown>>(table).map(([name, parameter]) => [
     name,
     checked(`${owner}.${name}`, parameter, (given as Record<string, unknown>)[name]),

@@ -16,6 +16,28 @@ export class Random extends Stateful<{ counter: number }> {
     return Math.floor(this.uniform() * limit);
   }
 
+  /** An index, with a chance in proportion to its weight. `total` is the sum of the weights. */
+  pick(weights: ArrayLike<number>, total: number): number {
+    let left = this.uniform() * total;
+    let last = 0;
+    for (let i = 0; i < weights.length && left >= 0; i++) {
+      if (weights[i] > 0) last = i;
+      left -= weights[i];
+    }
+    return last;
+  }
+
+  /** From a gamma distribution of scale 1, by Marsaglia and Tsang's method. */
+  gamma(shape: number): number {
+    if (shape < 1) return this.gamma(shape + 1) * (1 - this.uniform()) ** (1 / shape);
+    const d = shape - 1 / 3;
+    for (;;) {
+      const x = this.normal();
+      const v = (1 + x / Math.sqrt(9 * d)) ** 3;
+      if (v > 0 && Math.log(1 - this.uniform()) < (x * x) / 2 + d * (1 - v + Math.log(v))) return d * v;
+    }
+  }
+
   normal(): number {
     const radius = Math.sqrt(-2 * Math.log(1 - this.uniform()));
     return radius * Math.cos(2 * Math.PI * this.uniform());

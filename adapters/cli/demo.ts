@@ -1,3 +1,4 @@
+import { forecastOptions } from '../../config/options.js';
 import { KinecastError } from '../../src/errors.js';
 import { MESSAGE_TYPES } from '../../src/messages.js';
 import { resolveForecastOptions } from '../../src/stream/forecast-options.js';
@@ -13,7 +14,7 @@ const USUAL_MQTT_PORT = 1883;
 
 export async function demoCommand(session: Session): Promise<void> {
   const { settings, log } = session;
-  resolveForecastOptions(settings);
+  resolveForecastOptions(forecastOptions(settings));
   const broker = await onUsualPort(settings.broker, USUAL_MQTT_PORT, (address) =>
     openBroker(session, address),
   );

@@ -1,3 +1,4 @@
+import { forecastOptions } from '../../config/options.js';
 import { forecast } from '../../pipelines/index.js';
 import { badSetting } from '../../src/errors.js';
 import { MESSAGE_TYPES, type MessageType } from '../../src/messages.js';
@@ -18,7 +19,7 @@ export async function runCommand(session: Session): Promise<void> {
     );
   }
   // A wrong setting is reported before any port is opened.
-  resolveForecastOptions(settings);
+  resolveForecastOptions(forecastOptions(settings));
   const sources = await prepareSources(settings.sources, session);
   if (broker) log.line(`MQTT broker at mqtt://${showAddress(await openBroker(session, broker))}`);
 
@@ -50,7 +51,7 @@ export async function openBroker(session: Session, address: Address): Promise<Re
 
 export async function openServer(session: Session, address: Address): Promise<Server> {
   const { serve } = await import('../http/index.js');
-  const server = await serve({ ...address, emit: session.settings.emit });
+  const server = await serve({ ...address, emit: session.settings.emit, models: session.settings.models });
   session.addSink(server);
   return server;
 }
@@ -66,5 +67,5 @@ export function forecastSources(
   sources: Source[],
   emit: readonly MessageType[],
 ): Promise<void> {
-  return session.flow(sources, forecast({ ...session.settings, emit }));
+  return session.flow(sources, forecast({ ...forecastOptions(session.settings), emit }));
 }

@@ -10,6 +10,7 @@ import {
   takeUntil,
   tap,
 } from 'rxjs';
+import { normalizeOptions } from '../../config/options.js';
 import type { Settings } from '../../config/schema.js';
 import { normalize, perStream } from '../../pipelines/index.js';
 import { KinecastError } from '../../src/errors.js';
@@ -20,6 +21,7 @@ import { Log } from './log.js';
 import type { Source } from './sources.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+const LONGEST_FLUSH_MS = 6000;
 
 interface Closable {
   close(): Promise<void>;
@@ -45,8 +47,7 @@ export class Session {
   static async run(settings: Settings, work: (session: Session) => Promise<void>): Promise<number> {
     const session = new Session(settings);
     const onSignal = (): void => {
-      // npm passes on a Ctrl-C that the terminal has already delivered, so only a later one means "now".
-      if (!session.isStopped) setTimeout(() => process.on('SIGINT', () => process.exit(130)), 500).unref();
+      if (!session.isStopped) setTimeout(() => session.abandon(), LONGEST_FLUSH_MS).unref();
       session.stop();
     };
     for (const signal of SIGNALS) process.on(signal, onSignal);
@@ -80,7 +81,7 @@ export class Session {
   async flow(sources: Source[], then: OperatorFunction<Normalized, Message>): Promise<void> {
     const { settings, log } = this;
     const eachStream = pipe(
-      normalize(settings),
+      normalize(normalizeOptions(settings)),
       tap((item) => this.noteSamples(item)),
       then,
     );
@@ -120,6 +121,13 @@ export class Session {
       this.log.notice({ code: message.code, message: `${message.stream}: ${message.message}` });
     }
     for (const sink of this.sinks) sink.write(message);
+  }
+
+  private abandon(): never {
+    this.log.error(
+      new KinecastError('cannot-flush', 'The output is not being read, so its last messages are lost.'),
+    );
+    process.exit(1);
   }
 
   private fail(error: unknown): void {

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import type { Observable } from 'rxjs';
+import { normalizeOptions } from '../../config/options.js';
 import type { Settings } from '../../config/schema.js';
 import { badSetting } from '../../src/errors.js';
 import { duration, type ParameterTable, resolveParameters, whole } from '../../src/parameters.js';
@@ -42,7 +43,7 @@ export async function prepareSources(specs: readonly string[], context: SourceCo
 // Network and serial libraries are loaded only when used, which keeps a run on a file quick to start.
 async function prepareSource(spec: string, all: readonly string[], context: SourceContext): Promise<Source> {
   const { settings, log, ready } = context;
-  const pace: PaceOptions = { speed: settings.speed, timing: settings, ready };
+  const pace: PaceOptions = { speed: settings.speed, timing: normalizeOptions(settings), ready };
   const scheme = /^(?:([a-z][a-z\d+]+):\/\/|(serial|sim):)/i.exec(spec);
   switch ((scheme?.[1] ?? scheme?.[2])?.toLowerCase()) {
     case undefined: {

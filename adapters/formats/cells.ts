@@ -1,5 +1,8 @@
 export type Separator = ';' | '\t' | ',' | ' ';
 
+/** More than any sensor has: such a line is rows that have lost their line breaks. */
+const MOST_CELLS = 256;
+
 /** A comma comes late in the order, because beside a semicolon or a tab it is a decimal mark. */
 export function separatorOf(line: string): Separator {
   return ([';', '\t', ','] as const).find((separator) => line.trim().includes(separator)) ?? ' ';
@@ -28,5 +31,5 @@ export function toNumber(cell: string): number {
 export function looksLikeRow(line: string): boolean {
   const cells = splitCells(line, separatorOf(line));
   const numbers = cells.filter((cell) => !Number.isNaN(toNumber(cell))).length;
-  return numbers >= 3 && numbers >= cells.length / 2;
+  return numbers >= 3 && numbers >= cells.length / 2 && cells.length <= MOST_CELLS;
 }

@@ -17,11 +17,19 @@ export class Collector {
     this.stream = origin;
   }
 
-  /** What follows comes from this device. */
-  device(id: string | undefined): void {
-    const stream = this.isNameFixed ? this.origin : (id ?? this.origin);
+  /** What follows comes from this device. Returns false, and counts the record, if the id is refused. */
+  device(id: string | undefined): boolean {
+    if (id !== undefined && id.length > LONGEST_STREAM_NAME) {
+      this.reject(
+        'name-too-long',
+        `A device id of more than ${LONGEST_STREAM_NAME} characters was refused; shorten it.`,
+      );
+      return false;
+    }
+    const stream = this.isNameFixed ? this.origin : id || this.origin;
     if (stream !== this.stream) this.current = undefined;
     this.stream = stream;
+    return true;
   }
 
   reading(t: number, x: number, y: number, z: number, hints: FormatHints): void {
@@ -34,6 +42,11 @@ export class Collector {
   reject(code: string, message: string): void {
     const batch = this.batch();
     batch.bad = (batch.bad ?? 0) + 1;
+    this.warn(code, message);
+  }
+
+  warn(code: string, message: string): void {
+    const batch = this.batch();
     batch.notices ??= [];
     if (!batch.notices.some((notice) => notice.code === code)) batch.notices.push({ code, message });
   }

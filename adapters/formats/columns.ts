@@ -6,6 +6,8 @@ import { unquote } from './cells.js';
 export interface Columns {
   time: number | undefined;
   axes: number[];
+  /** It names the stream of each row. */
+  device?: number;
   hints: FormatHints;
 }
 
@@ -56,7 +58,8 @@ export function columnsFromHeader(cells: string[]): Columns | undefined {
     unit: unitName(headings[axes[0]].unit ?? ''),
     timeUnit: time === undefined ? undefined : timeUnitOf(headings[time]),
   };
-  return { time, axes, hints };
+  const device = headings.findIndex(({ name }) => ['stream', 'device', 'deviceid'].includes(name));
+  return { time, axes, device: device < 0 ? undefined : device, hints };
 }
 
 function timeUnitOf({ name, unit }: Heading): string | undefined {

@@ -5,6 +5,7 @@ import { Collector } from './collector.js';
 import { delimited } from './delimited.js';
 import { type Format, type FormatReader, LARGEST_MESSAGE } from './format.js';
 import { json } from './json.js';
+import { foreignKind, isNoise } from './unreadable.js';
 
 /** The one with the earliest evidence reads the text. */
 const FORMATS: readonly Format[] = [json, delimited];
@@ -31,6 +32,8 @@ export class Decoder {
   private characters = new StringDecoder('utf8');
   private reader: FormatReader | undefined;
   private preamble = '';
+  private foreignKind: string | undefined;
+  private hasBegun = false;
 
   constructor(options: DecoderOptions) {
     this.options = options;
@@ -39,6 +42,8 @@ export class Decoder {
 
   /** Takes the next piece of a byte stream, cut anywhere. */
   chunk(bytes: Buffer): Batch[] {
+    if (!this.hasBegun) this.foreignKind = foreignKind(bytes);
+    this.hasBegun = true;
     const text = this.characters.write(bytes);
     if (this.reader) this.reader.write(text);
     else this.detect(text);
@@ -87,13 +92,12 @@ export class Decoder {
       this.reader = this.readerOf(found.format);
       this.reader.write(this.preamble.slice(found.start));
       this.preamble = '';
-    } else if (this.preamble.length > LONGEST_PREAMBLE) {
-      const advice = this.options.advice ?? 'send rows of numbers or JSON, as UTF-8 text';
-      this.out.reject(
-        'unknown-format',
-        `Data arrives, but holds no samples (${quote(this.preamble)}); ${advice}.`,
-      );
-      this.preamble = this.preamble.slice(-LONGEST_PREAMBLE / 2);
+    } else if (this.foreignKind || this.preamble.length > LONGEST_PREAMBLE || isNoise(this.preamble)) {
+      const advice = this.foreignKind ?? this.options.advice ?? 'send rows of numbers or JSON, as UTF-8 text';
+      const excerpt = this.foreignKind ? '' : ` (${quote(this.preamble, 24)})`;
+      this.out.reject('unknown-format', `Data arrives, but holds no samples${excerpt}: ${advice}.`);
+      this.preamble =
+        this.foreignKind || isNoise(this.preamble) ? '' : this.preamble.slice(-LONGEST_PREAMBLE / 2);
     }
   }
 

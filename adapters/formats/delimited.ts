@@ -1,5 +1,5 @@
 import { quote } from '../../src/text.js';
-import { looksLikeRow, type Separator, separatorOf, splitCells, toNumber } from './cells.js';
+import { looksLikeRow, type Separator, separatorOf, splitCells, toNumber, unquote } from './cells.js';
 import type { Collector } from './collector.js';
 import { type Columns, columnsFromHeader, columnsFromRows } from './columns.js';
 import type { Format, FormatReader } from './format.js';
@@ -110,10 +110,17 @@ class DelimitedReader implements FormatReader {
         return `The header ${quote(banner)} names no accelerometer axes; call those columns x, y and z.`;
       }
     }
-    return columnsFromRows(rows);
+    const guess = columnsFromRows(rows);
+    if (length > 1 + Math.max(...guess.axes)) {
+      this.out.warn(
+        'columns-assumed',
+        `The rows have ${length} columns and no header, so the first are taken as ${guess.hints.columns}; if that is wrong, add a header.`,
+      );
+    }
+    return guess;
   }
 
-  private readRow(line: string, { separator, width, time, axes, hints }: Layout): boolean {
+  private readRow(line: string, { separator, width, time, axes, device, hints }: Layout): boolean {
     const cells = splitCells(line, separator);
     if (cells.length !== width) return false;
     const t = time === undefined ? 0 : toNumber(cells[time]);
@@ -121,6 +128,7 @@ class DelimitedReader implements FormatReader {
     const y = toNumber(cells[axes[1]]);
     const z = toNumber(cells[axes[2]]);
     if (Number.isNaN(t + x + y + z)) return false;
+    if (device !== undefined && !this.out.device(unquote(cells[device]))) return true;
     this.out.reading(time === undefined ? Number.NaN : t, x, y, z, hints);
     return true;
   }

@@ -1,6 +1,6 @@
 import type { FormatHints } from '../../src/signal/reading.js';
 import { quote } from '../../src/text.js';
-import { type Collector, LONGEST_STREAM_NAME } from './collector.js';
+import type { Collector } from './collector.js';
 import type { Format, FormatReader } from './format.js';
 import { JsonFramer } from './json-framer.js';
 
@@ -25,17 +25,9 @@ function readRecord(text: string, out: Collector): void {
     return;
   }
   const id = record.stream ?? record.device ?? record.deviceId;
-  const device = typeof id === 'string' || typeof id === 'number' ? String(id) : '';
-  if (device.length > LONGEST_STREAM_NAME) {
-    out.reject(
-      'name-too-long',
-      `A device id of more than ${LONGEST_STREAM_NAME} characters was refused; shorten it.`,
-    );
-    return;
-  }
-  out.device(device || undefined);
+  if (!out.device(typeof id === 'string' || typeof id === 'number' ? String(id) : undefined)) return;
   const { x, y, z } = record;
-  const t = record.t ?? record.time ?? record.timestamp ?? Number.NaN;
+  const t = record.t ?? record.time ?? record.timestamp ?? record.ts ?? Number.NaN;
   if (typeof t === 'number' && typeof x === 'number' && typeof y === 'number' && typeof z === 'number') {
     out.reading(t, x, y, z, HINTS);
   } else {

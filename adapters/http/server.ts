@@ -16,6 +16,8 @@ import { Refusal, toRefusal } from './refusal.js';
 export interface ServerOptions extends Address {
   /** What a reader of `/feed` gets unless it asks for something else. */
   emit?: readonly MessageType[];
+  /** The models that run, so that a reader who asks for another can be told. */
+  models?: readonly string[];
 }
 
 /** A source, through `/ingest`, and a sink, through `/feed`. */
@@ -115,7 +117,7 @@ class HttpServer implements Server {
       return (socket) => this.ingest.accept(socket, stream);
     }
     if (pathname !== '/feed') throw new Refusal(404, 'no-such-route', ROUTES);
-    const filter = parseFeedFilter(searchParams, this.options.emit);
+    const filter = parseFeedFilter(searchParams, this.options);
     return (socket) => {
       const viewer = new Viewer(socket, filter);
       this.viewers.add(viewer);

@@ -1,6 +1,6 @@
 import type { WebSocket } from 'ws';
 import { DEFAULT_EMIT, type Message, type MessageType } from '../../src/messages.js';
-import { checked } from '../../src/parameters.js';
+import { checked, choice } from '../../src/parameters.js';
 import { MESSAGE_TYPE } from '../../src/stream/forecast-options.js';
 import { serialize } from '../sink.js';
 
@@ -10,14 +10,12 @@ const MOST_QUEUED = 500;
 /** An empty list of streams or models lets all through. */
 export interface FeedFilter {
   streams: string[];
-  models: string[];
+  models: readonly string[];
   emit: readonly MessageType[];
 }
 
-export function parseFeedFilter(
-  query: URLSearchParams,
-  emit: readonly MessageType[] = DEFAULT_EMIT,
-): FeedFilter {
+export function parseFeedFilter(query: URLSearchParams, offered: Partial<FeedFilter>): FeedFilter {
+  const { emit = DEFAULT_EMIT, models: running } = offered;
   const listOf = (key: string): string[] =>
     query
       .getAll(key)
@@ -25,7 +23,10 @@ export function parseFeedFilter(
       .filter(Boolean);
   const types = listOf('emit').map((type) => checked('emit', MESSAGE_TYPE, type));
   const streams = query.getAll('stream').filter(Boolean);
-  return { streams, models: listOf('models'), emit: types.length > 0 ? types : emit };
+  const models = listOf('models').map((name) =>
+    running ? checked('models', choice(running, ''), name) : name,
+  );
+  return { streams, models, emit: types.length > 0 ? types : emit };
 }
 
 /** One reader of the feed. If it is slow it loses its oldest messages, and slows no one else. */

@@ -1,28 +1,11 @@
 import type { History } from '../signal/history.js';
 import { layOut, scratchFor, UNREACHABLE, type Workspace, type WorkspaceFactory } from './kernel/kernel.js';
+import { type Match, readMatches } from './match.js';
+import type { MatchRules } from './match-rules.js';
 
-/** All lengths are in samples. */
-export interface SearchSettings {
-  /** The weight of a sample in a match falls to 1/e after this long. */
+export interface SearchSettings extends MatchRules {
+  /** The weight of a sample in a match falls to 1/e after this many more. */
   memory: number;
-  /** A match must have ended at least this long ago. */
-  nearestLag: number;
-  /** A match needs so many unbroken samples up to its end. */
-  lead: number;
-  /** It needs so many after its end, unless they run up to the present. */
-  continuation: number;
-  /** The least distance between two chosen matches. */
-  spacing: number;
-  /** A match's cost grows by this share for each sample of its age. */
-  ageCost: number;
-  wanted: number;
-}
-
-export interface Match {
-  /** Position of its last sample in the history's arrays. */
-  at: number;
-  /** Sum of squared differences along its path. */
-  cost: number;
 }
 
 export interface SearchState {
@@ -118,11 +101,7 @@ export class IncrementalSearch {
     const { ageCost, spacing, wanted } = settings;
     const [cost, bar] = [starts.cost + from, starts.bar + from];
     const found = kernel.nearest(cost, bar, length, ageCost, spacing, wanted, starts.scratch, starts.out);
-    const matches: Match[] = [];
-    for (let i = 0; i < found; i++) {
-      matches.push({ at: from + floats[starts.out + 2 * i], cost: floats[starts.out + 2 * i + 1] });
-    }
-    return matches;
+    return readMatches(floats, starts.out, found, from);
   }
 
   save(): SearchState {

@@ -7,6 +7,10 @@ export interface Forecast {
   readonly axes: readonly Float32Array[];
   /** The length of the vector. If the model leaves it alone, it is worked out from the axes. */
   readonly magnitude: Float32Array;
+  /** The group of segments that the forecast was drawn from, if the model has such. It goes into the message. */
+  cluster?: number;
+  /** The most likely hidden state, if the model has such. It goes into the message. */
+  state?: number;
 }
 
 /** The contract of every model. One instance serves one stream. */
@@ -17,7 +21,7 @@ export interface Forecaster {
   forecast(out: Forecast): boolean;
   /** The next sample does not join on to the last: there was a gap or a restart. */
   interrupt?(): void;
-  /** All that the model has learned, as plain data that later samples leave untouched. */
+  /** All that the model has learned, as plain data that later samples leave untouched. One that learns nothing needs none. */
   save?(): unknown;
   /** Takes back what `save` gave, on a new instance with the same settings. */
   restore?(saved: unknown): void;
@@ -43,10 +47,15 @@ export interface StreamContext extends ModelContext {
   readonly history: History;
 }
 
+/** The shortest history that a model can work with, and what that is made of. */
+export interface Need {
+  seconds: number;
+  why: string;
+}
+
 export interface BuiltInModel<Parameters = unknown> {
-  readonly about: string;
   readonly parameters: ParameterTable<Parameters>;
-  /** The shortest history that it can work with, in seconds, and what that is made of. */
-  needs(parameters: Parameters, horizonSeconds: number): { seconds: number; why: string };
+  /** It throws if the parameters conflict with each other. */
+  needs(parameters: Parameters, horizonSeconds: number): Need;
   create(context: StreamContext, parameters: Parameters): Forecaster;
 }

@@ -1,20 +1,22 @@
 import { IncrementalSearch, type SearchState } from '../dtw/incremental-search.js';
-import type { WorkspaceFactory } from '../dtw/kernel/kernel.js';
 import { bestWorkspace } from '../dtw/kernel/simd.js';
 import { toSamples } from '../duration.js';
-import { duration, real, whole } from '../parameters.js';
+import { duration } from '../parameters.js';
 import type { History } from '../signal/history.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from './forecaster.js';
-import { Continuation, JOIN_PARAMETERS, type JoinParameters } from './local/continuation.js';
+import { Continuation } from './local/continuation.js';
+import {
+  MOVEMENT_LAG,
+  matchRules,
+  NEIGHBOUR_PARAMETERS,
+  type NeighbourParameters,
+  warpPenalty,
+} from './local/parameters.js';
 import { weigh } from './local/weights.js';
 
-export interface KnnDtwParameters extends JoinParameters {
-  neighbours: number;
+export interface KnnDtwParameters extends NeighbourParameters {
   memory: number;
   warpPenalty: number;
-  spacing: number;
-  nearestLag: number;
-  recency: number;
 }
 
 interface State {
@@ -22,9 +24,7 @@ interface State {
   movement: number;
 }
 
-/** The warp penalty follows the mean squared change over this many seconds... */
-const MOVEMENT_LAG = 0.1;
-/** ...averaged over this many. */
+/** The warp penalty follows the signal's movement, averaged over this many seconds. */
 const MOVEMENT_MEMORY = 2;
 /** Seconds of signal needed at first, and again after a break. */
 const WARM_UP = 2;
@@ -39,7 +39,7 @@ export class KnnDtw implements Forecaster {
   private readonly movementLag: number;
   private movement = 0;
 
-  constructor(context: StreamContext, parameters: KnnDtwParameters, workspace: WorkspaceFactory) {
+  constructor(context: StreamContext, parameters: KnnDtwParameters) {
     const { history, rate, horizon } = context;
     this.history = history;
     this.rate = rate;
@@ -47,15 +47,10 @@ export class KnnDtw implements Forecaster {
     this.movementLag = toSamples(MOVEMENT_LAG, rate);
     this.continuation = new Continuation(context, parameters);
     const settings = {
+      ...matchRules(parameters, rate, 1, horizon),
       memory: toSamples(parameters.memory, rate),
-      nearestLag: toSamples(parameters.nearestLag, rate),
-      lead: this.continuation.levelWindow,
-      continuation: horizon,
-      spacing: toSamples(parameters.spacing, rate),
-      ageCost: parameters.recency / (60 * rate),
-      wanted: parameters.neighbours + 1,
     };
-    this.search = new IncrementalSearch(history, settings, workspace);
+    this.search = new IncrementalSearch(history, settings, bestWorkspace);
   }
 
   observe(): void {
@@ -66,10 +61,7 @@ export class KnnDtw implements Forecaster {
   forecast(out: Forecast): boolean {
     const { count, unbroken } = this.history;
     if (count < WARM_UP * this.rate || unbroken < WARM_UP_AFTER_BREAK * this.rate) return false;
-    const matches = this.search.nearest();
-    if (matches.length === 0) return false;
-    this.continuation.write(weigh(matches, this.parameters.neighbours), out);
-    return true;
+    return this.continuation.write(weigh(this.search.nearest(), this.parameters.neighbours), out);
   }
 
   interrupt(): void {
@@ -96,19 +88,14 @@ export class KnnDtw implements Forecaster {
 }
 
 export const knnDtw: BuiltInModel<KnnDtwParameters> = {
-  about: 'nearest neighbours by incremental dynamic time warping',
   parameters: {
-    neighbours: whole(20, [1, 200], 'how many matches are averaged'),
+    ...NEIGHBOUR_PARAMETERS,
     memory: duration('500ms', ['50ms', '1m'], 'how far back a match looks: its weights fall to 1/e here'),
-    warpPenalty: real(1, [0, 1000], 'price of a step out of tempo, relative to how much the signal moves'),
-    spacing: duration('250ms', ['1ms', '1m'], 'least distance between two matches'),
-    nearestLag: duration('400ms', ['1ms', '1m'], 'a match must have ended at least this long ago'),
-    recency: real(0.1, [0, 10], "share by which a match's cost grows for each minute of its age"),
-    ...JOIN_PARAMETERS,
+    warpPenalty: warpPenalty(1),
   },
   needs: ({ levelWindow, nearestLag }, horizon) => ({
     seconds: Math.max(WARM_UP_AFTER_BREAK, levelWindow + Math.max(nearestLag, horizon)),
     why: 'its levelWindow plus the longer of its nearestLag and the horizon',
   }),
-  create: (context, parameters) => new KnnDtw(context, parameters, bestWorkspace),
+  create: (context, parameters) => new KnnDtw(context, parameters),
 };

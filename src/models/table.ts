@@ -1,10 +1,43 @@
 import { badSetting } from '../errors.js';
 import { quote, suggest } from '../text.js';
+import { ar } from './baselines/ar.js';
+import { last, mean } from './baselines/flat.js';
+import { kalman } from './baselines/kalman.js';
+import { linear } from './baselines/linear.js';
+import { parrot } from './baselines/parrot.js';
+import { seasonal } from './baselines/seasonal.js';
+import { cluster } from './cluster/index.js';
 import type { BuiltInModel } from './forecaster.js';
 import { knnDtw } from './knn-dtw.js';
+import { knnDtwWindow } from './knn-dtw-window.js';
+import { knnEuclid } from './knn-euclid.js';
+import {
+  weightedGrowthModel,
+  weightedHolt,
+  weightedHoltWinters,
+  weightedMean,
+  weightedMovingAverage,
+} from './weighted/index.js';
 
 /** Every built-in model, by the name that users give. */
-export const MODELS: ReadonlyMap<string, BuiltInModel> = new Map<string, BuiltInModel>([['knn-dtw', knnDtw]]);
+export const MODELS: ReadonlyMap<string, BuiltInModel> = new Map<string, BuiltInModel>([
+  ['knn-dtw', knnDtw],
+  ['knn-dtw-window', knnDtwWindow],
+  ['knn-euclid', knnEuclid],
+  ['cluster', cluster],
+  ['weighted-mean', weightedMean],
+  ['weighted-moving-average', weightedMovingAverage],
+  ['weighted-growth', weightedGrowthModel],
+  ['weighted-holt', weightedHolt],
+  ['weighted-holt-winters', weightedHoltWinters],
+  ['last', last],
+  ['mean', mean],
+  ['seasonal', seasonal],
+  ['parrot', parrot],
+  ['ar', ar],
+  ['linear', linear],
+  ['kalman', kalman],
+]);
 
 export const DEFAULT_MODELS: readonly string[] = ['knn-dtw'];
 

@@ -13,11 +13,14 @@ import type { GridSink } from './resampler.js';
 
 /** Samples keep six decimals, far below any sensor's noise, so that their CSV reads back exactly. */
 const MICRO = 1e6;
+/** No footfall is beyond the range for this long. */
+const CLIPPED_SECONDS = 0.5;
 
 export interface BlockWriterState {
   t: number;
   samples: number;
   clipped: number;
+  clippedInARow: number;
   pendingBreak: BreakKind | undefined;
   warned: string[];
 }
@@ -30,7 +33,7 @@ export class BlockWriter extends Stateful<BlockWriterState> implements GridSink 
   private open: Pick<SampleBlock, 't' | 'x' | 'y' | 'z'> | undefined;
 
   constructor(format: StreamFormat, inputStatus: () => InputStatus) {
-    super({ t: 0, samples: 0, clipped: 0, pendingBreak: undefined, warned: [] });
+    super({ t: 0, samples: 0, clipped: 0, clippedInARow: 0, pendingBreak: undefined, warned: [] });
     this.format = format;
     this.inputStatus = inputStatus;
   }
@@ -45,7 +48,8 @@ export class BlockWriter extends Stateful<BlockWriterState> implements GridSink 
     const before = state.t;
     state.t = t;
     if (state.pendingBreak) this.announceBreak(state.pendingBreak, t - before);
-    if (Math.max(Math.abs(x), Math.abs(y), Math.abs(z)) > range) state.clipped++;
+    if (Math.max(Math.abs(x), Math.abs(y), Math.abs(z)) > range) this.countClipped();
+    else state.clippedInARow = 0;
     state.samples++;
     if (!this.open?.x.length) this.open = { t: roundTo(t, MICRO), x: [], y: [], z: [] };
     this.open.x.push(roundTo(clamp(x, -range, range), MICRO));
@@ -82,6 +86,16 @@ export class BlockWriter extends Stateful<BlockWriterState> implements GridSink 
     const { output } = this;
     this.output = [];
     return output;
+  }
+
+  private countClipped(): void {
+    const { rate, range } = this.format;
+    this.state.clipped++;
+    if (++this.state.clippedInARow < CLIPPED_SECONDS * rate) return;
+    this.warn(
+      'clipping',
+      `The samples stay beyond ±${range} g and are clipped; check --unit, or raise --range.`,
+    );
   }
 
   private announceBreak(kind: BreakKind, seconds: number): void {

@@ -6,6 +6,13 @@ export interface Run {
   to: number;
 }
 
+export interface Excerpt {
+  /** The number of its first sample. */
+  start: number;
+  runs: Run[];
+  axes: Float32Array[];
+}
+
 export interface HistoryState {
   count: number;
   breaks: number[];
@@ -87,6 +94,15 @@ export class History {
   runs(): Run[] {
     const starts = [this.oldest, ...this.breaks.filter((start) => start > this.oldest)];
     return starts.map((from, i) => ({ from, to: starts[i + 1] ?? this.appended }));
+  }
+
+  /** A copy of each axis over at most the last `length` samples, with the runs as positions in that copy. */
+  excerpt(length: number): Excerpt {
+    const start = Math.max(this.oldest, this.appended - length);
+    const runs = this.runs()
+      .map(({ from, to }) => ({ from: Math.max(from, start) - start, to: to - start }))
+      .filter(({ from, to }) => to > from);
+    return { start, runs, axes: this.axes.map((axis) => axis.slice(start - this.offset, this.end)) };
   }
 
   save(): HistoryState {

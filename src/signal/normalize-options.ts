@@ -1,4 +1,4 @@
-import { checked, choice, type Parameter, real } from '../parameters.js';
+import { checked, choice, type Parameter, real, refuseUnknown } from '../parameters.js';
 import { SECONDS_PER_TICK } from './stamp-clock.js';
 import { unitName } from './units.js';
 
@@ -32,7 +32,10 @@ export const UNIT: Parameter<string> = {
   read: (given) => (typeof given === 'string' ? unitName(given) : undefined),
 };
 
+export const NORMALIZE_KEYS = ['rate', 'range', 'unit', 'timeUnit', 'inputRate'] as const;
+
 export function resolveNormalizeOptions(options: NormalizeOptions): NormalizeSettings {
+  refuseUnknown('normalize has no option', options, NORMALIZE_KEYS);
   const { unit, timeUnit, inputRate } = options;
   return {
     rate: checked('rate', RATE, options.rate),

@@ -123,7 +123,7 @@ export class Normalizer {
     if (isLive) return 'arrival';
     this.writer.warn(
       'rate-assumed',
-      `The samples have no times, so they are taken as ${this.settings.rate} Hz; if that is wrong, set --input-rate.`,
+      `The samples have no time (t), so they are taken as ${this.settings.rate} Hz; if that is wrong, set --input-rate.`,
     );
     return 'fixed';
   }
@@ -145,7 +145,7 @@ export class Normalizer {
     if (why === 'bad') return;
     this.writer.warn(
       'late-sample',
-      'A sample with a repeated or out-of-place time stamp was dropped; status counts these as "late". If there are many, give each sensor its own stream, or ignore the stamps with --input-rate.',
+      'Samples with repeated or out-of-place time stamps are dropped; status counts them as "late". If there are many, give each sensor its own stream, or ignore the stamps with --input-rate.',
     );
   }
 

@@ -39,6 +39,9 @@ export function streamOf(item: { stream?: string }): string {
 }
 
 export function toBatch(item: Reading | Batch): Batch {
-  if ('values' in item) return item;
-  return { stream: streamOf(item), values: [item.t ?? Number.NaN, item.x, item.y, item.z] };
+  // Plain JavaScript can pass anything, and it must then count as one bad reading.
+  const given: Partial<Reading & Batch> = item ?? {};
+  if (Array.isArray(given.values)) return item as Batch;
+  const { t, x = Number.NaN, y = Number.NaN, z = Number.NaN } = given;
+  return { stream: streamOf(given), values: [t ?? Number.NaN, x, y, z] };
 }

@@ -22,6 +22,8 @@ const REMEMBERED_HOLES = 16;
 
 export interface SequencerState {
   period: number;
+  /** The times of the run's first reading and of its latest. */
+  first: number;
   last: number | undefined;
   /** Readings beyond a hole, in order, waiting for it to fill. */
   ahead: Stamped[];
@@ -38,7 +40,16 @@ export class Sequencer extends Stateful<SequencerState> {
 
   constructor(sink: TimedSink) {
     const fingerprints = new Float64Array(REMEMBERED_READINGS).fill(Number.NaN);
-    super({ period: 0.01, last: undefined, ahead: [], behind: [], holes: [], accepted: 0, fingerprints });
+    super({
+      period: 0.01,
+      first: 0,
+      last: undefined,
+      ahead: [],
+      behind: [],
+      holes: [],
+      accepted: 0,
+      fingerprints,
+    });
     this.sink = sink;
   }
 
@@ -122,10 +133,12 @@ export class Sequencer extends Stateful<SequencerState> {
   private fromThePast(reading: Stamped, last: number): void {
     const { state } = this;
     const [t] = reading;
+    // A sender that plays the same data again from its very start has restarted; no network repeats so much.
+    const isReplay = state.behind.length > 0 || (t === state.first && last - t > OVERTAKEN[1]);
     const isLate =
       last - t <= this.longestBridge ||
       state.holes.some(([from, to]) => t > from && t < to) ||
-      state.fingerprints.includes(fingerprint(...reading));
+      (!isReplay && state.fingerprints.includes(fingerprint(...reading)));
     if (isLate) {
       this.drop(1);
       return;
@@ -147,7 +160,9 @@ export class Sequencer extends Stateful<SequencerState> {
 
   private accept(t: number, x: number, y: number, z: number): void {
     const { state } = this;
-    if (state.last !== undefined) {
+    if (state.last === undefined) {
+      state.first = t;
+    } else {
       // The cap keeps one gap from passing for a slower sender, yet lets a real slowdown through.
       const step = Math.min(t - state.last, 8 * state.period);
       this.period = state.period + 0.02 * (step - state.period);

@@ -6,6 +6,7 @@ import { Sequencer, type SequencerState, type Stamped } from './sequencer.js';
 export const SECONDS_PER_TICK: Record<string, number> = { s: 1, ms: 1e-3, us: 1e-6, ns: 1e-9 };
 
 const STAMPS_TO_JUDGE = 24;
+const SPACING_CHANGE = 100;
 const COUNTER_SIZES = [2 ** 16, 2 ** 24, 2 ** 31, 2 ** 32];
 /** Units lie a factor of 1,000 apart, so one range of periods this wide picks exactly one. */
 const LONGEST_LIKELY_PERIOD = 0.75;
@@ -15,11 +16,21 @@ interface State {
   timeUnit: string | undefined;
   lastStamp: number;
   overflow: number;
+  /** The step between stamps when their unit was settled, and how many in a row have been far from it. */
+  spacing: number;
+  misfits: number;
 }
 
 /** Times readings by their own stamps: finds the stamps' unit and undoes counter overflow. */
 export class StampClock implements Clock {
-  private state: State = { held: [], timeUnit: undefined, lastStamp: Number.NaN, overflow: 0 };
+  private state: State = {
+    held: [],
+    timeUnit: undefined,
+    lastStamp: Number.NaN,
+    overflow: 0,
+    spacing: 0,
+    misfits: 0,
+  };
   private readonly sequencer: Sequencer;
   private readonly sink: TimedSink;
   private readonly statedUnit: string | undefined;
@@ -81,6 +92,7 @@ export class StampClock implements Clock {
       );
     }
     this.state.timeUnit = unit;
+    this.state.spacing = spacing;
     this.sequencer.period = spacing * SECONDS_PER_TICK[unit];
     for (const reading of held) this.push(...reading);
   }
@@ -94,8 +106,20 @@ export class StampClock implements Clock {
         state.lastStamp < size && size > back && (size - back) * tick <= sequencer.longestBridge;
       state.overflow += COUNTER_SIZES.find(fits) ?? 0;
     }
+    this.checkSpacing(ticks - state.lastStamp);
     state.lastStamp = ticks;
     return (ticks + state.overflow) * tick;
+  }
+
+  private checkSpacing(step: number): void {
+    const { state } = this;
+    const fits = step > state.spacing / SPACING_CHANGE && step < state.spacing * SPACING_CHANGE;
+    state.misfits = fits ? 0 : state.misfits + 1;
+    if (state.misfits !== STAMPS_TO_JUDGE) return;
+    this.sink.warn(
+      'spacing-changed',
+      `The stamps were ${Number(state.spacing.toPrecision(3))} apart and are now ${Number(step.toPrecision(3))}; if their unit has changed, send them under a new stream name.`,
+    );
   }
 }
 

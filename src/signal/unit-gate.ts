@@ -10,6 +10,8 @@ const MOST_SECONDS = 4;
 export interface UnitGateState {
   unit: string | undefined;
   perG: number;
+  /** The unit that was found from gravity, as opposed to stated. */
+  found: string | undefined;
   held: (Stamped | BreakKind)[];
 }
 
@@ -19,7 +21,7 @@ export class UnitGate extends Stateful<UnitGateState> implements GridSink {
   private readonly perSecond: number;
 
   constructor(sink: GridSink & Pick<TimedSink, 'warn'>, rate: number) {
-    super({ unit: undefined, perG: 1, held: [] });
+    super({ unit: undefined, perG: 1, found: undefined, held: [] });
     this.sink = sink;
     this.perSecond = Math.ceil(rate);
   }
@@ -30,6 +32,7 @@ export class UnitGate extends Stateful<UnitGateState> implements GridSink {
 
   use(unit: string): void {
     this.state.unit = unit;
+    this.state.found = undefined;
     this.state.perG = perG(unit);
     for (const item of this.state.held.splice(0)) {
       if (typeof item === 'string') this.interrupt(item);
@@ -46,6 +49,8 @@ export class UnitGate extends Stateful<UnitGateState> implements GridSink {
   interrupt(kind: BreakKind): void {
     if (this.state.unit === undefined) this.hold(kind, this.state.held);
     else this.sink.interrupt(kind);
+    // A device that restarts may have new firmware, so a unit that was only found is found again.
+    if (kind === 'restart' && this.state.found !== undefined) this.state.unit = undefined;
   }
 
   flush(): void {
@@ -62,12 +67,14 @@ export class UnitGate extends Stateful<UnitGateState> implements GridSink {
     const [x, y, z] = [1, 2, 3].map((axis) => samples.map((sample) => sample[axis]));
     const { unit, evidence, size } = guessUnit(x, y, z);
     if (evidence !== 'clear' && !isFinal) return;
-    if (evidence === 'none') {
+    if (evidence === 'none' && this.state.found === undefined) {
       this.sink.warn(
         'unit-assumed',
         `Gravity does not show in the samples (their size is about ${Number(size.toPrecision(3))}), so their unit is a guess: ${unit}. Set it with --unit g, m/s2, mg or counts:N.`,
       );
     }
-    this.use(unit);
+    const found = evidence === 'none' ? (this.state.found ?? unit) : unit;
+    this.use(found);
+    this.state.found = found;
   }
 }

@@ -3,7 +3,14 @@ import { badSetting } from '../errors.js';
 import { DEFAULT_EMIT, MESSAGE_TYPES, type MessageType } from '../messages.js';
 import type { Forecaster, Model, StreamContext } from '../models/forecaster.js';
 import { builtInModel, DEFAULT_MODELS } from '../models/table.js';
-import { checked, choice, duration, type Parameter, resolveParameters } from '../parameters.js';
+import {
+  checked,
+  choice,
+  duration,
+  type Parameter,
+  refuseUnknown,
+  resolveParameters,
+} from '../parameters.js';
 import { quote } from '../text.js';
 
 export interface ForecastOptions {
@@ -43,7 +50,10 @@ export const MESSAGE_TYPE: Parameter<MessageType> = choice(MESSAGE_TYPES, 'a typ
 /** Each forecast is kept until its truth arrives, so this bounds the memory that scoring takes. */
 const MOST_HOPS_PER_HORIZON = 1000;
 
+export const FORECAST_KEYS = ['models', 'parameters', 'horizon', 'hop', 'history', 'emit'] as const;
+
 export function resolveForecastOptions(options: ForecastOptions): ForecastSettings {
+  refuseUnknown('forecast has no option', options, FORECAST_KEYS);
   const horizon = checked('horizon', HORIZON, options.horizon);
   const hop = checked('hop', HOP, options.hop);
   const history = checked('history', HISTORY, options.history);

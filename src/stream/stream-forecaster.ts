@@ -69,6 +69,15 @@ export class StreamForecaster {
   }
 
   end(): void {
+    const { count } = this.history;
+    if (count > 0 && this.runners.every((runner) => runner.status().forecasts === 0)) {
+      const [seconds, hop] = [count, this.hop].map((samples) => roundTo(samples / this.format.rate, 100));
+      const cure = `the models need some seconds without a gap, and --hop is ${hop} s`;
+      this.warn({
+        code: 'no-forecast',
+        message: `The stream ended after ${seconds} s with no forecast: ${cure}.`,
+      });
+    }
     this.sendStatus('ended');
   }
 
@@ -124,11 +133,23 @@ export class StreamForecaster {
     }
   }
 
-  private forecastMessage(model: string, { axes, magnitude }: Forecast): ForecastMessage {
+  private forecastMessage(model: string, { axes, magnitude, ...labels }: Forecast): ForecastMessage {
     const { stream, rate } = this.format;
     const [x, y, z] = axes.map(rounded);
     const { t } = this.state;
-    return { type: 'forecast', v: 1, stream, model, t, dt: 1 / rate, x, y, z, magnitude: rounded(magnitude) };
+    return {
+      type: 'forecast',
+      v: 1,
+      stream,
+      model,
+      t,
+      dt: 1 / rate,
+      x,
+      y,
+      z,
+      magnitude: rounded(magnitude),
+      ...labels,
+    };
   }
 
   private sendSamples({ stream, t, dt, x, y, z }: SampleBlock, from: number, to: number): void {

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { forecastOptions } from '../../config/options.js';
 import { resolveSettings } from '../../config/resolve.js';
 import { resolveForecastOptions } from '../../src/stream/forecast-options.js';
 
@@ -42,6 +43,6 @@ test.each(readdirSync('config').filter((name) => /\.(yaml|json)$/.test(name)))(
   (name) => {
     const settings = resolve({ text: readFileSync(`config/${name}`, 'utf8') });
     expect(settings.sources).toHaveLength(1);
-    expect(resolveForecastOptions(settings).models.length).toBeGreaterThan(0);
+    expect(resolveForecastOptions(forecastOptions(settings)).models.length).toBeGreaterThan(0);
   },
 );

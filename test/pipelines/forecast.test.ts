@@ -114,6 +114,7 @@ describe('faults', () => {
 
   test.each([
     [{ models: ['knn-dwt'] }, 'did you mean "knn-dtw"?'],
+    [{ horizen: '2s' }, 'did you mean "horizon"?'],
     [{ models: [] }, 'at least one'],
     [{ models: ['knn-dtw', 'knn-dtw'] }, 'twice'],
     [{ horizon: 'soon' }, 'horizon must be a duration'],
@@ -122,6 +123,10 @@ describe('faults', () => {
     [{ parameters: { 'knn-dtw': { neighbours: 0 } } }, 'knn-dtw.neighbours must be a whole number'],
   ])('%j is refused at once', (options, words) => {
     expect(() => forecast(options)).toThrow(words);
+  });
+
+  test('an item that is no reading counts as bad', async () => {
+    expect((await runPipeline([null, 'text', ...still(5)])).at(-1)).toMatchObject({ bad: 2, samples: 5 });
   });
 
   test('two streams in one history are refused', async () => {
@@ -138,7 +143,7 @@ describe('faults', () => {
     await expect(
       failing.pipe(normalize(), forecast()).forEach((message) => seen.push(message)),
     ).rejects.toThrow('cable cut');
-    expect(seen).toMatchObject([{ state: 'ended', samples: 5 }]);
+    expect(seen).toMatchObject([{ code: 'no-forecast' }, { state: 'ended', samples: 5 }]);
   });
 
   test('unsubscribing stops even a synchronous source', async () => {

@@ -125,3 +125,29 @@ export function nearest(
   }
   return found;
 }
+
+export function envelope(taps: i32, count: i32, from: i32, to: i32, out: i32): void {
+  const tapsEnd = address(taps + 4 * count);
+  const zeros = f32x4.splat(0);
+  let j = from;
+  for (; j + 4 <= to; j += 4) {
+    let sum = zeros;
+    for (let tap = address(taps); tap < tapsEnd; tap += 16) {
+      const values = v128.load(address(load<i32>(tap) + j));
+      const below = f32x4.sub(v128.load32_splat(tap, 4), values);
+      const above = f32x4.sub(values, v128.load32_splat(tap, 8));
+      const outside = f32x4.pmax(f32x4.pmax(below, above), zeros);
+      sum = f32x4.add(sum, f32x4.mul(f32x4.mul(outside, outside), v128.load32_splat(tap, 12)));
+    }
+    v128.store(address(out + j), sum);
+  }
+  for (; j < to; j++) {
+    let sum: f32 = 0;
+    for (let tap = address(taps); tap < tapsEnd; tap += 16) {
+      const value = read(load<i32>(tap) + j);
+      const outside = max(max(load<f32>(tap, 4) - value, value - load<f32>(tap, 8)), 0);
+      sum += outside * outside * load<f32>(tap, 12);
+    }
+    write(out + j, sum);
+  }
+}

@@ -36,6 +36,13 @@ export interface Kernel {
     scratch: number,
     out: number,
   ): number;
+
+  /**
+   * For each `j` from `from` up to `to`, sums into `out[j]` how far the values around `j` lie outside an
+   * envelope, squared and weighted. A tap is four words: the integer that, added to `j`, gives the index
+   * of a value; the low edge; the high edge; the weight. With equal edges it is a Euclidean distance.
+   */
+  envelope(taps: number, count: number, from: number, to: number, out: number): void;
 }
 
 export function scratchFor(length: number): number {

@@ -43,6 +43,20 @@ class PlainKernel implements Kernel {
     }
     return wanted;
   }
+
+  envelope(taps: number, count: number, from: number, to: number, out: number): void {
+    const { floats } = this;
+    const integers = new Int32Array(floats.buffer);
+    for (let j = from; j < to; j++) {
+      let sum = 0;
+      for (let tap = taps; tap < taps + 4 * count; tap += 4) {
+        const value = floats[integers[tap] + j];
+        const outside = f32(Math.max(floats[tap + 1] - value, value - floats[tap + 2], 0));
+        sum = f32(sum + f32(f32(outside * outside) * floats[tap + 3]));
+      }
+      floats[out + j] = sum;
+    }
+  }
 }
 
 export function plainWorkspace(length: number): Workspace {

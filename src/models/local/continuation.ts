@@ -1,3 +1,4 @@
+import type { Alignment } from '../../dtw/alignment.js';
 import { toSamples } from '../../duration.js';
 import { mean } from '../../numeric.js';
 import { duration, type ParameterTable, real } from '../../parameters.js';
@@ -31,11 +32,14 @@ export class Continuation {
     this.fade = Float32Array.from({ length: horizon }, (_, step) => Math.exp(-(step + 1) / (seam * rate)));
   }
 
-  write(neighbours: readonly Neighbour[], out: Forecast): void {
+  /** Returns whether there was anything to forecast from. */
+  write(neighbours: readonly Neighbour[], out: Forecast): boolean {
+    if (neighbours.length === 0) return false;
     const { axes, magnitude } = this.history;
     axes.forEach((lane, c) => this.writeLane(lane, neighbours, out.axes[c]));
     // Averaging shortens a vector, so the magnitude is forecast from the neighbours' own.
     this.writeLane(magnitude, neighbours, out.magnitude);
+    return true;
   }
 
   private writeLane(lane: Float32Array, neighbours: readonly Neighbour[], out: Float32Array): void {
@@ -44,10 +48,11 @@ export class Continuation {
     let theirLevel = 0;
     let theirLast = 0;
     out.fill(0);
-    for (const { at, weight } of neighbours) {
+    for (const { at, weight, carried } of neighbours) {
       theirLevel += weight * mean(lane, at + 1 - window, at + 1);
       theirLast += weight * lane[at];
-      addLooped(out, lane, at + 1, end, weight);
+      if (carried) addCarried(out, lane, at + 1, end, weight, carried);
+      else addLooped(out, lane, at + 1, end, weight);
     }
     const shift = this.level * (mean(lane, end - window, end) - theirLevel);
     const mismatch = lane[end - 1] - theirLast - shift;
@@ -60,5 +65,19 @@ function addLooped(out: Float32Array, lane: Float32Array, from: number, end: num
   for (let done = 0; done < out.length; done += end - from) {
     const count = Math.min(end - from, out.length - done);
     for (let i = 0; i < count; i++) out[done + i] += weight * lane[from + i];
+  }
+}
+
+function addCarried(
+  out: Float32Array,
+  lane: Float32Array,
+  from: number,
+  end: number,
+  weight: number,
+  { first, last }: Alignment,
+): void {
+  for (let step = 0; step < out.length; step++) {
+    const share = weight / (last[step] - first[step] + 1);
+    for (let i = first[step]; i <= last[step]; i++) out[step] += share * lane[from + (i % (end - from))];
   }
 }

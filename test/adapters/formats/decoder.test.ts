@@ -141,13 +141,21 @@ describe('bad input', () => {
     expect(codes).toEqual(['record-too-long']);
   });
 
+  test('columns that are guessed are named', () => {
+    expect(decode(csv.replaceAll('\n', ',7\n')).codes).toEqual(['columns-assumed']);
+  });
+
+  test('rows that have lost their line breaks are refused', () => {
+    expect(summary(decodeMessages([csv.repeat(5).replaceAll('\n', '')])).codes).toEqual(['bad-line']);
+  });
+
   test('an oversized message is refused', () => {
     expect(summary(decodeMessages([' '.repeat(LARGEST_MESSAGE + 1)])).codes).toEqual(['message-too-large']);
   });
 
   test('bytes that never decode are reported with the advice of the transport', () => {
     const [{ notices }] = new Decoder({ origin: 'a', advice: 'check the baud rate' }).chunk(
-      Buffer.alloc(9000, 0xfe),
+      Buffer.alloc(500, 0xfe),
     );
     expect(notices[0].message).toContain('check the baud rate');
   });
@@ -176,6 +184,12 @@ describe('messages', () => {
 
   test('a header holds for later messages', () => {
     expect(readingsOf(decodeMessages(['z,y,x,t', '3,2,1,0']))).toEqual([[0, 1, 2, 3]]);
+  });
+
+  test('a device column names the stream', () => {
+    expect(
+      decodeMessages(['device,t,x,y,z\nleft,0,0,0,1\nright,0,0,0,1']).map(({ stream }) => stream),
+    ).toEqual(['left', 'right']);
   });
 
   test('a device id names the stream, unless the name is fixed', () => {

@@ -160,6 +160,19 @@ describe('stamps', () => {
     expect(rows.at(-1)[0]).toBeCloseTo(start / 1000 + 5.99, 6);
   });
 
+  test('the same data played again from its start is a restart', () => {
+    const { rows, events } = run([...clean, ...clean]);
+    expect(events).toEqual(['restart']);
+    expect(valuesOf(rows)).toEqual(valuesOf([...clean, ...clean]));
+  });
+
+  test('a restart finds the unit anew; without one, a change of unit is warned of', () => {
+    const metric = (start) => clean.map(([t, ...row]) => [start + t, ...row.map((value) => value * 9.80665)]);
+    expect(valuesOf(run([...clean, ...metric(0)]).rows)).toEqual(valuesOf([...clean, ...clean]));
+    expect(run([...clean, ...clean.map(([t]) => [6 + t, 0, 0, 9.8])]).events).toEqual(['clipping']);
+    expect(run([...clean, ...restamped((i) => 6000 + 10 * i)]).events).toContain('spacing-changed');
+  });
+
   test('swapped samples and batches are put in order', () => {
     const [a, b, c, d] = cutInto(clean, [200, 20, 20, 360]);
     expect(run([...a, ...c, ...b, ...d])).toMatchObject({ rows: clean, events: [] });

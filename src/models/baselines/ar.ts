@@ -1,0 +1,155 @@
+import { toSamples } from '../../duration.js';
+import { duration } from '../../parameters.js';
+import { Stateful } from '../../state.js';
+import type { BuiltInModel, Forecast, Forecaster, StreamContext } from '../forecaster.js';
+
+export interface ArParameters {
+  order: number;
+  memory: number;
+  levelMemory: number;
+}
+
+interface Channel {
+  /** A slow average, which is taken off the signal before it is modelled. */
+  level: number;
+  /** The last values less their level, newest last. It is twice as long as needed, and slides when full. */
+  recent: Float64Array;
+  /** Sums of products at each lag, with old ones fading. */
+  products: Float64Array;
+  /** Oldest lag first. */
+  coefficients: Float64Array;
+}
+
+interface State {
+  channels: Channel[];
+  end: number;
+  seen: number;
+  unbroken: number;
+}
+
+/** Each channel's coefficients are solved for once in this many seconds, on different samples. */
+const SOLVE_EVERY = 0.5;
+/** A little white noise keeps the equations well conditioned on noiseless signals. */
+const RIDGE = 1e-6;
+
+/** An autoregression per channel, by Yule-Walker on an exponential window, which is always stable. */
+export class Autoregression extends Stateful<State> implements Forecaster {
+  private readonly order: number;
+  private readonly keep: number;
+  private readonly levelMemory: number;
+  private readonly solveEvery: number;
+  private readonly path: Float64Array;
+
+  constructor({ channels, rate, horizon }: StreamContext, parameters: ArParameters) {
+    const order = toSamples(parameters.order, rate);
+    const createChannel = (): Channel => ({
+      level: 0,
+      recent: new Float64Array(2 * order + 1),
+      products: new Float64Array(order + 1),
+      coefficients: new Float64Array(order),
+    });
+    super({ channels: Array.from({ length: channels }, createChannel), end: order, seen: 0, unbroken: 0 });
+    this.order = order;
+    this.keep = Math.exp(-1 / (parameters.memory * rate));
+    this.levelMemory = toSamples(parameters.levelMemory, rate);
+    this.solveEvery = Math.max(channels, toSamples(SOLVE_EVERY, rate));
+    this.path = new Float64Array(order + horizon);
+  }
+
+  observe(sample: Float32Array): void {
+    const { state, order, keep } = this;
+    if (state.end > 2 * order) {
+      for (const { recent } of state.channels) recent.copyWithin(0, state.end - order);
+      state.end = order;
+    }
+    const now = state.end++;
+    state.seen++;
+    state.unbroken++;
+    state.channels.forEach((channel, c) => {
+      const { recent, products } = channel;
+      if (state.unbroken === 1) channel.level = sample[c];
+      const value = sample[c] - channel.level;
+      channel.level += value / Math.min(state.unbroken, this.levelMemory);
+      recent[now] = value;
+      for (let lag = 0; lag <= order; lag++) products[lag] = keep * products[lag] + value * recent[now - lag];
+      if (state.seen % this.solveEvery === c) this.solve(channel);
+    });
+  }
+
+  forecast(out: Forecast): boolean {
+    const { state, order, path } = this;
+    if (state.seen < order + this.solveEvery || state.unbroken === 0) return false;
+    state.channels.forEach(({ level: levelNow, recent, coefficients }, c) => {
+      const axis = out.axes[c];
+      let level = levelNow;
+      path.set(recent.subarray(state.end - order, state.end));
+      for (let step = 0; step < axis.length; step++) {
+        const value = dot(coefficients, path, step);
+        path[order + step] = value;
+        axis[step] = level + value;
+        level += value / this.levelMemory;
+      }
+    });
+    return true;
+  }
+
+  interrupt(): void {
+    this.state.unbroken = 0;
+    for (const { recent } of this.state.channels) recent.fill(0);
+  }
+
+  private solve({ products, coefficients }: Channel): void {
+    // These factors make the sums the autocovariances of the windowed signal, and so positive definite.
+    const covariances = products.map((sum, lag) => sum * this.keep ** (lag / 2));
+    covariances[0] *= 1 + RIDGE;
+    coefficients.set(levinson(covariances).reverse());
+  }
+}
+
+/** Four sums at once, since a single chain of additions would wait on itself. */
+function dot(weights: Float64Array, values: Float64Array, start: number): number {
+  let a = 0;
+  let b = 0;
+  let c = 0;
+  let d = 0;
+  let i = 0;
+  for (; i + 4 <= weights.length; i += 4) {
+    a += weights[i] * values[start + i];
+    b += weights[i + 1] * values[start + i + 1];
+    c += weights[i + 2] * values[start + i + 2];
+    d += weights[i + 3] * values[start + i + 3];
+  }
+  for (; i < weights.length; i++) a += weights[i] * values[start + i];
+  return a + b + c + d;
+}
+
+/** Solves the Yule-Walker equations. The coefficient of lag 1 comes first. */
+export function levinson(covariances: Float64Array): Float64Array {
+  const coefficients = new Float64Array(covariances.length - 1);
+  let error = covariances[0];
+  for (let order = 0; order < coefficients.length && error > 1e-30; order++) {
+    let unexplained = covariances[order + 1];
+    for (let i = 0; i < order; i++) unexplained -= coefficients[i] * covariances[order - i];
+    const reflection = unexplained / error;
+    if (!(Math.abs(reflection) < 1)) break;
+    for (let low = 0, high = order - 1; low <= high; low++, high--) {
+      const atLow = coefficients[low];
+      const atHigh = coefficients[high];
+      coefficients[low] = atLow - reflection * atHigh;
+      coefficients[high] = atHigh - reflection * atLow;
+    }
+    coefficients[order] = reflection;
+    error *= 1 - reflection * reflection;
+  }
+  return coefficients;
+}
+
+export const ar: BuiltInModel<ArParameters> = {
+  parameters: {
+    order: duration('1.5s', ['1ms', '10s'], 'how far back the regression looks'),
+    memory: duration('20s', ['1s', '10h'], "a sample's weight in the fit falls to 1/e after this long"),
+    levelMemory: duration('2s', ['20ms', '1h'], 'the same for the level that is taken off first'),
+  },
+  needs: () => ({ seconds: 0, why: 'nothing' }),
+  create: (context, parameters) => new Autoregression(context, parameters),
+};

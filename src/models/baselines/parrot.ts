@@ -1,0 +1,23 @@
+import { duration, real } from '../../parameters.js';
+import type { BuiltInModel } from '../forecaster.js';
+import { knnEuclid } from '../knn-euclid.js';
+import { SEGMENT_PARAMETERS, type SegmentParameters } from '../local/parameters.js';
+
+type ParrotParameters = Omit<SegmentParameters, 'neighbours' | 'spacing'>;
+
+const { neighbours: _neighbours, spacing: _spacing, ...SHARED } = SEGMENT_PARAMETERS;
+
+function withOneNeighbour(parameters: ParrotParameters): SegmentParameters {
+  return { ...parameters, neighbours: 1, spacing: 0 };
+}
+
+/** Copies what followed the one nearest segment. */
+export const parrot: BuiltInModel<ParrotParameters> = {
+  parameters: {
+    ...SHARED,
+    segment: duration('600ms', ['20ms', '10s'], SHARED.segment.about),
+    level: real(0.5, [0, 1], SHARED.level.about),
+  },
+  needs: (parameters, horizon) => knnEuclid.needs(withOneNeighbour(parameters), horizon),
+  create: (context, parameters) => knnEuclid.create(context, withOneNeighbour(parameters)),
+};

@@ -1,0 +1,75 @@
+import { toSamples } from '../../duration.js';
+import { badSetting } from '../../errors.js';
+import { duration, type ParameterTable } from '../../parameters.js';
+import type { History } from '../../signal/history.js';
+import { Stateful } from '../../state.js';
+import type { StreamContext } from '../forecaster.js';
+
+export interface PeriodParameters {
+  shortestPeriod: number;
+  longestPeriod: number;
+  periodMemory: number;
+}
+
+export const PERIOD_PARAMETERS: ParameterTable<PeriodParameters> = {
+  shortestPeriod: duration('400ms', ['2ms', '1m'], 'the shortest period that is tried'),
+  longestPeriod: duration('2.5s', ['2ms', '1m'], 'the longest period that is tried'),
+  periodMemory: duration('1s', ['50ms', '1h'], 'the span over which a period must fit'),
+};
+
+export function checkPeriods(model: string, { shortestPeriod, longestPeriod }: PeriodParameters): void {
+  if (shortestPeriod <= longestPeriod) return;
+  throw badSetting(
+    `${model}.shortestPeriod (${shortestPeriod}s) must not exceed its longestPeriod (${longestPeriod}s).`,
+  );
+}
+
+/** A multiple of the period fits as well as the period, so a longer lag must fit better by this share an octave. */
+const OCTAVE_COST = 0.1;
+
+/** Follows, for each lag, how far the signal has lately been from itself that long before. */
+export class PeriodFinder extends Stateful<{ misses: Float32Array; seen: number }> {
+  private readonly history: History;
+  private readonly shortest: number;
+  private readonly memory: number;
+  private readonly handicaps: Float32Array;
+
+  constructor({ history, rate }: StreamContext, parameters: PeriodParameters) {
+    const longest = toSamples(parameters.longestPeriod, rate);
+    super({ misses: new Float32Array(longest + 1), seen: 0 });
+    this.history = history;
+    this.shortest = toSamples(parameters.shortestPeriod, rate);
+    this.memory = toSamples(parameters.periodMemory, rate);
+    this.handicaps = this.state.misses.map((_, lag) => 1 + OCTAVE_COST * Math.log2(lag / this.shortest));
+  }
+
+  observe(): void {
+    const { axes, end, unbroken } = this.history;
+    const { misses } = this.state;
+    const seen = ++this.state.seen;
+    for (let lag = this.shortest; lag < Math.min(misses.length, unbroken); lag++) {
+      let miss = 0;
+      for (let c = 0; c < axes.length; c++) miss += (axes[c][end - 1] - axes[c][end - 1 - lag]) ** 2;
+      misses[lag] += (miss - misses[lag]) / Math.min(seen - lag, this.memory);
+    }
+  }
+
+  interrupt(): void {
+    this.state.seen = 0;
+  }
+
+  /** In samples, with a fraction. A lag counts once it has been tried for half its length. */
+  period(): number | undefined {
+    const { misses, seen } = this.state;
+    const { handicaps, shortest } = this;
+    const longest = Math.min(misses.length - 1, Math.floor(seen / 1.5), this.history.unbroken - 1);
+    if (longest < shortest) return undefined;
+    let best = shortest;
+    for (let lag = shortest + 1; lag <= longest; lag++) {
+      if (misses[lag] * handicaps[lag] < misses[best] * handicaps[best]) best = lag;
+    }
+    if (best === shortest || best === longest) return best;
+    const [before, at, after] = [misses[best - 1], misses[best], misses[best + 1]];
+    return at < before && at < after ? best + (before - after) / (2 * (before + after - 2 * at)) : best;
+  }
+}

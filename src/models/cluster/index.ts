@@ -1,0 +1,185 @@
+import { type Alignment, carryOver, compose, createAlignment } from '../../dtw/alignment.js';
+import { BandedDtw } from '../../dtw/banded-dtw.js';
+import type { Match } from '../../dtw/match.js';
+import type { MatchRules } from '../../dtw/match-rules.js';
+import { createSegment, movementOf, readSegment, type Segment, taperedWeights } from '../../dtw/segment.js';
+import { WindowScan } from '../../dtw/window-scan.js';
+import { toSamples } from '../../duration.js';
+import { clamp } from '../../numeric.js';
+import { duration, whole } from '../../parameters.js';
+import type { History } from '../../signal/history.js';
+import type { BuiltInModel, Forecast, Forecaster, StreamContext } from '../forecaster.js';
+import { Continuation } from '../local/continuation.js';
+import {
+  carriedReach,
+  MOVEMENT_LAG,
+  matchRules,
+  segmentNeed,
+  WARP_PARAMETERS,
+  type WarpParameters,
+} from '../local/parameters.js';
+import { weigh } from '../local/weights.js';
+import { Clustering, type ClusteringState } from './clustering.js';
+
+export interface ClusterParameters extends WarpParameters {
+  clusters: number;
+  refit: number;
+}
+
+/** Aligning costs far more than a plain distance, so only this many more members than are needed get aligned. */
+const SPARE_CANDIDATES = 4;
+/** The plain distance that picks them compares about this many points of a segment. */
+const SHORTLIST_POINTS = 50;
+
+/** Kuznetsova and Strijov's multi-cluster model: neighbours from one cluster, aligned through its centre. */
+class ClusterForecaster implements Forecaster {
+  private readonly history: History;
+  private readonly context: StreamContext;
+  private readonly parameters: ClusterParameters;
+  private readonly rules: MatchRules;
+  private readonly clustering: Clustering;
+  private readonly scan: WindowScan;
+  private readonly dtw: BandedDtw;
+  private readonly continuation: Continuation;
+  private readonly segments: Record<'reference' | 'centre' | 'member', Segment>;
+  private readonly alignments: Record<
+    'centreToReference' | 'memberToCentre' | 'memberToReference',
+    Alignment
+  >;
+
+  constructor(context: StreamContext, parameters: ClusterParameters) {
+    const { history, rate, horizon } = context;
+    const { clusters, taper, neighbours } = parameters;
+    const length = toSamples(parameters.segment, rate);
+    this.history = history;
+    this.context = context;
+    this.parameters = parameters;
+    this.rules = matchRules(parameters, rate, length, carriedReach(parameters, rate, horizon));
+    const refitEvery = toSamples(parameters.refit, rate);
+    this.clustering = new Clustering(history, {
+      clusters,
+      length,
+      taper,
+      firstFit: 2 * length + horizon,
+      refitEvery,
+    });
+    this.scan = new WindowScan(history, { ...this.rules, wanted: neighbours + 1 + SPARE_CANDIDATES }, length);
+    this.dtw = new BandedDtw(taperedWeights(length, taper), toSamples(parameters.band, rate));
+    this.continuation = new Continuation(context, parameters);
+    this.segments = {
+      reference: createSegment(length),
+      centre: createSegment(length),
+      member: createSegment(length),
+    };
+    this.alignments = {
+      centreToReference: createAlignment(length),
+      memberToCentre: createAlignment(length),
+      memberToReference: createAlignment(length),
+    };
+  }
+
+  observe(): void {
+    this.clustering.observe();
+  }
+
+  forecast(out: Forecast): boolean {
+    const { history, dtw, parameters, context } = this;
+    const { reference, centre } = this.segments;
+    const current = history.unbroken >= dtw.weights.length && this.clustering.current();
+    if (!current) return false;
+    readSegment(history.axes, history.end - 1, reference);
+    unpool(current.centre, this.clustering.pool, centre);
+    dtw.penalty = parameters.warpPenalty * movementOf(reference, toSamples(MOVEMENT_LAG, context.rate));
+    dtw.distance(centre, reference);
+    dtw.trace(undefined, this.alignments.centreToReference);
+
+    const matches = this.shortlist(current.cluster).map(({ at }) => {
+      const alignment = this.alignThroughCentre(at);
+      const ageing = 1 + (history.end - at) * this.rules.ageCost;
+      const carried = carryOver(alignment, parameters.carry, context.horizon, this.rules.continuation);
+      return { at, cost: ageing * this.alignedDistance(alignment), carried };
+    });
+    out.cluster = current.cluster;
+    return this.continuation.write(
+      weigh(
+        matches.sort((a, b) => a.cost - b.cost),
+        parameters.neighbours,
+      ),
+      out,
+    );
+  }
+
+  save(): ClusteringState {
+    return this.clustering.save();
+  }
+
+  restore(saved: ClusteringState): void {
+    this.clustering.restore(saved);
+  }
+
+  private shortlist(cluster: number): Match[] {
+    const { scan, dtw } = this;
+    const { offset } = this.history;
+    const ranges = scan.ranges();
+    scan.aim(this.segments.reference, dtw.weights, 0, Math.ceil(dtw.weights.length / SHORTLIST_POINTS));
+    for (const { from, to } of ranges) {
+      this.clustering.forMembers(cluster, from + offset, to + offset, (first, end) =>
+        scan.score(first - offset, end - offset),
+      );
+    }
+    const members = scan.nearest();
+    if (members.length > 0) return members;
+    // A new cluster has no member that is old enough yet, so it borrows from the others.
+    for (const { from, to } of ranges) scan.score(from, to);
+    return scan.nearest();
+  }
+
+  private alignThroughCentre(at: number): Alignment {
+    const { memberToCentre, centreToReference, memberToReference } = this.alignments;
+    this.dtw.distance(this.segments.centre, readSegment(this.history.axes, at, this.segments.member));
+    this.dtw.trace(memberToCentre);
+    return compose(memberToCentre, centreToReference, memberToReference);
+  }
+
+  /** The distance of the member, as aligned, from the reference. Each change of tempo has its price. */
+  private alignedDistance({ first, last }: Alignment): number {
+    const { reference, member } = this.segments;
+    const { weights, penalty } = this.dtw;
+    let cost = 0;
+    let shift = 0;
+    for (let i = 0; i < weights.length; i++) {
+      for (let c = 0; c < 3; c++) {
+        let sum = 0;
+        for (let j = first[i]; j <= last[i]; j++) sum += member[3 * j + c];
+        cost += weights[i] * (sum / (last[i] - first[i] + 1) - reference[3 * i + c]) ** 2;
+      }
+      const nextShift = (first[i] + last[i]) / 2 - i;
+      cost += penalty * Math.abs(nextShift - shift);
+      shift = nextShift;
+    }
+    return cost / weights.length;
+  }
+}
+
+/** Interpolates a pooled centre back to one point per sample. Both end at the same sample. */
+function unpool(pooled: Segment, pool: number, out: Segment): void {
+  const [points, length] = [pooled.length / 3, out.length / 3];
+  for (let i = 0; i < length; i++) {
+    const at = clamp(points - 0.5 - (length - 0.5 - i) / pool, 0, points - 1);
+    const [before, after] = [Math.floor(at), Math.ceil(at)];
+    for (let c = 0; c < 3; c++) {
+      out[3 * i + c] =
+        pooled[3 * before + c] + (at - before) * (pooled[3 * after + c] - pooled[3 * before + c]);
+    }
+  }
+}
+
+export const cluster: BuiltInModel<ClusterParameters> = {
+  parameters: {
+    ...WARP_PARAMETERS,
+    clusters: whole(8, [1, 200], 'how many clusters the segments fall into'),
+    refit: duration('1m', ['1s', '1h'], 'the longest time between two runs of k-means'),
+  },
+  needs: segmentNeed,
+  create: (context, parameters) => new ClusterForecaster(context, parameters),
+};

@@ -1,0 +1,31 @@
+import { createSegment, readSegment, taperedWeights } from '../dtw/segment.js';
+import { WindowScan } from '../dtw/window-scan.js';
+import { toSamples } from '../duration.js';
+import type { BuiltInModel, Forecast, Forecaster, StreamContext } from './forecaster.js';
+import { Continuation } from './local/continuation.js';
+import { matchRules, SEGMENT_PARAMETERS, type SegmentParameters, segmentNeed } from './local/parameters.js';
+import { weigh } from './local/weights.js';
+
+function create(context: StreamContext, parameters: SegmentParameters): Forecaster {
+  const { history, rate, horizon } = context;
+  const length = toSamples(parameters.segment, rate);
+  const weights = taperedWeights(length, parameters.taper);
+  const reference = createSegment(length);
+  const scan = new WindowScan(history, matchRules(parameters, rate, length, horizon), length);
+  const continuation = new Continuation(context, parameters);
+  return {
+    observe(): void {},
+    forecast(out: Forecast): boolean {
+      if (history.unbroken < length) return false;
+      scan.aim(readSegment(history.axes, history.end - 1, reference), weights, 0);
+      for (const { from, to } of scan.ranges()) scan.score(from, to);
+      return continuation.write(weigh(scan.nearest(), parameters.neighbours), out);
+    },
+  };
+}
+
+export const knnEuclid: BuiltInModel<SegmentParameters> = {
+  parameters: SEGMENT_PARAMETERS,
+  needs: segmentNeed,
+  create,
+};
