@@ -47,6 +47,12 @@ export function duration(fallback: string, [low, high]: [string, string], about:
   return { about, fallback: toSeconds(fallback), shownFallback: fallback, expects, read };
 }
 
+export function toggle(fallback: boolean, about: string): Parameter<boolean> {
+  const read = (given: unknown): boolean | undefined =>
+    [true, false].find((value) => given === value || given === `${value}`);
+  return { about, fallback, expects: 'true or false', read };
+}
+
 /** The first option is the default. */
 export function choice<Option extends string>(options: readonly Option[], about: string): Parameter<Option> {
   const expects = `one of ${options.join(', ')}`;

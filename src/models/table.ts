@@ -6,6 +6,7 @@ import { kalman } from './baselines/kalman.js';
 import { linear } from './baselines/linear.js';
 import { parrot } from './baselines/parrot.js';
 import { seasonal } from './baselines/seasonal.js';
+import { chmm } from './chmm/index.js';
 import { cluster } from './cluster/index.js';
 import type { BuiltInModel } from './forecaster.js';
 import { knnDtw } from './knn-dtw.js';
@@ -25,6 +26,7 @@ export const MODELS: ReadonlyMap<string, BuiltInModel> = new Map<string, BuiltIn
   ['knn-dtw-window', knnDtwWindow],
   ['knn-euclid', knnEuclid],
   ['cluster', cluster],
+  ['chmm', chmm],
   ['weighted-mean', weightedMean],
   ['weighted-moving-average', weightedMovingAverage],
   ['weighted-growth', weightedGrowthModel],
@@ -39,7 +41,7 @@ export const MODELS: ReadonlyMap<string, BuiltInModel> = new Map<string, BuiltIn
   ['kalman', kalman],
 ]);
 
-export const DEFAULT_MODELS: readonly string[] = ['knn-dtw'];
+export const DEFAULT_MODELS: readonly string[] = ['knn-dtw', 'cluster', 'chmm'];
 
 export function builtInModel(name: string): BuiltInModel {
   const model = MODELS.get(name);

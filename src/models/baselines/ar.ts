@@ -146,9 +146,9 @@ export function levinson(covariances: Float64Array): Float64Array {
 
 export const ar: BuiltInModel<ArParameters> = {
   parameters: {
-    order: duration('1.5s', ['1ms', '10s'], 'how far back the regression looks'),
-    memory: duration('20s', ['1s', '10h'], "a sample's weight in the fit falls to 1/e after this long"),
-    levelMemory: duration('2s', ['20ms', '1h'], 'the same for the level that is taken off first'),
+    order: duration('1.8s', ['1ms', '10s'], 'how far back the regression looks'),
+    memory: duration('15s', ['1s', '10h'], "a sample's weight in the fit falls to 1/e after this long"),
+    levelMemory: duration('400ms', ['20ms', '1h'], 'the same for the level that is taken off first'),
   },
   needs: () => ({ seconds: 0, why: 'nothing' }),
   create: (context, parameters) => new Autoregression(context, parameters),

@@ -147,9 +147,9 @@ class Kalman implements Forecaster {
 export const kalman: BuiltInModel<KalmanParameters> = {
   parameters: {
     harmonics: whole(12, [0, 50], 'harmonics of the period; 0 leaves the textbook local linear trend'),
-    levelNoise: real(1e-4, [0, 1e6], 'variance of the level per sample, against that of the measurement'),
+    levelNoise: real(1e-3, [0, 1e6], 'variance of the level per sample, against that of the measurement'),
     trendNoise: real(1e-8, [0, 1e6], 'the same for the slope'),
-    seasonNoise: real(1e-4, [0, 1e6], 'the same for each harmonic'),
+    seasonNoise: real(5e-4, [0, 1e6], 'the same for each harmonic'),
     damping: real(0.95, [0, 1], 'share of the slope that is left after each sample'),
     ...PERIOD_PARAMETERS,
   },

@@ -22,7 +22,7 @@ export function fitLine(
 
 /** Linear regression on time. */
 export const linear: BuiltInModel<{ window: number }> = {
-  parameters: { window: duration('6s', ['2ms', '1h'], 'the span that the line is fitted to') },
+  parameters: { window: duration('5s', ['2ms', '1h'], 'the span that the line is fitted to') },
   needs: ({ window }) => ({ seconds: window, why: 'its window' }),
   create: ({ history, rate, horizon }, { window }) => ({
     observe(): void {},

@@ -13,8 +13,8 @@ export interface PeriodParameters {
 
 export const PERIOD_PARAMETERS: ParameterTable<PeriodParameters> = {
   shortestPeriod: duration('400ms', ['2ms', '1m'], 'the shortest period that is tried'),
-  longestPeriod: duration('2.5s', ['2ms', '1m'], 'the longest period that is tried'),
-  periodMemory: duration('1s', ['50ms', '1h'], 'the span over which a period must fit'),
+  longestPeriod: duration('1.6s', ['2ms', '1m'], 'the longest period that is tried'),
+  periodMemory: duration('1.5s', ['50ms', '1h'], 'the span over which a period must fit'),
 };
 
 export function checkPeriods(model: string, { shortestPeriod, longestPeriod }: PeriodParameters): void {

@@ -41,8 +41,9 @@ function create(context: StreamContext, parameters: SeasonalParameters): Forecas
 export const seasonal: BuiltInModel<SeasonalParameters> = {
   parameters: {
     ...PERIOD_PARAMETERS,
-    decay: real(0.5, [0, 1], 'weight of each period against the one after it; 0 repeats the last alone'),
+    decay: real(0.6, [0, 1], 'weight of each period against the one after it; 0 repeats the last alone'),
     ...JOIN_PARAMETERS,
+    level: real(0.5, [0, 1], JOIN_PARAMETERS.level.about),
   },
   needs(parameters: SeasonalParameters): Need {
     checkPeriods('seasonal', parameters);

@@ -1,0 +1,159 @@
+import type { Work } from '../refit.js';
+import { type Observations, spreadOf } from './lines.js';
+
+export interface LineClusteringSettings {
+  /** Two clusters may merge while their joint E is under this. */
+  similarity: number;
+  /** If that leaves more clusters than this, the threshold rises. */
+  mostStates: number;
+  /** Without it, the most similar pair merges first. */
+  entropy: boolean;
+}
+
+/** The threshold is approached in steps, so that close pairs merge before those that barely qualify. */
+const FIRST_SHARE = 1 / 8;
+const THRESHOLD_STEP = 1.3;
+
+interface Group {
+  lines: number[];
+  sums: Float64Array;
+  squares: Float64Array;
+  /** Its most similar other group, and their joint E. */
+  partner: Group | undefined;
+  dissimilarity: number;
+}
+
+/** H = -Σ p log p of the groups that follow some lines. */
+export function successorEntropy<Label>(
+  lines: readonly number[],
+  labels: readonly Label[],
+  follows: readonly boolean[],
+): number {
+  const counts = new Map<Label, number>();
+  let total = 0;
+  for (const line of lines) {
+    if (!follows[line + 1]) continue;
+    counts.set(labels[line + 1], (counts.get(labels[line + 1]) ?? 0) + 1);
+    total++;
+  }
+  let entropy = 0;
+  for (const count of counts.values()) entropy -= (count / total) * Math.log(count / total);
+  return entropy;
+}
+
+/** E: the mean squared deviation of two groups' lines from their joint mean, relative to that mean or its floor. */
+function jointDissimilarity(a: Group, b: Group, floors: Float64Array): number {
+  const share = 1 / (a.lines.length + b.lines.length);
+  let total = 0;
+  for (let f = 0; f < floors.length; f++) {
+    const mean = (a.sums[f] + b.sums[f]) * share;
+    const square = mean * mean;
+    total += ((a.squares[f] + b.squares[f]) * share - square) / (square > floors[f] ? square : floors[f]);
+  }
+  return total / floors.length;
+}
+
+/**
+ * Step 2 (TSCABTSC): every cluster picks its most similar partner, and of the pairs that are similar
+ * enough, the one whose successors are most certain merges first. Returns each line's cluster.
+ */
+export function* clusterLines(
+  { features, follows }: Observations,
+  settings: LineClusteringSettings,
+): Work<number[]> {
+  const floors = spreadOf(features).scale.map((scale) => scale * scale);
+  const groupOf = features.map(
+    (line, i): Group => ({
+      lines: [i],
+      sums: line.slice(),
+      squares: line.map((v) => v * v),
+      partner: undefined,
+      dissimilarity: 0,
+    }),
+  );
+  let groups = [...groupOf];
+  const entropies = new Map<Group, number>();
+  const findPartner = (group: Group, onEach?: (other: Group, dissimilarity: number) => void): number => {
+    entropies.delete(group);
+    group.dissimilarity = Number.POSITIVE_INFINITY;
+    for (const other of groups) {
+      if (other === group) continue;
+      const dissimilarity = jointDissimilarity(group, other, floors);
+      onEach?.(other, dissimilarity);
+      if (dissimilarity >= group.dissimilarity) continue;
+      group.partner = other;
+      group.dissimilarity = dissimilarity;
+    }
+    return 3 * groups.length * floors.length;
+  };
+  const entropyOf = (group: Group): number => {
+    if (!settings.entropy) return 0;
+    const entropy =
+      entropies.get(group) ??
+      successorEntropy(group.lines.concat(group.partner?.lines ?? []), groupOf, follows);
+    entropies.set(group, entropy);
+    return entropy;
+  };
+  for (const group of groups) yield findPartner(group);
+
+  let threshold = settings.similarity * FIRST_SHARE;
+  while (groups.length > 1) {
+    const kept = leastBy(
+      groups.filter(({ dissimilarity }) => dissimilarity < threshold),
+      entropyOf,
+    );
+    yield 20 * groups.length;
+    if (!kept?.partner) {
+      if (threshold >= settings.similarity && groups.length <= settings.mostStates) break;
+      threshold =
+        threshold < settings.similarity
+          ? Math.min(settings.similarity, threshold * THRESHOLD_STEP)
+          : threshold * THRESHOLD_STEP;
+      continue;
+    }
+    const gone = kept.partner;
+    absorb(kept, gone, groupOf);
+    groups = groups.filter((group) => group !== gone);
+    // What follows these lines has changed, and so has the entropy of any pair that they are in.
+    const predecessors = new Set(gone.lines.filter((line) => follows[line]).map((line) => groupOf[line - 1]));
+    for (const group of entropies.keys()) {
+      if (predecessors.has(group) || (group.partner && predecessors.has(group.partner)))
+        entropies.delete(group);
+    }
+    const orphans: Group[] = [];
+    yield findPartner(kept, (other, dissimilarity) => {
+      if (dissimilarity < other.dissimilarity) {
+        other.partner = kept;
+        other.dissimilarity = dissimilarity;
+        entropies.delete(other);
+      } else if (other.partner === kept || other.partner === gone) {
+        orphans.push(other);
+      }
+    });
+    for (const orphan of orphans) yield findPartner(orphan);
+    if (threshold > settings.similarity && groups.length <= settings.mostStates) break;
+  }
+  return groupOf.map((group) => groups.indexOf(group));
+}
+
+/** The group of least entropy, and among those the most similar to its partner. */
+function leastBy(groups: Group[], entropyOf: (group: Group) => number): Group | undefined {
+  let best: Group | undefined;
+  let least = Number.POSITIVE_INFINITY;
+  for (const group of groups) {
+    const entropy = entropyOf(group);
+    if (entropy > least || (entropy === least && best && group.dissimilarity >= best.dissimilarity)) continue;
+    best = group;
+    least = entropy;
+  }
+  return best;
+}
+
+function absorb(kept: Group, gone: Group, groupOf: Group[]): void {
+  for (const line of gone.lines) groupOf[line] = kept;
+  kept.lines.push(...gone.lines);
+  for (let f = 0; f < kept.sums.length; f++) {
+    kept.sums[f] += gone.sums[f];
+    kept.squares[f] += gone.squares[f];
+  }
+}

@@ -1,0 +1,45 @@
+import { clamp } from '../../numeric.js';
+import type { History } from '../../signal/history.js';
+import { Stateful } from '../../state.js';
+
+const LEARNING_RATE = 0.3;
+/** A chain that is nearly right is trusted fully. */
+const LENIENCE = 1.15;
+
+export interface TrustState {
+  /** A forecast under test: the flat line's level, and the chain's departure from it, per channel. */
+  probe: { flat: number[]; departures: Float32Array[] } | undefined;
+  agreement: number;
+}
+
+/**
+ * How much of the chain's departure from a flat line has lately come true. A fit knows only the movement
+ * that it was fitted on, and until the next one it would go on forecasting steps for someone who has stopped.
+ */
+export class Trust extends Stateful<TrustState> {
+  constructor() {
+    super({ probe: undefined, agreement: 1 });
+  }
+
+  get share(): number {
+    return clamp(this.state.agreement * LENIENCE, 0, 1);
+  }
+
+  /** Judges the last probe by the samples since, and takes the next. A probe is as long as the time between two. */
+  test(history: History, next: TrustState['probe']): void {
+    const { probe } = this.state;
+    this.state.probe = next;
+    if (!probe || history.unbroken <= probe.departures[0].length) return;
+    let products = 0;
+    let squares = 0;
+    probe.departures.forEach((departure, c) => {
+      const start = history.end - departure.length;
+      for (let step = 0; step < departure.length; step++) {
+        products += departure[step] * (history.axes[c][start + step] - probe.flat[c]);
+        squares += departure[step] ** 2;
+      }
+    });
+    if (squares > 0)
+      this.state.agreement += LEARNING_RATE * (clamp(products / squares, -0.5, 1.5) - this.state.agreement);
+  }
+}
