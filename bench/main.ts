@@ -1,7 +1,11 @@
 import { cpus } from 'node:os';
+import { DEFAULT_MODELS } from '../src/models/table.js';
 import { benchKernel } from './kernel.js';
 import { benchMemory } from './memory.js';
+import { benchPauses } from './pauses.js';
 
 console.log(`Node ${process.version} on ${cpus()[0].model}; the signal is simulated.`);
+benchPauses();
 benchKernel();
 await benchMemory(['knn-dtw']);
+await benchMemory([...DEFAULT_MODELS]);

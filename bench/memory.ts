@@ -3,7 +3,7 @@ import { pipe, Subject } from 'rxjs';
 import { type Batch, forecast, normalize, perStream } from '../pipelines/index.js';
 import { printTable, simulatedValues } from './measure.js';
 
-const STREAMS = 8;
+const STREAMS = 4;
 const HISTORY = 30_000;
 const ROUNDS = 3;
 

@@ -74,14 +74,17 @@ export class Filter {
     const sequelSize = sequels.length / (starts.length - 1);
     const chances = this.belief.slice();
     const best = { state: 0, chance: 0 };
-    let covered = 0;
+    // The chance that is left out from each step on. The rest is scaled up, or forecasts would sag towards zero.
+    const omitted = new Float64Array(horizon + 2);
     out.fill(0);
     for (let k = 0; k + 1 < starts.length; k++) {
       const [first, end] = [starts[k], starts[k + 1]];
       const chance = chances.subarray(first, end).reduce((sum, part) => sum + part);
       if (chance > best.chance) Object.assign(best, { state: k, chance });
-      if (chance < LEAST_EXIT) continue;
-      covered += chance;
+      if (chance < LEAST_EXIT) {
+        omitted[0] += chance;
+        continue;
+      }
       // The chance at `cell` is where it will be after `step` more samples in this state.
       for (let step = 0; step <= horizon && first + step < end; step++) {
         let exit = 0;
@@ -90,12 +93,18 @@ export class Filter {
           exit += chances[cell] * hazard[later];
           chances[cell] *= 1 - hazard[later];
         }
-        if (exit < LEAST_EXIT * chance) continue;
+        if (exit < LEAST_EXIT * chance) {
+          omitted[step + 1] += exit;
+          continue;
+        }
         for (let i = 3 * (step + 1), at = k * sequelSize; i < out.length; i++, at++)
           out[i] += exit * sequels[at];
       }
     }
-    for (let i = 0; i < out.length; i++) out[i] /= covered;
+    for (let step = 0, covered = 1; step <= horizon; step++) {
+      covered -= omitted[step];
+      for (let c = 0; c < 3; c++) out[3 * step + c] /= covered;
+    }
     return best.state;
   }
 

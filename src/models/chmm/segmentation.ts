@@ -98,8 +98,33 @@ export function* segmentBottomUp(
     if (piece.before) price(piece.before);
     yield 300;
   }
+  const lines = pieces.filter((piece) => !gone.has(piece)).map(({ from, to }) => ({ from, to }));
   return {
-    lines: pieces.filter((piece) => !gone.has(piece)).map(({ from, to }) => ({ from, to })),
+    lines: dissolveStraddlers(fitter, lines, runs, { tolerance: worst, longest, mostLines }),
     tolerance: worst,
   };
+}
+
+/** A first pair that straddles a jump merges with neither side. Its points are handed to one side each. */
+function dissolveStraddlers(
+  fitter: LineFitter,
+  lines: Line[],
+  runs: readonly Run[],
+  limits: SegmentationSettings,
+): Line[] {
+  const edges = new Set(runs.flatMap(({ from, to }) => [from, to]));
+  const fits = (from: number, to: number): boolean =>
+    to - from <= limits.longest && fitter.fit(from, to) <= limits.tolerance;
+  const kept: Line[] = [];
+  for (const [i, line] of lines.entries()) {
+    const [before, after, middle] = [kept[kept.length - 1], lines[i + 1], line.from + 1];
+    const isInnerPair = line.to - line.from === 2 && !edges.has(line.from) && !edges.has(line.to);
+    if (isInnerPair && fits(before.from, middle) && fits(middle, after.to)) {
+      before.to = middle;
+      after.from = middle;
+    } else {
+      kept.push(line);
+    }
+  }
+  return kept;
 }

@@ -57,3 +57,18 @@ test('both kernels choose the same neighbours, ties and barred cells included', 
     }),
   );
 });
+
+test('both kernels measure the same distances from an envelope', () => {
+  fc.assert(
+    fc.property(fc.integer(), fc.nat(20), fc.nat(100), fc.nat(30), (seed, from, length, count) => {
+      const at = layOut({ points: 200, taps: 120, out: 120 });
+      const [simd, plain] = onBoth(at.total, seed, 1000, ({ kernel, floats }) => {
+        for (let tap = 0; tap < count; tap++)
+          new Int32Array(floats.buffer)[at.taps + 4 * tap] = at.points + 2 * tap;
+        kernel.envelope(at.taps, count, from, from + length, at.out);
+        return floats;
+      });
+      expect(simd).toEqual(plain);
+    }),
+  );
+});

@@ -1,0 +1,61 @@
+import { mean } from '../src/numeric.js';
+import { dataDirArgument, readRecordings } from './data.js';
+import { type Candidate, drive, type Rows, steps } from './drive.js';
+import { printTable } from './measure.js';
+
+const chmm = (label: string, parameters: object): Candidate => ({
+  label: `\`chmm\`${label}`,
+  model: 'chmm',
+  parameters,
+});
+const CHAIN_ALONE = { sequels: 'carried', guard: false };
+
+const CANDIDATES: Candidate[] = [
+  chmm('', {}),
+  chmm(' without the entropy criterion', { entropy: false }),
+  chmm(' without the HDP step', { sweeps: 0 }),
+  chmm(' without refinement', { refinements: 0 }),
+  chmm(' without corrected sequels', { sequels: 'carried' }),
+  chmm(' without the guard', { guard: false }),
+  chmm(' with neither', CHAIN_ALONE),
+  chmm(" with the paper's emission too", { ...CHAIN_ALONE, emission: 'slope' }),
+  ...['cluster', 'knn-dtw-window'].flatMap((model) =>
+    ['none', 'tempo', 'path'].map((carry) => ({
+      label: `\`${model}\`, carry ${carry}`,
+      model,
+      parameters: { carry },
+    })),
+  ),
+];
+
+/** Mean absolute error against that of a flat line at the mean of the last 2 s. */
+function relativeError(rows: Rows, candidate: Candidate): number {
+  let error = 0;
+  let flatError = 0;
+  for (const { origin, axes } of drive(rows, candidate, steps(3000, rows.length - 100, 100))) {
+    axes.forEach((axis, c) => {
+      const flat = mean(rows.slice(origin - 200, origin).map((row) => row[c]));
+      axis.forEach((value, step) => {
+        error += Math.abs(value - rows[origin + step][c]);
+        flatError += Math.abs(flat - rows[origin + step][c]);
+      });
+    });
+  }
+  return error / flatError;
+}
+
+const recordings = readRecordings(dataDirArgument());
+const table = CANDIDATES.map((candidate) => {
+  const logs = recordings.map(({ rows }) => Math.log(relativeError(rows, candidate)));
+  const of = (kind: string): number =>
+    Math.exp(mean(logs.filter((_, i) => recordings[i].name.startsWith(kind))));
+  return {
+    Model: candidate.label,
+    All: of(''),
+    Walking: of('walk'),
+    Running: of('run'),
+    Mixed: of('mixed'),
+    Machine: of('machine'),
+  };
+});
+printTable('What each part is worth: error relative to a flat line', table);

@@ -1,0 +1,35 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Rows } from './drive.js';
+
+export interface Recording {
+  name: string;
+  rows: Rows;
+}
+
+function numericRows(path: string, firstColumn: number): number[][] {
+  const lines = readFileSync(path, 'utf8').trim().split('\n');
+  const rows = lines.map((line) => line.split(',').slice(firstColumn).map(Number));
+  return rows.filter((row) => row.every(Number.isFinite));
+}
+
+/** The `t,x,y,z` files, at 100 Hz and in g, in `DATA_DIR/recordings`. */
+export function readRecordings(dataDir: string): Recording[] {
+  const folder = join(dataDir, 'recordings');
+  const names = readdirSync(folder).filter((name) => name.endsWith('.csv'));
+  return names.map((name) => ({ name, rows: numericRows(join(folder, name), 1) }));
+}
+
+/** The last column of a file in `DATA_DIR/series`. */
+export function readSeries(dataDir: string, name: string): number[] {
+  return numericRows(join(dataDir, 'series', name), -1).flat();
+}
+
+export function dataDirArgument(): string {
+  const [dataDir] = process.argv.slice(2);
+  if (dataDir) return dataDir;
+  console.error(
+    'Give the folder that holds recordings/ and series/; docs/figures.md says where to find them.',
+  );
+  process.exit(2);
+}

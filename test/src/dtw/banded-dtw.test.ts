@@ -1,0 +1,99 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { carryOver, compose, createAlignment } from '../../../src/dtw/alignment.js';
+import { BandedDtw } from '../../../src/dtw/banded-dtw.js';
+import { PrunedSearch } from '../../../src/dtw/pruned-search.js';
+import { createSegment, readSegment, taperedWeights } from '../../../src/dtw/segment.js';
+import { Random } from '../../../src/random.js';
+import { History } from '../../../src/signal/history.js';
+
+/** The whole matrix, with each cell carrying its path's cost and length. */
+function plainDistance(a, b, weights, band, penalty) {
+  const cells = Array.from(weights, () => []);
+  for (let i = 0; i < weights.length; i++) {
+    for (let j = Math.max(0, i - band); j <= Math.min(weights.length - 1, i + band); j++) {
+      const own = weights[i] * [0, 1, 2].reduce((sum, c) => sum + (a[3 * i + c] - b[3 * j + c]) ** 2, 0);
+      const ways = [
+        [cells[i - 1]?.[j - 1], 0],
+        [cells[i - 1]?.[j], penalty],
+        [cells[i][j - 1], penalty],
+      ]
+        .filter(([cell]) => cell)
+        .map(([cell, extra]) => ({ cost: cell.cost + extra, length: cell.length }));
+      const [best = { cost: 0, length: 0 }] = ways.sort((p, q) => p.cost - q.cost);
+      cells[i][j] = { cost: best.cost + own, length: best.length + 1 };
+    }
+  }
+  const { cost, length } = cells.at(-1).at(-1);
+  return cost / length;
+}
+
+const settings = fc.record({
+  seed: fc.integer(),
+  length: fc.integer({ min: 2, max: 14 }),
+  band: fc.nat(5),
+  penalty: fc.constantFrom(0, 0.05, 2),
+  taper: fc.constantFrom(1, 0.1),
+});
+
+test('the distance is that of the full matrix, and is abandoned only above the limit', () => {
+  fc.assert(
+    fc.property(settings, ({ seed, length, band, penalty, taper }) => {
+      const random = new Random(seed);
+      const [a, b] = [0, 1].map(() => createSegment(length).map(() => random.normal()));
+      const dtw = Object.assign(new BandedDtw(taperedWeights(length, taper), band), { penalty });
+      const expected = plainDistance(a, b, dtw.weights, band, penalty);
+      expect(dtw.distance(a, b, expected * 1.0001)).toBeCloseTo(expected, 9);
+      expect(dtw.distance(a, b, expected * 1e-6)).toBe(Infinity);
+    }),
+    { numRuns: 300 },
+  );
+});
+
+test('the pruned search returns the neighbours that brute force returns', () => {
+  fc.assert(
+    fc.property(
+      settings,
+      fc.constantFrom(1, 3),
+      fc.integer({ min: 1, max: 9 }),
+      ({ seed, length, band, penalty, taper }, channels, spacing) => {
+        const random = new Random(seed);
+        const history = new History(channels, 200);
+        for (let i = 0; i < 330; i++) {
+          if (i === 220) history.interrupt();
+          history.append([0, 1, 2].map((c) => Math.sin(i / 3 + c) + 0.3 * random.normal()));
+        }
+        const rules = { nearestLag: 4, lead: length, continuation: 6, spacing, ageCost: 0, wanted: 6 };
+        const dtw = Object.assign(new BandedDtw(taperedWeights(length, taper), band), { penalty });
+        const segmentAt = (sample) =>
+          readSegment(history.axes, sample - history.offset, createSegment(length));
+        const candidates = Array.from({ length: 330 }, (_, sample) => sample)
+          .filter((s) => (s >= 129 + length && s < 214) || (s >= 219 + length && s < 326))
+          .map((sample) => ({
+            sample,
+            cost: plainDistance(segmentAt(329), segmentAt(sample), dtw.weights, band, penalty),
+          }))
+          .sort((a, b) => a.cost - b.cost);
+        const expected = [];
+        for (const { sample } of candidates)
+          if (expected.every((other) => Math.abs(other - sample) >= spacing)) expected.push(sample);
+        const found = new PrunedSearch(history, rules, dtw).nearest(segmentAt(329));
+        expect(found.map(({ at }) => at + history.offset)).toEqual(expected.slice(0, 6));
+      },
+    ),
+  );
+});
+
+test('an alignment maps each template point to the samples of its path, either way, and carries over', () => {
+  const segment = (values) => Float32Array.from(values.flatMap((value) => [value, 0, 0]));
+  const plain = ({ first, last }) => [...first].map((from, i) => `${from}-${last[i]}`).join(' ');
+  const dtw = new BandedDtw(taperedWeights(4, 1), 2);
+  const [there, back] = [createAlignment(4), createAlignment(4)];
+  expect(dtw.distance(segment([0, 5, 9, 9]), segment([0, 0, 5, 9]))).toBe(0);
+  expect(dtw.trace(there, back)).toBe(5);
+  expect([plain(there), plain(back)]).toEqual(['0-1 2-2 3-3 3-3', '0-0 0-0 1-1 2-3']);
+  expect(plain(compose(there, back, createAlignment(4)))).toBe('0-1 0-1 2-2 3-3');
+  expect(plain(carryOver(there, 'path', 6, 6))).toBe('0-1 2-2 3-3 3-3 4-5 5-5');
+  expect(plain(carryOver(there, 'tempo', 6, 6))).toBe('0-0 1-1 2-2 2-2 3-3 4-4');
+  expect(carryOver(there, 'none', 6, 6)).toBeUndefined();
+});
