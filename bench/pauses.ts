@@ -1,35 +1,38 @@
-import { Subject } from 'rxjs';
-import { type Batch, forecast, normalize } from '../pipelines/index.js';
+import { execFileSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
 import { mean } from '../src/numeric.js';
-import { printTable, simulatedValues } from './measure.js';
+import { printTable } from './measure.js';
 
-const SAMPLES = 45_000;
+const PROCESSES = 5;
 const PERIOD_MS = 10;
 
-/** Elapsed time is never less than the CPU time of the thread that serves the samples. */
-function millisecondsPerSample(values: number[]): Float64Array {
-  const source = new Subject<Batch>();
-  source.pipe(normalize({ unit: 'g', inputRate: 100 }), forecast()).subscribe();
-  return Float64Array.from({ length: SAMPLES }, (_, i) => {
-    const batch = { stream: 'a', values: values.slice(4 * i, 4 * i + 4) };
-    const begun = performance.now();
-    source.next(batch);
-    return performance.now() - begun;
-  });
+function coldRun(): number[] {
+  const script = fileURLToPath(new URL('pause-run.js', import.meta.url));
+  return JSON.parse(
+    execFileSync(process.execPath, [script], { encoding: 'utf8', maxBuffer: 2 ** 24 }),
+  ) as number[];
 }
 
-/** It must run first, to meet the compiler cold. */
+function summarise(measure: string, times: number[]): Record<string, string | number> {
+  const sorted = times.toSorted((a, b) => b - a);
+  return {
+    Measure: measure,
+    'Mean, ms': mean(times),
+    '99.9th percentile, ms': sorted[Math.floor(times.length / 1000)],
+    'Longest, ms': sorted[0],
+    'Longest / sample period': sorted[0] / PERIOD_MS,
+  };
+}
+
+/** A sample's work is the same in every process, so its least time is its own cost, without waits for a core. */
 export function benchPauses(): void {
-  const values = simulatedValues(SAMPLES);
-  const rows = ['First stream of a process', 'A later stream'].map((stream) => {
-    const times = millisecondsPerSample(values).sort();
-    return {
-      Stream: stream,
-      'Mean, ms': mean(times),
-      '99.9th percentile, ms': times[Math.floor(0.999 * SAMPLES)],
-      'Longest, ms': times[SAMPLES - 1],
-      'Longest / sample period': times[SAMPLES - 1] / PERIOD_MS,
-    };
-  });
-  printTable('Time that one sample takes the default models, refits and forecasts included', rows);
+  const runs = Array.from({ length: PROCESSES }, coldRun);
+  const least = runs[0].map((_, i) => Math.min(...runs.map((times) => times[i])));
+  printTable(
+    'Time that one sample takes the default models from a cold start, refits and forecasts included',
+    [
+      summarise(`Least of ${PROCESSES} processes`, least),
+      summarise('As elapsed in all of them', runs.flat()),
+    ],
+  );
 }

@@ -4,7 +4,7 @@ import { copyState } from '../state.js';
 export type Work<Result> = Generator<number, Result, void>;
 
 export interface RefitState<Input> {
-  running: { input: Input; steps: number; credit: number } | undefined;
+  running: { input: Input; steps: number; credit: number; pace: number } | undefined;
 }
 
 /** Runs a fit a little with each sample, so that it never pauses the stream and stays deterministic. */
@@ -24,8 +24,9 @@ export class Refit<Input, Result> {
     return this.running !== undefined;
   }
 
-  start(input: Input): void {
-    this.running = { input, steps: 0, credit: 0 };
+  /** `pace` is the share of the budget that this fit gets. */
+  start(input: Input, pace: number = 1): void {
+    this.running = { input, steps: 0, credit: 0, pace };
     this.work = this.fit(input);
   }
 
@@ -36,7 +37,7 @@ export class Refit<Input, Result> {
     // Cleared meanwhile, so that a fit that throws is not resumed.
     this.running = undefined;
     this.work = undefined;
-    for (running.credit += this.budget; running.credit > 0; running.steps++) {
+    for (running.credit += running.pace * this.budget; running.credit > 0; running.steps++) {
       const step = work.next();
       if (step.done) return step.value;
       running.credit -= step.value;

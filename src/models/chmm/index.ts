@@ -18,11 +18,11 @@ interface State {
   refit: RefitState<Excerpt>;
 }
 
-const WORK_PER_SAMPLE = 150_000;
+const WORK_PER_SAMPLE = 130_000;
+const FULL_PACE_SAMPLES = 2500;
+const LEAST_PACE = 0.06;
 const FIRST_FIT_SECONDS = 4;
 const PROBE_SECONDS = 0.25;
-/** A new fit's filter catches up on so many of its longest lines. */
-const PRIMING_LINES = 3;
 
 /** Zhang, Ouyang and Wu's cluster-based hidden Markov model: fitted now and then, and filtered in between. */
 class Chmm implements Forecaster {
@@ -54,12 +54,18 @@ class Chmm implements Forecaster {
   observe(): void {
     const { history, parameters, context } = this;
     if (history.count >= this.due && !this.refit.isRunning) {
-      this.refit.start(history.excerpt(toSamples(parameters.window, context.rate)));
+      // The first fits are small, and run before the compiler has warmed up, so they go gently.
+      const pace = Math.min(1, history.count / FULL_PACE_SAMPLES) ** 2;
+      this.refit.start(
+        history.excerpt(toSamples(parameters.window, context.rate)),
+        Math.max(LEAST_PACE, pace),
+      );
       this.due = history.count + Math.min(history.count, toSamples(parameters.refit, context.rate));
     }
     const chain = this.refit.advance();
     if (chain) this.filter = new Filter(chain, this.table);
-    const unseen = chain ? Math.min(history.unbroken, PRIMING_LINES * this.longest) : 1;
+    // A new filter catches up on the last line, which is enough to find its place.
+    const unseen = chain ? Math.min(history.unbroken, this.longest) : 1;
     for (let back = unseen - 1; back >= 0 && this.filter; back--) this.feed(this.filter, back);
     if (parameters.guard && history.count % this.probeEvery === 0) this.probe();
   }

@@ -66,6 +66,7 @@ export function* segmentBottomUp(
       if (before) before.after = piece;
       before = piece;
       pieces.push(piece);
+      yield 200;
     }
   }
   if (pieces.length === 0) return { lines: [], tolerance };
@@ -78,7 +79,7 @@ export function* segmentBottomUp(
     );
   for (const piece of pieces) {
     price(piece);
-    yield 100;
+    yield 400;
   }
   const gone = new Set<Piece>();
   let worst = tolerance;
@@ -96,7 +97,7 @@ export function* segmentBottomUp(
     merges.set(swallowed.index, Number.POSITIVE_INFINITY);
     price(piece);
     if (piece.before) price(piece.before);
-    yield 300;
+    yield 1200;
   }
   const lines = pieces.filter((piece) => !gone.has(piece)).map(({ from, to }) => ({ from, to }));
   return {
