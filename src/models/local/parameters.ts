@@ -46,8 +46,8 @@ export function warpPenalty(fallback: number): Parameter<number> {
 
 export const WARP_PARAMETERS: ParameterTable<WarpParameters> = {
   ...SEGMENT_PARAMETERS,
-  band: duration('20ms', ['1ms', '1s'], 'how far a warping path may stray from the diagonal'),
-  warpPenalty: warpPenalty(1),
+  band: duration('30ms', ['1ms', '1s'], 'how far a warping path may stray from the diagonal'),
+  warpPenalty: warpPenalty(0.25),
   carry: choice<Carry>(['none', 'tempo', 'path'], "how a neighbour's warp goes on into its continuation"),
 };
 
