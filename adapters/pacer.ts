@@ -39,9 +39,9 @@ export class Pacer {
         await this.options.ready?.();
         if (this.subscriber.closed) return;
         this.subscriber.next(piece);
+        await yieldToLoop();
       }
     }
-    await yieldToLoop();
   }
 
   private async untilDue(piece: Batch): Promise<void> {

@@ -1,3 +1,4 @@
+import { ensemble } from '../src/models/ensemble/index.js';
 import { mean } from '../src/numeric.js';
 import { dataDirArgument, readRecordings } from './data.js';
 import { type Candidate, drive, type Rows, steps } from './drive.js';
@@ -8,9 +9,18 @@ const chmm = (label: string, parameters: object): Candidate => ({
   model: 'chmm',
   parameters,
 });
+const MEMBERS = ensemble.parameters.members.fallback;
 const CHAIN_ALONE = { sequels: 'carried', guard: false };
 
 const CANDIDATES: Candidate[] = [
+  { label: '`ensemble`', model: 'ensemble' },
+  ...MEMBERS.map((left) => ({
+    label: `\`ensemble\` without \`${left}\``,
+    model: 'ensemble',
+    parameters: { members: MEMBERS.filter((member) => member !== left) },
+  })),
+  { label: '`knn-linear`', model: 'knn-linear' },
+  { label: '`knn-linear` without the regression', model: 'knn-linear', parameters: { ridge: 1e6 } },
   chmm('', {}),
   chmm(' without the entropy criterion', { entropy: false }),
   chmm(' without the HDP step', { sweeps: 0 }),

@@ -1,7 +1,5 @@
-import { toSamples } from '../src/duration.js';
-import { History } from '../src/signal/history.js';
 import { type ForecastOptions, resolveForecastOptions } from '../src/stream/forecast-options.js';
-import { ModelRunner } from '../src/stream/model-runner.js';
+import { ModelPool } from '../src/stream/model-pool.js';
 
 /** A row holds one value or three. Rows count as samples at 100 Hz, so `1s` in a parameter is 100 of them. */
 export type Rows = readonly (readonly number[])[];
@@ -34,19 +32,17 @@ export function drive(
     parameters: { [model]: parameters },
   });
   const channels = rows[0].length;
-  const history = new History(channels, toSamples(settings.history, RATE));
-  const context = { channels, rate: RATE, horizon: toSamples(settings.horizon, RATE), history };
-  const runner = new ModelRunner(settings.models[0], context, ({ message }) => {
+  const pool = new ModelPool({ channels, rate: RATE, range: Number.MAX_VALUE }, settings, ({ message }) => {
     throw new Error(message);
   });
+  const { history } = pool;
   const sample = new Float32Array(channels);
   return origins.map((origin) => {
     while (history.count < origin) {
       sample.set(rows[history.count]);
-      history.append(sample);
-      runner.observe(sample);
+      pool.observe(sample);
     }
-    const forecast = runner.forecast(Number.MAX_VALUE);
+    const forecast = pool.named[0].forecast();
     if (!forecast) throw new Error(`${model} is not ready after ${origin} samples`);
     return { origin, axes: forecast.axes.map((axis) => axis.slice()), magnitude: forecast.magnitude.slice() };
   });

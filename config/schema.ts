@@ -1,9 +1,10 @@
 import { DEFAULT_EMIT, type MessageType } from '../src/messages.js';
 import { DEFAULT_MODELS, MODELS } from '../src/models/table.js';
-import type { Parameter } from '../src/parameters.js';
+import { duration, type Parameter } from '../src/parameters.js';
 import { INPUT_RATE, RANGE, RATE, TIME_UNIT, UNIT } from '../src/signal/normalize-options.js';
-import { HISTORY, HOP, HORIZON, MESSAGE_TYPE } from '../src/stream/forecast-options.js';
+import { HISTORY, HOP, HORIZON, LEVEL, MESSAGE_TYPE, SENSITIVITY } from '../src/stream/forecast-options.js';
 import { MAX_STREAMS } from '../src/stream/limits.js';
+import { WARMUP } from '../src/stream/stream-evaluator.js';
 import { address, type HostAndPort, list, optional, speed, tableOfTables, text } from './values.js';
 
 /** Every setting, checked. Durations are in seconds. */
@@ -19,6 +20,10 @@ export interface Settings {
   horizon: number;
   hop: number;
   history: number;
+  level: number;
+  sensitivity: number;
+  warmup: number;
+  budget: number;
   rate: number;
   range: number;
   unit: string | undefined;
@@ -32,7 +37,7 @@ export interface Settings {
   tlsKey: string | undefined;
 }
 
-export type SettingGroup = 'Serving' | 'Forecasting' | 'Input' | 'Connections';
+export type SettingGroup = 'Serving' | 'Forecasting' | 'Scoring' | 'Tuning' | 'Input' | 'Connections';
 
 export interface Setting<Value> {
   group: SettingGroup;
@@ -78,6 +83,14 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
   horizon: { group: 'Forecasting', argument: 'duration', value: HORIZON },
   hop: { group: 'Forecasting', argument: 'duration', value: HOP },
   history: { group: 'Forecasting', argument: 'duration', value: HISTORY },
+  level: { group: 'Forecasting', argument: 'share', value: LEVEL },
+  sensitivity: { group: 'Forecasting', argument: 'factor', value: SENSITIVITY },
+  warmup: { group: 'Scoring', argument: 'duration', value: WARMUP },
+  budget: {
+    group: 'Tuning',
+    argument: 'duration',
+    value: duration('2m', ['1s', '24h'], 'about how long tuning may take'),
+  },
   rate: { group: 'Input', argument: 'hz', value: RATE },
   range: { group: 'Input', argument: 'g', value: RANGE },
   unit: {

@@ -14,6 +14,8 @@ export type { Forecast, Forecaster, Model, ModelContext } from '../src/models/fo
 export type { NormalizeOptions } from '../src/signal/normalize-options.js';
 export type { Batch, Reading } from '../src/signal/reading.js';
 export type { ForecastOptions } from '../src/stream/forecast-options.js';
+export type { Evaluation, ModelEvaluation } from '../src/stream/stream-evaluator.js';
+export { type EvaluateOptions, evaluate } from './evaluate.js';
 export { forecast } from './forecast.js';
 export { normalize } from './normalize.js';
 export { type PerStreamOptions, perStream } from './per-stream.js';

@@ -17,15 +17,22 @@ export interface SamplesMessage extends Envelope {
   z: number[];
 }
 
-/** `t` is the time of the last sample seen, and element `i` is for `t + (i + 1) * dt`. */
-export interface ForecastMessage extends Envelope {
-  type: 'forecast';
-  model: string;
-  dt: number;
+export interface Curves {
   x: number[];
   y: number[];
   z: number[];
   magnitude: number[];
+}
+
+/** `t` is the time of the last sample seen, and element `i` is for `t + (i + 1) * dt`. */
+export interface ForecastMessage extends Envelope, Curves {
+  type: 'forecast';
+  model: string;
+  dt: number;
+  /** The share of true values that the band is meant to hold. */
+  level: number;
+  lower: Curves;
+  upper: Curves;
   /** From `cluster`: the cluster that the present belongs to. */
   cluster?: number;
   /** From `chmm`: the most likely hidden state. */
@@ -34,6 +41,7 @@ export interface ForecastMessage extends Envelope {
 
 export type EventBody =
   | { kind: 'gap'; seconds: number }
+  | { kind: 'surprise'; score: number; model: string }
   | { kind: 'restart' | 'stalled' | 'resumed' }
   | ({ kind: 'warning' } & Notice);
 
@@ -67,6 +75,10 @@ export interface ModelStatus {
   error: number | null;
   /** That error divided by the error of a flat line at the mean of the last 2 s. */
   relativeError: number | null;
+  /** The share of their values that lay within the band. */
+  coverage: number | null;
+  /** From `ensemble`: its members' weights for the steps up to `until` seconds ahead. */
+  weights?: { until: number; members: Record<string, number> }[];
 }
 
 export type StreamState = 'warming' | 'live' | 'stalled' | 'ended';

@@ -53,6 +53,31 @@ export function toggle(fallback: boolean, about: string): Parameter<boolean> {
   return { about, fallback, expects: 'true or false', read };
 }
 
+/** A list of at least `fewest` different names. */
+export function names(
+  fallback: readonly string[],
+  fewest: number,
+  about: string,
+): Parameter<readonly string[]> {
+  const read = (given: unknown): string[] | undefined => {
+    const isList = Array.isArray(given) && given.every((name) => typeof name === 'string');
+    return isList && given.length >= fewest && new Set(given).size === given.length ? given : undefined;
+  };
+  return { about, fallback, expects: `a list of ${fewest} or more different names`, read };
+}
+
+/** The same parameters with other defaults, given in their checked form. */
+export function withDefaults<Values>(
+  table: ParameterTable<Values>,
+  defaults: Partial<Values>,
+): ParameterTable<Values> {
+  const changed = Object.entries(defaults).map(([name, fallback]) => [
+    name,
+    { ...table[name as keyof Values], fallback, shownFallback: undefined },
+  ]);
+  return { ...table, ...Object.fromEntries(changed) };
+}
+
 /** The first option is the default. */
 export function choice<Option extends string>(options: readonly Option[], about: string): Parameter<Option> {
   const expects = `one of ${options.join(', ')}`;

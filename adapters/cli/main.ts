@@ -4,12 +4,14 @@ import { Command, CommanderError } from 'commander';
 import { BAD_SETTING, KinecastError } from '../../src/errors.js';
 import { convertCommand } from './convert.js';
 import { demoCommand } from './demo.js';
+import { evaluateCommand } from './evaluate.js';
 import { Log } from './log.js';
 import { portsCommand } from './ports.js';
 import { runCommand } from './run.js';
 import { Session } from './session.js';
 import { addSettingFlags, settingsOf } from './settings.js';
 import { SOURCE_HELP } from './sources.js';
+import { tuneCommand } from './tune.js';
 
 const FAILURE = 1;
 const WRONG_CALL = 2;
@@ -20,9 +22,11 @@ Examples:
   kinecast run serial:/dev/ttyUSB0 --listen 8080
   kinecast run 'mqtt://localhost/imu/#' --to mqtt://localhost/kinecast`;
 
-function inSession(work: (session: Session) => Promise<void>): (this: Command) => Promise<void> {
+function inSession<Flags>(
+  work: (session: Session, flags: Flags) => Promise<void>,
+): (this: Command) => Promise<void> {
   return async function (this: Command): Promise<void> {
-    process.exitCode = await Session.run(settingsOf(this), work);
+    process.exitCode = await Session.run(settingsOf(this), (session) => work(session, this.opts() as Flags));
   };
 }
 
@@ -54,6 +58,17 @@ function createProgram(): Command {
     .argument('[source]')
     .addHelpText('after', SOURCE_HELP)
     .action(inSession(convertCommand));
+  addSettingFlags(program.command('evaluate'), ['Forecasting', 'Scoring', 'Input'])
+    .description('score the models on recordings, as if they were live')
+    .argument('[file...]')
+    .option('--json', 'print the figures as JSON')
+    .option('--report <file.html>', 'write a page with charts too')
+    .action(inSession(evaluateCommand));
+  addSettingFlags(program.command('tune'), ['Forecasting', 'Scoring', 'Tuning', 'Input'])
+    .description('search for the settings that suit some recordings, and write them to a file')
+    .argument('[file...]')
+    .option('--out <file>', 'the configuration file to write', 'kinecast.tuned.yaml')
+    .action(inSession(tuneCommand));
   program.command('ports').description('list serial ports').action(portsCommand);
   return program;
 }

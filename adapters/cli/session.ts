@@ -13,7 +13,7 @@ import {
 import { normalizeOptions } from '../../config/options.js';
 import type { Settings } from '../../config/schema.js';
 import { normalize, perStream } from '../../pipelines/index.js';
-import { KinecastError } from '../../src/errors.js';
+import { KinecastError, messageOf } from '../../src/errors.js';
 import type { Message, Normalized } from '../../src/messages.js';
 import type { Batch } from '../../src/signal/reading.js';
 import type { Sink } from '../sink.js';
@@ -31,13 +31,14 @@ interface Closable {
 export class Session {
   readonly log: Log = new Log();
   readonly settings: Settings;
+  readonly failures: string[] = [];
+  isStopped = false;
   private readonly sinks: Sink[] = [];
   private readonly resources: Closable[] = [];
   private readonly stopped = new ReplaySubject<void>(1);
   /** The streams of files and pipes that have given no sample so far. */
   private readonly barren = new Map<Source, Set<string>>();
-  private isStopped = false;
-  private hasFailed = false;
+  private lastWarning: Message | undefined;
 
   private constructor(settings: Settings) {
     this.settings = settings;
@@ -56,7 +57,7 @@ export class Session {
     } finally {
       for (const resource of session.resources.reverse()) await resource.close();
     }
-    return session.hasFailed ? 1 : 0;
+    return session.failures.length > 0 ? 1 : 0;
   }
 
   /** Closed at the end, after everything that was added later. */
@@ -78,17 +79,25 @@ export class Session {
   };
 
   /** Normalises each stream of the sources, passes it through `then`, and writes the result to the sinks. */
-  async flow(sources: Source[], then: OperatorFunction<Normalized, Message>): Promise<void> {
+  flow(sources: Source[], then: OperatorFunction<Normalized, Message>): Promise<void> {
+    return this.consume(sources, then, (message) => this.publish(message));
+  }
+
+  async consume<Result>(
+    sources: Source[],
+    then: OperatorFunction<Normalized, Result>,
+    take: (result: Result) => void,
+  ): Promise<void> {
     const { settings, log } = this;
     const eachStream = pipe(
       normalize(normalizeOptions(settings)),
-      tap((item) => this.noteSamples(item)),
+      tap((item) => this.noteInput(item)),
       then,
     );
     const messages = merge(...sources.map((source) => this.watch(source))).pipe(
       takeUntil(this.stopped),
       perStream(eachStream, { maxStreams: settings.maxStreams, onNotice: log.notice }),
-      tap((message) => this.publish(message)),
+      tap(take),
     );
     await lastValueFrom(messages, { defaultValue: undefined });
     if (this.isStopped) return;
@@ -96,6 +105,7 @@ export class Session {
       const cause = streams.size === 0 ? 'it is empty, or has only a header' : 'see the warning above';
       this.fail(new KinecastError('no-samples', `${fileName} holds no samples that can be read: ${cause}.`));
     }
+    this.barren.clear();
   }
 
   /** A source that fails hurts only itself, and shows in the exit code. */
@@ -111,15 +121,21 @@ export class Session {
     );
   }
 
-  private noteSamples(item: Normalized): void {
+  private noteInput(item: Normalized): void {
+    this.logWarning(item);
     if (item.type !== 'samples' || item.x.length === 0) return;
     for (const [source, streams] of this.barren) if (streams.has(item.stream)) this.barren.delete(source);
   }
 
+  /** A warning about the input comes by twice, before and after the models, and is logged once. */
+  private logWarning(message: Message): void {
+    if (message.type !== 'event' || message.kind !== 'warning' || message === this.lastWarning) return;
+    this.lastWarning = message;
+    this.log.notice({ code: message.code, message: `${message.stream}: ${message.message}` });
+  }
+
   private publish(message: Message): void {
-    if (message.type === 'event' && message.kind === 'warning') {
-      this.log.notice({ code: message.code, message: `${message.stream}: ${message.message}` });
-    }
+    this.logWarning(message);
     for (const sink of this.sinks) sink.write(message);
   }
 
@@ -130,8 +146,9 @@ export class Session {
     process.exit(1);
   }
 
-  private fail(error: unknown): void {
-    this.hasFailed = true;
+  /** Reports a failure that stops nothing else, and that shows in the exit code. */
+  fail(error: unknown): void {
+    this.failures.push(messageOf(error));
     this.log.error(error);
   }
 }

@@ -1,9 +1,9 @@
-import { existsSync, realpathSync } from 'node:fs';
 import { badSetting } from '../../src/errors.js';
 import type { MessageType } from '../../src/messages.js';
 import { quote } from '../../src/text.js';
 import { fileSink, stdoutSink } from '../file/index.js';
 import type { Sink } from '../sink.js';
+import { refuseSourceAsOutput } from './output-file.js';
 import type { Session } from './session.js';
 import { connectionOptions } from './settings.js';
 
@@ -21,9 +21,7 @@ export async function openSink(spec: string, session: Session): Promise<Sink> {
       `--to must be -, a file ending in .ndjson or mqtt://HOST/PREFIX, not ${quote(scheme ?? spec)}.`,
     );
   }
-  if (settings.sources.some((source) => isSameFile(source, spec))) {
-    throw badSetting(`${spec} is a source too; give --to another file.`);
-  }
+  refuseSourceAsOutput(spec, '--to', settings.sources);
   return fileSink(spec, options);
 }
 
@@ -35,8 +33,4 @@ export function onlyOfTypes(types: readonly MessageType[], sink: Sink): Sink {
     drained: () => sink.drained(),
     close: () => sink.close(),
   };
-}
-
-function isSameFile(a: string, b: string): boolean {
-  return existsSync(a) && existsSync(b) && realpathSync(a) === realpathSync(b);
 }

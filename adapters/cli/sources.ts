@@ -16,12 +16,14 @@ export interface Source {
   batches: Observable<Batch>;
   /** Set for a file or a pipe, which has failed if it ends without a single sample. */
   fileName?: string;
+  isEndless?: boolean;
 }
 
 export interface SourceContext {
   settings: Settings;
   log: Log;
   ready: () => Promise<unknown>;
+  onBytes?: (count: number) => void;
 }
 
 export const SOURCE_HELP = `
@@ -42,7 +44,7 @@ export async function prepareSources(specs: readonly string[], context: SourceCo
 
 // Network and serial libraries are loaded only when used, which keeps a run on a file quick to start.
 async function prepareSource(spec: string, all: readonly string[], context: SourceContext): Promise<Source> {
-  const { settings, log, ready } = context;
+  const { settings, log, ready, onBytes } = context;
   const pace: PaceOptions = { speed: settings.speed, timing: normalizeOptions(settings), ready };
   const scheme = /^(?:([a-z][a-z\d+]+):\/\/|(serial|sim):)/i.exec(spec);
   switch ((scheme?.[1] ?? scheme?.[2])?.toLowerCase()) {
@@ -53,7 +55,7 @@ async function prepareSource(spec: string, all: readonly string[], context: Sour
       }
       const isNameShared = all.some((other) => other !== spec && basename(other) === basename(spec));
       return {
-        batches: fromFile(spec, { ...pace, stream: isNameShared ? spec : undefined }),
+        batches: fromFile(spec, { ...pace, onBytes, stream: isNameShared ? spec : undefined }),
         fileName: spec,
       };
     }
@@ -62,20 +64,20 @@ async function prepareSource(spec: string, all: readonly string[], context: Sour
       if (path === '')
         throw badSetting('serial: needs a port, as in serial:/dev/ttyUSB0; see "kinecast ports".');
       const { fromSerial } = await import('../serial/index.js');
-      return { batches: fromSerial({ path, baudRate: query.baud, onNotice: log.notice }) };
+      return { batches: fromSerial({ path, baudRate: query.baud, onNotice: log.notice }), isEndless: true };
     }
     case 'mqtt':
     case 'mqtts': {
       const { fromMqtt } = await import('../mqtt/index.js');
-      return { batches: fromMqtt(spec, connectionOptions(settings, log)) };
+      return { batches: fromMqtt(spec, connectionOptions(settings, log)), isEndless: true };
     }
     case 'ws':
     case 'wss': {
       const { fromWebSocket } = await import('../websocket/index.js');
-      return { batches: fromWebSocket(spec, connectionOptions(settings, log)) };
+      return { batches: fromWebSocket(spec, connectionOptions(settings, log)), isEndless: true };
     }
     case 'sim':
-      return { batches: simulated(spec, pace, all) };
+      return simulated(spec, pace, all);
     default:
       throw badSetting(
         `There is no source of the kind ${quote(scheme?.[0] ?? '')}; use a file, -, serial:, mqtt://, ws:// or sim:walk, or --listen to take HTTP.`,
@@ -83,7 +85,7 @@ async function prepareSource(spec: string, all: readonly string[], context: Sour
   }
 }
 
-function simulated(spec: string, pace: PaceOptions, all: readonly string[]): Observable<Batch> {
+function simulated(spec: string, pace: PaceOptions, all: readonly string[]): Source {
   const { path, query } = splitSpec(spec, {
     seed: whole(1, [0, 2 ** 31], 'seed'),
     seconds: { ...duration('1m', ['0.01s', '1000h'], 'length'), fallback: Number.POSITIVE_INFINITY },
@@ -91,7 +93,10 @@ function simulated(spec: string, pace: PaceOptions, all: readonly string[]): Obs
   if (path !== 'walk') throw badSetting(`There is no simulation ${quote(path)}; use sim:walk.`);
   const walkers = all.filter((other) => other.startsWith('sim:'));
   const stream = walkers.length > 1 ? `simulated-walker-${walkers.indexOf(spec) + 1}` : undefined;
-  return fromSimulator({ ...pace, ...query, stream });
+  return {
+    batches: fromSimulator({ ...pace, ...query, stream }),
+    isEndless: !Number.isFinite(query.seconds),
+  };
 }
 
 function splitSpec<Query>(spec: string, table: ParameterTable<Query>): { path: string; query: Query } {

@@ -13,10 +13,10 @@ export function describeStream(status: StatusMessage): string {
   return `${stream}: ${facts.filter(Boolean).join(', ')}`;
 }
 
-export function describeModel({ forecasts, scored, error, relativeError }: ModelStatus): string {
+export function describeModel({ forecasts, scored, error, relativeError, coverage }: ModelStatus): string {
   if (error === null) return forecasts === 0 ? 'warming up' : 'waiting for the truth';
   const comparison = relativeError === null ? '' : ` (${Math.round(100 * relativeError)}% of a flat line's)`;
-  return `error ${error.toFixed(3)} g${comparison}, ${scored} scored`;
+  return `error ${error.toFixed(3)} g${comparison}, band holds ${Math.round(100 * (coverage ?? 0))}%, ${scored} scored`;
 }
 
 /** Draws several series on one scale, each squeezed into its own number of columns. */

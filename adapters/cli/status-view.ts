@@ -14,6 +14,7 @@ interface Panel {
   status?: StatusMessage;
   /** The magnitude over the last seconds. */
   past: number[];
+  lastEvent?: string;
   forecasts: Map<string, ForecastMessage>;
 }
 
@@ -34,6 +35,8 @@ export class StatusView implements Sink {
     this.panels.set(message.stream, panel);
     if (message.type === 'samples') remember(panel, message);
     if (message.type === 'forecast') panel.forecasts.set(message.model, message);
+    if (message.type === 'event' && message.kind !== 'warning')
+      panel.lastEvent = `${message.kind} at ${message.t.toFixed(1)} s`;
     if (message.type !== 'status') return;
     panel.status = message;
     if (message.state === 'stalled' || message.state === 'warming') panel.forecasts.clear();
@@ -66,7 +69,7 @@ export class StatusView implements Sink {
     this.linesDrawn = fitting.length;
   }
 
-  private render(stream: string, { status, past, forecasts }: Panel): string[] {
+  private render(stream: string, { status, past, forecasts, lastEvent }: Panel): string[] {
     if (!status) return ['', printable(`${stream}: starting`)];
     const models = Object.entries(status.models);
     const [best] = models
@@ -82,7 +85,7 @@ export class StatusView implements Sink {
     const nameWidth = Math.max(...models.map(([name]) => name.length));
     return [
       '',
-      this.styled(1, printable(describeStream(status))),
+      this.styled(1, printable(describeStream(status))) + (lastEvent ? `; ${lastEvent}` : ''),
       `  |a| ${before}│${this.styled(36, after)}`,
       this.styled(2, `      ${`last ${PAST_SECONDS} s `.padStart(2 * third)}│${caption}`),
       ...models.map(([name, model]) => `  ${name.padEnd(nameWidth)}  ${describeModel(model)}`),

@@ -11,6 +11,8 @@ import { Pacer, type PaceOptions } from '../pacer.js';
 export interface FileOptions extends PaceOptions {
   /** Names the stream, unless the records name their devices. Default: the file's name, or `stdin`. */
   stream?: string;
+  /** Hears of each piece that has been read and passed on, for a progress bar. */
+  onBytes?: (count: number) => void;
 }
 
 /** Reads a file as fast as it goes, or at `speed` times real time. */
@@ -32,7 +34,10 @@ function fromReadable(open: () => Readable, name: string, options: FileOptions):
     const decoder = new Decoder({ origin: options.stream ?? 'stdin' });
     const pacer = new Pacer(subscriber, options);
     const read = async (): Promise<void> => {
-      for await (const chunk of input) await pacer.send(decoder.chunk(chunk as Buffer));
+      for await (const chunk of input as AsyncIterable<Buffer>) {
+        await pacer.send(decoder.chunk(chunk));
+        options.onBytes?.(chunk.length);
+      }
       await pacer.send(decoder.end());
       subscriber.complete();
     };

@@ -1,3 +1,4 @@
+import type { ModelStatus } from '../messages.js';
 import type { ParameterTable } from '../parameters.js';
 import type { History } from '../signal/history.js';
 
@@ -7,11 +8,18 @@ export interface Forecast {
   readonly axes: readonly Float32Array[];
   /** The length of the vector. If the model leaves it alone, it is worked out from the axes. */
   readonly magnitude: Float32Array;
+  /**
+   * Optional: the absolute error that the model expects at each step, for each channel and then the magnitude.
+   * It shapes the bands, which are calibrated with or without it.
+   */
+  readonly spread: readonly Float32Array[];
   /** The group of segments that the forecast was drawn from, if the model has such. It goes into the message. */
   cluster?: number;
   /** The most likely hidden state, if the model has such. It goes into the message. */
   state?: number;
 }
+
+export type ModelDetail = Pick<ModelStatus, 'weights'>;
 
 /** The contract of every model. One instance serves one stream. */
 export interface Forecaster {
@@ -21,6 +29,8 @@ export interface Forecaster {
   forecast(out: Forecast): boolean;
   /** The next sample does not join on to the last: there was a gap or a restart. */
   interrupt?(): void;
+  /** What it adds to its entry in `status`. */
+  detail?(): ModelDetail;
   /** All that the model has learned, as plain data that later samples leave untouched. One that learns nothing needs none. */
   save?(): unknown;
   /** Takes back what `save` gave, on a new instance with the same settings. */
@@ -45,6 +55,15 @@ export interface Model {
 /** Built-in models share the stream's history, which already holds a sample when they observe it. */
 export interface StreamContext extends ModelContext {
   readonly history: History;
+  /** One of the models that this one named as its members. */
+  member(name: string): Member;
+}
+
+/** Another model of the same stream. It has always observed a sample before its user does. */
+export interface Member {
+  readonly name: string;
+  /** Undefined if it is not ready. The arrays are used again. */
+  forecast(): Forecast | undefined;
 }
 
 /** The shortest history that a model can work with, and what that is made of. */
@@ -57,5 +76,7 @@ export interface BuiltInModel<Parameters = unknown> {
   readonly parameters: ParameterTable<Parameters>;
   /** It throws if the parameters conflict with each other. */
   needs(parameters: Parameters, horizonSeconds: number): Need;
+  /** The other built-in models that it uses. */
+  members?(parameters: Parameters): readonly string[];
   create(context: StreamContext, parameters: Parameters): Forecaster;
 }

@@ -8,10 +8,12 @@ import { parrot } from './baselines/parrot.js';
 import { seasonal } from './baselines/seasonal.js';
 import { chmm } from './chmm/index.js';
 import { cluster } from './cluster/index.js';
+import { ensemble } from './ensemble/index.js';
 import type { BuiltInModel } from './forecaster.js';
 import { knnDtw } from './knn-dtw.js';
 import { knnDtwWindow } from './knn-dtw-window.js';
 import { knnEuclid } from './knn-euclid.js';
+import { knnLinear } from './knn-linear.js';
 import {
   weightedGrowthModel,
   weightedHolt,
@@ -22,7 +24,9 @@ import {
 
 /** Every built-in model, by the name that users give. */
 export const MODELS: ReadonlyMap<string, BuiltInModel> = new Map<string, BuiltInModel>([
+  ['ensemble', ensemble],
   ['knn-dtw', knnDtw],
+  ['knn-linear', knnLinear],
   ['knn-dtw-window', knnDtwWindow],
   ['knn-euclid', knnEuclid],
   ['cluster', cluster],
@@ -41,7 +45,7 @@ export const MODELS: ReadonlyMap<string, BuiltInModel> = new Map<string, BuiltIn
   ['kalman', kalman],
 ]);
 
-export const DEFAULT_MODELS: readonly string[] = ['knn-dtw', 'cluster', 'chmm'];
+export const DEFAULT_MODELS: readonly string[] = ['knn-dtw', 'cluster', 'chmm', 'ensemble'];
 
 export function builtInModel(name: string): BuiltInModel {
   const model = MODELS.get(name);

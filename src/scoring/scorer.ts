@@ -1,74 +1,94 @@
-import { lanesOf, mean } from '../numeric.js';
+import { toSamples } from '../duration.js';
 import type { ModelStatus } from '../messages.js';
 import type { Forecast } from '../models/forecaster.js';
+import { lanesOf, mean } from '../numeric.js';
 import type { History } from '../signal/history.js';
-import { Stateful } from '../state.js';
+import { copyState } from '../state.js';
+import { type BandSettings, Bands, type BandsState } from './bands.js';
+import {
+  addTally,
+  emptyTally,
+  FLAT_WINDOW,
+  type Outcome,
+  type Prediction,
+  type Tally,
+  tallyOf,
+} from './prediction.js';
 
-interface Awaiting {
-  /** The number of the first sample that it forecasts. */
-  origin: number;
-  axes: Float32Array[];
-  /** The flat line that it is compared with, a value per axis. */
-  flat: number[];
+interface State {
+  /** Oldest first. */
+  awaiting: Prediction[];
+  forecasts: number;
+  scored: number;
+  tally: Tally;
 }
 
 export interface ScorerState {
-  awaiting: Awaiting[];
-  forecasts: number;
-  scored: number;
-  error: number;
-  flatError: number;
+  own: State;
+  bands: BandsState;
 }
 
-/** Seconds over which the flat line's level is taken. */
-export const FLAT_WINDOW = 2;
+/** The latest error is taken from a forecast that is at least this many seconds old, since the first steps are easy. */
+const TELLING_LEAD = 0.3;
 
-/** Keeps one model's forecasts until their truth has arrived, and scores them against it. */
-export class Scorer extends Stateful<ScorerState> {
+/** Gives one model's forecasts their bands, keeps them until their truth has arrived, and scores them. */
+export class Scorer {
+  private state: State = { awaiting: [], forecasts: 0, scored: 0, tally: emptyTally() };
   private readonly history: History;
   private readonly horizon: number;
   private readonly flatWindow: number;
-  private readonly spare: Awaiting[] = [];
+  private readonly tellingLead: number;
+  private readonly bands: Bands;
+  private readonly spare: Prediction[] = [];
 
-  constructor(history: History, horizon: number, rate: number) {
-    super({ awaiting: [], forecasts: 0, scored: 0, error: 0, flatError: 0 });
+  constructor(history: History, settings: Omit<BandSettings, 'lanes'>) {
     this.history = history;
-    this.horizon = horizon;
-    this.flatWindow = Math.ceil(FLAT_WINDOW * rate);
+    this.horizon = settings.horizon;
+    this.flatWindow = toSamples(FLAT_WINDOW, settings.rate);
+    this.tellingLead = toSamples(TELLING_LEAD, settings.rate);
+    this.bands = new Bands({ ...settings, lanes: history.lanes.length });
   }
 
   /** Takes the forecast made after the history's newest sample. */
-  expect(forecast: Forecast): void {
-    const { axes, count, end, unbroken } = this.history;
-    const entry = this.spare.pop() ?? { origin: 0, axes: lanesOf(axes.length, this.horizon), flat: [] };
-    entry.origin = count;
-    for (let c = 0; c < axes.length; c++) {
-      entry.axes[c].set(forecast.axes[c]);
-      entry.flat[c] = mean(axes[c], end - Math.min(unbroken, this.flatWindow), end);
-    }
-    this.state.awaiting.push(entry);
+  expect(forecast: Forecast): Prediction {
+    const { lanes, axes, count, end, unbroken } = this.history;
+    const prediction = this.spare.pop() ?? {
+      origin: 0,
+      lanes: lanesOf(lanes.length, this.horizon),
+      widths: lanesOf(lanes.length, this.horizon),
+      flat: [],
+    };
+    const start = end - Math.min(unbroken, this.flatWindow);
+    prediction.origin = count;
+    for (let c = 0; c < lanes.length; c++) prediction.lanes[c].set(forecast.axes[c] ?? forecast.magnitude);
+    for (let c = 0; c < axes.length; c++) prediction.flat[c] = mean(axes[c], start, end);
+    this.bands.measure(prediction, forecast.spread, (c) => lanes[c].subarray(start, end));
+    this.state.awaiting.push(prediction);
     this.state.forecasts++;
+    return prediction;
   }
 
-  /** Called after each sample. */
-  settle(): void {
+  /** The prediction whose first `steps` have just come true, if there is one. */
+  justReached(steps: number): Prediction | undefined {
+    return this.state.awaiting.find(({ origin }) => origin + steps === this.history.count);
+  }
+
+  /** Called after each sample. It gives the outcome that the sample completes, if any. */
+  settle(): Outcome | undefined {
     const { state, history, horizon } = this;
-    if (state.awaiting.length === 0 || state.awaiting[0].origin + horizon > history.count) return;
-    const [entry] = state.awaiting.splice(0, 1);
-    const start = entry.origin - history.offset;
-    let error = 0;
-    let flatError = 0;
-    for (let c = 0; c < history.axes.length; c++) {
-      const [truth, forecast, flat] = [history.axes[c], entry.axes[c], entry.flat[c]];
-      for (let step = 0; step < horizon; step++) {
-        error += Math.abs(forecast[step] - truth[start + step]);
-        flatError += Math.abs(flat - truth[start + step]);
-      }
-    }
-    state.error += error;
-    state.flatError += flatError;
+    if (state.awaiting.length === 0) return undefined;
+    this.noticeLatestError();
+    if (state.awaiting[0].origin + horizon > history.count) return undefined;
+    const [prediction] = state.awaiting.splice(0, 1);
+    const outcome = {
+      prediction,
+      truth: history.lanes.map((lane) => lane.subarray(history.end - horizon, history.end)),
+    };
+    addTally(state.tally, tallyOf(outcome));
     state.scored++;
-    this.spare.push(entry);
+    this.bands.learn(outcome);
+    this.spare.push(prediction);
+    return outcome;
   }
 
   /** Forecasts that reach across a break have no truth. */
@@ -77,13 +97,34 @@ export class Scorer extends Stateful<ScorerState> {
   }
 
   status(): ModelStatus {
-    const { forecasts, scored, error, flatError } = this.state;
-    const values = scored * this.horizon * this.history.axes.length;
+    const { forecasts, scored, tally } = this.state;
+    const ratio = (part: number, whole: number): number | null =>
+      whole > 0 ? Number((part / whole).toPrecision(4)) : null;
     return {
       forecasts,
       scored,
-      error: scored > 0 ? Number((error / values).toPrecision(4)) : null,
-      relativeError: flatError > 0 ? Number((error / flatError).toPrecision(4)) : null,
+      error: ratio(tally.error, tally.values),
+      relativeError: ratio(tally.error, tally.flatError),
+      coverage: ratio(tally.inside, tally.values),
     };
+  }
+
+  save(): ScorerState {
+    return { own: copyState(this.state), bands: this.bands.save() };
+  }
+
+  restore(saved: ScorerState): void {
+    this.state = copyState(saved.own);
+    this.bands.restore(saved.bands);
+  }
+
+  private noticeLatestError(): void {
+    const { awaiting } = this.state;
+    const { lanes, count, end } = this.history;
+    let index = awaiting.length - 1;
+    while (index > 0 && awaiting[index].origin + this.tellingLead > count) index--;
+    const { origin, lanes: forecast } = awaiting[index];
+    for (let c = 0; c < lanes.length; c++)
+      this.bands.notice(c, Math.abs(forecast[c][count - 1 - origin] - lanes[c][end - 1]));
   }
 }

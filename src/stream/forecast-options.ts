@@ -2,12 +2,13 @@ import type { Duration } from '../duration.js';
 import { badSetting } from '../errors.js';
 import { DEFAULT_EMIT, MESSAGE_TYPES, type MessageType } from '../messages.js';
 import type { Forecaster, Model, StreamContext } from '../models/forecaster.js';
-import { builtInModel, DEFAULT_MODELS } from '../models/table.js';
+import { builtInModel, DEFAULT_MODELS, MODELS } from '../models/table.js';
 import {
   checked,
   choice,
   duration,
   type Parameter,
+  real,
   refuseUnknown,
   resolveParameters,
 } from '../parameters.js';
@@ -24,18 +25,27 @@ export interface ForecastOptions {
   hop?: Duration;
   /** How much of the past the models may search. Default `5m`. */
   history?: Duration;
+  /** The share of true values that the bands should hold. Default 0.9. */
+  level?: number;
+  /** How readily `surprise` events come: 0 is never, and 2 halves the excess that one needs. Default 1. */
+  sensitivity?: number;
   /** Which messages come out. Default: all but `samples`. The models run and are scored regardless. */
   emit?: readonly MessageType[];
 }
 
 export interface ChosenModel {
   name: string;
+  members: readonly string[];
   create(context: StreamContext): Forecaster;
 }
 
 /** Durations are in seconds. */
 export interface ForecastSettings {
   models: ChosenModel[];
+  /** The built-in models that those use. */
+  members: ChosenModel[];
+  level: number;
+  sensitivity: number;
   horizon: number;
   hop: number;
   history: number;
@@ -45,12 +55,31 @@ export interface ForecastSettings {
 export const HORIZON: Parameter<number> = duration('1s', ['1ms', '1m'], 'how far ahead a forecast reaches');
 export const HOP: Parameter<number> = duration('100ms', ['1ms', '1h'], 'stream time between forecasts');
 export const HISTORY: Parameter<number> = duration('5m', ['1s', '1h'], 'how much past the models search');
+export const LEVEL: Parameter<number> = real(
+  0.9,
+  [0.1, 0.999],
+  'share of true values that the bands should hold',
+);
+export const SENSITIVITY: Parameter<number> = real(
+  1,
+  [0, 10],
+  'how readily surprise events come; 0 is never',
+);
 export const MESSAGE_TYPE: Parameter<MessageType> = choice(MESSAGE_TYPES, 'a type of message');
 
 /** Each forecast is kept until its truth arrives, so this bounds the memory that scoring takes. */
 const MOST_HOPS_PER_HORIZON = 1000;
 
-export const FORECAST_KEYS = ['models', 'parameters', 'horizon', 'hop', 'history', 'emit'] as const;
+export const FORECAST_KEYS = [
+  'models',
+  'parameters',
+  'horizon',
+  'hop',
+  'history',
+  'level',
+  'sensitivity',
+  'emit',
+] as const;
 
 export function resolveForecastOptions(options: ForecastOptions): ForecastSettings {
   refuseUnknown('forecast has no option', options, FORECAST_KEYS);
@@ -76,22 +105,33 @@ export function resolveForecastOptions(options: ForecastOptions): ForecastSettin
     if (history < seconds) {
       throw badSetting(`history (${history}s) is too short for ${name}, which needs ${seconds}s: ${why}.`);
     }
-    return { name, create: (context) => model.create(context, parameters) };
+    return {
+      name,
+      members: model.members?.(parameters) ?? [],
+      create: (context) => model.create(context, parameters),
+    };
   };
   const models = (options.models ?? DEFAULT_MODELS).map((model) =>
     typeof model === 'string' ? chooseBuiltIn(model) : chooseOwn(model),
   );
   checkNames(models.map(({ name }) => name));
   const emit = new Set((options.emit ?? DEFAULT_EMIT).map((type) => checked('emit', MESSAGE_TYPE, type)));
-  return { models, horizon, hop, history, emit };
+  const members = models.flatMap((model) => model.members).map(chooseBuiltIn);
+  const nested = members.find((member) => member.members.length > 0);
+  if (nested) throw badSetting(`${nested.name} has members of its own, and so cannot be one.`);
+  const level = checked('level', LEVEL, options.level);
+  const sensitivity = checked('sensitivity', SENSITIVITY, options.sensitivity);
+  return { models, members, horizon, hop, history, level, sensitivity, emit };
 }
 
 function chooseOwn(model: Model): ChosenModel {
   if (typeof model.name !== 'string' || typeof model.create !== 'function') {
     throw badSetting('A model of your own must be an object with a name and a create function.');
   }
+  if (MODELS.has(model.name)) throw badSetting(`${model.name} is a built-in model; give yours another name.`);
   return {
     name: model.name,
+    members: [],
     create: ({ channels, rate, horizon }) => model.create({ channels, rate, horizon }),
   };
 }

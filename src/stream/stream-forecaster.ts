@@ -1,9 +1,8 @@
 import { toSamples } from '../duration.js';
-import type { Notice } from '../errors.js';
 import {
+  type EventBody,
   type EventMessage,
   eventMessage,
-  type ForecastMessage,
   type InputStatus,
   type Message,
   type Normalized,
@@ -11,15 +10,18 @@ import {
   type StreamFormat,
   type StreamState,
 } from '../messages.js';
-import type { Forecast } from '../models/forecaster.js';
 import { roundTo } from '../numeric.js';
-import { History, type HistoryState } from '../signal/history.js';
+import type { Outcome } from '../scoring/prediction.js';
+import { Scorer, type ScorerState } from '../scoring/scorer.js';
+import { SurpriseDetector } from '../scoring/surprise.js';
+import type { History } from '../signal/history.js';
 import { copyState } from '../state.js';
+import { forecastMessage } from './forecast-message.js';
 import type { ForecastSettings } from './forecast-options.js';
-import { ModelRunner, type ModelRunnerState } from './model-runner.js';
+import type { GuardedModel } from './guarded-model.js';
+import { ModelPool, type ModelPoolState } from './model-pool.js';
 
 const TIME_STEPS = 1e6;
-const VALUE_STEPS = 1e4;
 
 interface State {
   t: number;
@@ -29,8 +31,20 @@ interface State {
 
 export interface StreamForecasterState {
   own: State;
-  history: HistoryState;
-  models: Record<string, ModelRunnerState>;
+  pool: ModelPoolState;
+  scorers: Record<string, ScorerState>;
+  surprise: ReturnType<SurpriseDetector['save']>;
+}
+
+export interface Listener {
+  message(message: Message): void;
+  /** A forecast has been scored. `t` is the time of its last true value, which is the history's newest. */
+  outcome?(outcome: Outcome, t: number, history: History): void;
+}
+
+interface Scored {
+  model: GuardedModel;
+  scorer: Scorer;
 }
 
 /** Runs the models on one stream, and turns what they and their scores say into messages. */
@@ -41,26 +55,32 @@ export class StreamForecaster {
     isForecasting: false,
   };
   private readonly format: StreamFormat;
-  private readonly emit: ForecastSettings['emit'];
-  private readonly send: (message: Message) => void;
-  private readonly history: History;
-  private readonly runners: ModelRunner[];
+  private readonly settings: ForecastSettings;
+  private readonly listener: Listener;
+  private readonly pool: ModelPool;
+  private readonly scored: Scored[];
+  /** One model is watched for surprises, so that an incident gives one event. */
+  private readonly watched: Scored;
+  private readonly surprise: SurpriseDetector;
   private readonly hop: number;
   private readonly statusEvery: number;
   private readonly sample = new Float32Array(3);
 
-  constructor(format: StreamFormat, settings: ForecastSettings, send: (message: Message) => void) {
+  constructor(format: StreamFormat, settings: ForecastSettings, listener: Listener) {
     const { rate } = format;
     this.format = format;
-    this.emit = settings.emit;
-    this.send = send;
+    this.settings = settings;
+    this.listener = listener;
     this.hop = toSamples(settings.hop, rate);
     this.statusEvery = toSamples(1, rate);
-    this.history = new History(3, toSamples(settings.history, rate));
-    const context = { channels: 3, rate, horizon: toSamples(settings.horizon, rate), history: this.history };
-    this.runners = settings.models.map(
-      (model) => new ModelRunner(model, context, (fault) => this.warn(fault)),
+    this.pool = new ModelPool({ ...format, channels: 3 }, settings, (fault) =>
+      this.announce({ kind: 'warning', ...fault }),
     );
+    const { history, horizon, named } = this.pool;
+    const scoring = { ...settings, rate, horizon, hop: this.hop };
+    this.scored = named.map((model) => ({ model, scorer: new Scorer(history, scoring) }));
+    this.watched = this.scored.find(({ model }) => model.name === 'ensemble') ?? this.scored[0];
+    this.surprise = new SurpriseDetector(history, scoring);
   }
 
   push(item: Normalized): void {
@@ -69,31 +89,30 @@ export class StreamForecaster {
   }
 
   end(): void {
-    const { count } = this.history;
-    if (count > 0 && this.runners.every((runner) => runner.status().forecasts === 0)) {
+    const { count } = this.pool.history;
+    if (count > 0 && this.scored.every(({ scorer }) => scorer.status().forecasts === 0)) {
       const [seconds, hop] = [count, this.hop].map((samples) => roundTo(samples / this.format.rate, 100));
       const cure = `the models need some seconds without a gap, and --hop is ${hop} s`;
-      this.warn({
-        code: 'no-forecast',
-        message: `The stream ended after ${seconds} s with no forecast: ${cure}.`,
-      });
+      const message = `The stream ended after ${seconds} s with no forecast: ${cure}.`;
+      this.announce({ kind: 'warning', code: 'no-forecast', message });
     }
     this.sendStatus('ended');
   }
 
   save(): StreamForecasterState {
-    const models = Object.fromEntries(this.runners.map((runner) => [runner.name, runner.save()]));
-    return { own: copyState(this.state), history: this.history.save(), models };
+    const scorers = Object.fromEntries(this.scored.map(({ model, scorer }) => [model.name, scorer.save()]));
+    return { own: copyState(this.state), pool: this.pool.save(), scorers, surprise: this.surprise.save() };
   }
 
   restore(saved: StreamForecasterState): void {
     this.state = copyState(saved.own);
-    this.history.restore(saved.history);
-    for (const runner of this.runners) runner.restore(saved.models[runner.name]);
+    this.pool.restore(saved.pool);
+    for (const { model, scorer } of this.scored) scorer.restore(saved.scorers[model.name]);
+    this.surprise.restore(saved.surprise);
   }
 
   private readBlock(block: SampleBlock): void {
-    const { history, sample, state } = this;
+    const { pool, sample, state } = this;
     state.input = block.input;
     let unsent = 0;
     for (let i = 0; i < block.x.length; i++) {
@@ -101,85 +120,87 @@ export class StreamForecaster {
       sample[1] = block.y[i];
       sample[2] = block.z[i];
       state.t = roundTo(block.t + i * block.dt, TIME_STEPS);
-      history.append(sample);
-      for (const runner of this.runners) runner.observe(sample);
-      if (history.count % this.hop === 0) {
+      pool.observe(sample);
+      this.score();
+      if (pool.history.count % this.hop === 0) {
         // A forecast never overtakes the samples that it saw.
         this.sendSamples(block, unsent, i + 1);
         unsent = i + 1;
         this.forecastAll();
       }
-      if (history.count % this.statusEvery === 0) this.sendStatus(state.isForecasting ? 'live' : 'warming');
+      if (pool.history.count % this.statusEvery === 0)
+        this.sendStatus(state.isForecasting ? 'live' : 'warming');
     }
     this.sendSamples(block, unsent, block.x.length);
   }
 
   private readEvent(event: EventMessage): void {
     if (event.kind === 'gap' || event.kind === 'restart') {
-      this.history.interrupt();
-      for (const runner of this.runners) runner.interrupt();
+      this.pool.interrupt();
+      for (const { scorer } of this.scored) scorer.interrupt();
     }
-    if (this.emit.has('event')) this.send(event);
+    if (this.settings.emit.has('event')) this.listener.message(event);
     if (event.kind === 'stalled') this.sendStatus('stalled');
   }
 
-  private forecastAll(): void {
-    this.state.isForecasting = false;
-    for (const runner of this.runners) {
-      const forecast = runner.forecast(this.format.range);
-      if (!forecast) continue;
-      this.state.isForecasting = true;
-      if (this.emit.has('forecast')) this.send(this.forecastMessage(runner.name, forecast));
+  private score(): void {
+    const halfTrue = this.watched.scorer.justReached(this.surprise.steps);
+    const score = halfTrue && this.surprise.judge(halfTrue);
+    if (score !== undefined) this.announce({ kind: 'surprise', score, model: this.watched.model.name });
+    for (const { scorer } of this.scored) {
+      const outcome = scorer.settle();
+      if (outcome) this.listener.outcome?.(outcome, this.state.t, this.pool.history);
     }
   }
 
-  private forecastMessage(model: string, { axes, magnitude, ...labels }: Forecast): ForecastMessage {
-    const { stream, rate } = this.format;
-    const [x, y, z] = axes.map(rounded);
-    const { t } = this.state;
-    return {
-      type: 'forecast',
-      v: 1,
-      stream,
-      model,
-      t,
-      dt: 1 / rate,
-      x,
-      y,
-      z,
-      magnitude: rounded(magnitude),
-      ...labels,
-    };
+  private forecastAll(): void {
+    const { stream, rate, range } = this.format;
+    const { emit, level } = this.settings;
+    this.state.isForecasting = false;
+    for (const { model, scorer } of this.scored) {
+      const forecast = model.forecast();
+      if (!forecast) continue;
+      this.state.isForecasting = true;
+      const prediction = scorer.expect(forecast);
+      if (!emit.has('forecast')) continue;
+      const heading = { stream, model: model.name, t: this.state.t, dt: 1 / rate, level };
+      this.listener.message(forecastMessage(heading, forecast, prediction, range));
+    }
   }
 
   private sendSamples({ stream, t, dt, x, y, z }: SampleBlock, from: number, to: number): void {
-    if (from === to || !this.emit.has('samples')) return;
+    if (from === to || !this.settings.emit.has('samples')) return;
     const axes = { x: x.slice(from, to), y: y.slice(from, to), z: z.slice(from, to) };
-    this.send({ type: 'samples', v: 1, stream, t: roundTo(t + from * dt, TIME_STEPS), dt, ...axes });
+    this.listener.message({
+      type: 'samples',
+      v: 1,
+      stream,
+      t: roundTo(t + from * dt, TIME_STEPS),
+      dt,
+      ...axes,
+    });
   }
 
   private sendStatus(state: StreamState): void {
-    if (!this.emit.has('status')) return;
-    this.send({
+    if (!this.settings.emit.has('status')) return;
+    const models = this.scored.map(({ model, scorer }) => [
+      model.name,
+      { ...scorer.status(), ...model.forecaster.detail?.() },
+    ]);
+    this.listener.message({
       type: 'status',
       v: 1,
       stream: this.format.stream,
       t: this.state.t,
       state,
-      samples: this.history.count,
+      samples: this.pool.history.count,
       skipped: 0,
       ...this.state.input,
-      models: Object.fromEntries(this.runners.map((runner) => [runner.name, runner.status()])),
+      models: Object.fromEntries(models),
     });
   }
 
-  private warn(notice: Notice): void {
-    this.readEvent(eventMessage(this.format.stream, this.state.t, { kind: 'warning', ...notice }));
+  private announce(body: EventBody): void {
+    this.readEvent(eventMessage(this.format.stream, this.state.t, body));
   }
-}
-
-function rounded(values: Float32Array): number[] {
-  const list: number[] = [];
-  for (let i = 0; i < values.length; i++) list.push(roundTo(values[i], VALUE_STEPS));
-  return list;
 }

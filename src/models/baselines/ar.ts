@@ -1,4 +1,5 @@
 import { toSamples } from '../../duration.js';
+import { dot } from '../../linear-algebra.js';
 import { duration } from '../../parameters.js';
 import { Stateful } from '../../state.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from '../forecaster.js';
@@ -84,7 +85,7 @@ export class Autoregression extends Stateful<State> implements Forecaster {
       let level = levelNow;
       path.set(recent.subarray(state.end - order, state.end));
       for (let step = 0; step < axis.length; step++) {
-        const value = dot(coefficients, path, step);
+        const value = dot(coefficients, 0, path, step, order);
         path[order + step] = value;
         axis[step] = level + value;
         level += value / this.levelMemory;
@@ -104,23 +105,6 @@ export class Autoregression extends Stateful<State> implements Forecaster {
     covariances[0] *= 1 + RIDGE;
     coefficients.set(levinson(covariances).reverse());
   }
-}
-
-/** Four sums at once, since a single chain of additions would wait on itself. */
-function dot(weights: Float64Array, values: Float64Array, start: number): number {
-  let a = 0;
-  let b = 0;
-  let c = 0;
-  let d = 0;
-  let i = 0;
-  for (; i + 4 <= weights.length; i += 4) {
-    a += weights[i] * values[start + i];
-    b += weights[i + 1] * values[start + i + 1];
-    c += weights[i + 2] * values[start + i + 2];
-    d += weights[i + 3] * values[start + i + 3];
-  }
-  for (; i < weights.length; i++) a += weights[i] * values[start + i];
-  return a + b + c + d;
 }
 
 /** Solves the Yule-Walker equations. The coefficient of lag 1 comes first. */

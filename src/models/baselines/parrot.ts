@@ -1,4 +1,4 @@
-import { duration, real } from '../../parameters.js';
+import { withDefaults } from '../../parameters.js';
 import type { BuiltInModel } from '../forecaster.js';
 import { knnEuclid } from '../knn-euclid.js';
 import { SEGMENT_PARAMETERS, type SegmentParameters } from '../local/parameters.js';
@@ -13,11 +13,7 @@ function withOneNeighbour(parameters: ParrotParameters): SegmentParameters {
 
 /** Copies what followed the one nearest segment. */
 export const parrot: BuiltInModel<ParrotParameters> = {
-  parameters: {
-    ...SHARED,
-    segment: duration('600ms', ['20ms', '10s'], SHARED.segment.about),
-    level: real(0.5, [0, 1], SHARED.level.about),
-  },
+  parameters: withDefaults<ParrotParameters>(SHARED, { segment: 0.6, level: 0.5 }),
   needs: (parameters, horizon) => knnEuclid.needs(withOneNeighbour(parameters), horizon),
   create: (context, parameters) => knnEuclid.create(context, withOneNeighbour(parameters)),
 };

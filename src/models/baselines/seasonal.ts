@@ -1,4 +1,4 @@
-import { real } from '../../parameters.js';
+import { real, withDefaults } from '../../parameters.js';
 import type { BuiltInModel, Forecast, Forecaster, Need, StreamContext } from '../forecaster.js';
 import { Continuation, JOIN_PARAMETERS, type JoinParameters } from '../local/continuation.js';
 import { checkPeriods, PERIOD_PARAMETERS, PeriodFinder, type PeriodParameters } from './period.js';
@@ -42,8 +42,7 @@ export const seasonal: BuiltInModel<SeasonalParameters> = {
   parameters: {
     ...PERIOD_PARAMETERS,
     decay: real(0.6, [0, 1], 'weight of each period against the one after it; 0 repeats the last alone'),
-    ...JOIN_PARAMETERS,
-    level: real(0.5, [0, 1], JOIN_PARAMETERS.level.about),
+    ...withDefaults(JOIN_PARAMETERS, { level: 0.5 }),
   },
   needs(parameters: SeasonalParameters): Need {
     checkPeriods('seasonal', parameters);

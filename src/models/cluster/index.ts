@@ -6,7 +6,7 @@ import { createSegment, movementOf, readSegment, type Segment, taperedWeights } 
 import { WindowScan } from '../../dtw/window-scan.js';
 import { toSamples } from '../../duration.js';
 import { clamp } from '../../numeric.js';
-import { duration, whole } from '../../parameters.js';
+import { duration, whole, withDefaults } from '../../parameters.js';
 import type { History } from '../../signal/history.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from '../forecaster.js';
 import { Continuation } from '../local/continuation.js';
@@ -176,7 +176,8 @@ function unpool(pooled: Segment, pool: number, out: Segment): void {
 
 export const cluster: BuiltInModel<ClusterParameters> = {
   parameters: {
-    ...WARP_PARAMETERS,
+    // Two paths through a blurred centre add up their errors, so each is held tighter than a direct one.
+    ...withDefaults(WARP_PARAMETERS, { band: 0.02, warpPenalty: 1 }),
     clusters: whole(8, [1, 200], 'how many clusters the segments fall into'),
     refit: duration('1m', ['1s', '1h'], 'the longest time between two runs of k-means'),
   },

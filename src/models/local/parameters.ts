@@ -48,7 +48,7 @@ export const WARP_PARAMETERS: ParameterTable<WarpParameters> = {
   ...SEGMENT_PARAMETERS,
   band: duration('30ms', ['1ms', '1s'], 'how far a warping path may stray from the diagonal'),
   warpPenalty: warpPenalty(0.25),
-  carry: choice<Carry>(['none', 'tempo', 'path'], "how a neighbour's warp goes on into its continuation"),
+  carry: choice<Carry>(['tempo', 'none', 'path'], "how a neighbour's warp goes on into its continuation"),
 };
 
 /** `lead` and `continuation` are what the model itself reads before and after a match, in samples. */
@@ -73,7 +73,10 @@ export function carriedReach({ carry, band }: WarpParameters, rate: number, hori
   return carry === 'none' ? horizon : horizon + toSamples(band, rate);
 }
 
-export function segmentNeed({ segment, levelWindow, nearestLag }: SegmentParameters, horizon: number): Need {
+export function segmentNeed(
+  { segment, levelWindow, nearestLag }: Omit<SegmentParameters, 'taper'>,
+  horizon: number,
+): Need {
   return {
     seconds: Math.max(segment, levelWindow) + Math.max(nearestLag, horizon),
     why: 'its segment (or levelWindow) plus the horizon (or its nearestLag)',

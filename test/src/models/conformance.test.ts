@@ -1,33 +1,34 @@
 import { describe, expect, test } from 'vitest';
 import { MODELS } from '../../../src/models/table.js';
 import { Random } from '../../../src/random.js';
-import { History } from '../../../src/signal/history.js';
 import { resolveForecastOptions } from '../../../src/stream/forecast-options.js';
+import { ModelPool } from '../../../src/stream/model-pool.js';
 import { walk } from '../../support/signals.js';
 
 const BREAK = 'break';
 const CAPACITY = 1200;
 
-/** One model on one stream, with no runner between to catch or hide its faults. */
+/** One model on one stream, asked directly, and failing the test if it throws. */
 class Subject {
   constructor(name, channels, { rate = 100, horizon = 100 } = {}) {
-    const [model] = resolveForecastOptions({ models: [name] }).models;
+    const settings = {
+      ...resolveForecastOptions({ models: [name] }),
+      history: CAPACITY / 100,
+      horizon: horizon / rate,
+    };
     this.again = () => new Subject(name, channels, { rate, horizon });
-    this.history = new History(channels, (CAPACITY * rate) / 100);
-    this.model = model.create({ channels, rate, horizon, history: this.history });
+    this.pool = new ModelPool({ channels, rate, range: 1e6 }, settings, ({ message }) =>
+      expect.fail(message),
+    );
+    this.history = this.pool.history;
+    this.model = this.pool.named[0].forecaster;
     Object.assign(this, { channels, horizon });
   }
 
   feed(rows) {
     for (const row of rows) {
-      if (row === BREAK) {
-        this.history.interrupt();
-        this.model.interrupt?.();
-        continue;
-      }
-      const sample = Float32Array.from(row.slice(0, this.channels));
-      this.history.append(sample);
-      this.model.observe(sample);
+      if (row === BREAK) this.pool.interrupt();
+      else this.pool.observe(Float32Array.from(row.slice(0, this.channels)));
     }
     return this;
   }
@@ -35,7 +36,11 @@ class Subject {
   /** All axes end to end, or undefined. */
   forecast() {
     const unwritten = () => new Float32Array(this.horizon).fill(Number.NaN);
-    const out = { axes: Array.from({ length: this.channels }, unwritten), magnitude: unwritten() };
+    const out = {
+      axes: Array.from({ length: this.channels }, unwritten),
+      magnitude: unwritten(),
+      spread: Array.from({ length: this.channels + 1 }, unwritten),
+    };
     return this.model.forecast(out) ? out.axes.flatMap((axis) => [...axis]) : undefined;
   }
 
@@ -47,13 +52,12 @@ class Subject {
   }
 
   save() {
-    return structuredClone({ history: this.history.save(), model: this.model.save?.() });
+    return structuredClone(this.pool.save());
   }
 
   restored() {
-    const [copy, saved] = [this.again(), this.save()];
-    copy.history.restore(saved.history);
-    copy.model.restore?.(saved.model);
+    const copy = this.again();
+    copy.pool.restore(this.save());
     return copy;
   }
 }

@@ -12,7 +12,9 @@ test('a stream that is saved and restored again and again gives the messages of 
   const messagesWith = (isRestoredAt) => {
     const messages = [];
     const create = () =>
-      new StreamForecaster({ stream: 'default', rate: 100, range: 6 }, settings, (m) => messages.push(m));
+      new StreamForecaster({ stream: 'default', rate: 100, range: 6 }, settings, {
+        message: (m) => messages.push(m),
+      });
     let forecaster = create();
     items.forEach((item, i) => {
       forecaster.push(item);

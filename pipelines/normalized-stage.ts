@@ -1,0 +1,33 @@
+import type { OperatorFunction } from 'rxjs';
+import { KinecastError } from '../src/errors.js';
+import type { Normalized, StreamFormat } from '../src/messages.js';
+import { roundTo } from '../src/numeric.js';
+import { requireSameStream } from './single-stream.js';
+import { type Stage, stage } from './stage.js';
+
+/** An operator on one normalised stream, which is opened once the first block has told the stream's format. */
+export function normalizedStage<Out>(
+  open: (format: StreamFormat, emit: (item: Out) => void) => Stage<Normalized>,
+): OperatorFunction<Normalized, Out> {
+  return stage((emit) => {
+    let current: { stream: string; inner: Stage<Normalized> } | undefined;
+    return {
+      next(item: Normalized): void {
+        current ??= { stream: item.stream, inner: open(formatOf(item), emit) };
+        requireSameStream(current.stream, item.stream);
+        current.inner.next(item);
+      },
+      end: () => current?.inner.end(),
+    };
+  });
+}
+
+function formatOf(first: Normalized): StreamFormat {
+  if (first.type !== 'samples') {
+    throw new KinecastError(
+      'not-normalized',
+      'This operator takes what normalize() gives; put normalize() before it.',
+    );
+  }
+  return { stream: first.stream, rate: roundTo(1 / first.dt, 1e9), range: first.range };
+}

@@ -1,0 +1,172 @@
+import { toSamples } from '../../duration.js';
+import { roundTo } from '../../numeric.js';
+import { duration, names } from '../../parameters.js';
+import { Stateful } from '../../state.js';
+import type {
+  BuiltInModel,
+  Forecast,
+  Forecaster,
+  Member,
+  ModelDetail,
+  StreamContext,
+} from '../forecaster.js';
+import { improveWeights } from './simplex.js';
+
+export interface EnsembleParameters {
+  members: readonly string[];
+  memory: number;
+}
+
+/** Some steps ahead that share their weights. */
+interface Range {
+  from: number;
+  to: number;
+  weights: Float64Array;
+  /** Of the members' errors, with old ones fading. */
+  covariance: Float64Array;
+}
+
+/** The members' forecasts from one origin, by member and then by axis. */
+interface Lesson {
+  origin: number;
+  forecasts: Float32Array[][];
+}
+
+/** Where the ranges end, as shares of the horizon. They are narrow at first, where the best member changes fast. */
+const RANGE_ENDS = [0.02, 0.06, 0.15, 0.35, 0.65, 1];
+/** It asks its members this often per horizon to learn, whatever the hop, so the hop never changes a forecast. */
+const LESSONS_PER_HORIZON = 5;
+const SHORTEST_LESSON_SECONDS = 0.1;
+/** With all weight on members that are not ready, the others share it equally. */
+const LEAST_WEIGHT = 1e-9;
+
+/** A blend of other models, with weights for each range of steps ahead that are learned from their errors. */
+class Ensemble extends Stateful<{ ranges: Range[]; lessons: Lesson[] }> implements Forecaster {
+  private readonly context: StreamContext;
+  private readonly members: Member[];
+  private readonly lessonEvery: number;
+  private readonly keep: number;
+
+  constructor(context: StreamContext, { members, memory }: EnsembleParameters) {
+    const { horizon, rate } = context;
+    const ends = [...new Set(RANGE_ENDS.map((share) => Math.ceil(share * horizon - 1e-9)))];
+    const ranges = ends.map((to, i) => ({
+      from: ends[i - 1] ?? 0,
+      to,
+      weights: new Float64Array(members.length).fill(1 / members.length),
+      covariance: new Float64Array(members.length ** 2),
+    }));
+    super({ ranges, lessons: [] });
+    this.context = context;
+    this.members = members.map((name) => context.member(name));
+    this.lessonEvery = Math.max(
+      toSamples(SHORTEST_LESSON_SECONDS, rate),
+      Math.ceil(horizon / LESSONS_PER_HORIZON),
+    );
+    this.keep = Math.exp(-this.lessonEvery / (memory * rate));
+  }
+
+  observe(): void {
+    const { state, context } = this;
+    const { count } = context.history;
+    if (count % this.lessonEvery !== 0) return;
+    for (const range of state.ranges) {
+      const lesson = state.lessons.findLast(({ origin }) => origin + range.to <= count);
+      if (lesson && lesson.origin + range.to > count - this.lessonEvery) this.learn(range, lesson);
+    }
+    state.lessons = state.lessons.filter(({ origin }) => origin + context.horizon > count);
+    const forecasts = this.members.map((member) => member.forecast());
+    if (!forecasts.every((forecast) => forecast !== undefined)) return;
+    state.lessons.push({
+      origin: count,
+      forecasts: forecasts.map(({ axes }) => axes.map((axis) => axis.slice())),
+    });
+  }
+
+  forecast(out: Forecast): boolean {
+    const ready = this.members.flatMap((member, index) => {
+      const forecast = member.forecast();
+      return forecast
+        ? [{ index, lanes: [...forecast.axes, forecast.magnitude], spread: forecast.spread }]
+        : [];
+    });
+    // One member alone would be that model's forecast under another name.
+    if (ready.length < 2) return false;
+    const hinted = ready.filter(({ spread }) => !Number.isNaN(spread[0][0]));
+    [...out.axes, out.magnitude].forEach((lane, c) => {
+      this.mix(
+        ready.map(({ index, lanes }) => ({ index, values: lanes[c] })),
+        lane,
+        LEAST_WEIGHT,
+      );
+      if (hinted.length > 0)
+        this.mix(
+          hinted.map(({ index, spread }) => ({ index, values: spread[c] })),
+          out.spread[c],
+          0.1,
+        );
+    });
+    return true;
+  }
+
+  interrupt(): void {
+    this.state.lessons = [];
+  }
+
+  detail(): ModelDetail {
+    const weights = this.state.ranges.map(({ to, weights: shares }) => ({
+      until: roundTo(to / this.context.rate, 1e6),
+      members: Object.fromEntries(this.members.map(({ name }, i) => [name, roundTo(shares[i], 1000)])),
+    }));
+    return { weights };
+  }
+
+  private mix(parts: { index: number; values: Float32Array }[], out: Float32Array, floor: number): void {
+    out.fill(0);
+    for (const { from, to, weights } of this.state.ranges) {
+      const total = parts.reduce((sum, { index }) => sum + weights[index] + floor, 0);
+      for (const { index, values } of parts) {
+        const share = (weights[index] + floor) / total;
+        for (let step = from; step < to; step++) out[step] += share * values[step];
+      }
+    }
+  }
+
+  private learn({ from, to, weights, covariance }: Range, { origin, forecasts }: Lesson): void {
+    const { axes, offset, oldest } = this.context.history;
+    if (origin + from < oldest) return;
+    const size = weights.length;
+    const products = new Float64Array(size * size);
+    const errors = new Float64Array(size);
+    let missed = 1e-9;
+    for (let c = 0; c < axes.length; c++) {
+      for (let step = from; step < to; step++) {
+        let blended = 0;
+        for (let i = 0; i < size; i++) {
+          errors[i] = forecasts[i][c][step] - axes[c][origin - offset + step];
+          blended += weights[i] * errors[i];
+          for (let j = 0; j <= i; j++) products[i * size + j] += errors[i] * errors[j];
+        }
+        missed += Math.abs(blended);
+      }
+    }
+    // Dividing squares by the size of the miss makes this minimise absolute error, which no single jolt rules.
+    for (let i = 0; i < size; i++) {
+      for (let j = 0; j <= i; j++) {
+        covariance[i * size + j] = this.keep * covariance[i * size + j] + products[i * size + j] / missed;
+        covariance[j * size + i] = covariance[i * size + j];
+      }
+    }
+    improveWeights(weights, covariance);
+  }
+}
+
+export const ensemble: BuiltInModel<EnsembleParameters> = {
+  parameters: {
+    members: names(['knn-linear', 'knn-dtw', 'ar', 'seasonal'], 2, 'the built-in models that are blended'),
+    memory: duration('15s', ['1s', '10h'], "an error's say in the weights falls to 1/e after this long"),
+  },
+  needs: () => ({ seconds: 0, why: 'nothing' }),
+  members: ({ members }) => members,
+  create: (context, parameters) => new Ensemble(context, parameters),
+};

@@ -1,0 +1,153 @@
+import type { Forecast } from '../models/forecaster.js';
+import { clamp, mean } from '../numeric.js';
+import { Stateful } from '../state.js';
+import type { Outcome, Prediction } from './prediction.js';
+
+export interface BandSettings {
+  lanes: number;
+  /** In samples. */
+  horizon: number;
+  hop: number;
+  rate: number;
+  level: number;
+}
+
+export interface BandsState {
+  /** Per lane: the error of the last moments, and of the last seconds. */
+  recentError: Float64Array;
+  usualError: Float64Array;
+  /** Per step: its error against the mean over all steps. */
+  profile: Float64Array;
+  /** Logarithms of the conformal multipliers. */
+  byLane: Float64Array;
+  byStep: Float64Array;
+  outcomes: number;
+}
+
+/** What each sign of trouble adds to a width. The multipliers then make the coverage right. */
+const SPREAD_SHARE = 1.2;
+const SLOPE_SHARE = 0.4;
+const RECENT_SHARE = 0.3;
+const USUAL_SHARE = 0.45;
+/** A model that gives no spread has that part made up by the others. */
+const WITHOUT_SPREAD = 2.2;
+
+const RECENT_SECONDS = 0.25;
+const USUAL_OUTCOMES = 8;
+const PROFILE_OUTCOMES = 40;
+/** How far a multiplier's logarithm moves for a whole miss, per independent outcome. */
+const LANE_RATE = 0.3;
+const STEP_RATE = 0.05;
+/** A sensor at rest is never missed, and its multipliers must not sink for ever meanwhile. */
+const LOG_LIMITS = [-2, 2.5] as const;
+/** Forecasts are sent with four decimals. */
+const LEAST_WIDTH = 1e-4;
+
+/**
+ * Adaptive conformal bands for any model. A width is a guess at the error, from the model's spread, the
+ * forecast's steepness and the latest errors, times multipliers that rise on a miss and sink on a hit.
+ */
+export class Bands extends Stateful<BandsState> {
+  private readonly settings: BandSettings;
+  /** Overlapping forecasts say much the same, so each counts as this share of an independent one. */
+  private readonly novelty: number;
+  private readonly stepFactors: Float64Array;
+  private readonly stepSums: Record<'errors' | 'misses', Float64Array>;
+
+  constructor(settings: BandSettings) {
+    const { lanes, horizon, hop, rate } = settings;
+    super({
+      recentError: new Float64Array(lanes),
+      usualError: new Float64Array(lanes),
+      profile: new Float64Array(horizon).fill(1),
+      byLane: new Float64Array(lanes),
+      byStep: new Float64Array(horizon),
+      outcomes: 0,
+    });
+    this.settings = settings;
+    this.novelty = Math.min(1, hop / Math.max(horizon, rate));
+    this.stepFactors = new Float64Array(horizon);
+    this.stepSums = { errors: new Float64Array(horizon), misses: new Float64Array(horizon) };
+  }
+
+  /** Takes the error at the newest sample, long before any whole forecast can be scored. */
+  notice(lane: number, error: number): void {
+    const { recentError } = this.state;
+    recentError[lane] += (error - recentError[lane]) / Math.max(1, RECENT_SECONDS * this.settings.rate);
+  }
+
+  /** Fills in a prediction's widths. `past` is each lane's last seconds, which stand in until errors are known. */
+  measure(
+    { lanes, widths }: Prediction,
+    spread: Forecast['spread'],
+    past: (lane: number) => Float32Array,
+  ): void {
+    const { recentError, usualError, profile, byLane, byStep, outcomes } = this.state;
+    const { stepFactors } = this;
+    const hasSpread = !Number.isNaN(spread[0][0]);
+    // Errors are roughly Laplace, so this is where the multiplier for another level than 90% starts.
+    const start = (hasSpread ? 1 : WITHOUT_SPREAD) * -Math.log10(1 - this.settings.level);
+    for (let step = 0; step < stepFactors.length; step++) stepFactors[step] = start * Math.exp(byStep[step]);
+    lanes.forEach((values, c) => {
+      const known =
+        RECENT_SHARE * recentError[c] + USUAL_SHARE * (outcomes > 0 ? usualError[c] : deviationOf(past(c)));
+      const factor = Math.exp(byLane[c]);
+      const [out, hint, last] = [widths[c], spread[c], values.length - 1];
+      for (let step = 0; step <= last; step++) {
+        const slope = Math.abs(values[step < last ? step + 1 : last] - values[step > 0 ? step - 1 : 0]);
+        const guess =
+          known * profile[step] + SLOPE_SHARE * slope + (hasSpread ? SPREAD_SHARE * hint[step] : 0);
+        out[step] = LEAST_WIDTH + factor * stepFactors[step] * guess;
+      }
+    });
+  }
+
+  learn({ prediction, truth }: Outcome): void {
+    const { state, novelty } = this;
+    const { errors, misses } = this.stepSums;
+    const { horizon, level, lanes } = this.settings;
+    const allowed = 1 - level;
+    const pace = (novelty * 0.3) / Math.sqrt(level * allowed);
+    state.outcomes++;
+    errors.fill(0);
+    misses.fill(0);
+    for (let c = 0; c < lanes; c++) {
+      const [actual, forecast, widths] = [truth[c], prediction.lanes[c], prediction.widths[c]];
+      let laneError = 0;
+      let laneMisses = 0;
+      for (let step = 0; step < horizon; step++) {
+        const error = Math.abs(forecast[step] - actual[step]);
+        const miss = error > widths[step] ? 1 : 0;
+        errors[step] += error;
+        misses[step] += miss;
+        laneError += error;
+        laneMisses += miss;
+      }
+      state.usualError[c] +=
+        (laneError / horizon - state.usualError[c]) / Math.min(state.outcomes, USUAL_OUTCOMES / novelty);
+      // Within the least width nothing could have been missed, so there is nothing to learn.
+      if (laneError <= LEAST_WIDTH * horizon) continue;
+      state.byLane[c] = clamp(
+        state.byLane[c] + pace * LANE_RATE * (laneMisses / horizon - allowed),
+        ...LOG_LIMITS,
+      );
+    }
+    const meanError = mean(errors);
+    if (meanError <= LEAST_WIDTH * lanes) return;
+    const share = 1 / Math.min(state.outcomes + 3 / novelty, PROFILE_OUTCOMES / novelty);
+    const [lowest, highest] = LOG_LIMITS;
+    for (let step = 0; step < horizon; step++) {
+      state.profile[step] += share * (errors[step] / meanError - state.profile[step]);
+      state.byStep[step] = clamp(
+        state.byStep[step] + pace * STEP_RATE * (misses[step] / lanes - allowed),
+        lowest,
+        highest,
+      );
+    }
+  }
+}
+
+function deviationOf(values: Float32Array): number {
+  const centre = mean(values);
+  return mean(values.map((value) => Math.abs(value - centre)));
+}

@@ -1,0 +1,59 @@
+/** A forecast with its band, kept until its truth has arrived. Lanes are the axes, then the magnitude. */
+export interface Prediction {
+  /** The number of the first sample that it forecasts. */
+  origin: number;
+  lanes: Float32Array[];
+  /** The band reaches this far to either side. */
+  widths: Float32Array[];
+  /** The flat line that it is compared with, a value per axis. */
+  flat: number[];
+}
+
+/** A prediction with its truth, lane by lane. It is valid only during the call that receives it. */
+export interface Outcome {
+  prediction: Prediction;
+  truth: Float32Array[];
+}
+
+/** Seconds over which the flat line's level is taken. */
+export const FLAT_WINDOW = 2;
+
+/** Sums over the axes and the steps ahead. */
+export interface Tally {
+  values: number;
+  error: number;
+  flatError: number;
+  inside: number;
+}
+
+export function tallyOf({ prediction, truth }: Outcome): Tally {
+  let error = 0;
+  let flatError = 0;
+  let inside = 0;
+  for (let c = 0; c < prediction.flat.length; c++) {
+    const [actual, forecast, widths, flat] = [
+      truth[c],
+      prediction.lanes[c],
+      prediction.widths[c],
+      prediction.flat[c],
+    ];
+    for (let step = 0; step < actual.length; step++) {
+      const miss = Math.abs(forecast[step] - actual[step]);
+      error += miss;
+      flatError += Math.abs(flat - actual[step]);
+      if (miss <= widths[step]) inside++;
+    }
+  }
+  return { values: prediction.flat.length * truth[0].length, error, flatError, inside };
+}
+
+export function emptyTally(): Tally {
+  return { values: 0, error: 0, flatError: 0, inside: 0 };
+}
+
+export function addTally(total: Tally, part: Tally): void {
+  total.values += part.values;
+  total.error += part.error;
+  total.flatError += part.flatError;
+  total.inside += part.inside;
+}
