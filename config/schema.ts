@@ -1,6 +1,7 @@
 import { DEFAULT_EMIT, type MessageType } from '../src/messages.js';
 import { DEFAULT_MODELS, MODELS } from '../src/models/table.js';
 import { duration, type Parameter } from '../src/parameters.js';
+import { COLUMNS, FORMAT } from '../src/signal/format-options.js';
 import { INPUT_RATE, RANGE, RATE, TIME_UNIT, UNIT } from '../src/signal/normalize-options.js';
 import { HISTORY, HOP, HORIZON, LEVEL, MESSAGE_TYPE, SENSITIVITY } from '../src/stream/forecast-options.js';
 import { MAX_STREAMS } from '../src/stream/limits.js';
@@ -26,10 +27,13 @@ export interface Settings {
   budget: number;
   rate: number;
   range: number;
+  format: string | undefined;
+  columns: readonly string[] | undefined;
   unit: string | undefined;
   timeUnit: string | undefined;
   inputRate: number | undefined;
   speed: number | undefined;
+  rosTopic: string | undefined;
   mqttUsername: string | undefined;
   mqttPassword: string | undefined;
   tlsCa: string | undefined;
@@ -37,7 +41,8 @@ export interface Settings {
   tlsKey: string | undefined;
 }
 
-export type SettingGroup = 'Serving' | 'Forecasting' | 'Scoring' | 'Tuning' | 'Input' | 'Connections';
+export type SettingGroup =
+  'Listening' | 'Serving' | 'Forecasting' | 'Scoring' | 'Tuning' | 'Input' | 'Connections';
 
 export interface Setting<Value> {
   group: SettingGroup;
@@ -55,8 +60,8 @@ const SPACES = /\s+/;
 /** The one schema. The key `inputRate` is also the flag `--input-rate` and the variable `KINECAST_INPUT_RATE`. */
 export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
   sources: { group: 'Input', isSecret: true, value: list(text('where samples come from'), [], SPACES) },
-  listen: { group: 'Serving', argument: '[host:]port', value: address('serve /ingest and /feed') },
-  broker: { group: 'Serving', argument: '[host:]port', value: address('start an embedded MQTT broker') },
+  listen: { group: 'Listening', argument: '[host:]port', value: address('serve /ingest and /feed') },
+  broker: { group: 'Listening', argument: '[host:]port', value: address('start an embedded MQTT broker') },
   to: {
     group: 'Serving',
     argument: 'sink',
@@ -93,6 +98,12 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
   },
   rate: { group: 'Input', argument: 'hz', value: RATE },
   range: { group: 'Input', argument: 'g', value: RANGE },
+  format: {
+    group: 'Input',
+    argument: 'family',
+    value: optional(FORMAT, 'delimited, labelled, json or witmotion (default: detected)'),
+  },
+  columns: { group: 'Input', argument: 'list', value: optional(COLUMNS) },
   unit: {
     group: 'Input',
     argument: 'unit',
@@ -108,6 +119,11 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     group: 'Input',
     argument: 'factor',
     value: speed('pace of files and the simulator: 1 is real time, max is as fast as it goes'),
+  },
+  rosTopic: {
+    group: 'Connections',
+    argument: 'topic',
+    value: text('the Imu topic to ask a rosbridge at ws:// for'),
   },
   mqttUsername: { group: 'Connections', argument: 'name', value: text('user name for MQTT brokers') },
   mqttPassword: {

@@ -21,8 +21,9 @@ export function firstSeconds({ items }: Pick<Recording, 'items'>, seconds: numbe
   for (const item of items) {
     if (item.type === 'samples') {
       dt = item.dt;
-      const count = Math.min(item.x.length, Math.round(seconds / dt) - samples);
-      if (count <= 0 && samples > 0) break;
+      const wanted = Math.round(seconds / dt) - samples;
+      if (wanted <= 0) break;
+      const count = Math.min(item.x.length, wanted);
       const [x, y, z] = [item.x, item.y, item.z].map((axis) => axis.slice(0, count));
       kept.push({ ...item, x, y, z });
       samples += count;

@@ -52,6 +52,8 @@ export interface Detected {
   format?: string;
   columns?: string;
   unit?: string;
+  /** Why that unit was chosen. */
+  unitReason?: string;
   timeUnit?: string;
 }
 
@@ -59,6 +61,12 @@ export interface InputStatus {
   detected: Detected;
   /** The sender's own rate in Hz. */
   rate: number | null;
+  /** How far the steps between its stamps are from their mean, in seconds. */
+  jitter: number | null;
+  /** Seconds by which a live stream's newest sample came later than its promptest one did. */
+  lag: number | null;
+  /** Readings that never came, and were bridged. */
+  missing: number;
   /** Lines, messages or readings that could not be read. */
   bad: number;
   /** Readings dropped as too late or doubled. */

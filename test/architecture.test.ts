@@ -6,7 +6,7 @@ const MAY_IMPORT = {
   src: ['src'],
   pipelines: ['pipelines', 'src', 'rxjs'],
   config: ['config', 'src', 'yaml'],
-  'adapters/formats': ['adapters/formats', 'src', 'node:string_decoder'],
+  'adapters/formats': ['adapters/formats', 'src', 'node:buffer'],
 };
 
 const sourcesIn = (folder) =>

@@ -1,8 +1,9 @@
 import { identity } from 'rxjs';
 import { badSetting, KinecastError } from '../../src/errors.js';
-import type { Message, SamplesMessage } from '../../src/messages.js';
+import type { Message } from '../../src/messages.js';
 import { quote } from '../../src/text.js';
 import { stdoutSink } from '../file/index.js';
+import { CSV_HEADER, csvRows } from '../formats/csv-writer.js';
 import type { Session } from './session.js';
 import { prepareSources } from './sources.js';
 
@@ -12,11 +13,12 @@ export async function convertCommand(session: Session): Promise<void> {
   const sources = await prepareSources(settings.sources, session);
   let stream: string | undefined;
   let isMixed = false;
-  const render = (message: Message): string => {
+  const render = (message: Message): string | Buffer => {
     if (isMixed || message.type !== 'samples' || message.x.length === 0) return '';
-    const header = stream === undefined ? 't,x,y,z\n' : '';
+    const isFirst = stream === undefined;
     stream ??= message.stream;
-    if (message.stream === stream) return header + toRows(message);
+    if (isFirst) return CSV_HEADER + csvRows(message).toString();
+    if (message.stream === stream) return csvRows(message);
     isMixed = true;
     const cause = `The source has more than one stream (${quote(stream)} and ${quote(message.stream)})`;
     stop(new KinecastError('mixed-streams', `${cause}, and a CSV holds one; narrow it to one device.`));
@@ -24,12 +26,4 @@ export async function convertCommand(session: Session): Promise<void> {
   };
   session.addSink(stdoutSink({ render, onNotice: log.notice, onClosed: stop }));
   await session.flow(sources, identity);
-}
-
-function toRows({ t, dt, x, y, z }: SamplesMessage): string {
-  let rows = '';
-  for (let i = 0; i < x.length; i++) {
-    rows += `${Number((t + i * dt).toFixed(6))},${x[i].toFixed(6)},${y[i].toFixed(6)},${z[i].toFixed(6)}\n`;
-  }
-  return rows;
 }

@@ -23,6 +23,8 @@ export interface EvaluateFlags {
   report?: string;
 }
 
+/** Every model is ready after so much unbroken signal. */
+const READY_SECONDS = 10;
 const SHARES_OF_HORIZON = [0.01, 0.1, 0.25, 0.5, 1];
 
 function cpuMicros(): number {
@@ -56,13 +58,14 @@ export async function evaluateCommand(session: Session, { json, report }: Evalua
           message: `${stream} ended before ${absent.join(' and ')} could be scored.`,
         });
     } else if (seconds > 0) {
-      const needed = Math.max(1, Math.ceil(warmup / hop - 1e-9)) * hop + horizon;
+      const learning = seconds < warmup + horizon + hop ? Math.max(warmup, hop) : READY_SECONDS;
+      const needed = Math.ceil(learning / hop - 1e-9) * hop + horizon;
       session.fail(
         tooShort(
           stream,
           seconds,
           needed,
-          `${warmup} s to learn from (--warmup), then ${horizon} s to score (--horizon)`,
+          `${learning} s to learn from (--warmup), then ${horizon} s to score (--horizon)`,
         ),
       );
     }

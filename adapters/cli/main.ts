@@ -5,6 +5,7 @@ import { BAD_SETTING, KinecastError } from '../../src/errors.js';
 import { convertCommand } from './convert.js';
 import { demoCommand } from './demo.js';
 import { evaluateCommand } from './evaluate.js';
+import { inspectCommand } from './inspect.js';
 import { Log } from './log.js';
 import { portsCommand } from './ports.js';
 import { runCommand } from './run.js';
@@ -43,12 +44,12 @@ function createProgram(): Command {
       },
     });
 
-  addSettingFlags(program.command('run'), ['Serving', 'Forecasting', 'Input', 'Connections'])
+  addSettingFlags(program.command('run'), ['Listening', 'Serving', 'Forecasting', 'Input', 'Connections'])
     .description('forecast from files, serial ports, MQTT or WebSockets')
     .argument('[source...]')
     .addHelpText('after', `${SOURCE_HELP}\n${RUN_EXAMPLES}`)
     .action(inSession(runCommand));
-  addSettingFlags(program.command('demo'), ['Serving', 'Forecasting', 'Input', 'Connections'])
+  addSettingFlags(program.command('demo'), ['Listening', 'Serving', 'Forecasting', 'Input', 'Connections'])
     .description('run with a simulated walker, the feed and an embedded broker')
     .argument('[source...]', 'real sensors to forecast beside the simulated one')
     .addHelpText('after', SOURCE_HELP)
@@ -58,6 +59,12 @@ function createProgram(): Command {
     .argument('[source]')
     .addHelpText('after', SOURCE_HELP)
     .action(inSession(convertCommand));
+  addSettingFlags(program.command('inspect'), ['Listening', 'Input', 'Connections'])
+    .description('say what a source sends, and what to change')
+    .argument('[source...]')
+    .option('--for <duration>', 'how long to listen to a live source (default: 5s)')
+    .addHelpText('after', SOURCE_HELP)
+    .action(inSession(inspectCommand));
   addSettingFlags(program.command('evaluate'), ['Forecasting', 'Scoring', 'Input'])
     .description('score the models on recordings, as if they were live')
     .argument('[file...]')

@@ -26,16 +26,11 @@ export class RecordingReader {
     take: (result: Result) => void,
   ): Promise<void> {
     const { session } = this;
-    const settings = { ...session.settings, speed: Number.POSITIVE_INFINITY };
-    const onBytes = (count: number): void => {
-      this.bytes += count;
+    session.onBytes = ({ length }) => {
+      this.bytes += length;
     };
-    const sources = await prepareSources(settings.sources, {
-      settings,
-      log: session.log,
-      ready: session.ready,
-      onBytes,
-    });
+    session.settings.speed = Number.POSITIVE_INFINITY;
+    const sources = await prepareSources(session.settings.sources, session);
     if (sources.some(({ isEndless }) => isEndless)) {
       throw badSetting(
         'This command takes recordings, which end; make one with "kinecast convert SOURCE > walk.csv".',

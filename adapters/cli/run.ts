@@ -5,9 +5,9 @@ import { MESSAGE_TYPES, type MessageType } from '../../src/messages.js';
 import { resolveForecastOptions } from '../../src/stream/forecast-options.js';
 import type { Server } from '../http/index.js';
 import { type Address, showAddress } from '../network.js';
-import type { Session } from './session.js';
+import type { Session, Source } from './session.js';
 import { onlyOfTypes, openSink } from './sinks.js';
-import { prepareSources, type Source } from './sources.js';
+import { prepareSources } from './sources.js';
 import { StatusView } from './status-view.js';
 
 export async function runCommand(session: Session): Promise<void> {
@@ -51,7 +51,12 @@ export async function openBroker(session: Session, address: Address): Promise<Re
 
 export async function openServer(session: Session, address: Address): Promise<Server> {
   const { serve } = await import('../http/index.js');
-  const server = await serve({ ...address, emit: session.settings.emit, models: session.settings.models });
+  const server = await serve({
+    ...address,
+    ...session.decoding,
+    emit: session.settings.emit,
+    models: session.settings.models,
+  });
   session.addSink(server);
   return server;
 }

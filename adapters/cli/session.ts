@@ -2,6 +2,7 @@ import {
   catchError,
   EMPTY,
   lastValueFrom,
+  type MonoTypeOperatorFunction,
   merge,
   type Observable,
   type OperatorFunction,
@@ -16,12 +17,19 @@ import { normalize, perStream } from '../../pipelines/index.js';
 import { KinecastError, messageOf } from '../../src/errors.js';
 import type { Message, Normalized } from '../../src/messages.js';
 import type { Batch } from '../../src/signal/reading.js';
+import type { DecodeOptions } from '../formats/decoder.js';
 import type { Sink } from '../sink.js';
 import { Log } from './log.js';
-import type { Source } from './sources.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 const LONGEST_FLUSH_MS = 6000;
+
+export interface Source {
+  batches: Observable<Batch>;
+  /** Set for a file or a pipe, which has failed if it ends without a single sample. */
+  fileName?: string;
+  isEndless?: boolean;
+}
 
 interface Closable {
   close(): Promise<void>;
@@ -33,11 +41,15 @@ export class Session {
   readonly settings: Settings;
   readonly failures: string[] = [];
   isStopped = false;
+  logsInput = true;
+  onBytes: DecodeOptions['onBytes'];
   private readonly sinks: Sink[] = [];
   private readonly resources: Closable[] = [];
   private readonly stopped = new ReplaySubject<void>(1);
   /** The streams of files and pipes that have given no sample so far. */
   private readonly barren = new Map<Source, Set<string>>();
+  /** The last warning of each such stream. */
+  private readonly causes = new Map<string, string>();
   private lastWarning: Message | undefined;
 
   private constructor(settings: Settings) {
@@ -58,6 +70,11 @@ export class Session {
       for (const resource of session.resources.reverse()) await resource.close();
     }
     return session.failures.length > 0 ? 1 : 0;
+  }
+
+  get decoding(): DecodeOptions {
+    const { format, columns } = this.settings;
+    return { format, columns, onBytes: this.onBytes };
   }
 
   /** Closed at the end, after everything that was added later. */
@@ -89,11 +106,7 @@ export class Session {
     take: (result: Result) => void,
   ): Promise<void> {
     const { settings, log } = this;
-    const eachStream = pipe(
-      normalize(normalizeOptions(settings)),
-      tap((item) => this.noteInput(item)),
-      then,
-    );
+    const eachStream = pipe(normalize(normalizeOptions(settings)), this.watchInput(), then);
     const messages = merge(...sources.map((source) => this.watch(source))).pipe(
       takeUntil(this.stopped),
       perStream(eachStream, { maxStreams: settings.maxStreams, onNotice: log.notice }),
@@ -102,10 +115,19 @@ export class Session {
     await lastValueFrom(messages, { defaultValue: undefined });
     if (this.isStopped) return;
     for (const [{ fileName }, streams] of this.barren) {
-      const cause = streams.size === 0 ? 'it is empty, or has only a header' : 'see the warning above';
-      this.fail(new KinecastError('no-samples', `${fileName} holds no samples that can be read: ${cause}.`));
+      const cause =
+        streams.size === 0
+          ? 'it is empty, or has only a header'
+          : (this.causes.get([...streams][0]) ?? 'see the warning above');
+      this.fail(
+        new KinecastError(
+          'no-samples',
+          `${fileName} holds no samples that can be read: ${cause.replace(/\.$/, '')}.`,
+        ),
+      );
     }
     this.barren.clear();
+    this.causes.clear();
   }
 
   /** A source that fails hurts only itself, and shows in the exit code. */
@@ -121,10 +143,28 @@ export class Session {
     );
   }
 
-  private noteInput(item: Normalized): void {
-    this.logWarning(item);
-    if (item.type !== 'samples' || item.x.length === 0) return;
-    for (const [source, streams] of this.barren) if (streams.has(item.stream)) this.barren.delete(source);
+  private watchInput(): MonoTypeOperatorFunction<Normalized> {
+    return (items) => {
+      let announced = 'g';
+      return items.pipe(
+        tap((item) => {
+          if (this.logsInput) this.logWarning(item);
+          if (item.type === 'event' && item.kind === 'warning' && this.barren.size > 0)
+            this.causes.set(item.stream, item.message);
+          if (item.type !== 'samples' || item.x.length === 0) return;
+          this.noteSamples(item.stream);
+          const { unit = announced, unitReason } = item.input.detected;
+          const isNews = unit !== announced && unitReason?.startsWith('gravity');
+          if (isNews && this.logsInput)
+            this.log.line(`${item.stream}: the unit is taken as ${unit}, since ${unitReason}.`);
+          announced = unit;
+        }),
+      );
+    };
+  }
+
+  private noteSamples(stream: string): void {
+    for (const [source, streams] of this.barren) if (streams.has(stream)) this.barren.delete(source);
   }
 
   /** A warning about the input comes by twice, before and after the models, and is logged once. */

@@ -1,30 +1,13 @@
 import { basename } from 'node:path';
-import type { Observable } from 'rxjs';
 import { normalizeOptions } from '../../config/options.js';
-import type { Settings } from '../../config/schema.js';
 import { badSetting } from '../../src/errors.js';
 import { duration, type ParameterTable, resolveParameters, whole } from '../../src/parameters.js';
-import type { Batch } from '../../src/signal/reading.js';
 import { quote } from '../../src/text.js';
 import { fromFile, fromStdin } from '../file/index.js';
 import type { PaceOptions } from '../pacer.js';
 import { fromSimulator } from '../simulator/index.js';
-import type { Log } from './log.js';
+import type { Session, Source } from './session.js';
 import { connectionOptions } from './settings.js';
-
-export interface Source {
-  batches: Observable<Batch>;
-  /** Set for a file or a pipe, which has failed if it ends without a single sample. */
-  fileName?: string;
-  isEndless?: boolean;
-}
-
-export interface SourceContext {
-  settings: Settings;
-  log: Log;
-  ready: () => Promise<unknown>;
-  onBytes?: (count: number) => void;
-}
 
 export const SOURCE_HELP = `
 Sources:
@@ -32,30 +15,31 @@ Sources:
   serial:/dev/ttyUSB0?baud=115200  a board on a serial port (serial:COM3 on Windows)
   mqtt://HOST:1883/imu/#           topics on a broker; mqtts:// for TLS
   ws://HOST:PORT/PATH              a phone or bridge to dial; wss:// for TLS
+  phyphox://HOST:8080              the remote access of the phyphox app
   sim:walk                         a simulated walker (sim:walk?seed=2&seconds=60)`;
 
 /** Checks each source's address. Nothing is opened until it is subscribed to. */
-export async function prepareSources(specs: readonly string[], context: SourceContext): Promise<Source[]> {
+export async function prepareSources(specs: readonly string[], session: Session): Promise<Source[]> {
   if (new Set(specs).size < specs.length) throw badSetting('A source is named twice; name each once.');
   const sources: Source[] = [];
-  for (const spec of specs) sources.push(await prepareSource(spec, specs, context));
+  for (const spec of specs) sources.push(await prepareSource(spec, specs, session));
   return sources;
 }
 
 // Network and serial libraries are loaded only when used, which keeps a run on a file quick to start.
-async function prepareSource(spec: string, all: readonly string[], context: SourceContext): Promise<Source> {
-  const { settings, log, ready, onBytes } = context;
+async function prepareSource(spec: string, all: readonly string[], session: Session): Promise<Source> {
+  const { settings, log, ready, decoding } = session;
   const pace: PaceOptions = { speed: settings.speed, timing: normalizeOptions(settings), ready };
   const scheme = /^(?:([a-z][a-z\d+]+):\/\/|(serial|sim):)/i.exec(spec);
   switch ((scheme?.[1] ?? scheme?.[2])?.toLowerCase()) {
     case undefined: {
-      if (spec === '-') return { batches: fromStdin(pace), fileName: 'Standard input' };
+      if (spec === '-') return { batches: fromStdin({ ...pace, ...decoding }), fileName: 'Standard input' };
       if (/^(\/dev\/(tty|cu\.|serial\/).+|COM\d+)$/.test(spec)) {
         throw badSetting(`${spec} is a serial port; write it as serial:${spec}.`);
       }
       const isNameShared = all.some((other) => other !== spec && basename(other) === basename(spec));
       return {
-        batches: fromFile(spec, { ...pace, onBytes, stream: isNameShared ? spec : undefined }),
+        batches: fromFile(spec, { ...pace, ...decoding, stream: isNameShared ? spec : undefined }),
         fileName: spec,
       };
     }
@@ -64,23 +48,34 @@ async function prepareSource(spec: string, all: readonly string[], context: Sour
       if (path === '')
         throw badSetting('serial: needs a port, as in serial:/dev/ttyUSB0; see "kinecast ports".');
       const { fromSerial } = await import('../serial/index.js');
-      return { batches: fromSerial({ path, baudRate: query.baud, onNotice: log.notice }), isEndless: true };
+      return {
+        batches: fromSerial({ path, baudRate: query.baud, onNotice: log.notice, ...decoding }),
+        isEndless: true,
+      };
     }
     case 'mqtt':
     case 'mqtts': {
       const { fromMqtt } = await import('../mqtt/index.js');
-      return { batches: fromMqtt(spec, connectionOptions(settings, log)), isEndless: true };
+      return {
+        batches: fromMqtt(spec, { ...connectionOptions(settings, log), ...decoding }),
+        isEndless: true,
+      };
     }
     case 'ws':
     case 'wss': {
       const { fromWebSocket } = await import('../websocket/index.js');
-      return { batches: fromWebSocket(spec, connectionOptions(settings, log)), isEndless: true };
+      const options = { ...connectionOptions(settings, log), ...decoding, rosTopic: settings.rosTopic };
+      return { batches: fromWebSocket(spec, options), isEndless: true };
+    }
+    case 'phyphox': {
+      const { fromPhyphox } = await import('../phyphox/index.js');
+      return { batches: fromPhyphox(spec, { ...decoding, onNotice: log.notice }), isEndless: true };
     }
     case 'sim':
       return simulated(spec, pace, all);
     default:
       throw badSetting(
-        `There is no source of the kind ${quote(scheme?.[0] ?? '')}; use a file, -, serial:, mqtt://, ws:// or sim:walk, or --listen to take HTTP.`,
+        `There is no source of the kind ${quote(scheme?.[0] ?? '')}; use a file, -, serial:, mqtt://, ws://, phyphox:// or sim:walk, or --listen to take HTTP.`,
       );
   }
 }

@@ -9,7 +9,8 @@ export function describeStream(status: StatusMessage): string {
   const troubles = (['bad', 'late', 'clipped', 'skipped'] as const)
     .filter((count) => status[count] > 0)
     .map((count) => `${status[count]} ${count}`);
-  const facts = [state, rate && `${rate} Hz`, detected.unit, `${samples} samples`, ...troubles];
+  const lag = (status.lag ?? 0) >= 1 && `${status.lag?.toFixed(1)} s behind`;
+  const facts = [state, lag, rate && `${rate} Hz`, detected.unit, `${samples} samples`, ...troubles];
   return `${stream}: ${facts.filter(Boolean).join(', ')}`;
 }
 

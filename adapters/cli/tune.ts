@@ -67,13 +67,25 @@ export async function tuneCommand(session: Session, { out }: TuneFlags): Promise
       'no-score',
       'Nothing can be scored, as the signal is constant or has too many gaps; record some movement.',
     );
+  if (tuning.trials < 2) {
+    const cause = tuning.isComplete
+      ? `${models.join(', ')} have nothing to tune`
+      : `${budget} s were too few to compare any settings; raise --budget`;
+    throw new KinecastError('nothing-tried', `Nothing was written, as ${cause}.`);
+  }
   await write(configText(settings, tuning.isBetter ? tuning.winner : settings));
   process.stdout.write(`${describe(tuning, settings, out)}\n`);
 }
 
 async function readRecordings(session: Session): Promise<Recording[]> {
-  const { budget, warmup, horizon, sources } = session.settings;
-  const needed = Math.round((warmup + horizon + LEAST_SCORED_SECONDS) / SEARCH_SHARE);
+  const { budget, warmup, horizon, hop, sources } = session.settings;
+  const toScore = horizon + hop;
+  const needed = Math.round(
+    Math.max(
+      (warmup + horizon + Math.max(hop, LEAST_SCORED_SECONDS)) / SEARCH_SHARE,
+      toScore / (1 - SEARCH_SHARE) + 1,
+    ),
+  );
   const allowed = Math.max(2 * needed, (SIGNAL_PER_BUDGET * budget) / sources.length);
   const recordings: Recording[] = [];
   await new RecordingReader(session).read(collectUpTo(allowed), ({ recording, seconds }) => {
@@ -119,6 +131,8 @@ function configText(settings: Settings, { history, parameters }: Choice): string
       'sensitivity',
       'rate',
       'range',
+      'format',
+      'columns',
       'unit',
       'timeUnit',
       'inputRate',
@@ -149,6 +163,8 @@ function describe(
   out: string,
 ): string {
   const changes = changesOf(winner, start);
+  const isFromDefaults =
+    Object.keys(start.parameters).length === 0 && start.history === SCHEMA.history.value.fallback;
   const searched = Math.round(100 * SEARCH_SHARE);
   const rows = verdicts.map(({ model, before, after }) => [
     model,
@@ -160,9 +176,9 @@ function describe(
     `Tried ${trials} settings on the first ${searched}% of each recording${isComplete ? '' : ', until the budget ran out'}.`,
     changes.length > 0 ? `The winner: ${changes.join(', ')}.` : 'None was better there.',
     `\nError against a flat line on the last ${100 - searched}%, which the search never saw:\n`,
-    textTable([['Model', 'Defaults', 'Winner', 'Change'], ...rows]),
+    textTable([['Model', isFromDefaults ? 'Defaults' : 'As given', 'Winner', 'Change'], ...rows]),
     isBetter
       ? `\nUse it with: kinecast run SOURCE --config ${out}`
-      : `\nNothing beats the defaults, so ${out} keeps them.`,
+      : `\nNothing beats the ${isFromDefaults ? 'defaults' : 'given settings'}, so ${out} keeps them.`,
   ].join('\n');
 }

@@ -10,7 +10,7 @@ export interface WritableSinkOptions extends NoticeOptions {
   /** Hears that the output has gone: with an error, or without one if its reader closed the pipe. */
   onClosed?: (error?: KinecastError) => void;
   /** The text for a message. Default: its JSON on one line. */
-  render?: (message: Message) => string;
+  render?: (message: Message) => string | Buffer;
 }
 
 function cannotWrite(name: string, error: unknown): KinecastError {
@@ -22,7 +22,7 @@ function cannotWrite(name: string, error: unknown): KinecastError {
 
 class WritableSink implements Sink {
   private readonly output: Writable;
-  private readonly render: (message: Message) => string;
+  private readonly render: (message: Message) => string | Buffer;
   private readonly drops: DropCounter;
   private isGone = false;
 

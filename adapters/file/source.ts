@@ -5,14 +5,12 @@ import { Observable } from 'rxjs';
 import { KinecastError } from '../../src/errors.js';
 import type { Batch } from '../../src/signal/reading.js';
 import { causeOf } from '../causes.js';
-import { Decoder } from '../formats/decoder.js';
+import { type DecodeOptions, Decoder } from '../formats/decoder.js';
 import { Pacer, type PaceOptions } from '../pacer.js';
 
-export interface FileOptions extends PaceOptions {
+export interface FileOptions extends PaceOptions, DecodeOptions {
   /** Names the stream, unless the records name their devices. Default: the file's name, or `stdin`. */
   stream?: string;
-  /** Hears of each piece that has been read and passed on, for a progress bar. */
-  onBytes?: (count: number) => void;
 }
 
 /** Reads a file as fast as it goes, or at `speed` times real time. */
@@ -31,12 +29,11 @@ export function fromStdin(options: FileOptions = {}): Observable<Batch> {
 function fromReadable(open: () => Readable, name: string, options: FileOptions): Observable<Batch> {
   return new Observable<Batch>((subscriber) => {
     const input = open();
-    const decoder = new Decoder({ origin: options.stream ?? 'stdin' });
+    const decoder = new Decoder({ origin: options.stream ?? 'stdin' }, options);
     const pacer = new Pacer(subscriber, options);
     const read = async (): Promise<void> => {
       for await (const chunk of input as AsyncIterable<Buffer>) {
         await pacer.send(decoder.chunk(chunk));
-        options.onBytes?.(chunk.length);
       }
       await pacer.send(decoder.end());
       subscriber.complete();

@@ -1,10 +1,12 @@
 import type { Batch, FormatHints } from '../../src/signal/reading.js';
+import { quote } from '../../src/text.js';
 
 export const LONGEST_STREAM_NAME = 256;
 
-/** Gathers what a reader finds into one batch per stream. */
+/** Gathers what a reader finds into batches, each of one stream and in one unit. */
 export class Collector {
-  private readonly batches = new Map<string, Batch>();
+  private batches: Batch[] = [];
+  private readonly open = new Map<string, Batch>();
   private readonly origin: string;
   private readonly isNameFixed: boolean;
   private stream: string;
@@ -33,7 +35,8 @@ export class Collector {
   }
 
   reading(t: number, x: number, y: number, z: number, hints: FormatHints): void {
-    const batch = this.batch();
+    let batch = this.batch();
+    if (batch.hints && batch.hints.unit !== hints.unit) batch = this.begin();
     batch.hints = hints;
     batch.values.push(t, x, y, z);
   }
@@ -51,17 +54,31 @@ export class Collector {
     if (!batch.notices.some((notice) => notice.code === code)) batch.notices.push({ code, message });
   }
 
+  warnOfNoAcceleration(other: string): void {
+    const cure = 'switch the accelerometer on, or name its axes with --columns';
+    this.warn(
+      'no-acceleration',
+      `Other sensors arrive (${quote(other.trim())}), but no acceleration; ${cure}.`,
+    );
+  }
+
   take(): Batch[] {
-    const batches = [...this.batches.values()];
-    this.batches.clear();
+    const { batches } = this;
+    this.batches = [];
+    this.open.clear();
     this.current = undefined;
     return batches;
   }
 
   private batch(): Batch {
-    if (this.current) return this.current;
-    this.current = this.batches.get(this.stream) ?? { stream: this.stream, values: [] };
-    this.batches.set(this.stream, this.current);
+    this.current ??= this.open.get(this.stream) ?? this.begin();
+    return this.current;
+  }
+
+  private begin(): Batch {
+    this.current = { stream: this.stream, values: [] };
+    this.open.set(this.stream, this.current);
+    this.batches.push(this.current);
     return this.current;
   }
 }

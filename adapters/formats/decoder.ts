@@ -1,121 +1,181 @@
-import { StringDecoder } from 'node:string_decoder';
-import type { Batch } from '../../src/signal/reading.js';
-import { quote } from '../../src/text.js';
+import { checked } from '../../src/parameters.js';
+import { COLUMNS, FORMAT } from '../../src/signal/format-options.js';
+import type { Batch, FormatHints } from '../../src/signal/reading.js';
+import { CharacterDecoder } from './characters.js';
 import { Collector } from './collector.js';
-import { delimited } from './delimited.js';
-import { type Format, type FormatReader, LARGEST_MESSAGE } from './format.js';
-import { json } from './json.js';
-import { foreignKind, isNoise } from './unreadable.js';
+import { Detector, TEXT_FORMATS } from './detection.js';
+import { type Format, type FormatReader, LARGEST_MESSAGE, type ReadingContext } from './format.js';
+import { LabelledReader } from './labelled.js';
+import { otherSensorIn } from './names.js';
+import { toNumber } from './numbers.js';
+import { foreignKind, isNoise, showBytes } from './unreadable.js';
+import { WitMotionReader, witFrameSize } from './witmotion.js';
 
-/** The one with the earliest evidence reads the text. */
-const FORMATS: readonly Format[] = [json, delimited];
-
-/** So much text is kept while no format is recognised, and so much passes before that is reported. */
-const LONGEST_PREAMBLE = 8192;
+/** So much is kept while no format is recognised, and so much passes before that is reported. */
+const LONGEST_PREAMBLE = 32_768;
 const MOST_STREAMS_TRACKED = 10_000;
 
-export interface DecoderOptions {
+/** What every source takes. */
+export interface DecodeOptions {
+  /** `delimited`, `labelled`, `json` or `witmotion`. Default: detected. */
+  format?: string;
+  /** x, y and z, after the time if there are four: names, positions from 1, or JSON paths. Default: detected. */
+  columns?: readonly string[];
+  /** Sees the bytes as they arrive. */
+  onBytes?: (bytes: Buffer) => void;
+}
+
+export interface Sender {
   /** Names the stream, unless a record names its device. */
   origin: string;
   /** The name stands even then. */
   isNameFixed?: boolean;
+  /** Where the data comes from, if that says more about its sensor than the stream's name does. */
+  address?: string;
   /** What to check when bytes arrive and none can be read. */
   advice?: string;
 }
 
+/** What is gathered while the format is not yet known. */
+interface Opening {
+  bytes: Buffer;
+  text: string;
+  detector: Detector;
+  foreignKind?: string;
+}
+
 /** Turns one sender's bytes into batches, in whatever format it finds. It does no I/O. */
 export class Decoder {
-  private readonly options: DecoderOptions;
+  private readonly sender: Sender;
+  private readonly options: DecodeOptions;
+  private readonly context: ReadingContext;
   private readonly out: Collector;
   private readonly readers = new Map<Format, FormatReader>();
   private readonly streams = new Set<string>();
-  private characters = new StringDecoder('utf8');
+  private characters = new CharacterDecoder();
+  private opening: Opening;
   private reader: FormatReader | undefined;
-  private preamble = '';
-  private foreignKind: string | undefined;
-  private hasBegun = false;
+  private binary: WitMotionReader | undefined;
+  private axisReader: LabelledReader | undefined;
 
-  constructor(options: DecoderOptions) {
-    this.options = options;
-    this.out = new Collector(options.origin, options.isNameFixed ?? false);
+  constructor(sender: Sender, options: DecodeOptions = {}) {
+    const { format, columns } = options;
+    this.sender = sender;
+    this.options = { ...options, format: format && checked('format', FORMAT, format) };
+    this.context = {
+      columns: columns && checked('columns', COLUMNS, columns),
+      otherSensor: sender.isNameFixed ? undefined : otherSensorIn(sender.address ?? sender.origin),
+    };
+    this.out = new Collector(sender.origin, sender.isNameFixed ?? false);
+    this.opening = this.freshOpening();
   }
 
   /** Takes the next piece of a byte stream, cut anywhere. */
   chunk(bytes: Buffer): Batch[] {
-    if (!this.hasBegun) this.foreignKind = foreignKind(bytes);
-    this.hasBegun = true;
-    const text = this.characters.write(bytes);
-    if (this.reader) this.reader.write(text);
-    else this.detect(text);
+    this.options.onBytes?.(bytes);
+    if (this.binary) this.binary.write(bytes);
+    else if (this.reader) this.reader.write(this.characters.write(bytes));
+    else this.detect(bytes, false);
     return this.take();
   }
 
   /** Takes a whole message. Nothing is joined across messages. */
   message(bytes: Buffer): Batch[] {
+    this.options.onBytes?.(bytes);
     if (bytes.length > LARGEST_MESSAGE) {
-      const advice = 'send smaller batches';
       this.out.reject(
         'message-too-large',
-        `A message of more than ${LARGEST_MESSAGE} bytes was skipped; ${advice}.`,
+        `A message of more than ${LARGEST_MESSAGE} bytes was skipped; send smaller batches.`,
       );
-    } else {
-      this.readWhole(bytes.toString());
+      return this.take();
     }
+    this.characters = new CharacterDecoder();
+    if (this.binary) this.binary.write(bytes);
+    else this.detect(bytes, true);
+    (this.binary ?? this.reader)?.finish();
+    return this.take();
+  }
+
+  /** Takes one number that came on a topic of its own. */
+  axis(label: string, bytes: Buffer, hints: FormatHints): Batch[] {
+    this.options.onBytes?.(bytes);
+    this.axisReader ??= new LabelledReader(this.out, this.context);
+    this.axisReader.readField({ label, values: [toNumber(bytes.toString())] }, hints);
     return this.take();
   }
 
   /** The byte stream broke off, and may go on at any point. */
   disconnect(): void {
-    this.characters = new StringDecoder('utf8');
-    this.preamble = '';
-    this.reader?.dropPartial();
+    this.characters = new CharacterDecoder();
+    this.opening = this.freshOpening();
+    (this.binary ?? this.reader)?.dropPartial();
   }
 
-  /** Nothing more will come. Hands over what was held back. */
-  flush(): Batch[] {
-    if (this.reader) this.reader.finishText();
-    else if (this.preamble !== '') this.readWhole(this.preamble);
-    this.preamble = '';
-    for (const reader of this.readers.values()) reader.end?.();
-    return this.take();
-  }
-
-  /** As `flush`, and ends each stream that this sender had. */
+  /** Nothing more will come. Hands over what was held back, and ends each stream that this sender had. */
   end(): Batch[] {
-    return [...this.flush(), ...[...this.streams].map((stream) => ({ stream, values: [], last: true }))];
+    if (this.opening.bytes.length > 0) this.detect(Buffer.alloc(0), true);
+    else this.reader?.write(this.characters.write(Buffer.alloc(0), true));
+    (this.binary ?? this.reader)?.finish();
+    for (const reader of this.readers.values()) reader.end?.();
+    return [...this.take(), ...[...this.streams].map((stream) => ({ stream, values: [], last: true }))];
   }
 
-  private detect(text: string): void {
-    this.preamble = withoutMark(this.preamble + text);
-    const found = recognise(this.preamble);
-    if (found) {
-      this.reader = this.readerOf(found.format);
-      this.reader.write(this.preamble.slice(found.start));
-      this.preamble = '';
-    } else if (this.foreignKind || this.preamble.length > LONGEST_PREAMBLE || isNoise(this.preamble)) {
-      const advice = this.foreignKind ?? this.options.advice ?? 'send rows of numbers or JSON, as UTF-8 text';
-      const excerpt = this.foreignKind ? '' : ` (${quote(this.preamble, 24)})`;
-      this.out.reject('unknown-format', `Data arrives, but holds no samples${excerpt}: ${advice}.`);
-      this.preamble =
-        this.foreignKind || isNoise(this.preamble) ? '' : this.preamble.slice(-LONGEST_PREAMBLE / 2);
+  private freshOpening(): Opening {
+    return { bytes: Buffer.alloc(0), text: '', detector: new Detector(this.context) };
+  }
+
+  private detect(piece: Buffer, isWhole: boolean): void {
+    const { opening } = this;
+    const { format: wanted } = this.options;
+    const text = this.characters.write(piece, isWhole);
+    opening.bytes = opening.bytes.length > 0 ? Buffer.concat([opening.bytes, piece]) : piece;
+    opening.text += text;
+    opening.foreignKind ??= foreignKind(opening.bytes);
+    const mayBeBinary = (wanted ?? 'witmotion') === 'witmotion' && !opening.foreignKind;
+    const frameSize = mayBeBinary
+      ? witFrameSize(opening.bytes.subarray(0, 2 * LONGEST_PREAMBLE), isWhole)
+      : undefined;
+    if (frameSize) {
+      this.binary = new WitMotionReader(this.out, frameSize);
+      this.binary.write(opening.bytes);
+      this.opening = this.freshOpening();
+      return;
+    }
+    const format = opening.foreignKind ? undefined : this.textFormat(text, isWhole);
+    if (format) {
+      this.reader = this.readers.get(format) ?? format.open(this.out, this.context);
+      this.readers.set(format, this.reader);
+      this.reader.write(opening.text);
+      this.opening = this.freshOpening();
+    } else if (
+      isWhole ||
+      opening.foreignKind ||
+      opening.bytes.length > LONGEST_PREAMBLE ||
+      isNoise(opening.text)
+    ) {
+      const advice =
+        opening.foreignKind ?? this.sender.advice ?? 'send rows of numbers or JSON, or see docs/devices.md';
+      this.out.reject(
+        'unknown-format',
+        `Data arrives, but holds no samples (${showBytes(opening.bytes)}): ${advice}.`,
+      );
+      this.opening = { ...this.freshOpening(), foreignKind: isWhole ? undefined : opening.foreignKind };
     }
   }
 
-  private readWhole(marked: string): void {
-    const text = withoutMark(marked);
-    const { format, start } = recognise(`${text.slice(0, LONGEST_PREAMBLE)}\n`) ?? {
-      format: delimited,
-      start: 0,
-    };
-    const reader = this.readerOf(format);
-    reader.write(text.slice(start));
-    reader.finishText();
+  private textFormat(text: string, isWhole: boolean): Format | undefined {
+    const { opening } = this;
+    const { format: wanted } = this.options;
+    if (wanted !== undefined) return TEXT_FORMATS[wanted];
+    const found = opening.detector.read(text);
+    return (
+      found ?? (isWhole && !isNoise(opening.text) ? opening.detector.settle(this.lastFormat()) : undefined)
+    );
   }
 
-  private readerOf(format: Format): FormatReader {
-    const reader = this.readers.get(format) ?? format.open(this.out);
-    this.readers.set(format, reader);
-    return reader;
+  /** A message that says nothing for itself, such as a log line, belongs to the format of those before it. */
+  private lastFormat(): Format | undefined {
+    return [...this.readers].find(([, reader]) => reader === this.reader)?.[0];
   }
 
   private take(): Batch[] {
@@ -123,17 +183,4 @@ export class Decoder {
     for (const { stream } of batches) if (this.streams.size < MOST_STREAMS_TRACKED) this.streams.add(stream);
     return batches;
   }
-}
-
-function withoutMark(text: string): string {
-  return text.startsWith('\uFEFF') ? text.slice(1) : text;
-}
-
-function recognise(text: string): { format: Format; start: number } | undefined {
-  let best: { format: Format; at: number } | undefined;
-  for (const format of FORMATS) {
-    const at = format.evidenceIn(best ? text.slice(0, best.at) : text);
-    if (at >= 0) best = { format, at };
-  }
-  return best && { format: best.format, start: best.format.readsPreamble ? 0 : best.at };
 }

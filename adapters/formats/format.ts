@@ -1,26 +1,32 @@
 import type { Collector } from './collector.js';
 
-/** The longest line, and the longest single JSON object, in characters. */
-export const LONGEST_RECORD: number = 2 ** 20;
 /** The largest MQTT or WebSocket message, or POST body, in bytes. */
 export const LARGEST_MESSAGE: number = 8 * 2 ** 20;
+/** The longest line, and the longest single JSON object, in characters. */
+export const LONGEST_RECORD: number = LARGEST_MESSAGE;
 
-/** Reads one sender's text, however it is cut into pieces. */
-export interface FormatReader {
-  write(text: string): void;
-  /** The text is complete here, as at the end of a message or a file. */
-  finishText(): void;
+/** Reads one sender's text or bytes, however they are cut into pieces. */
+export interface FormatReader<Piece = string> {
+  write(piece: Piece): void;
+  /** The data is complete here, as at the end of a message or a file. */
+  finish(): void;
   /** The connection broke, so the record in progress will never be completed. */
   dropPartial(): void;
   /** Nothing more will come: hands over whatever was held back to judge the layout. */
   end?(): void;
 }
 
-/** A family of formats. It knows nothing of transports. */
+/** What a reader knows beside the data. */
+export interface ReadingContext {
+  /** The user's choice: x, y and z, after the time if there are four. */
+  columns: readonly string[] | undefined;
+  /** Set if the file, topic or address is named after another sensor. Axes with no name of their own are then that sensor's. */
+  otherSensor: string | undefined;
+}
+
+/** A family of text formats. It knows nothing of transports. */
 export interface Format {
-  /** Where in the text it first sees a record of its own, or -1. */
-  evidenceIn(text: string): number;
-  /** Whether what stands before that record matters to it, as a header does. */
-  readonly readsPreamble: boolean;
-  open(out: Collector): FormatReader;
+  /** How much a line speaks for this format. It is chosen once its lines add up to 1. */
+  evidence(line: string, context: ReadingContext): number;
+  open(out: Collector, context: ReadingContext): FormatReader;
 }

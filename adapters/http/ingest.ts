@@ -3,7 +3,7 @@ import { type Observable, Subject } from 'rxjs';
 import type { WebSocket } from 'ws';
 import type { Batch } from '../../src/signal/reading.js';
 import { LONGEST_STREAM_NAME } from '../formats/collector.js';
-import { Decoder } from '../formats/decoder.js';
+import { type DecodeOptions, Decoder } from '../formats/decoder.js';
 import { DecoderPool } from '../formats/decoder-pool.js';
 import { LARGEST_MESSAGE } from '../formats/format.js';
 import { deliver } from '../live.js';
@@ -22,8 +22,14 @@ export function requestedStream(query: URLSearchParams): string | undefined {
 /** The `/ingest` route: samples by POST or WebSocket. */
 export class Ingest {
   private readonly subject = new Subject<Batch>();
-  private readonly decoders = new DecoderPool();
+  private readonly options: DecodeOptions;
+  private readonly decoders: DecoderPool;
   private unnamedSockets = 0;
+
+  constructor(options: DecodeOptions) {
+    this.options = options;
+    this.decoders = new DecoderPool(options);
+  }
 
   get batches(): Observable<Batch> {
     return this.subject.asObservable();
@@ -40,14 +46,14 @@ export class Ingest {
     const readings = batches.reduce((sum, batch) => sum + batch.values.length / 4, 0);
     const bad = batches.reduce((sum, batch) => sum + (batch.bad ?? 0), 0);
     const [reason] = batches.flatMap((batch) => batch.notices ?? []);
-    if (readings === 0 && reason) throw new Refusal(400, reason.code, reason.message);
+    if (readings === 0 && bad > 0) throw new Refusal(400, reason.code, reason.message);
     return { readings, bad };
   }
 
   /** A named stream outlives its socket, so that a phone that reconnects keeps its history. */
   accept(socket: WebSocket, stream: string | undefined): void {
     const origin = stream ?? `websocket-${++this.unnamedSockets}`;
-    const decoder = new Decoder({ origin, isNameFixed: stream !== undefined });
+    const decoder = new Decoder({ origin, isNameFixed: stream !== undefined }, this.options);
     socket.on('message', (data) => deliver(decoder.message(data as Buffer), this.subject));
     socket.on('close', () => {
       const isOver = (batch: Batch): boolean =>

@@ -5,6 +5,7 @@ import { Observable } from 'rxjs';
 import { type WebSocket, WebSocketServer } from 'ws';
 import type { Message, MessageType } from '../../src/messages.js';
 import type { Batch } from '../../src/signal/reading.js';
+import type { DecodeOptions } from '../formats/decoder.js';
 import { LARGEST_MESSAGE } from '../formats/format.js';
 import { type Address, listenOn } from '../network.js';
 import type { Sink } from '../sink.js';
@@ -13,7 +14,7 @@ import { watchPeer } from '../websocket/heartbeat.js';
 import { Ingest, requestedStream } from './ingest.js';
 import { Refusal, toRefusal } from './refusal.js';
 
-export interface ServerOptions extends Address {
+export interface ServerOptions extends Address, DecodeOptions {
   /** What a reader of `/feed` gets unless it asks for something else. */
   emit?: readonly MessageType[];
   /** The models that run, so that a reader who asks for another can be told. */
@@ -33,7 +34,7 @@ const LONGEST_GOODBYE_MS = 1000;
 
 class HttpServer implements Server {
   address: Required<Address> = { host: '', port: 0 };
-  private readonly ingest = new Ingest();
+  private readonly ingest: Ingest;
   private readonly viewers = new Set<Viewer>();
   private readonly http = createServer();
   private readonly sockets = new WebSocketServer({ noServer: true, maxPayload: LARGEST_MESSAGE });
@@ -41,6 +42,7 @@ class HttpServer implements Server {
 
   constructor(options: ServerOptions) {
     this.options = options;
+    this.ingest = new Ingest(options);
     this.http.on('request', (request, response) => void this.respond(request, response));
     this.http.on('upgrade', (request, socket, head) => this.upgrade(request, socket, head));
   }
@@ -138,7 +140,9 @@ export async function serve(options: ServerOptions): Promise<Server> {
 }
 
 /** Takes samples at `/ingest?stream=NAME`, by POST or WebSocket, for as long as it is subscribed to. */
-export function fromHttp(options: Address & { onListening?: (address: Address) => void }): Observable<Batch> {
+export function fromHttp(
+  options: Address & DecodeOptions & { onListening?: (address: Address) => void },
+): Observable<Batch> {
   return new Observable<Batch>((subscriber) => {
     serve(options).then(
       (server) => {

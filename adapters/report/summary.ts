@@ -1,4 +1,5 @@
-import { mean } from '../../src/numeric.js';
+import { toSamples } from '../../src/duration.js';
+import { mean, roundTo } from '../../src/numeric.js';
 import { type Metrics, pooledMetrics } from '../../src/scoring/metrics.js';
 import type { Evaluation } from '../../src/stream/stream-evaluator.js';
 
@@ -66,16 +67,24 @@ export function streamTable({ models, streams }: Findings): string[][] {
   return [['Against flat', ...names], ...rows];
 }
 
-export function explainTable({ settings }: Findings): string {
+export function explainTable({ settings, models }: Findings): string {
+  const isUneven = models.some(({ forecasts }) => forecasts !== models[0].forecasts);
   return (
     '"Against flat" is the error divided by that of a flat line at the mean of the last 2 s; lower is better. ' +
-    `Coverage is the share of true values inside the ${Number((100 * settings.level).toFixed(1))}% band. CPU is per sample.`
+    `Coverage is the share of true values inside the ${Number((100 * settings.level).toFixed(1))}% band. CPU is per sample.` +
+    (isUneven
+      ? ` The models were not all ready at the same moments, so they are compared only roughly, and the flat line is that of ${models[0].model}'s forecasts.`
+      : '')
   );
 }
 
 export function describeRun({ settings, streams }: Findings): string {
   const seconds = Math.round(streams.reduce((sum, stream) => sum + stream.seconds, 0));
-  const { horizon, hop, warmup } = settings;
+  const { warmup } = settings;
+  const [{ dt }] = streams;
+  const [horizon, hop] = [settings.horizon, settings.hop].map((span) =>
+    roundTo(toSamples(span, 1 / dt) * dt, 1e6),
+  );
   const count = streams.length === 1 ? '1 recording' : `${streams.length} recordings`;
   return `${count}, ${seconds} s in all. Forecasts of ${horizon} s every ${hop} s, scored after the first ${warmup} s.`;
 }

@@ -1,12 +1,13 @@
+import { isAscii } from 'node:buffer';
 import { defer, Observable } from 'rxjs';
 import { SerialPort } from 'serialport';
 import { SilenceWatch } from '../../pipelines/silence.js';
 import { KinecastError, messageOf } from '../../src/errors.js';
 import type { Batch } from '../../src/signal/reading.js';
-import { Decoder } from '../formats/decoder.js';
+import { type DecodeOptions, Decoder } from '../formats/decoder.js';
 import { deliver, type NoticeOptions, reconnecting } from '../live.js';
 
-export interface SerialOptions extends NoticeOptions {
+export interface SerialOptions extends NoticeOptions, DecodeOptions {
   /** Such as `/dev/ttyUSB0` or `COM3`. It names the stream. */
   path: string;
   /** Default 115200. */
@@ -23,10 +24,8 @@ const MID_LINE_MS = 50;
 export function fromSerial(options: SerialOptions): Observable<Batch> {
   const { path, baudRate = 115_200 } = options;
   return defer(() => {
-    const decoder = new Decoder({
-      origin: path,
-      advice: `check that the board sends text at ${baudRate} baud`,
-    });
+    const advice = `the port is read at ${baudRate} baud; give the board's rate, as in serial:${path}?baud=9600`;
+    const decoder = new Decoder({ origin: path, advice }, options);
     let patience = SILENCE_SECONDS;
     const connect = (onOpen: () => void): Observable<Batch> =>
       new Observable<Batch>((subscriber) => {
@@ -66,7 +65,8 @@ function cutLineTrimmer(): (bytes: Buffer) => Buffer {
   const openedAt = performance.now();
   let isCut: boolean | undefined;
   return (bytes) => {
-    isCut ??= performance.now() - openedAt < MID_LINE_MS;
+    // Binary frames have no lines, and find their own start.
+    isCut ??= performance.now() - openedAt < MID_LINE_MS && isAscii(bytes);
     if (!isCut) return bytes;
     const lineEnd = bytes.findIndex((byte) => byte === 0x0a || byte === 0x0d);
     isCut = lineEnd < 0;

@@ -2,14 +2,17 @@ import { defer, Observable } from 'rxjs';
 import { WebSocket } from 'ws';
 import { badSetting, KinecastError } from '../../src/errors.js';
 import type { Batch } from '../../src/signal/reading.js';
+import { quote } from '../../src/text.js';
 import { explainTls } from '../causes.js';
-import { Decoder } from '../formats/decoder.js';
+import { type DecodeOptions, Decoder } from '../formats/decoder.js';
 import { LARGEST_MESSAGE } from '../formats/format.js';
 import { deliver, type NoticeOptions, reconnecting } from '../live.js';
 import type { TlsOptions } from '../network.js';
 import { watchPeer } from './heartbeat.js';
 
-export interface WebSocketOptions extends NoticeOptions {
+export interface WebSocketOptions extends NoticeOptions, DecodeOptions {
+  /** The topic of `sensor_msgs/Imu` messages to ask a rosbridge for. */
+  rosTopic?: string;
   /** Names the stream, unless the messages name their devices. Default: the host and path. */
   stream?: string;
   tls?: TlsOptions;
@@ -25,7 +28,10 @@ export function fromWebSocket(address: string, options: WebSocketOptions = {}): 
   const place = `${url.host}${url.pathname}`.replace(/\/$/, '');
   const name = `${url.protocol}//${place}`;
   return defer(() => {
-    const decoder = new Decoder({ origin: options.stream ?? place });
+    const decoder = new Decoder(
+      { origin: options.stream ?? place, address: url.searchParams.get('type') ?? undefined },
+      options,
+    );
     const connect = (onOpen: () => void): Observable<Batch> =>
       new Observable<Batch>((subscriber) => {
         const socket = new WebSocket(url, {
@@ -35,6 +41,7 @@ export function fromWebSocket(address: string, options: WebSocketOptions = {}): 
         });
         socket.on('open', () => {
           watchPeer(socket);
+          if (options.rosTopic) socket.send(JSON.stringify({ op: 'subscribe', topic: options.rosTopic }));
           onOpen();
         });
         socket.on('message', (data) => deliver(decoder.message(data as Buffer), subscriber));
@@ -42,9 +49,10 @@ export function fromWebSocket(address: string, options: WebSocketOptions = {}): 
           subscriber.error(refusal(name, statusCode)),
         );
         socket.on('error', (error) => subscriber.error(explainTls(name, error)));
-        socket.on('close', (code) =>
-          subscriber.error(new Error(`it closed the connection with code ${code}`)),
-        );
+        socket.on('close', (code, reason) => {
+          const why = reason.length > 0 ? `, ${quote(reason.toString())}` : '';
+          subscriber.error(new Error(`it closed the connection with code ${code}${why}`));
+        });
         return () => socket.terminate();
       });
     return reconnecting(name, connect, options);

@@ -9,6 +9,7 @@ import { WindowScan } from './window-scan.js';
 const ROUNDING_MARGIN = 1 - 1e-3;
 /** A position is measured until it is sure to be this many times worse than the last pick. */
 const PATIENCE = 2;
+const ROUNDS_BEFORE_SWEEP = 200;
 
 /**
  * The exact nearest segments under banded DTW, without measuring most of them. Every position starts with a
@@ -38,16 +39,24 @@ export class PrunedSearch {
       for (let at = from; at < to; at++) scores[at] = ROUNDING_MARGIN * dtw.leastDistance(scores[at]);
     }
     isExact.fill(0);
-    for (;;) {
+    for (let round = 1; ; round++) {
       const picks = scan.nearest();
       const unsure = picks.filter(({ at }) => !isExact[at]);
       if (unsure.length === 0) return picks;
       const limit = PATIENCE * picks[picks.length - 1].cost || Number.POSITIVE_INFINITY;
-      for (const { at } of unsure) {
-        const distance = dtw.distance(reference, readSegment(this.history.axes, at, this.candidate), limit);
-        isExact[at] = Number.isFinite(distance) ? 1 : 0;
-        scores[at] = isExact[at] ? distance : ROUNDING_MARGIN * limit;
+      for (const { at } of unsure) this.measure(reference, at, limit);
+      // On noise the bounds prune little, and picking anew for every few positions would cost more than they do.
+      if (round % ROUNDS_BEFORE_SWEEP !== 0) continue;
+      const promising = Math.max(...picks.map(({ at }) => scores[at]));
+      for (let at = 0; at < scores.length; at++) {
+        if (!isExact[at] && scores[at] < promising) this.measure(reference, at, PATIENCE * promising);
       }
     }
+  }
+
+  private measure(reference: Segment, at: number, limit: number): void {
+    const distance = this.dtw.distance(reference, readSegment(this.history.axes, at, this.candidate), limit);
+    this.isExact[at] = Number.isFinite(distance) ? 1 : 0;
+    this.scan.scores[at] = this.isExact[at] ? distance : ROUNDING_MARGIN * limit;
   }
 }

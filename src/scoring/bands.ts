@@ -43,6 +43,11 @@ const LOG_LIMITS = [-2, 2.5] as const;
 /** Forecasts are sent with four decimals. */
 const LEAST_WIDTH = 1e-4;
 
+/** How wide a band is against the one for 90%, since errors are roughly Laplace. */
+export function widthForLevel(level: number): number {
+  return -Math.log10(1 - level);
+}
+
 /**
  * Adaptive conformal bands for any model. A width is a guess at the error, from the model's spread, the
  * forecast's steepness and the latest errors, times multipliers that rise on a miss and sink on a hit.
@@ -85,8 +90,7 @@ export class Bands extends Stateful<BandsState> {
     const { recentError, usualError, profile, byLane, byStep, outcomes } = this.state;
     const { stepFactors } = this;
     const hasSpread = !Number.isNaN(spread[0][0]);
-    // Errors are roughly Laplace, so this is where the multiplier for another level than 90% starts.
-    const start = (hasSpread ? 1 : WITHOUT_SPREAD) * -Math.log10(1 - this.settings.level);
+    const start = (hasSpread ? 1 : WITHOUT_SPREAD) * widthForLevel(this.settings.level);
     for (let step = 0; step < stepFactors.length; step++) stepFactors[step] = start * Math.exp(byStep[step]);
     lanes.forEach((values, c) => {
       const known =

@@ -2,6 +2,7 @@ import { toSamples } from '../duration.js';
 import { roundTo } from '../numeric.js';
 import type { History } from '../signal/history.js';
 import { Stateful } from '../state.js';
+import { widthForLevel } from './bands.js';
 import type { Prediction } from './prediction.js';
 
 export interface SurpriseSettings {
@@ -9,6 +10,7 @@ export interface SurpriseSettings {
   horizon: number;
   hop: number;
   rate: number;
+  level: number;
   sensitivity: number;
 }
 
@@ -70,6 +72,7 @@ export class SurpriseDetector extends Stateful<State> {
   private misfitOf({ lanes, widths }: Prediction): number {
     const { axes, end } = this.history;
     const { steps } = this;
+    const toUsualLevel = 1 / widthForLevel(this.settings.level);
     let total = 0;
     axes.forEach((axis, c) => {
       const errorAt = (step: number): number => lanes[c][step] - axis[end - steps + step];
@@ -78,7 +81,7 @@ export class SurpriseDetector extends Stateful<State> {
       for (let step = 0; step < steps; step++) {
         total += Math.min(
           MOST_WIDTHS,
-          Math.abs(errorAt(step) - tilt) / Math.max(NOISE_FLOOR, widths[c][step]),
+          Math.abs(errorAt(step) - tilt) / Math.max(NOISE_FLOOR, toUsualLevel * widths[c][step]),
         );
       }
     });

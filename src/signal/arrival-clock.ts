@@ -71,15 +71,16 @@ export class ArrivalClock extends Stateful<State> implements Clock {
     if (state.seconds >= MEASURE_SECONDS || state.held.length >= MOST_HELD) this.release();
   }
 
-  release(): void {
+  release(reason?: 'stall' | 'end'): void {
     const { state } = this;
-    if (state.held.length === 0) return;
+    // A lone reading before a stall is a slow sender's, and says nothing of its rate.
+    if (state.held.length <= (reason === 'stall' ? 1 : 0)) return;
     state.period = this.measuredPeriod(MEASURE_SECONDS / 10);
     if (state.period === undefined) {
       state.period = 1 / this.fallbackRate;
       this.sink.warn(
         'rate-assumed',
-        `The samples have no times and came all at once, so they are taken as ${this.fallbackRate} Hz; if that is wrong, set --input-rate.`,
+        `The samples have no times and their arrival shows no rate, so they are taken as ${this.fallbackRate} Hz; if that is wrong, set --input-rate.`,
       );
     }
     for (const [x, y, z] of state.held.splice(0)) this.emit(x, y, z, state.period);

@@ -7,8 +7,14 @@ export interface TimedSink {
   reading(t: number, x: number, y: number, z: number): void;
   /** The next reading does not join on to the last one. */
   interrupt(kind: BreakKind): void;
-  dropped(why: 'late' | 'bad', count: number): void;
+  lost(why: 'late' | 'bad' | 'missing', count: number): void;
   warn(code: string, message: string): void;
+}
+
+/** The mean step between stamps, and the mean distance of a step from it, in seconds. */
+export interface Steps {
+  mean: number;
+  jitter: number;
 }
 
 /** Gives each reading its time. */
@@ -17,6 +23,7 @@ export interface Clock {
   readonly period: number | undefined;
   /** The unit of the stamps, if they are used. */
   readonly timeUnit?: string;
+  readonly steps?: Steps;
   push(stamp: number, x: number, y: number, z: number, arrival: number): void;
   /** Stops waiting for more, because the sender has gone quiet or the stream has ended. */
   release(reason: 'stall' | 'end'): void;

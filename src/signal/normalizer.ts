@@ -4,16 +4,20 @@ import { copyState } from '../state.js';
 import { ArrivalClock } from './arrival-clock.js';
 import { BlockWriter, type BlockWriterState } from './block-writer.js';
 import { type Clock, FixedClock, type TimedSink } from './clock.js';
+import { Delivery, type DeliveryState } from './delivery.js';
 import type { NormalizeSettings } from './normalize-options.js';
 import type { Batch, FormatHints } from './reading.js';
 import { Resampler, type ResamplerState } from './resampler.js';
 import { StampClock } from './stamp-clock.js';
-import { UnitGate, type UnitGateState } from './unit-gate.js';
+import { UnitGate, type UnitChoice, type UnitGateState } from './unit-gate.js';
 
 /** Beyond any sensor's counts, and small enough that sums of readings stay finite. */
 const LARGEST_VALUE = 1e12;
 /** Nanoseconds since 1970 stay below this. */
 const LARGEST_STAMP = 1e19;
+
+const SLOWEST_USEFUL_RATE = 15;
+const FASTEST_LIKELY_RATE = 50_000;
 
 type ClockKind = 'fixed' | 'stamps' | 'arrival';
 
@@ -22,12 +26,14 @@ interface State {
   hints: FormatHints;
   bad: number;
   late: number;
+  missing: number;
   isStalled: boolean;
 }
 
 export interface NormalizerState {
   own: State;
   clock: unknown;
+  delivery: DeliveryState;
   resampler: ResamplerState;
   gate: UnitGateState;
   writer: BlockWriterState;
@@ -35,8 +41,9 @@ export interface NormalizerState {
 
 /** Turns one stream's readings into samples in g on an even grid: clock, resampler, unit, range. */
 export class Normalizer {
-  private state: State = { clockKind: undefined, hints: {}, bad: 0, late: 0, isStalled: false };
+  private state: State = { clockKind: undefined, hints: {}, bad: 0, late: 0, missing: 0, isStalled: false };
   private clock: Clock | undefined;
+  private readonly delivery = new Delivery();
   private readonly settings: NormalizeSettings;
   private readonly writer: BlockWriter;
   private readonly gate: UnitGate;
@@ -56,8 +63,8 @@ export class Normalizer {
     state.bad += bad;
     for (const { code, message } of notices) writer.warn(code, message);
     if (hints) state.hints = hints;
-    const unit = this.settings.unit ?? state.hints.unit;
-    if (unit !== undefined && unit !== this.gate.unit) this.gate.use(unit);
+    this.gate.expect(this.statedUnit(), state.hints.likelyUnit);
+    if (arrival !== undefined && values.length > 0) this.delivery.arrived(values.length / 4, arrival);
     if (state.isStalled && values.length > 0) {
       state.isStalled = false;
       writer.event({ kind: 'resumed' });
@@ -65,6 +72,7 @@ export class Normalizer {
     for (let i = 0; i < values.length; i += 4) {
       this.read(values[i], values[i + 1], values[i + 2], values[i + 3], arrival);
     }
+    this.checkRate();
     if (state.bad + state.late > lostBefore) writer.touch();
     return writer.take();
   }
@@ -80,6 +88,7 @@ export class Normalizer {
 
   end(): Normalized[] {
     this.clock?.release('end');
+    this.checkRate();
     this.resampler.flush();
     this.gate.flush();
     this.writer.touch();
@@ -90,6 +99,7 @@ export class Normalizer {
     return {
       own: copyState(this.state),
       clock: this.clock?.save(),
+      delivery: this.delivery.save(),
       resampler: this.resampler.save(),
       gate: this.gate.save(),
       writer: this.writer.save(),
@@ -100,9 +110,43 @@ export class Normalizer {
     this.state = copyState(saved.own);
     this.clock = this.state.clockKind && this.createClock(this.state.clockKind);
     this.clock?.restore(saved.clock);
+    this.delivery.restore(saved.delivery);
     this.resampler.restore(saved.resampler);
     this.gate.restore(saved.gate);
     this.writer.restore(saved.writer);
+  }
+
+  private statedUnit(): UnitChoice | undefined {
+    if (this.settings.unit) return { unit: this.settings.unit, why: 'set by --unit' };
+    return this.state.hints.unit ? { unit: this.state.hints.unit, why: 'stated by the format' } : undefined;
+  }
+
+  private checkRate(): void {
+    const arriving = this.delivery.period ?? 0;
+    const period = arriving > 1 ? arriving : this.period();
+    if (period === undefined || this.settings.inputRate !== undefined) return;
+    const rate = Number((1 / period).toPrecision(2));
+    const isUnitFound =
+      this.clock?.timeUnit !== undefined && !this.state.hints.timeUnit && !this.settings.timeUnit;
+    if (rate < Math.min(SLOWEST_USEFUL_RATE, this.settings.rate / 2)) {
+      const advice = this.state.hints.rateAdvice ?? 'set it to 50 Hz or more';
+      const doubt = isUnitFound
+        ? ` If it is faster, its stamps are not in ${this.clock?.timeUnit}: set --time-unit.`
+        : '';
+      this.writer.warn(
+        'slow-sender',
+        `The sender's rate of ${rate} Hz is too low to follow movement; ${advice}.${doubt}`,
+      );
+    } else if (rate > FASTEST_LIKELY_RATE) {
+      this.writer.warn(
+        'fast-stamps',
+        `The stamps imply a rate of ${rate} Hz; check --time-unit, or give --input-rate.`,
+      );
+    }
+  }
+
+  private period(): number | undefined {
+    return this.clock?.steps?.mean ?? this.clock?.period;
   }
 
   private read(t: number, x: number, y: number, z: number, arrival: number | undefined): void {
@@ -121,6 +165,7 @@ export class Normalizer {
     if (this.settings.inputRate !== undefined) return 'fixed';
     if (hasStamp) return 'stamps';
     if (isLive) return 'arrival';
+    if (this.state.hints.rate !== undefined) return 'fixed';
     this.writer.warn(
       'rate-assumed',
       `The samples have no time (t), so they are taken as ${this.settings.rate} Hz; if that is wrong, set --input-rate.`,
@@ -131,18 +176,26 @@ export class Normalizer {
   private createClock(kind: ClockKind): Clock {
     const { rate, inputRate, timeUnit } = this.settings;
     const sink: TimedSink = {
-      reading: (t, x, y, z) => this.resampler.push(t, x, y, z, this.clock?.period ?? 1 / rate),
-      interrupt: (breakKind) => this.resampler.interrupt(breakKind),
-      dropped: (why, count) => this.countDropped(why, count),
+      reading: (t, x, y, z) => {
+        this.delivery.reached(t);
+        this.resampler.push(t, x, y, z, this.clock?.period ?? 1 / rate);
+      },
+      interrupt: (breakKind) => {
+        if (breakKind === 'restart') this.delivery.restart();
+        this.resampler.interrupt(breakKind);
+      },
+      lost: (why, count) => this.countLost(why, count),
       warn: (code, message) => this.writer.warn(code, message),
     };
     if (kind === 'stamps') return new StampClock(sink, timeUnit ?? this.state.hints.timeUnit);
-    return kind === 'arrival' ? new ArrivalClock(sink, rate) : new FixedClock(sink, inputRate ?? rate);
+    return kind === 'arrival'
+      ? new ArrivalClock(sink, rate)
+      : new FixedClock(sink, inputRate ?? this.state.hints.rate ?? rate);
   }
 
-  private countDropped(why: 'late' | 'bad', count: number): void {
+  private countLost(why: 'late' | 'bad' | 'missing', count: number): void {
     this.state[why] += count;
-    if (why === 'bad') return;
+    if (why !== 'late') return;
     this.writer.warn(
       'late-sample',
       'Samples with repeated or out-of-place time stamps are dropped; status counts them as "late". If there are many, give each sensor its own stream, or ignore the stamps with --input-rate.',
@@ -150,16 +203,20 @@ export class Normalizer {
   }
 
   private inputStatus(): InputStatus {
-    const { hints, bad, late } = this.state;
-    const period = this.clock?.period;
+    const { hints, bad, late, missing } = this.state;
+    const [period, jitter, lag] = [this.period(), this.clock?.steps?.jitter, this.delivery.lag];
     return {
       detected: {
         format: hints.format,
         columns: hints.columns,
-        unit: this.gate.unit,
+        unit: this.gate.choice?.unit,
+        unitReason: this.gate.choice?.why,
         timeUnit: this.clock?.timeUnit,
       },
       rate: period === undefined ? null : roundTo(1 / period, 10),
+      jitter: jitter === undefined ? null : roundTo(jitter, 1e6),
+      lag: lag === undefined ? null : roundTo(lag, 1e3),
+      missing,
       bad,
       late,
       clipped: this.writer.clipped,

@@ -15,6 +15,12 @@ export interface FormatHints {
   columns?: string;
   unit?: string;
   timeUnit?: string;
+  /** Taken if gravity does not show the unit. */
+  likelyUnit?: string;
+  /** Hz, as a header states it. It serves a file whose rows have no times. */
+  rate?: number;
+  /** Which of the sender's settings raises its rate. */
+  rateAdvice?: string;
 }
 
 /** Readings of one stream that arrived together. This is what every source emits. */

@@ -1,6 +1,6 @@
 import { clamp } from '../numeric.js';
 import { Stateful } from '../state.js';
-import type { TimedSink } from './clock.js';
+import type { Steps, TimedSink } from './clock.js';
 
 export type Stamped = [t: number, x: number, y: number, z: number];
 
@@ -18,6 +18,7 @@ const WILD_SECONDS = 10;
 /** A jump further ahead than this means that the clock was set, not that time passed. */
 const CLOCK_SET_SECONDS = 1e7;
 const REMEMBERED_READINGS = 2048;
+const STEPS_AVERAGED = 1000;
 const REMEMBERED_HOLES = 16;
 
 export interface SequencerState {
@@ -31,6 +32,8 @@ export interface SequencerState {
   behind: Stamped[];
   holes: [from: number, to: number][];
   accepted: number;
+  /** Over a longer time than `period`, and without gaps. */
+  steps: Steps & { count: number };
   fingerprints: Float64Array;
 }
 
@@ -48,6 +51,7 @@ export class Sequencer extends Stateful<SequencerState> {
       behind: [],
       holes: [],
       accepted: 0,
+      steps: { mean: 0, jitter: 0, count: 0 },
       fingerprints,
     });
     this.sink = sink;
@@ -59,6 +63,10 @@ export class Sequencer extends Stateful<SequencerState> {
 
   set period(seconds: number) {
     this.state.period = clamp(seconds, ...PERIODS);
+  }
+
+  get steps(): Steps | undefined {
+    return this.state.steps.count > 0 ? this.state.steps : undefined;
   }
 
   get longestBridge(): number {
@@ -127,7 +135,10 @@ export class Sequencer extends Stateful<SequencerState> {
     }
     this.state.holes.push([from, to]);
     if (this.state.holes.length > REMEMBERED_HOLES) this.state.holes.shift();
+    const { period, steps } = this.state;
     if (to - from > this.longestBridge) this.sink.interrupt('gap');
+    // Among uneven stamps a long step is only a pause between bursts.
+    else if (steps.jitter < period / 4) this.sink.lost('missing', Math.round((to - from) / period) - 1);
   }
 
   private fromThePast(reading: Stamped, last: number): void {
@@ -163,6 +174,7 @@ export class Sequencer extends Stateful<SequencerState> {
     if (state.last === undefined) {
       state.first = t;
     } else {
+      if (t - state.last <= this.longestBridge) this.measureStep(t - state.last);
       // The cap keeps one gap from passing for a slower sender, yet lets a real slowdown through.
       const step = Math.min(t - state.last, 8 * state.period);
       this.period = state.period + 0.02 * (step - state.period);
@@ -172,6 +184,13 @@ export class Sequencer extends Stateful<SequencerState> {
     this.sink.reading(t, x, y, z);
   }
 
+  private measureStep(step: number): void {
+    const { steps } = this.state;
+    const share = 1 / Math.min(++steps.count, STEPS_AVERAGED);
+    steps.mean += share * (step - steps.mean);
+    steps.jitter += share * (Math.abs(step - steps.mean) - steps.jitter);
+  }
+
   private dropWild(now: number): void {
     const { ahead } = this.state;
     const firstWild = ahead.findIndex(([t]) => t > now + WILD_SECONDS);
@@ -179,7 +198,7 @@ export class Sequencer extends Stateful<SequencerState> {
   }
 
   private drop(count: number): void {
-    if (count > 0) this.sink.dropped('late', count);
+    if (count > 0) this.sink.lost('late', count);
   }
 }
 

@@ -1,11 +1,12 @@
 import { median } from '../numeric.js';
 import { copyState } from '../state.js';
-import type { Clock, TimedSink } from './clock.js';
+import type { Clock, Steps, TimedSink } from './clock.js';
 import { Sequencer, type SequencerState, type Stamped } from './sequencer.js';
 
 export const SECONDS_PER_TICK: Record<string, number> = { s: 1, ms: 1e-3, us: 1e-6, ns: 1e-9 };
 
 const STAMPS_TO_JUDGE = 24;
+const LONGEST_HOLD = 2;
 const SPACING_CHANGE = 100;
 const COUNTER_SIZES = [2 ** 16, 2 ** 24, 2 ** 31, 2 ** 32];
 /** Units lie a factor of 1,000 apart, so one range of periods this wide picks exactly one. */
@@ -45,6 +46,10 @@ export class StampClock implements Clock {
     return this.state.timeUnit === undefined ? undefined : this.sequencer.period;
   }
 
+  get steps(): Steps | undefined {
+    return this.sequencer.steps;
+  }
+
   get timeUnit(): string | undefined {
     return this.state.timeUnit;
   }
@@ -56,7 +61,9 @@ export class StampClock implements Clock {
       return;
     }
     state.held.push([stamp, x, y, z]);
-    if (state.held.length >= STAMPS_TO_JUDGE) this.judge();
+    // A slow sender is not kept waiting, where the unit is known.
+    const span = (stamp - state.held[0][0]) * SECONDS_PER_TICK[this.statedUnit ?? ''];
+    if (state.held.length >= STAMPS_TO_JUDGE || (state.held.length >= 4 && span > LONGEST_HOLD)) this.judge();
   }
 
   release(reason: 'stall' | 'end'): void {
@@ -77,7 +84,7 @@ export class StampClock implements Clock {
     const held = this.state.held.splice(0);
     const spacing = held.length === 1 ? 0.01 : typicalSpacing(held);
     if (!(spacing > 0)) {
-      this.sink.dropped('bad', held.length);
+      this.sink.lost('bad', held.length);
       this.sink.warn(
         'clock-stuck',
         `The time stamps do not advance from row to row (they stay near ${held[0][0]}); give the sender's rate with --input-rate.`,

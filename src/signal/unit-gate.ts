@@ -7,11 +7,17 @@ import { guessUnit, perG } from './units.js';
 /** The longest hold ends well before the first forecast is due. */
 const MOST_SECONDS = 4;
 
+export interface UnitChoice {
+  unit: string;
+  why: string;
+}
+
 export interface UnitGateState {
-  unit: string | undefined;
+  choice: UnitChoice | undefined;
   perG: number;
-  /** The unit that was found from gravity, as opposed to stated. */
-  found: string | undefined;
+  isStated: boolean;
+  /** What to take if gravity does not show: what the format tends to have, or what was found before. */
+  fallback: UnitChoice | undefined;
   held: (Stamped | BreakKind)[];
 }
 
@@ -21,60 +27,77 @@ export class UnitGate extends Stateful<UnitGateState> implements GridSink {
   private readonly perSecond: number;
 
   constructor(sink: GridSink & Pick<TimedSink, 'warn'>, rate: number) {
-    super({ unit: undefined, perG: 1, found: undefined, held: [] });
+    super({ choice: undefined, perG: 1, isStated: false, fallback: undefined, held: [] });
     this.sink = sink;
     this.perSecond = Math.ceil(rate);
   }
 
-  get unit(): string | undefined {
-    return this.state.unit;
+  get choice(): UnitChoice | undefined {
+    return this.state.choice;
   }
 
-  use(unit: string): void {
-    this.state.unit = unit;
-    this.state.found = undefined;
-    this.state.perG = perG(unit);
+  /** What the settings or the format say about the samples that follow. */
+  expect(stated: UnitChoice | undefined, likely: string | undefined): void {
+    const { state } = this;
+    if (likely !== undefined)
+      state.fallback ??= { unit: likely, why: 'gravity does not show, and this format usually has it' };
+    if (stated && stated.unit !== state.choice?.unit) this.use(stated);
+    if (!stated && state.isStated) state.choice = undefined;
+    state.isStated = stated !== undefined;
+  }
+
+  sample(t: number, x: number, y: number, z: number): void {
+    const { choice, perG } = this.state;
+    if (choice) this.sink.sample(t, x / perG, y / perG, z / perG);
+    else this.hold([t, x, y, z]);
+  }
+
+  interrupt(kind: BreakKind): void {
+    const { state } = this;
+    if (!state.choice) {
+      this.hold(kind);
+      return;
+    }
+    this.sink.interrupt(kind);
+    // A device that restarts may have new firmware, so a unit that was only found is found again.
+    if (kind === 'restart' && !state.isStated) [state.fallback, state.choice] = [state.choice, undefined];
+  }
+
+  flush(): void {
+    while (this.state.held.length > 0) this.decide(true);
+  }
+
+  private use(choice: UnitChoice): void {
+    this.state.choice = choice;
+    this.state.perG = perG(choice.unit);
     for (const item of this.state.held.splice(0)) {
       if (typeof item === 'string') this.interrupt(item);
       else this.sample(...item);
     }
   }
 
-  sample(t: number, x: number, y: number, z: number): void {
-    const { unit, perG, held } = this.state;
-    if (unit === undefined) this.hold([t, x, y, z], held);
-    else this.sink.sample(t, x / perG, y / perG, z / perG);
-  }
-
-  interrupt(kind: BreakKind): void {
-    if (this.state.unit === undefined) this.hold(kind, this.state.held);
-    else this.sink.interrupt(kind);
-    // A device that restarts may have new firmware, so a unit that was only found is found again.
-    if (kind === 'restart' && this.state.found !== undefined) this.state.unit = undefined;
-  }
-
-  flush(): void {
-    if (this.state.held.length > 0) this.decide(true);
-  }
-
-  private hold(item: Stamped | BreakKind, held: UnitGateState['held']): void {
-    held.push(item);
-    if (held.length % this.perSecond === 0) this.decide(held.length >= MOST_SECONDS * this.perSecond);
+  private hold(item: Stamped | BreakKind): void {
+    const count = this.state.held.push(item);
+    if (count % this.perSecond === 0) this.decide(count >= MOST_SECONDS * this.perSecond);
   }
 
   private decide(isFinal: boolean): void {
-    const samples = this.state.held.filter((item) => typeof item !== 'string');
+    const { held, fallback } = this.state;
+    const samples = held.filter((item) => typeof item !== 'string');
     const [x, y, z] = [1, 2, 3].map((axis) => samples.map((sample) => sample[axis]));
     const { unit, evidence, size } = guessUnit(x, y, z);
+    const shown = Number(size.toPrecision(3));
     if (evidence !== 'clear' && !isFinal) return;
-    if (evidence === 'none' && this.state.found === undefined) {
+    if (evidence === 'none' && !fallback) {
       this.sink.warn(
         'unit-assumed',
-        `Gravity does not show in the samples (their size is about ${Number(size.toPrecision(3))}), so their unit is a guess: ${unit}. Set it with --unit g, m/s2, mg or counts:N.`,
+        `Gravity does not show plainly in the samples (their size is about ${shown}), so their unit is a guess: ${unit}. Set it with --unit g, m/s2, mg or counts:N.`,
       );
     }
-    const found = evidence === 'none' ? (this.state.found ?? unit) : unit;
-    this.use(found);
-    this.state.found = found;
+    this.use(
+      evidence === 'none'
+        ? (fallback ?? { unit, why: 'a guess' })
+        : { unit, why: `gravity measures ${shown}` },
+    );
   }
 }

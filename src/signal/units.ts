@@ -7,14 +7,20 @@ const PER_G = new Map([
   ['m/s2', STANDARD_GRAVITY],
   ['mg', 1000],
 ]);
+const SPELLINGS: [RegExp, string][] = [
+  [/^(g|gs|g's|g-?force)$/, 'g'],
+  [/^(mg|milli-?g)$/, 'mg'],
+  [/^(m[/_p]?s[_^*]{0,2}[2²]|m[/_p]?s[/_p]?s|m[·*.]?s\^?(-2|⁻²)|m\/sec\^?2)$/, 'm/s2'],
+];
+/** 1,024 is left out: it cannot be told from milli-g, and differs from it by 2%. */
+const COUNTS = [64, 128, 256, 512, 2048, 4096, 8192, 16_384].map((count) => `counts:${count}`);
 
 /** The unit's own name for any of its spellings, or undefined if it is no unit of acceleration. */
 export function unitName(spelling: string): string | undefined {
-  const name = spelling
-    .toLowerCase()
-    .replace(/\s/g, '')
-    .replace(/s(\^2|²|\/s)$/, 's2');
-  return PER_G.has(name) || /^counts:[1-9]\d*(\.\d+)?$/.test(name) ? name : undefined;
+  const name = spelling.toLowerCase().replace(/\s/g, '');
+  return /^counts:[1-9]\d*(\.\d+)?$/.test(name)
+    ? name
+    : SPELLINGS.find(([pattern]) => pattern.test(name))?.[1];
 }
 
 /** How many of the unit make 1 g. */
@@ -37,10 +43,14 @@ export function guessUnit(x: number[], y: number[], z: number[]): UnitGuess {
   const steadiness = gravity / typical;
   const size = steadiness >= 0.4 ? gravity : typical;
   const misfit = (unit: string): number => Math.abs(Math.log((size || 1) / perG(unit)));
-  const [unit] = [...PER_G.keys()].sort((a, b) => misfit(a) - misfit(b));
+  // Hard movement in m/s² reaches 40, so the smallest counts are believed only from 50 up.
+  const units = size < 50 ? ['g', 'm/s2'] : ['mg', ...COUNTS];
+  const [unit] = units.sort((a, b) => misfit(a) - misfit(b));
   const ratio = size / perG(unit);
-  if (steadiness >= 0.7 && ratio > 0.8 && ratio < 1.25) return { unit, evidence: 'clear', size };
-  // Hard movement adds to gravity, but twice 1,000 is more likely a count of 2,048 to the g.
-  const most = unit === 'mg' ? 1.5 : 2.5;
-  return { unit, evidence: steadiness >= 0.4 && ratio > 0.6 && ratio < most ? 'likely' : 'none', size };
+  // Counts lie only a factor of two apart, which hard movement can span, so they need a calmer signal.
+  const isCounts = size >= 50;
+  if (steadiness >= (isCounts ? 0.85 : 0.7) && ratio > 0.8 && ratio < 1.25)
+    return { unit, evidence: 'clear', size };
+  const isLikely = !isCounts && steadiness >= 0.4 && ratio > 0.6 && ratio < 2.5;
+  return { unit, evidence: isLikely ? 'likely' : 'none', size };
 }

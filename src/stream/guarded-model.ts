@@ -1,5 +1,5 @@
 import { messageOf, type Notice } from '../errors.js';
-import type { Forecast, Forecaster, Member, StreamContext } from '../models/forecaster.js';
+import type { Forecast, Forecaster, Member, ModelDetail, StreamContext } from '../models/forecaster.js';
 import { clamp, lanesOf } from '../numeric.js';
 import type { History } from '../signal/history.js';
 import type { ChosenModel } from './forecast-options.js';
@@ -20,21 +20,33 @@ export class GuardedModel implements Member {
   private readonly range: number;
   private readonly out: Forecast;
   private readonly onFault: (notice: Notice) => void;
+  /** Its own copy, so that a model that changes a sample changes it for no other. */
+  private readonly sample: Float32Array;
   private latest: { count: number; forecast: Forecast | undefined } | undefined;
   private hasFaulted = false;
 
   constructor(model: ChosenModel, context: StreamContext, range: number, onFault: (notice: Notice) => void) {
     this.name = model.name;
-    this.forecaster = model.create(context);
     this.history = context.history;
     this.range = range;
     this.out = createForecast(context.channels, context.horizon);
     this.onFault = onFault;
+    this.sample = new Float32Array(context.channels);
+    try {
+      this.forecaster = model.create(context);
+    } catch (error) {
+      // It is reported with the first sample, when the stream is there to hear of it.
+      const observe = (): never => {
+        throw error;
+      };
+      this.forecaster = { observe, forecast: () => false };
+    }
   }
 
   observe(sample: Float32Array): void {
     try {
-      this.forecaster.observe(sample);
+      for (let c = 0; c < sample.length; c++) this.sample[c] = sample[c];
+      this.forecaster.observe(this.sample);
     } catch (error) {
       this.fault(error);
     }
@@ -44,6 +56,15 @@ export class GuardedModel implements Member {
     const { count } = this.history;
     if (this.latest?.count !== count) this.latest = { count, forecast: this.checkedForecast() };
     return this.latest.forecast;
+  }
+
+  detail(): ModelDetail | undefined {
+    try {
+      return this.forecaster.detail?.();
+    } catch (error) {
+      this.fault(error);
+      return undefined;
+    }
   }
 
   interrupt(): void {

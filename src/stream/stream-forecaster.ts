@@ -51,7 +51,7 @@ interface Scored {
 export class StreamForecaster {
   private state: State = {
     t: 0,
-    input: { detected: {}, rate: null, bad: 0, late: 0, clipped: 0 },
+    input: { detected: {}, rate: null, jitter: null, lag: null, missing: 0, bad: 0, late: 0, clipped: 0 },
     isForecasting: false,
   };
   private readonly format: StreamFormat;
@@ -185,7 +185,7 @@ export class StreamForecaster {
     if (!this.settings.emit.has('status')) return;
     const models = this.scored.map(({ model, scorer }) => [
       model.name,
-      { ...scorer.status(), ...model.forecaster.detail?.() },
+      { ...scorer.status(), ...model.detail() },
     ]);
     this.listener.message({
       type: 'status',

@@ -52,6 +52,15 @@ test('each topic is a stream; stale retained messages and our own output are ign
   expect(seen.batches.map(({ stream }) => stream)).toEqual(['imu/a', 'imu/b']);
 });
 
+test('two copies with default settings both stay connected', async (context) => {
+  const { url } = await mosquitto(context);
+  const copies = [subscribe(`${url}/a`), subscribe(`${url}/a`)];
+  for (const copy of copies) await copy.connected();
+  (await client(url)).publish('a', '0,0,1');
+  await until(() => copies.every(({ batches }) => batches.length === 1));
+  expect(copies.map(({ notices }) => notices)).toEqual([['connected'], ['connected']]);
+});
+
 test('it waits for a broker, and after three restarts gets each sample once', async (context) => {
   const port = await freePort();
   const seen = subscribe(`mqtt://127.0.0.1:${port}/imu/+`);

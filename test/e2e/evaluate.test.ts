@@ -69,9 +69,11 @@ test('tune writes a file that --config takes, and overwrites no other', async ()
   const tuned = await kinecast(['run', drifting, '--config', out, '--emit', 'status']).done;
   expect(parseLines(tuned.stdout).at(-1).models.mean.relativeError).toBeLessThan(0.6);
 
-  expect((await kinecast(['tune', drifting, '--models', 'last', '--out', out]).done).stdout).toContain(
-    'Nothing beats the defaults',
-  );
+  const idle = await kinecast(['tune', drifting, '--models', 'last', '--out', out]).done;
+  expect(idle).toMatchObject({ code: 1, stderr: expect.stringContaining('nothing to tune') });
+  const again = await kinecast(['tune', drifting, '--config', out, '--out', out]).done;
+  expect(again.stdout).toContain('Nothing beats the given settings');
+  expect(readFileSync(out, 'utf8')).toContain('window: 0.25');
   const mine = scratchFile('mine.yaml', 'hop: 1s\n');
   expect((await kinecast(['tune', drifting, '--out', mine]).done).code).toBe(2);
   expect((await kinecast(['tune', recording(12), '--out', out]).done).stderr).toContain('30 s are needed');

@@ -1,5 +1,6 @@
 import { from, lastValueFrom } from 'rxjs';
 import { expect, test } from 'vitest';
+import { firstSeconds } from '../../pipelines/cross-validation.js';
 import { evaluate, normalize } from '../../pipelines/index.js';
 import { tune } from '../../pipelines/tune.js';
 import { mean } from '../../src/numeric.js';
@@ -44,6 +45,11 @@ test('its figures are those of the live forecasts, worked out plainly', async ()
   const { best, median, worst } = figures.examples;
   expect(best.rank < median.rank && median.rank < worst.rank).toBe(true);
   expect(worst.truth[0][0]).toBeCloseTo(rows[Math.round(100 * worst.t) + 1][0], 5);
+});
+
+test('the first seconds of a recording go on past a gap', async () => {
+  const items = await collect(from(stamped(walk(1500)).filter(({ t }) => t < 5 || t >= 6)).pipe(normalize()));
+  expect(firstSeconds({ items }, 10).seconds).toBe(10);
 });
 
 async function tuneMean(signal, more = {}) {

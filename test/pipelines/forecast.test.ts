@@ -125,6 +125,20 @@ describe('faults', () => {
     expect(() => forecast(options)).toThrow(words);
   });
 
+  test('a model that cannot be made, or that changes its samples, hurts no other', async () => {
+    const unborn = { name: 'unborn', create: () => JSON.parse('{') };
+    const vandal = {
+      name: 'vandal',
+      create: () => ({ observe: (sample) => sample.fill(5), forecast: () => false }),
+    };
+    const readings = stamped(walk(400));
+    const messages = await runPipeline(readings, { models: [unborn, vandal, 'ar'] });
+    expect(kinds(messages)).toEqual(['model-failed']);
+    expect(ofType(messages, 'forecast')).toEqual(
+      ofType(await runPipeline(readings, { models: ['ar'] }), 'forecast'),
+    );
+  });
+
   test('an item that is no reading counts as bad', async () => {
     expect((await runPipeline([null, 'text', ...still(5)])).at(-1)).toMatchObject({ bad: 2, samples: 5 });
   });

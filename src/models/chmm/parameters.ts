@@ -31,8 +31,8 @@ export const CHMM_PARAMETERS: ParameterTable<ChmmParameters> = {
   similarity: real(0.03, [1e-6, 1000], 'clusters of lines merge while their relative scatter is under this'),
   entropy: toggle(true, 'whether the pair with the most certain successors merges first'),
   states: whole(80, [1, 256], 'the most hidden states'),
-  sweeps: whole(2, [0, 1000], 'Gibbs sweeps of the HDP-HMM; 0 keeps the clustering as it is'),
-  refinements: whole(1, [0, 100], 'rounds of segmental Viterbi'),
+  sweeps: whole(2, [0, 30], 'Gibbs sweeps of the HDP-HMM; 0 keeps the clustering as it is'),
+  refinements: whole(1, [0, 10], 'rounds of segmental Viterbi'),
   emission: choice<Emission>(
     ['levels', 'slope'],
     'what describes a line beside its length; the paper has slope',

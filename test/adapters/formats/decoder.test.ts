@@ -107,7 +107,7 @@ describe('bad input', () => {
     '{"t":1,"x":0,',
     '"gyro":{"x":1,"y":2,"z":3}}',
     '{"x":null,"y":0,"z":1}',
-    '{"x":"1","y":0,"z":1}',
+    '{"x":"one","y":0,"z":1}',
     'oops',
   ])('the record %s is counted, and the rest is read', (line) => {
     const good = lines(JSON.stringify);

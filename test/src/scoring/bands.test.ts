@@ -111,6 +111,10 @@ describe('surprise', () => {
     expect(await surprises(frozen, { sensitivity: 0 })).toEqual([]);
   });
 
+  test.each([0.1, 0.999])('a level of %d hides no freeze', async (level) => {
+    expect(await surprises(frozen, { level })).toHaveLength(1);
+  });
+
   test("a resting sensor's flicker gives none", async () => {
     expect(await surprises(Array.from({ length: 3000 }, (_, i) => [i % 977 < 3 ? 0.01 : 0, 0, 1]))).toEqual(
       [],

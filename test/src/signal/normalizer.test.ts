@@ -45,6 +45,8 @@ describe('values', () => {
     ['m/s2', 9.80665],
     ['m/s2', -9.80665],
     ['mg', 1000],
+    ['counts:256', 256],
+    ['counts:16384', -16_384],
   ])('%s is found from gravity, scaled by %d', (unit, scale) => {
     const { rows, input } = run(clean.map(([t, ...row]) => [t, ...row.map((value) => value * scale)]));
     expect(input.detected.unit).toBe(unit);
@@ -171,6 +173,46 @@ describe('stamps', () => {
     expect(valuesOf(run([...clean, ...metric(0)]).rows)).toEqual(valuesOf([...clean, ...clean]));
     expect(run([...clean, ...clean.map(([t]) => [6 + t, 0, 0, 9.8])]).events).toEqual(['clipping']);
     expect(run([...clean, ...restamped((i) => 6000 + 10 * i)]).events).toContain('spacing-changed');
+  });
+
+  test('nanoseconds since boot that look like epoch microseconds are 47.6 Hz', () => {
+    expect(run(restamped((i) => 1.75e15 + 21e6 * i)).input).toMatchObject({
+      rate: 47.6,
+      detected: { timeUnit: 'ns' },
+    });
+  });
+
+  test('single lost and doubled samples are bridged or dropped, and counted', () => {
+    const { rows, input } = run(clean.toSpliced(400, 0, clean[400]).toSpliced(200, 2).toSpliced(100, 1));
+    expect([rows.length, input.missing, input.late]).toEqual([600, 3, 1]);
+  });
+
+  test('batches that come 8 s late keep their device time, and the lag shows', () => {
+    const normalizer = create();
+    const items = cutInto(clean, [100]).flatMap((piece, i) =>
+      normalizer.push(batchOf(piece, 50 + i + (i >= 3 ? 8 : 0))),
+    );
+    expect(summary(items)).toMatchObject({ rows: clean, events: [], input: { lag: expect.closeTo(8, 1) } });
+  });
+
+  test.each([2, 5])('a sender at %d Hz is warned of, with its own setting', (rate) => {
+    const items = create().push({
+      ...batchOf(restamped((i) => i / rate)),
+      hints: { rateAdvice: 'turn the knob' },
+    });
+    expect(items.find(({ code }) => code === 'slow-sender').message).toMatch(
+      `${rate} Hz is too low to follow movement; turn the knob`,
+    );
+  });
+
+  test('a live sender with a sample a minute is warned of by its third', () => {
+    expect(
+      runLive([
+        [0, 1],
+        [60, 1],
+        [120, 1],
+      ]).events,
+    ).toContain('slow-sender');
   });
 
   test('swapped samples and batches are put in order', () => {

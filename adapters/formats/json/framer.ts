@@ -1,6 +1,6 @@
-import type { Collector } from './collector.js';
-import { LONGEST_RECORD } from './format.js';
-import { rejectTooLong } from './lines.js';
+import type { Collector } from '../collector.js';
+import { LONGEST_RECORD } from '../format.js';
+import { rejectTooLong } from '../lines.js';
 
 type Mode = 'between' | 'object' | 'string' | 'escape' | 'stray' | 'skipping';
 
@@ -11,6 +11,7 @@ type Mode = 'between' | 'object' | 'string' | 'escape' | 'stray' | 'skipping';
 export class JsonFramer {
   private readonly out: Collector;
   private readonly onRecord: (text: string) => void;
+  private readonly onArray: () => void;
   private mode: Mode = 'between';
   private depth = 0;
   private isInArray = false;
@@ -18,7 +19,8 @@ export class JsonFramer {
   /** The part of the current record that earlier pieces held. */
   private partial = '';
 
-  constructor(out: Collector, onRecord: (text: string) => void) {
+  constructor(out: Collector, onRecord: (text: string) => void, onArray: () => void) {
+    this.onArray = onArray;
     this.out = out;
     this.onRecord = onRecord;
   }
@@ -94,6 +96,7 @@ export class JsonFramer {
       this.depth = 1;
     } else if (char === '[' || char === ']') {
       this.isInArray = char === '[';
+      if (this.isInArray) this.onArray();
     } else if (char !== ',' && char.trim() !== '') {
       this.mode = 'stray';
     }

@@ -1,0 +1,142 @@
+import { unitName } from '../../src/signal/units.js';
+
+/** The higher, the better a set of axes serves. */
+export const RANK = { other: 0, unnamed: 1, gravityFree: 2, named: 3, total: 4 } as const;
+
+/** What the name of a column, a label, a key or a topic says. */
+export interface Meaning {
+  /** 0, 1 or 2 for x, y or z. */
+  axis: number | undefined;
+  rank: number;
+  /** The same for the three axes of one sensor. */
+  group: string;
+  unit: string | undefined;
+  /** Above 0 if it is a time. The highest is used. */
+  timeRank: number;
+  timeUnit: string | undefined;
+}
+
+const ACCELERATION = /^(a|acc|accl|ac+[eé]l\p{L}*|beschleunigung\p{L}*|versnelling|ускорени\p{L}*|加速度)$/u;
+const TOTAL = /^(gf|gforce|total\p{L}*|including)$/u;
+const GRAVITY_FREE = /^(lin|linear\p{L}*|user\p{L}*|free|body|earth)$/u;
+const OTHER_SENSOR =
+  /^(g|w|m|q|b|gy|gyr\p{L}*|gir\p{L}*|rot\p{L}*|ang\p{L}*|omega|mag|magn\p{L}*|compass|orient\p{L}*|quat\p{L}*|euler|attitude|vel|velocity|speed|pos|position|location|gps|grav\p{L}*|drehrate|角速度|磁场)$/u;
+/** Figures about an axis, which are not its value. */
+const DERIVED =
+  /^(bias|offset|cov\p{L}*|var|variance|std|min|max|mean|rms|scale|range|gain|noise|error|err)$/u;
+const TIME = /^(t|ts|time\p{L}*|stamp|datetime|epoch|unix|uptime|zeit\p{L}*|temps|tiempo|tempo|время|时间)$/u;
+const NOT_TIME = /^(delta|dt|diff|interval|step|zone|timezone|timeout|timed|timer)$/;
+const GLUED_AXIS =
+  /^(?:(a|acc|accl|accel|acceleration|accelerometer|gf|g|gy|gyr|gyro|w|m|mag|raw)([xyz])|([xyz])(a|acc|accl|accel|acceleration|axis|g|mg|gyr|gyro|mag|raw|val|value|out))$/;
+const OTHER_UNIT = /rad|deg|dps|°|[µμu]t\b|gauss|^m$|^m\/s$/i;
+const TIME_UNITS: [RegExp, string][] = [
+  [/^(s|secs?|seconds?)$/, 's'],
+  [/^(ms|msec|millis|milliseconds?|timems)$/, 'ms'],
+  [/^([uµμ]s|usec|micros|microseconds?|timeus)$/, 'us'],
+  [/^(ns|nsec|nanos|nanoseconds?)$/, 'ns'],
+];
+
+function wordsOf(text: string): string[] {
+  const spaced = text
+    .replace(/(\p{Ll}|\p{Lo}|\d)(\p{Lu})/gu, '$1 $2')
+    .replace(/([XYZ])(\p{Lu}\p{Ll})/gu, '$1 $2')
+    .replace(/(\p{L})(\d)/gu, '$1 $2')
+    .toLowerCase()
+    .replace(/\bg[ _-]?f(orce)?/g, 'gf');
+  return (spaced.match(/\p{L}+|\d+/gu) ?? []).flatMap(
+    (word) => GLUED_AXIS.exec(word)?.slice(1).filter(Boolean) ?? word,
+  );
+}
+
+/** Splits off a unit in brackets, or one at the end such as `_mg`, `_ms2` or ` m/s^2`. */
+function splitUnit(text: string): [name: string, unit: string | undefined] {
+  const match = /^(.*?)[([]([^()[\]]*\p{L}[^()[\]]*)[)\]](.*)$/u.exec(text);
+  if (match) return [`${match[1]} ${match[3]}`, match[2].trim()];
+  const [, name, unit] =
+    /^(.+?)[ _,/-]+(?:in )?(m?g|m[ _/p]?s[ _^-]{0,2}[2²]|mss|(?:rad|deg|°)[_/]s|dps)$/i.exec(text) ?? [];
+  return unit ? [name, unit] : [text, undefined];
+}
+
+function rankOf(words: string[], unit: string | undefined): number {
+  const has = (pattern: RegExp): boolean => words.some((word) => pattern.test(word));
+  if (has(DERIVED) || (unit !== undefined && OTHER_UNIT.test(unit))) return RANK.other;
+  // The innermost name decides: in `gyro_board.accel.x` it is the accelerometer, and in `a.gyro.x` it is not.
+  const isAcceleration = (word: string): boolean =>
+    ACCELERATION.test(word.replace(/^(total|linear|user)/, '')) || word === 'gf';
+  const sensor = words.findLast(
+    (word, i) => isAcceleration(word) || (OTHER_SENSOR.test(word) && words[i - 1] !== 'including'),
+  );
+  if (sensor === undefined) return RANK.unnamed;
+  if (!isAcceleration(sensor)) return RANK.other;
+  if (has(TOTAL)) return RANK.total;
+  return has(GRAVITY_FREE) ? RANK.gravityFree : RANK.named;
+}
+
+export function meaningOf(text: string): Meaning {
+  const [name, stated] = splitUnit(text.slice(0, 200).trim());
+  const all = wordsOf(name);
+  const axisAt = all.findLastIndex((word) => /^[xyz]$/.test(word));
+  // After the axis, `g` is a unit; before it, the gyroscope.
+  const trailing = axisAt >= 0 && /^m?g$/.test(all[axisAt + 1]) ? all[axisAt + 1] : undefined;
+  const words = all.filter((_, i) => i !== axisAt && !(trailing && i === axisAt + 1));
+  const timeUnit = TIME_UNITS.find(([pattern]) =>
+    [stated?.toLowerCase() ?? '', ...all].some((word) => pattern.test(word)),
+  )?.[1];
+  const isTime =
+    all.some((word) => TIME.test(word)) ||
+    (timeUnit !== undefined && stated === undefined && all.length <= 2 && all[0].length > 1);
+  const isElapsed = all.includes('elapsed') && (isTime || all.length === 1 || timeUnit !== undefined);
+  const canBeTime = axisAt < 0 && !all.some((word) => NOT_TIME.test(word)) && !/°|^[cf]$/i.test(stated ?? '');
+  return {
+    axis: axisAt < 0 ? undefined : 'xyz'.indexOf(all[axisAt]),
+    rank: rankOf(words, stated),
+    group: words.join(' '),
+    unit: unitName(stated ?? trailing ?? (words.includes('gf') ? 'g' : '')),
+    timeRank: canBeTime ? Number(isTime) + 2 * Number(isElapsed) : 0,
+    timeUnit,
+  };
+}
+
+/** The indices of x, y and z of each sensor that may be an accelerometer, best first. */
+export function axisSets(meanings: readonly Meaning[]): number[][] {
+  const groups = new Map<string, number[]>();
+  meanings.forEach(({ axis, rank, group }, index) => {
+    if (axis === undefined || rank === RANK.other) return;
+    const indices = groups.get(group) ?? [-1, -1, -1];
+    if (indices[axis] < 0) indices[axis] = index;
+    groups.set(group, indices);
+  });
+  const whole = [...groups.values()].filter((indices) => !indices.includes(-1));
+  return whole.sort((a, b) => meanings[b[0]].rank - meanings[a[0]].rank);
+}
+
+export function bestTime(meanings: readonly Meaning[]): number | undefined {
+  const most = Math.max(0, ...meanings.map(({ timeRank }) => timeRank));
+  return most > 0 ? meanings.findIndex(({ timeRank }) => timeRank === most) : undefined;
+}
+
+/** The other sensor that a file, a topic or an address is named after, if any. */
+export function otherSensorIn(name: string): string | undefined {
+  const last =
+    name
+      .replace(/\.\w{1,6}$/, (ending) => (/gyro/i.test(ending) ? ending : ''))
+      .split(/[/\\]/)
+      .at(-1) ?? '';
+  const words = wordsOf(last);
+  if (words.some((word) => word.length > 1 && ACCELERATION.test(word))) return undefined;
+  return words.find((word) =>
+    /^(gyro|gyroscope|magnetometer|magnetic|orientation|rotation)(uncalibrated)?$/.test(word),
+  );
+}
+
+const DEVICE_NAME = /^(stream|device([ _-]?(id|name))?)$/i;
+const TAG_NAME = /^(sensor([ _-]?(type|name))?|type|name)$/i;
+
+export function isDeviceName(name: string): boolean {
+  return DEVICE_NAME.test(name);
+}
+
+/** Whether a field of this name says which sensor its record is from. */
+export function isTagName(name: string): boolean {
+  return TAG_NAME.test(name);
+}

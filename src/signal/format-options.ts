@@ -1,0 +1,21 @@
+import { choice, type Parameter } from '../parameters.js';
+
+const FAMILIES = choice(['delimited', 'labelled', 'json', 'witmotion'], 'the family of formats');
+
+export const FORMAT: Parameter<string> = {
+  ...FAMILIES,
+  read: (given) => (given === 'csv' ? 'delimited' : FAMILIES.read(given)),
+};
+
+export const COLUMNS: Parameter<readonly string[]> = {
+  about: 'x,y,z or t,x,y,z as names, positions from 1, or JSON paths',
+  fallback: [],
+  expects: 'three or four different names, positions or paths: x,y,z or t,x,y,z',
+  read(given: unknown): string[] | undefined {
+    const parts: unknown = typeof given === 'string' ? given.split(',') : given;
+    const names = Array.isArray(parts) ? parts.map((part) => String(part).trim()) : [];
+    const isRight =
+      [3, 4].includes(names.length) && !names.includes('') && new Set(names).size === names.length;
+    return isRight ? names : undefined;
+  },
+};
