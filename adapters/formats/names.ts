@@ -124,6 +124,7 @@ export function otherSensorIn(name: string): string | undefined {
       .at(-1) ?? '';
   const words = wordsOf(last);
   if (words.some((word) => word.length > 1 && ACCELERATION.test(word))) return undefined;
+  if (words.join() === 'gravity') return 'gravity';
   return words.find((word) =>
     /^(gyro|gyroscope|magnetometer|magnetic|orientation|rotation)(uncalibrated)?$/.test(word),
   );
