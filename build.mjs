@@ -1,9 +1,10 @@
-// Compiles the WebAssembly kernel, embeds it in a generated module, then compiles the TypeScript.
+// Compiles the WebAssembly kernel, embeds it in a generated module, then compiles the TypeScript and bundles the pages.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import asc from 'assemblyscript/asc';
+import { build } from 'esbuild';
 
 async function compileKernel() {
   let binary;
@@ -29,10 +30,25 @@ function compileTypeScript(project, outDir) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
+function bundlePages() {
+  const entries = ['dashboard.ts', 'phone.ts', 'style.css', 'dashboard.html', 'phone.html', 'icon.svg'];
+  return build({
+    entryPoints: entries.map((name) => `adapters/dashboard/${name}`),
+    outdir: 'dist/adapters/dashboard',
+    loader: { '.html': 'copy', '.svg': 'copy' },
+    banner: { js: '// Includes uPlot, copyright Leon Sorokin, under the MIT licence.' },
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    target: ['safari16', 'chrome104', 'firefox104'],
+  });
+}
+
 await compileKernel();
 if (process.argv.includes('--bench')) {
   compileTypeScript('bench', 'build');
 } else {
   compileTypeScript('.', 'dist');
   chmodSync('dist/adapters/cli/main.js', 0o755);
+  await bundlePages();
 }

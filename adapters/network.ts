@@ -1,3 +1,4 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import type { AddressInfo, Server } from 'node:net';
 import { KinecastError } from '../src/errors.js';
@@ -18,6 +19,16 @@ export interface TlsOptions {
 }
 
 export const PORT_IN_USE = 'port-in-use';
+
+export function isLoopback(host: string): boolean {
+  return /^(localhost|127(\.\d+){3}|\[?::1\]?)$/i.test(host);
+}
+
+/** In constant time. Hashing first makes the lengths equal, and so hides the secret's. */
+export function isSameSecret(given: string | Buffer, secret: string): boolean {
+  const [a, b] = [given, secret].map((text) => createHash('sha256').update(text).digest());
+  return timingSafeEqual(a, b);
+}
 
 export function showAddress({ host = '127.0.0.1', port }: Address): string {
   return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;

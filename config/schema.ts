@@ -1,18 +1,24 @@
 import { DEFAULT_EMIT, type MessageType } from '../src/messages.js';
 import { DEFAULT_MODELS, MODELS } from '../src/models/table.js';
-import { duration, type Parameter } from '../src/parameters.js';
+import { duration, type Parameter, toggle } from '../src/parameters.js';
 import { COLUMNS, FORMAT } from '../src/signal/format-options.js';
 import { INPUT_RATE, RANGE, RATE, TIME_UNIT, UNIT } from '../src/signal/normalize-options.js';
 import { HISTORY, HOP, HORIZON, LEVEL, MESSAGE_TYPE, SENSITIVITY } from '../src/stream/forecast-options.js';
 import { MAX_STREAMS } from '../src/stream/limits.js';
 import { WARMUP } from '../src/stream/stream-evaluator.js';
-import { address, type HostAndPort, list, optional, speed, tableOfTables, text } from './values.js';
+import { address, type HostAndPort, list, optional, origin, speed, tableOfTables, text } from './values.js';
 
 /** Every setting, checked. Durations are in seconds. */
 export interface Settings {
   sources: readonly string[];
   listen: HostAndPort | undefined;
   broker: HostAndPort | undefined;
+  lan: boolean;
+  lanCert: string | undefined;
+  lanKey: string | undefined;
+  token: string | undefined;
+  noToken: boolean;
+  allowOrigin: readonly string[];
   to: readonly string[];
   emit: readonly MessageType[];
   maxStreams: number;
@@ -46,7 +52,7 @@ export type SettingGroup =
 
 export interface Setting<Value> {
   group: SettingGroup;
-  /** What its flag takes, for the help. A setting without one has no flag. */
+  /** What its flag takes, for the help; nothing if it is a switch. A setting without one has no flag. */
   argument?: string;
   isRepeatable?: boolean;
   /** It may hold a password, so a wrong value is not repeated in the error. */
@@ -60,8 +66,40 @@ const SPACES = /\s+/;
 /** The one schema. The key `inputRate` is also the flag `--input-rate` and the variable `KINECAST_INPUT_RATE`. */
 export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
   sources: { group: 'Input', isSecret: true, value: list(text('where samples come from'), [], SPACES) },
-  listen: { group: 'Listening', argument: '[host:]port', value: address('serve /ingest and /feed') },
+  listen: {
+    group: 'Listening',
+    argument: '[host:]port',
+    value: address('serve the dashboard, /ingest and /feed'),
+  },
   broker: { group: 'Listening', argument: '[host:]port', value: address('start an embedded MQTT broker') },
+  lan: {
+    group: 'Listening',
+    argument: '',
+    value: toggle(false, 'let phones in: all interfaces, HTTPS, a token and a QR code'),
+  },
+  lanCert: { group: 'Listening', argument: 'file', value: text('your own certificate for HTTPS (PEM)') },
+  lanKey: { group: 'Listening', argument: 'file', value: text('its private key (PEM)') },
+  token: {
+    group: 'Listening',
+    argument: 'secret',
+    isSecret: true,
+    value: text('needed to connect; safer in KINECAST_TOKEN'),
+  },
+  noToken: {
+    group: 'Listening',
+    argument: '',
+    value: toggle(false, 'let anyone who can reach the address connect'),
+  },
+  allowOrigin: {
+    group: 'Listening',
+    argument: 'origin',
+    isRepeatable: true,
+    value: list(
+      origin("admit another site's pages, such as http://localhost:5173; may be repeated"),
+      [],
+      SPACES,
+    ),
+  },
   to: {
     group: 'Serving',
     argument: 'sink',
@@ -73,7 +111,7 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     group: 'Serving',
     argument: 'types',
     value: list(
-      optional(MESSAGE_TYPE, 'which of forecast, event, status and samples go out'),
+      optional(MESSAGE_TYPE, 'which of forecast, event, status, samples and detail go out'),
       DEFAULT_EMIT,
       COMMAS,
     ),

@@ -30,7 +30,8 @@ export function list<Item>(
 }
 
 export interface HostAndPort {
-  host: string;
+  /** Absent if only a port was given. */
+  host?: string;
   port: number;
 }
 
@@ -38,7 +39,7 @@ export function address(about: string): Parameter<HostAndPort | undefined> {
   const read = (given: unknown): HostAndPort | undefined => {
     const match = /^(?:\[([\da-f:.]+)\]:|([\w.-]+):)?(\d{1,5})$/i.exec(text('').read(given) ?? '');
     if (!match || Number(match[3]) > 65_535) return undefined;
-    return { host: match[1] ?? match[2] ?? '127.0.0.1', port: Number(match[3]) };
+    return { host: match[1] ?? match[2], port: Number(match[3]) };
   };
   return {
     about,
@@ -46,6 +47,17 @@ export function address(about: string): Parameter<HostAndPort | undefined> {
     expects: 'a port, or a host and a port, such as 8080 or 0.0.0.0:8080',
     read,
   };
+}
+
+export function origin(about: string): Parameter<string | undefined> {
+  const read = (given: unknown): string | undefined => {
+    // A page that is opened from a file has the origin "null".
+    if (given === 'null') return given;
+    return typeof given === 'string' && /^https?:/.test(given) && URL.canParse(given)
+      ? new URL(given).origin
+      : undefined;
+  };
+  return { about, fallback: undefined, expects: 'a scheme and a host, such as https://example.org', read };
 }
 
 export function speed(about: string): Parameter<number | undefined> {

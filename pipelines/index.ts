@@ -1,6 +1,7 @@
 export type { Duration } from '../src/duration.js';
 export { KinecastError, type Notice } from '../src/errors.js';
 export type {
+  DetailMessage,
   EventMessage,
   ForecastMessage,
   Message,

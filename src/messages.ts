@@ -39,6 +39,23 @@ export interface ForecastMessage extends Envelope, Curves {
   state?: number;
 }
 
+/** Why a model forecast what it did. The curves are of the magnitude. */
+export interface Explanation {
+  /** The samples up to now that were matched. */
+  present: number[];
+  /** The weightiest, each with the time of its last matched sample. */
+  neighbours: { t: number; weight: number; past: number[]; continuation: number[] }[];
+}
+
+/** It follows each forecast, for those who ask. */
+export interface DetailMessage extends Envelope, Partial<Explanation> {
+  type: 'detail';
+  model: string;
+  dt: number;
+  /** The model's mean absolute error so far at each step ahead, in g. Empty until a forecast has been scored. */
+  errorByStep: number[];
+}
+
 export type EventBody =
   | { kind: 'gap'; seconds: number }
   | { kind: 'surprise'; score: number; model: string }
@@ -100,10 +117,10 @@ export interface StatusMessage extends Envelope, InputStatus {
   models: Record<string, ModelStatus>;
 }
 
-export type Message = ForecastMessage | EventMessage | StatusMessage | SamplesMessage;
+export type Message = ForecastMessage | EventMessage | StatusMessage | SamplesMessage | DetailMessage;
 export type MessageType = Message['type'];
 
-export const MESSAGE_TYPES: readonly MessageType[] = ['forecast', 'event', 'status', 'samples'];
+export const MESSAGE_TYPES: readonly MessageType[] = ['forecast', 'event', 'status', 'samples', 'detail'];
 export const DEFAULT_EMIT: readonly MessageType[] = ['forecast', 'event', 'status'];
 
 /** Samples with the state of their input. It has no samples when only that state has changed. */

@@ -3,9 +3,9 @@ import { type Inspection, inspect } from '../../pipelines/inspect.js';
 import { badSetting, KinecastError } from '../../src/errors.js';
 import { checked, duration } from '../../src/parameters.js';
 import { showBytes } from '../formats/unreadable.js';
-import { showAddress } from '../network.js';
+import { listenAddress } from './access.js';
 import { printable } from './log.js';
-import { openBroker, openServer } from './run.js';
+import { advertise, openBroker, openServer } from './serving.js';
 import type { Session, Source } from './session.js';
 import { prepareSources } from './sources.js';
 
@@ -17,8 +17,9 @@ const LISTENING = duration('5s', ['100ms', '1h'], 'how long to listen');
 
 export async function inspectCommand(session: Session, flags: InspectFlags): Promise<void> {
   const { settings, log } = session;
+  const listen = listenAddress(settings);
   const seconds = checked('--for', LISTENING, flags.for);
-  if (settings.sources.length === 0 && !settings.listen)
+  if (settings.sources.length === 0 && !listen)
     throw badSetting('Name a source to inspect, or use --listen PORT.');
   const heard = { count: 0, first: Buffer.alloc(0) };
   session.onBytes = (bytes) => {
@@ -27,11 +28,11 @@ export async function inspectCommand(session: Session, flags: InspectFlags): Pro
   };
   // The report has its own place for them.
   session.logsInput = false;
-  const sources = await prepareSources(settings.sources, session);
   if (settings.broker) await openBroker(session, settings.broker);
-  if (settings.listen) {
-    const server = await openServer(session, settings.listen);
-    log.line(`Send samples to http://${showAddress(server.address)}/ingest`);
+  const sources = await prepareSources(settings.sources, session);
+  if (listen) {
+    const server = await openServer(session, listen);
+    log.line(`Send samples to ${(await advertise(session, server)).links.plainIngest}`);
     sources.push({ batches: server.batches, isEndless: true });
   }
   if (sources.some(({ isEndless }) => isEndless)) log.line(`Listening for ${seconds} s…`);

@@ -17,6 +17,11 @@ export class Log {
     process.stderr.write(`${printable(text)}\n`);
   }
 
+  /** Our own text, which may hold colour codes, as a QR code does. */
+  verbatim(lines: string[]): void {
+    for (const line of lines) process.stderr.write(`${line}\n`);
+  }
+
   readonly notice = ({ code, message }: Notice): void => {
     if (code !== 'connected') this.line(`warning: ${message} [${code}]`);
     else if (!this.hidesConnections) this.line(message);

@@ -15,10 +15,11 @@ import { normalizeOptions } from '../../config/options.js';
 import type { Settings } from '../../config/schema.js';
 import { normalize, perStream } from '../../pipelines/index.js';
 import { KinecastError, messageOf } from '../../src/errors.js';
-import type { Message, Normalized } from '../../src/messages.js';
+import type { Message, MessageType, Normalized } from '../../src/messages.js';
 import type { Batch } from '../../src/signal/reading.js';
 import type { DecodeOptions } from '../formats/decoder.js';
 import type { Sink } from '../sink.js';
+import { type Access, resolveAccess } from './access.js';
 import { Log } from './log.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
@@ -41,6 +42,8 @@ export class Session {
   readonly settings: Settings;
   readonly failures: string[] = [];
   isStopped = false;
+  /** The embedded broker, once it runs. Our own clients log in to it with its token. */
+  broker: { port: number; token: string | undefined } | undefined;
   logsInput = true;
   onBytes: DecodeOptions['onBytes'];
   private readonly sinks: Sink[] = [];
@@ -50,6 +53,7 @@ export class Session {
   private readonly barren = new Map<Source, Set<string>>();
   /** The last warning of each such stream. */
   private readonly causes = new Map<string, string>();
+  private resolvedAccess: Promise<Access> | undefined;
   private lastWarning: Message | undefined;
 
   private constructor(settings: Settings) {
@@ -76,6 +80,15 @@ export class Session {
     const { format, columns } = this.settings;
     return { format, columns, onBytes: this.onBytes };
   }
+
+  access(): Promise<Access> {
+    this.resolvedAccess ??= resolveAccess(this.settings);
+    return this.resolvedAccess;
+  }
+
+  /** Events are always wanted, since warnings are logged. */
+  readonly wants = (type: MessageType, stream: string): boolean =>
+    type === 'event' || this.sinks.some((sink) => sink.wants?.(type, stream) ?? type !== 'detail');
 
   /** Closed at the end, after everything that was added later. */
   own(resource: Closable): void {

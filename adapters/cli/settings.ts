@@ -5,7 +5,9 @@ import { flagOf, SCHEMA, SETTING_KEYS, type SettingGroup, type Settings } from '
 import { badSetting } from '../../src/errors.js';
 import { causeOf } from '../causes.js';
 import type { MqttOptions } from '../mqtt/index.js';
-import type { Log } from './log.js';
+import { parseMqttUrl } from '../mqtt/url.js';
+import { isLoopback } from '../network.js';
+import type { Session } from './session.js';
 
 /** Gives a command the flags of some groups of settings. */
 export function addSettingFlags(command: Command, groups: SettingGroup[]): Command {
@@ -17,8 +19,12 @@ export function addSettingFlags(command: Command, groups: SettingGroup[]): Comma
     const { group, argument, isRepeatable, value } = SCHEMA[key];
     if (argument === undefined || !groups.includes(group)) continue;
     const fallback = value.shownFallback ?? [value.fallback ?? []].flat().map(String).join();
-    const about = fallback ? `${value.about} (default: ${fallback})` : value.about;
-    const option = new Option(`${flagOf(key)} <${argument}>`, about).helpGroup(`${group}:`);
+    const about = fallback && argument ? `${value.about} (default: ${fallback})` : value.about;
+    const option = new Option(argument ? `${flagOf(key)} <${argument}>` : flagOf(key), about).helpGroup(
+      `${group}:`,
+    );
+    // Commander would take --no-token for the negation of --token.
+    option.negate = false;
     if (isRepeatable) option.argParser((item: string, earlier?: string[]) => [...(earlier ?? []), item]);
     command.addOption(option);
   }
@@ -32,17 +38,22 @@ export function settingsOf(command: Command): Settings {
   return resolveSettings({ flags: { ...flags, sources }, environment: process.env, file });
 }
 
-export function connectionOptions(settings: Settings, log: Log): MqttOptions {
+export function connectionOptions({ settings, log, broker }: Session, address: string): MqttOptions {
   const { tlsCa, tlsCert, tlsKey, mqttUsername, mqttPassword } = settings;
   const tls = {
     ca: tlsCa && readNamedFile(tlsCa, '--tls-ca'),
     cert: tlsCert && readNamedFile(tlsCert, '--tls-cert'),
     key: tlsKey && readNamedFile(tlsKey, '--tls-key'),
   };
-  return { username: mqttUsername, password: mqttPassword, tls, onNotice: log.notice };
+  const url = broker?.token && /^mqtt:/i.test(address) ? parseMqttUrl(address) : undefined;
+  const isOwnBroker = url && isLoopback(url.host) && url.port === broker?.port;
+  const login = isOwnBroker
+    ? { username: 'kinecast', password: broker.token }
+    : { username: mqttUsername, password: mqttPassword };
+  return { ...login, tls, onNotice: log.notice };
 }
 
-function readNamedFile(path: string, flag: string): string {
+export function readNamedFile(path: string, flag: string): string {
   try {
     return readFileSync(path, 'utf8');
   } catch (error) {

@@ -13,7 +13,7 @@ export async function openSink(spec: string, session: Session): Promise<Sink> {
   if (spec === '-') return stdoutSink(options);
   if (/^mqtts?:\/\//i.test(spec)) {
     const { mqttSink } = await import('../mqtt/index.js');
-    return mqttSink(spec, { ...connectionOptions(settings, log), ...options });
+    return mqttSink(spec, { ...connectionOptions(session, spec), ...options });
   }
   const [scheme] = /^\w{2,}:\/\//.exec(spec) ?? [];
   if (scheme || !/\.(ndjson|jsonl)$/i.test(spec)) {
@@ -27,6 +27,7 @@ export async function openSink(spec: string, session: Session): Promise<Sink> {
 
 export function onlyOfTypes(types: readonly MessageType[], sink: Sink): Sink {
   return {
+    wants: (type) => types.includes(type),
     write: (message) => {
       if (types.includes(message.type)) sink.write(message);
     },

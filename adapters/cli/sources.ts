@@ -57,14 +57,14 @@ async function prepareSource(spec: string, all: readonly string[], session: Sess
     case 'mqtts': {
       const { fromMqtt } = await import('../mqtt/index.js');
       return {
-        batches: fromMqtt(spec, { ...connectionOptions(settings, log), ...decoding }),
+        batches: fromMqtt(spec, { ...connectionOptions(session, spec), ...decoding }),
         isEndless: true,
       };
     }
     case 'ws':
     case 'wss': {
       const { fromWebSocket } = await import('../websocket/index.js');
-      const options = { ...connectionOptions(settings, log), ...decoding, rosTopic: settings.rosTopic };
+      const options = { ...connectionOptions(session, spec), ...decoding, rosTopic: settings.rosTopic };
       return { batches: fromWebSocket(spec, options), isEndless: true };
     }
     case 'phyphox': {

@@ -11,7 +11,7 @@ import { connectOnce, type MqttOptions } from './connection.js';
 import { checkedFilter } from './topics.js';
 import { parseMqttUrl } from './url.js';
 
-const OWN_OUTPUT = /^\{"type":"(forecast|event|status|samples)","v":/;
+const OWN_OUTPUT = /^\{"type":"(forecast|event|status|samples|detail)","v":/;
 
 /**
  * Subscribes to `mqtt://HOST:PORT/FILTER` or `mqtts://…`, and reconnects when the broker is lost.

@@ -11,7 +11,9 @@ export function toTopicLevel(text: string): string {
 
 export function topicOf(prefix: string, message: Message): string {
   const topic = `${prefix}/${toTopicLevel(message.stream)}/${message.type}`;
-  return message.type === 'forecast' ? `${topic}/${toTopicLevel(message.model)}` : topic;
+  return message.type === 'forecast' || message.type === 'detail'
+    ? `${topic}/${toTopicLevel(message.model)}`
+    : topic;
 }
 
 /** No filter means every topic. */

@@ -29,6 +29,8 @@ export interface Forecaster {
   forecast(out: Forecast): boolean;
   /** The next sample does not join on to the last: there was a gap or a restart. */
   interrupt?(): void;
+  /** The matches behind its present forecast, by position in the history. For built-in models. */
+  matches?(): readonly { at: number; weight: number }[];
   /** What it adds to its entry in `status`. */
   detail?(): ModelDetail;
   /** All that the model has learned, as plain data that later samples leave untouched. One that learns nothing needs none. */

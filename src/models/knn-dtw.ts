@@ -12,7 +12,7 @@ class KnnDtw extends TrackedSearch {
   }
 
   forecast(out: Forecast): boolean {
-    return this.continuation.write(this.neighbours(), out);
+    return this.continuation.write(this.matches(), out);
   }
 }
 

@@ -35,7 +35,7 @@ class KnnLinear extends TrackedSearch {
 
   forecast(out: Forecast): boolean {
     const { continuation } = this;
-    const neighbours = this.neighbours();
+    const neighbours = this.matches();
     if (neighbours.length === 0) return false;
     continuation.gather(neighbours);
     const correction = this.regression.correct(neighbours, this.priorWeights(neighbours, out), continuation);

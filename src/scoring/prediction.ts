@@ -26,7 +26,8 @@ export interface Tally {
   inside: number;
 }
 
-export function tallyOf({ prediction, truth }: Outcome): Tally {
+/** It also adds each step's errors to `byStep`, if that is given. */
+export function tallyOf({ prediction, truth }: Outcome, byStep?: Float64Array): Tally {
   let error = 0;
   let flatError = 0;
   let inside = 0;
@@ -40,6 +41,7 @@ export function tallyOf({ prediction, truth }: Outcome): Tally {
     for (let step = 0; step < actual.length; step++) {
       const miss = Math.abs(forecast[step] - actual[step]);
       error += miss;
+      if (byStep) byStep[step] += miss;
       flatError += Math.abs(flat - actual[step]);
       if (miss <= widths[step]) inside++;
     }

@@ -1,7 +1,7 @@
 import { toSamples } from '../duration.js';
 import type { ModelStatus } from '../messages.js';
 import type { Forecast } from '../models/forecaster.js';
-import { lanesOf, mean } from '../numeric.js';
+import { lanesOf, mean, roundTo } from '../numeric.js';
 import type { History } from '../signal/history.js';
 import { copyState } from '../state.js';
 import { type BandSettings, Bands, type BandsState } from './bands.js';
@@ -21,6 +21,7 @@ interface State {
   forecasts: number;
   scored: number;
   tally: Tally;
+  errorByStep: Float64Array;
 }
 
 export interface ScorerState {
@@ -33,7 +34,7 @@ const TELLING_LEAD = 0.3;
 
 /** Gives one model's forecasts their bands, keeps them until their truth has arrived, and scores them. */
 export class Scorer {
-  private state: State = { awaiting: [], forecasts: 0, scored: 0, tally: emptyTally() };
+  private state: State;
   private readonly history: History;
   private readonly horizon: number;
   private readonly flatWindow: number;
@@ -42,6 +43,13 @@ export class Scorer {
   private readonly spare: Prediction[] = [];
 
   constructor(history: History, settings: Omit<BandSettings, 'lanes'>) {
+    this.state = {
+      awaiting: [],
+      forecasts: 0,
+      scored: 0,
+      tally: emptyTally(),
+      errorByStep: new Float64Array(settings.horizon),
+    };
     this.history = history;
     this.horizon = settings.horizon;
     this.flatWindow = toSamples(FLAT_WINDOW, settings.rate);
@@ -84,7 +92,7 @@ export class Scorer {
       prediction,
       truth: history.lanes.map((lane) => lane.subarray(history.end - horizon, history.end)),
     };
-    addTally(state.tally, tallyOf(outcome));
+    addTally(state.tally, tallyOf(outcome, state.errorByStep));
     state.scored++;
     this.bands.learn(outcome);
     this.spare.push(prediction);
@@ -107,6 +115,11 @@ export class Scorer {
       relativeError: ratio(tally.error, tally.flatError),
       coverage: ratio(tally.inside, tally.values),
     };
+  }
+
+  errorByStep(): number[] {
+    const values = this.state.scored * this.history.axes.length;
+    return values > 0 ? Array.from(this.state.errorByStep, (sum) => roundTo(sum / values, 1e4)) : [];
   }
 
   save(): ScorerState {

@@ -29,8 +29,10 @@ export interface ForecastOptions {
   level?: number;
   /** How readily `surprise` events come: 0 is never, and 2 halves the excess that one needs. Default 1. */
   sensitivity?: number;
-  /** Which messages come out. Default: all but `samples`. The models run and are scored regardless. */
+  /** Which messages come out. Default: all but `samples` and `detail`. The models run and are scored regardless. */
   emit?: readonly MessageType[];
+  /** Narrows `emit` from moment to moment: a message that nobody wants is never built. */
+  isWanted?: (type: MessageType, stream: string) => boolean;
 }
 
 export interface ChosenModel {
@@ -50,6 +52,7 @@ export interface ForecastSettings {
   hop: number;
   history: number;
   emit: ReadonlySet<MessageType>;
+  isWanted: ForecastOptions['isWanted'];
 }
 
 export const HORIZON: Parameter<number> = duration('1s', ['1ms', '1m'], 'how far ahead a forecast reaches');
@@ -82,7 +85,7 @@ export const FORECAST_KEYS = [
 ] as const;
 
 export function resolveForecastOptions(options: ForecastOptions): ForecastSettings {
-  refuseUnknown('forecast has no option', options, FORECAST_KEYS);
+  refuseUnknown('forecast has no option', options, [...FORECAST_KEYS, 'isWanted']);
   const horizon = checked('horizon', HORIZON, options.horizon);
   const hop = checked('hop', HOP, options.hop);
   const history = checked('history', HISTORY, options.history);
@@ -121,7 +124,7 @@ export function resolveForecastOptions(options: ForecastOptions): ForecastSettin
   if (nested) throw badSetting(`${nested.name} has members of its own, and so cannot be one.`);
   const level = checked('level', LEVEL, options.level);
   const sensitivity = checked('sensitivity', SENSITIVITY, options.sensitivity);
-  return { models, members, horizon, hop, history, level, sensitivity, emit };
+  return { models, members, horizon, hop, history, level, sensitivity, emit, isWanted: options.isWanted };
 }
 
 function chooseOwn(model: Model): ChosenModel {

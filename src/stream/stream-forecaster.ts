@@ -5,6 +5,7 @@ import {
   eventMessage,
   type InputStatus,
   type Message,
+  type MessageType,
   type Normalized,
   type SampleBlock,
   type StreamFormat,
@@ -16,6 +17,7 @@ import { Scorer, type ScorerState } from '../scoring/scorer.js';
 import { SurpriseDetector } from '../scoring/surprise.js';
 import type { History } from '../signal/history.js';
 import { copyState } from '../state.js';
+import { explain } from './explanation.js';
 import { forecastMessage } from './forecast-message.js';
 import type { ForecastSettings } from './forecast-options.js';
 import type { GuardedModel } from './guarded-model.js';
@@ -139,7 +141,7 @@ export class StreamForecaster {
       this.pool.interrupt();
       for (const { scorer } of this.scored) scorer.interrupt();
     }
-    if (this.settings.emit.has('event')) this.listener.message(event);
+    if (this.isWanted('event')) this.listener.message(event);
     if (event.kind === 'stalled') this.sendStatus('stalled');
   }
 
@@ -155,21 +157,31 @@ export class StreamForecaster {
 
   private forecastAll(): void {
     const { stream, rate, range } = this.format;
-    const { emit, level } = this.settings;
+    const { level } = this.settings;
     this.state.isForecasting = false;
     for (const { model, scorer } of this.scored) {
       const forecast = model.forecast();
       if (!forecast) continue;
       this.state.isForecasting = true;
       const prediction = scorer.expect(forecast);
-      if (!emit.has('forecast')) continue;
-      const heading = { stream, model: model.name, t: this.state.t, dt: 1 / rate, level };
-      this.listener.message(forecastMessage(heading, forecast, prediction, range));
+      const heading = { stream, model: model.name, t: this.state.t, dt: 1 / rate };
+      if (this.isWanted('forecast'))
+        this.listener.message(forecastMessage({ ...heading, level }, forecast, prediction, range));
+      if (!this.isWanted('detail')) continue;
+      const matches = model.forecaster.matches?.();
+      const explanation = matches && explain(matches, this.pool, this.state.t, rate);
+      this.listener.message({
+        type: 'detail',
+        v: 1,
+        ...heading,
+        errorByStep: scorer.errorByStep(),
+        ...explanation,
+      });
     }
   }
 
   private sendSamples({ stream, t, dt, x, y, z }: SampleBlock, from: number, to: number): void {
-    if (from === to || !this.settings.emit.has('samples')) return;
+    if (from === to || !this.isWanted('samples')) return;
     const axes = { x: x.slice(from, to), y: y.slice(from, to), z: z.slice(from, to) };
     this.listener.message({
       type: 'samples',
@@ -182,7 +194,7 @@ export class StreamForecaster {
   }
 
   private sendStatus(state: StreamState): void {
-    if (!this.settings.emit.has('status')) return;
+    if (!this.isWanted('status')) return;
     const models = this.scored.map(({ model, scorer }) => [
       model.name,
       { ...scorer.status(), ...model.detail() },
@@ -198,6 +210,10 @@ export class StreamForecaster {
       ...this.state.input,
       models: Object.fromEntries(models),
     });
+  }
+
+  private isWanted(type: MessageType): boolean {
+    return this.settings.emit.has(type) && (this.settings.isWanted?.(type, this.format.stream) ?? true);
   }
 
   private announce(body: EventBody): void {

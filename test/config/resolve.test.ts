@@ -14,7 +14,7 @@ test('flags beat variables, which beat the file, which beats the defaults', () =
     text: 'hop: 3s\ninputRate: 25\ntime-unit: ms\nlisten: 8080',
   });
   expect(settings).toMatchObject({ hop: 1, inputRate: 50, timeUnit: 'ms', history: 300 });
-  expect(settings.listen).toEqual({ host: '127.0.0.1', port: 8080 });
+  expect(settings.listen).toEqual({ port: 8080 });
 });
 
 test.each([

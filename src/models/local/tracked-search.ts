@@ -78,7 +78,7 @@ export abstract class TrackedSearch implements Forecaster {
   }
 
   /** None while it warms up. */
-  protected neighbours(): Neighbour[] {
+  matches(): Neighbour[] {
     const { count, unbroken } = this.history;
     if (count < WARM_UP * this.rate || unbroken < WARM_UP_AFTER_BREAK * this.rate) return [];
     return weigh(this.search.nearest(), this.tracking.neighbours);

@@ -1,0 +1,84 @@
+import type { Attach } from '../dashboard/attach.js';
+import type { Server } from '../http/index.js';
+import { type Address, showAddress } from '../network.js';
+import { type Access, reachableHosts } from './access.js';
+import type { Session } from './session.js';
+
+export async function openBroker(session: Session, address: Address): Promise<Required<Address>> {
+  const { startBroker } = await import('../mqtt/index.js');
+  const { token } = await session.access();
+  const broker = await startBroker({ ...address, token });
+  session.own(broker);
+  session.broker = { port: broker.address.port, token };
+  return broker.address;
+}
+
+export async function openServer(session: Session, address: Address): Promise<Server> {
+  const { serve } = await import('../http/index.js');
+  const { emit, models, allowOrigin } = session.settings;
+  const { token, certificate } = await session.access();
+  const server = await serve({
+    ...address,
+    ...session.decoding,
+    emit,
+    models,
+    allowOrigin,
+    token,
+    certificate,
+  });
+  session.addSink(server);
+  return server;
+}
+
+/** The addresses of a server's routes, as a person would type them. */
+export type Links = Record<'dashboard' | 'phone' | 'feed' | 'ingest' | 'plainIngest', string>;
+
+function linksTo(
+  { host, port }: Required<Address>,
+  { certificate }: Access,
+  token: string | undefined,
+): Links {
+  const place = showAddress({ host: reachableHosts(host)[0], port });
+  const secure = certificate ? 's' : '';
+  const query = (first: string): string =>
+    token === undefined ? '' : `${first}token=${encodeURIComponent(token)}`;
+  return {
+    dashboard: `http${secure}://${place}/${query('?')}`,
+    phone: `http${secure}://${place}/phone${query('?')}`,
+    feed: `ws${secure}://${place}/feed${query('?')}`,
+    ingest: `http${secure}://${place}/ingest?stream=NAME${query('&')}`,
+    plainIngest: `http://${place}/ingest?stream=NAME${query('&')}`,
+  };
+}
+
+/** Tells the dashboard how sensors attach, and gives the links and the lines that the terminal may show. */
+export async function advertise(
+  session: Session,
+  server: Server,
+  mqtt?: string,
+): Promise<{ links: Links; phoneLines: string[] }> {
+  const access = await session.access();
+  const links = linksTo(server.address, access, access.token);
+  // A log is kept and passed around, so a token is shown only on a terminal.
+  const mayShow = access.token === undefined || process.stderr.isTTY;
+  const shown = mayShow ? links : linksTo(server.address, access, 'TOKEN');
+  const attach: Attach = { ingest: links.plainIngest, mqtt };
+  server.attach = attach;
+  if (!access.certificate) return { links: shown, phoneLines: [] };
+
+  const { default: qr } = await import('qrcode');
+  const { size, data } = qr.create(links.phone).modules;
+  attach.phone = { address: links.phone, qr: { size, modules: [...data] } };
+  const code = mayShow ? (await qr.toString(links.phone, { type: 'terminal', small: true })).split('\n') : [];
+  if (!mayShow && access.isTokenOurs)
+    code.push('  TOKEN is in lan.json, in the kinecast folder of your configuration folder.');
+  return {
+    links: shown,
+    phoneLines: [
+      `Phone: ${shown.phone}`,
+      ...code,
+      '  The browser will warn that it does not know the certificate, since this computer made it: choose Advanced, then Proceed.',
+      `  An app that refuses the certificate can send, unencrypted, to ${shown.plainIngest}`,
+    ],
+  };
+}

@@ -1,0 +1,7 @@
+/** What `/attach` answers: the ways to attach a sensor to this server. */
+export interface Attach {
+  ingest: string;
+  mqtt?: string;
+  /** Only over HTTPS. The QR code's modules run row by row, and 1 is dark. */
+  phone?: { address: string; qr: { size: number; modules: number[] } };
+}

@@ -1,0 +1,54 @@
+import { createServer as createHttpServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { createServer as createHttpsServer } from 'node:https';
+import { createServer as createTcpServer, type Server, type Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
+
+export interface Certificate {
+  cert: string;
+  key: string;
+}
+
+export interface Handlers {
+  request(request: IncomingMessage, response: ServerResponse): void;
+  upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void;
+}
+
+const TLS_HANDSHAKE = 0x16;
+const MOST_CONNECTIONS = 4000;
+/** A connection that neither sends nor takes anything for this long is cut. WebSockets have their own heartbeat. */
+const IDLE_MS = 60_000;
+
+/** With a certificate, one port speaks both HTTPS and plain HTTP, told apart by a connection's first byte. */
+export class Listener {
+  readonly server: Server;
+  private readonly sockets = new Set<Socket>();
+
+  constructor(certificate: Certificate | undefined, handlers: Handlers) {
+    const plain = createHttpServer();
+    const secure = certificate && createHttpsServer(certificate);
+    for (const server of secure ? [plain, secure] : [plain]) {
+      server.on('request', (request, response) => handlers.request(request, response));
+      server.on('upgrade', (request, socket, head) => handlers.upgrade(request, socket, head));
+      server.timeout = IDLE_MS;
+    }
+    const sort = (socket: Socket): void => {
+      const cut = (): void => void socket.destroy();
+      socket.setTimeout(IDLE_MS).once('timeout', cut).on('error', cut);
+      socket.once('data', (first) => {
+        socket.setTimeout(0).off('timeout', cut).pause().unshift(first);
+        (first[0] === TLS_HANDSHAKE && secure ? secure : plain).emit('connection', socket);
+        process.nextTick(() => socket.resume());
+      });
+    };
+    this.server = secure ? createTcpServer({ noDelay: true }, sort) : plain;
+    this.server.maxConnections = MOST_CONNECTIONS;
+    this.server.on('connection', (socket) => {
+      this.sockets.add(socket);
+      socket.on('close', () => this.sockets.delete(socket));
+    });
+  }
+
+  cutConnections(): void {
+    for (const socket of this.sockets) socket.destroy();
+  }
+}

@@ -1,0 +1,37 @@
+import type { Explanation } from '../messages.js';
+import { roundTo } from '../numeric.js';
+import type { ModelPool } from './model-pool.js';
+
+const MOST_NEIGHBOURS = 8;
+const PAST_SECONDS = 0.5;
+
+/** The matches as curves. Their times count back from `t` by samples, so a gap since then is left out. */
+export function explain(
+  matches: readonly { at: number; weight: number }[],
+  { history, horizon }: ModelPool,
+  t: number,
+  rate: number,
+): Explanation {
+  const { magnitude, end, offset } = history;
+  const kept = matches.slice(0, MOST_NEIGHBOURS);
+  const runs = history.runs();
+  const leadOf = (at: number): number =>
+    at + offset + 1 - (runs.findLast(({ from }) => from <= at + offset)?.from ?? 0);
+  const length = Math.min(
+    Math.ceil(PAST_SECONDS * rate),
+    history.unbroken,
+    ...kept.map(({ at }) => leadOf(at)),
+  );
+  const curve = (count: number, position: (i: number) => number): number[] =>
+    Array.from({ length: count }, (_, i) => roundTo(magnitude[position(i)], 1000));
+  const pastOf = (at: number): number[] => curve(length, (i) => at + 1 - length + i);
+  return {
+    present: pastOf(end - 1),
+    neighbours: kept.map(({ at, weight }) => ({
+      t: roundTo(t - (end - 1 - at) / rate, 1e6),
+      weight: roundTo(weight, 1000),
+      past: pastOf(at),
+      continuation: curve(horizon, (step) => at + 1 + (step % (end - 1 - at))),
+    })),
+  };
+}
