@@ -150,7 +150,7 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
   timeUnit: {
     group: 'Input',
     argument: 'unit',
-    value: optional(TIME_UNIT, 's, ms, us or ns (default: detected)'),
+    value: optional(TIME_UNIT, 's, ms, us, ns, min or d (default: detected)'),
   },
   inputRate: { group: 'Input', argument: 'hz', value: optional(INPUT_RATE) },
   speed: {

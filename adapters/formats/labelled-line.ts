@@ -16,6 +16,7 @@ const FIELD = new RegExp(
   String.raw`(${LABEL})(?:\s{0,8}[:=]\s*|[,;\t] *| +)[([]?\s*(${NUMBER}(?:[\s,;|]+${NUMBER})*)[)\]]?(?: ?(${UNIT})(?!\s*[:=]))?`,
   'giu',
 );
+const DECIMAL_COMMA = /([xyz]\s{0,8}[:=]\s{0,8}-?\d+),(\d+)(?![\d.]|,[-\d])/gi;
 const TELEPLOT = /^>([^:|§]+):([^|§]+)(?:§([^|]*))?(?:\|(.*))?$/;
 
 function withUnit(label: string, unit: string | undefined): string {
@@ -37,14 +38,22 @@ export function fieldsOf(line: string): Field[] {
   if (line.length > LONGEST_LINE) return [];
   const teleplot = TELEPLOT.exec(line.trim());
   if (teleplot && !/[ ,\t]\p{L}+:/u.test(line)) return teleplotFields(teleplot);
-  const matches = [...line.matchAll(FIELD)];
+  const text = line.replace(DECIMAL_COMMA, '$1.$2');
+  const matches = [...text.matchAll(FIELD)];
+  // In `Gyro: X=1`, the sensor's name stands apart from the axis, and belongs to it.
+  const leadOf = (i: number): string => {
+    const lead = text.slice(i > 0 ? matches[i - 1].index + matches[i - 1][0].length : 0, matches[i].index);
+    return /^[xyz]\d?$/i.test(matches[i][1].trim()) && /\p{L}/u.test(lead)
+      ? lead.slice(-60).replace(/^\P{L}+/u, '')
+      : '';
+  };
   // A unit after the last of three axes holds for the two before it.
   const unitFor = (i: number): string | undefined => {
     const left = 2 - 'xyz'.indexOf(matches[i][1].trim().slice(-1).toLowerCase());
     return matches[i][3] ?? (left <= 2 ? matches[i + left]?.[3] : undefined);
   };
   return matches.map(([, label, numbers], i) => ({
-    label: withUnit(label.trim(), unitFor(i)),
+    label: withUnit(leadOf(i) + label.trim(), unitFor(i)),
     values: numbers.split(/[\s,;|]+/).map((number) => toNumber(number)),
   }));
 }

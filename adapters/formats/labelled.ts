@@ -93,8 +93,9 @@ export class LabelledReader implements FormatReader {
     }
     const { axis, rank, group } = this.sensors.meaning(label);
     if (axis === undefined && (count < 3 || rank === RANK.unnamed)) return {};
-    if (group !== '') this.subject = group;
-    const name = group === '' ? `${this.subject || (otherSensor ?? '')} ${label}` : label;
+    const isBare = !/\p{L}/u.test(group);
+    if (!isBare) this.subject = group;
+    const name = isBare ? `${this.subject || (otherSensor ?? '')} ${label}` : label;
     return this.sensors.accepts(name) ? { axis, name } : {};
   }
 }

@@ -24,7 +24,8 @@ const OTHER_SENSOR =
 /** Figures about an axis, which are not its value. */
 const DERIVED =
   /^(bias|offset|cov\p{L}*|var|variance|std|min|max|mean|rms|scale|range|gain|noise|error|err)$/u;
-const TIME = /^(t|ts|time\p{L}*|stamp|datetime|epoch|unix|uptime|zeit\p{L}*|temps|tiempo|tempo|время|时间)$/u;
+const TIME =
+  /^(t|ts|time\p{L}*|\p{L}*time(stamp)?|created|stamp|datetime|epoch|unix|uptime|zeit\p{L}*|temps|tiempo|tempo|время|时间)$/u;
 const NOT_TIME = /^(delta|dt|diff|interval|step|zone|timezone|timeout|timed|timer)$/;
 const GLUED_AXIS =
   /^(?:(a|acc|accl|accel|acceleration|accelerometer|gf|g|gy|gyr|gyro|w|m|mag|raw)([xyz])|([xyz])(a|acc|accl|accel|acceleration|axis|g|mg|gyr|gyro|mag|raw|val|value|out))$/;
@@ -33,6 +34,7 @@ const TIME_UNITS: [RegExp, string][] = [
   [/^(s|secs?|seconds?)$/, 's'],
   [/^(ms|msec|millis|milliseconds?|timems)$/, 'ms'],
   [/^([uµμ]s|usec|micros|microseconds?|timeus)$/, 'us'],
+  [/^(min|minutes)$/, 'min'],
   [/^(ns|nsec|nanos|nanoseconds?)$/, 'ns'],
 ];
 
@@ -84,7 +86,11 @@ export function meaningOf(text: string): Meaning {
   )?.[1];
   const isTime =
     all.some((word) => TIME.test(word)) ||
-    (timeUnit !== undefined && stated === undefined && all.length <= 2 && all[0].length > 1);
+    (timeUnit !== undefined &&
+      stated === undefined &&
+      all.length <= 2 &&
+      all[0].length > 1 &&
+      timeUnit !== 'min');
   const isElapsed = all.includes('elapsed') && (isTime || all.length === 1 || timeUnit !== undefined);
   const canBeTime = axisAt < 0 && !all.some((word) => NOT_TIME.test(word)) && !/°|^[cf]$/i.test(stated ?? '');
   return {
@@ -92,7 +98,9 @@ export function meaningOf(text: string): Meaning {
     rank: rankOf(words, stated),
     group: words.join(' '),
     unit: unitName(stated ?? trailing ?? (words.includes('gf') ? 'g' : '')),
-    timeRank: canBeTime ? Number(isTime) + 2 * Number(isElapsed) : 0,
+    timeRank: canBeTime
+      ? Number(isTime) + 2 * Number(isElapsed) + Number(/^(millis|micros)$/.test(all.join()))
+      : 0,
     timeUnit,
   };
 }
@@ -126,7 +134,7 @@ export function otherSensorIn(name: string): string | undefined {
   if (words.some((word) => word.length > 1 && ACCELERATION.test(word))) return undefined;
   if (words.join() === 'gravity') return 'gravity';
   return words.find((word) =>
-    /^(gyro|gyroscope|magnetometer|magnetic|orientation|rotation)(uncalibrated)?$/.test(word),
+    /^(gyr|gyro|gyroscope|magnetometer|magnetic)(uncalibrated)?$/.test(word),
   );
 }
 

@@ -28,8 +28,11 @@ export class SensorChoice {
 
   accepts(name: string): boolean {
     const meaning = this.meaning(name);
-    if (meaning.rank > (this.chosen?.rank ?? RANK.other)) this.chosen = meaning;
-    if (meaning.group === this.chosen?.group && meaning.rank === this.chosen.rank) return true;
+    // Of two readings of one sensor, the one with a unit is the converted one.
+    const worth = (candidate: Meaning | undefined): number =>
+      candidate?.rank ? candidate.rank + (candidate.unit ? 0.5 : 0) : 0;
+    if (worth(meaning) > worth(this.chosen)) this.chosen = meaning;
+    if (meaning.group === this.chosen?.group && worth(meaning) === worth(this.chosen)) return true;
     this.ignore(name);
     return false;
   }

@@ -10,12 +10,15 @@ import type { Batch, FormatHints } from './reading.js';
 import { Resampler, type ResamplerState } from './resampler.js';
 import { StampClock } from './stamp-clock.js';
 import { UnitGate, type UnitChoice, type UnitGateState } from './unit-gate.js';
+import { STANDARD_GRAVITY } from './units.js';
 
 /** Beyond any sensor's counts, and small enough that sums of readings stay finite. */
 const LARGEST_VALUE = 1e12;
 /** Nanoseconds since 1970 stay below this. */
 const LARGEST_STAMP = 1e19;
 
+/** In readings: longer than any jump. */
+const LONGEST_FALL = 150;
 const SLOWEST_USEFUL_RATE = 15;
 const FASTEST_LIKELY_RATE = 50_000;
 
@@ -27,6 +30,8 @@ interface State {
   bad: number;
   late: number;
   missing: number;
+  /** Readings in a row without gravity, where it is expected. */
+  weightless: number;
   isStalled: boolean;
 }
 
@@ -41,7 +46,15 @@ export interface NormalizerState {
 
 /** Turns one stream's readings into samples in g on an even grid: clock, resampler, unit, range. */
 export class Normalizer {
-  private state: State = { clockKind: undefined, hints: {}, bad: 0, late: 0, missing: 0, isStalled: false };
+  private state: State = {
+    clockKind: undefined,
+    hints: {},
+    bad: 0,
+    late: 0,
+    missing: 0,
+    weightless: 0,
+    isStalled: false,
+  };
   private clock: Clock | undefined;
   private readonly delivery = new Delivery();
   private readonly settings: NormalizeSettings;
@@ -156,9 +169,19 @@ export class Normalizer {
       this.writer.warn('bad-value', 'A reading whose t, x, y or z is no usable number was skipped.');
       return;
     }
+    if (this.state.hints.hasGravity) this.checkGravity(Math.hypot(x, y, z));
     this.state.clockKind ??= this.chooseClock(hasStamp, arrival !== undefined);
     this.clock ??= this.createClock(this.state.clockKind);
     this.clock.push(t, x, y, z, arrival ?? 0);
+  }
+
+  private checkGravity(metricSize: number): void {
+    this.state.weightless = metricSize < STANDARD_GRAVITY / 2 ? this.state.weightless + 1 : 0;
+    if (this.state.weightless !== LONGEST_FALL) return;
+    this.writer.warn(
+      'no-gravity',
+      'Gravity does not show, though this sender includes it; check that the chosen sensor is the accelerometer.',
+    );
   }
 
   private chooseClock(hasStamp: boolean, isLive: boolean): ClockKind {

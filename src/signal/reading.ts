@@ -17,6 +17,8 @@ export interface FormatHints {
   timeUnit?: string;
   /** Taken if gravity does not show the unit. */
   likelyUnit?: string;
+  /** This sender's accelerometer always includes gravity, and its other sensors look just like it. */
+  hasGravity?: boolean;
   /** Hz, as a header states it. It serves a file whose rows have no times. */
   rate?: number;
   /** Which of the sender's settings raises its rate. */

@@ -3,14 +3,21 @@ import { copyState } from '../state.js';
 import type { Clock, Steps, TimedSink } from './clock.js';
 import { Sequencer, type SequencerState, type Stamped } from './sequencer.js';
 
-export const SECONDS_PER_TICK: Record<string, number> = { s: 1, ms: 1e-3, us: 1e-6, ns: 1e-9 };
+export const SECONDS_PER_TICK: Record<string, number> = {
+  s: 1,
+  ms: 1e-3,
+  us: 1e-6,
+  ns: 1e-9,
+  min: 60,
+  d: 86_400,
+};
 
 const STAMPS_TO_JUDGE = 24;
 const LONGEST_HOLD = 2;
 const SPACING_CHANGE = 100;
 const COUNTER_SIZES = [2 ** 16, 2 ** 24, 2 ** 31, 2 ** 32];
 /** Units lie a factor of 1,000 apart, so one range of periods this wide picks exactly one. */
-const LONGEST_LIKELY_PERIOD = 0.75;
+const LONGEST_LIKELY_PERIOD = 0.55;
 
 interface State {
   held: Stamped[];
@@ -85,17 +92,19 @@ export class StampClock implements Clock {
     const spacing = held.length === 1 ? 0.01 : typicalSpacing(held);
     if (!(spacing > 0)) {
       this.sink.lost('bad', held.length);
-      this.sink.warn(
-        'clock-stuck',
-        `The time stamps do not advance from row to row (they stay near ${held[0][0]}); give the sender's rate with --input-rate.`,
-      );
+      const cause =
+        spacing < 0
+          ? 'run backwards; sort the rows with the oldest first'
+          : `do not advance from row to row (they stay near ${held[0][0]}); give the sender's rate with --input-rate`;
+      this.sink.warn('clock-stuck', `The time stamps ${cause}.`);
       return;
     }
     const unit = this.statedUnit ?? unitFromSpacing(spacing);
-    if (this.statedUnit === undefined && spacing === 1) {
+    const doubt = this.statedUnit === undefined && doubtAbout(spacing, held[0][0], unit);
+    if (doubt) {
       this.sink.warn(
         'time-unit-assumed',
-        'The stamps rise by exactly 1 and are taken as milliseconds; if they count samples, set --input-rate, and if they are seconds, --time-unit s.',
+        `The stamps are taken as ${unit}, but ${doubt}; set --time-unit or --input-rate if that is wrong.`,
       );
     }
     this.state.timeUnit = unit;
@@ -142,6 +151,13 @@ function typicalSpacing(readings: Stamped[]): number {
 }
 
 function unitFromSpacing(spacing: number): string {
-  const likely = Object.entries(SECONDS_PER_TICK).find(([, tick]) => spacing * tick <= LONGEST_LIKELY_PERIOD);
-  return likely?.[0] ?? 'ns';
+  return ['s', 'ms', 'us'].find((unit) => spacing * SECONDS_PER_TICK[unit] <= LONGEST_LIKELY_PERIOD) ?? 'ns';
+}
+
+/** Why stamps this far apart may be in another unit than the one that their spacing suggests. */
+function doubtAbout(spacing: number, first: number, unit: string): string | undefined {
+  if (spacing === 1) return 'rise by exactly 1, as a count of samples or whole seconds would';
+  const larger = 1000 * SECONDS_PER_TICK[unit];
+  const isDate = first * larger > 1e9 && first * larger < 4e9;
+  return isDate && spacing * larger <= 5 ? 'would be dates in the next larger unit' : undefined;
 }

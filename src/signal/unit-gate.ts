@@ -49,6 +49,8 @@ export class UnitGate extends Stateful<UnitGateState> implements GridSink {
   sample(t: number, x: number, y: number, z: number): void {
     const { choice, perG } = this.state;
     if (choice) this.sink.sample(t, x / perG, y / perG, z / perG);
+    // Zeros are the same in any unit, and a sensor that is still starting up sends little else.
+    else if (x === 0 && y === 0 && z === 0 && this.state.held.length === 0) this.sink.sample(t, 0, 0, 0);
     else this.hold([t, x, y, z]);
   }
 

@@ -9,6 +9,9 @@ const PER_G = new Map([
 ]);
 const SPELLINGS: [RegExp, string][] = [
   [/^(g|gs|g's|g-?force)$/, 'g'],
+  [/^mm\/s\^?[2²]$/, 'counts:9806.65'],
+  [/^cm\/s\^?[2²]$/, 'counts:980.665'],
+  [/^ft\/s\^?[2²]$/, 'counts:32.174'],
   [/^(mg|milli-?g)$/, 'mg'],
   [/^(m[/_p]?s[_^*]{0,2}[2²]|m[/_p]?s[/_p]?s|m[·*.]?s\^?(-2|⁻²)|m\/sec\^?2)$/, 'm/s2'],
 ];
@@ -49,7 +52,7 @@ export function guessUnit(x: number[], y: number[], z: number[]): UnitGuess {
   const ratio = size / perG(unit);
   // Counts lie only a factor of two apart, which hard movement can span, so they need a calmer signal.
   const isCounts = size >= 50;
-  if (steadiness >= (isCounts ? 0.85 : 0.7) && ratio > 0.8 && ratio < 1.25)
+  if (steadiness >= (isCounts ? 0.85 : 0.7) && Math.abs(Math.log(ratio)) < (isCounts ? 0.15 : 0.22))
     return { unit, evidence: 'clear', size };
   const isLikely = !isCounts && steadiness >= 0.4 && ratio > 0.6 && ratio < 2.5;
   return { unit, evidence: isLikely ? 'likely' : 'none', size };

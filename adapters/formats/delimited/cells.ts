@@ -27,7 +27,9 @@ export function separatorOf(line: string): Separator {
  * serial link would swallow every row after it.
  */
 export function splitCells(line: string, separator: Separator): string[] {
-  const bare = withoutWrapping(line);
+  const bare = withoutWrapping(separator === ',' && line.endsWith(';') ? line.slice(0, -1) : line);
+  // Columns that are aligned with spaces may have single spaces in their names.
+  if (separator === ' ' && /\p{L} [\p{L}([].* {2}/u.test(bare)) return bare.trim().split(/\s{2,}/);
   if (!bare.includes('"')) return separator === ' ' ? bare.trim().split(/\s+/) : bare.split(separator);
   if (separator === ' ') return (bare.match(/"[^"]*"|\S+/g) ?? []).map(unquote);
   const cells = [''];

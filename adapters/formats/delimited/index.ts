@@ -70,7 +70,7 @@ class DelimitedReader implements FormatReader {
   private readHeader(cells: string[]): void {
     // A few lines of numbers above a header are settings or calibration, not samples.
     this.held = [];
-    this.header = cells;
+    this.header = this.preamble.qualified(cells);
     this.banner = undefined;
     this.layout = undefined;
   }

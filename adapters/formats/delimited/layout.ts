@@ -179,5 +179,13 @@ function chooseColumns(
   // A data frame's index of dates has no name.
   const dated = rows[0].findIndex(isDateTime);
   if (dated >= 0 && (named.time === undefined || !/\d/.test(rows[0][named.time]))) named.time = dated;
+  named.tag ??= sensorColumnOf(rows[0]);
   return named;
+}
+
+function sensorColumnOf(row: string[]): number | undefined {
+  const index = row.findIndex(
+    (cell) => /^(acc|gyr|magn)/i.test(cell) && meaningOf(cell).rank !== RANK.unnamed,
+  );
+  return index < 0 ? undefined : index;
 }

@@ -2,7 +2,8 @@ import type { FormatHints } from '../../../src/signal/reading.js';
 import { unitName } from '../../../src/signal/units.js';
 import { meaningOf, RANK } from '../names.js';
 
-const STATED_RATE = /(?:sampl\w*|rate|frequency|\bat)\W{0,4}(\d+(?:[.,]\d+)?) ?Hz/i;
+const STATED_RATE =
+  /(?:sampl\w*(?:[ _]?(?:rate|freq\w*)| at)?|(?:^\W*|data |output )(?:rate|frequency)|ODR|ActiGraph.* at)\W{0,4}(\d+(?:[.,]\d+)?) ?Hz/i;
 const RATE_BEFORE_VALUE =
   /sampl\w*[ _]?(?:rate|freq\w*)(?: ?[([]Hz[)\]])?[\s:=,;"]+(\d+(?:\.\d+)?)[\s,;"]*$/i;
 
@@ -14,8 +15,18 @@ export class Preamble {
   /** The last line that could be a header. */
   lastCells: string[] = [];
 
+  private above: string[] = [];
+
+  /** A header that repeats its names has the sensors' names in the line above, each over its first column. */
+  qualified(header: string[]): string[] {
+    const named = header.filter(Boolean);
+    if (new Set(named).size === named.length) return header;
+    return header.map((name, i) => `${this.above.slice(0, i + 1).findLast(Boolean) ?? ''} ${name}`.trim());
+  }
+
   read(line: string, cells: string[]): void {
     if (cells.filter(Boolean).length >= 3) this.lastCells = cells;
+    this.above = cells;
     const text = line.slice(0, 500);
     const rate = Number((STATED_RATE.exec(text) ?? RATE_BEFORE_VALUE.exec(text))?.[1].replace(',', '.'));
     if (rate >= 0.1 && rate <= 1e5 && !/filter\W+(bandwidth|set)|gyro|magnet|cut-?off/i.test(text))

@@ -5,11 +5,14 @@ import { JsonFramer } from './framer.js';
 import { EXAMPLE, RecordReader } from './records.js';
 import { isSenml, SenmlReader } from './senml.js';
 import { isSensorLoggerPush, SensorLoggerReader } from './sensor-logger.js';
+import { asColumns } from './tables.js';
 import type { JsonObject } from './values.js';
 
 function parse(text: string): JsonObject | undefined {
   try {
-    return text.startsWith('{') ? (JSON.parse(text) as JsonObject) : undefined;
+    // Python prints a dictionary with single quotes.
+    const quoted = text.startsWith("{'") ? text.replaceAll("'", '"') : text;
+    return text.startsWith('{') ? (JSON.parse(quoted) as JsonObject) : undefined;
   } catch {
     return undefined;
   }
@@ -32,7 +35,7 @@ function open(out: Collector, context: ReadingContext): FormatReader {
         );
     } else if (!context.columns && isSensorLoggerPush(record)) sensorLogger.read(record);
     else if (!context.columns && isSenml(record)) senml.read(record);
-    else records.read(record);
+    else records.read(asColumns(record));
   };
   const framer = new JsonFramer(out, read, () => senml.beginPack());
   return {
@@ -47,6 +50,6 @@ function open(out: Collector, context: ReadingContext): FormatReader {
 }
 
 export const json: Format = {
-  evidence: (line) => (/^\s*(\[\s*)?\{\s*("|$)|^\[\s*\]?\s*$/.test(line.slice(0, 200)) ? 1 : 0),
+  evidence: (line) => (/^\s*(\[\s*)?\{\s*(["']|$)|^\[\s*\]?\s*$/.test(line.slice(0, 200)) ? 1 : 0),
   open,
 };

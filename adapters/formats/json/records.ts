@@ -5,7 +5,7 @@ import type { ReadingContext } from '../format.js';
 import { RANK } from '../names.js';
 import { SensorChoice } from '../sensor-choice.js';
 import { deviceOf, findShape, listsIn, otherSensorOf, type Shape, shapeAsChosen } from './shape.js';
-import { isObject, type JsonObject, numberOf, valueAt } from './values.js';
+import { isObject, type JsonObject, numberOf, secondsOfStamp, valueAt } from './values.js';
 
 export const EXAMPLE = '{"t":12.34,"x":0.1,"y":-0.2,"z":1}';
 
@@ -30,8 +30,15 @@ export class RecordReader {
   read(record: JsonObject, outer: { device?: string; tag?: string; depth: number } = { depth: 0 }): void {
     const device = deviceOf(record) ?? outer.device;
     if (!this.out.device(device)) return;
-    const ownTag = record.sensor ?? record.type ?? record.name ?? record.sensorType ?? record.sensor_type;
-    const tag = typeof ownTag === 'string' ? ownTag : outer.tag;
+    const ownTag =
+      record.sensor ?? record.type ?? record.name ?? record.sensorType ?? record.sensor_type ?? record.topic;
+    const isOtherUnit =
+      typeof record.unit === 'string' && this.sensors.meaning(`x (${record.unit})`).rank === RANK.other;
+    const tag = isOtherUnit
+      ? `x (${record.unit as string})`
+      : typeof ownTag === 'string'
+        ? ownTag
+        : outer.tag;
     const shape = this.shapeOf(record);
     if (shape) {
       if (this.isWanted(shape, tag)) this.readSamples(record, shape);
@@ -138,7 +145,7 @@ export class RecordReader {
   }
 
   private secondsOf(time: unknown): number {
-    if (isObject(time)) return numberOf(time.sec ?? time.secs) + 1e-9 * numberOf(time.nanosec ?? time.nsecs);
+    if (isObject(time)) return secondsOfStamp(time);
     return typeof time === 'string' && time.includes(':') ? this.dates.read(time) : numberOf(time);
   }
 }

@@ -1,6 +1,6 @@
 import type { FormatHints } from '../../../src/signal/reading.js';
 import { axisSets, bestTime, isDeviceName, meaningOf, RANK } from '../names.js';
-import { isObject, type JsonObject, type Path, parsePath, valueAt } from './values.js';
+import { isObject, type JsonObject, type Path, parsePath, secondsOfStamp, valueAt } from './values.js';
 
 /** Where a sender's records keep their samples. Each path leads to a number, or to a column of them. */
 export interface Shape {
@@ -19,8 +19,7 @@ const SENSOR_PERIOD = "set the app's sampling period to 10000 µs";
 
 /** The paths to all that is no object. */
 function leavesOf(value: unknown, path: Path = [], leaves: Path[] = []): Path[] {
-  const isStamp =
-    isObject(value) && (('sec' in value && 'nanosec' in value) || ('secs' in value && 'nsecs' in value));
+  const isStamp = isObject(value) && path.length > 0 && !Number.isNaN(secondsOfStamp(value));
   if (!isObject(value) || isStamp) leaves.push(path);
   else if (path.length < DEEPEST) {
     for (const [key, child] of Object.entries(value))
@@ -36,7 +35,13 @@ function senderHints(record: JsonObject): FormatHints {
     'timestamp' in record &&
     ('accuracy' in record || String(record.type).startsWith('android.'));
   if (isAndroid)
-    return { format: 'SensorServer or SensorSpot', unit: 'm/s2', timeUnit: 'ns', rateAdvice: SENSOR_PERIOD };
+    return {
+      format: 'SensorServer or SensorSpot',
+      unit: 'm/s2',
+      hasGravity: !('type' in record),
+      timeUnit: 'ns',
+      rateAdvice: SENSOR_PERIOD,
+    };
   if (isObject((isObject(record.msg) ? record.msg : record).linear_acceleration)) {
     return {
       format: 'ROS',

@@ -27,3 +27,10 @@ export function parsePath(text: string): Path {
     .split(/[.[\]]+/)
     .filter(Boolean);
 }
+
+/** A stamp in two parts, as ROS and Firestore have it. NaN for any other object. */
+export function secondsOfStamp(stamp: JsonObject): number {
+  const nanoseconds =
+    stamp.nanosec ?? stamp.nsecs ?? stamp.nsec ?? stamp.nanoseconds ?? 1000 * numberOf(stamp.usec);
+  return numberOf(stamp.sec ?? stamp.secs ?? stamp.seconds) + 1e-9 * numberOf(nanoseconds);
+}

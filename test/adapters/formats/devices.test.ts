@@ -120,6 +120,33 @@ const SENDERS = {
     UNTIMED,
   ],
   'MicroPython tuples': [each((row) => `(${times(row, 1000, 0).join(', ')})`), UNTIMED],
+  'a sensor named before its axes': [
+    each(([x, y, z]) => `Gyro: X=3 Y=3 Z=3\nAcceleration: X:${x}, Y: ${y}, Z: ${z} g`),
+    UNTIMED,
+  ],
+  'labels with decimal commas': [
+    each((row) => row.map((v, a) => `a${'XYZ'[a]}=${comma(v.toFixed(4))}`).join('; ')),
+    UNTIMED,
+  ],
+  'a filter frequency above the rate': [
+    `# Low-pass filter at 20 Hz\n# Sample rate: 50 Hz\nx,y,z\n${each((row) => row.join())}`,
+  ],
+  'a header of two rows': [
+    `,Gyroscope,,,Accelerometer,,\nTime,X,Y,Z,X,Y,Z\n${each((row, t) => `${t},3,3,3,${row.join()}`)}`,
+  ],
+  'a header aligned with spaces': [
+    `Time (s)   Acc X (g)   Acc Y (g)   Acc Z (g)\n${each((row, t) => `${t}   ${row.join('  ')}`)}`,
+  ],
+  'sensors in turn, under any heading': [
+    `t,source,x,y,z\n${each((row, t) => `${t},gyro,3,3,3\n${t},accel,${row.join()}`)}`,
+  ],
+  'a data frame as JSON': [
+    JSON.stringify({
+      columns: ['t', 'z', 'y', 'x'],
+      data: rows.map((row, i) => [i / 50, ...row.toReversed()]),
+    }),
+  ],
+  "Python's dictionaries": [ndjson((row, t) => ({ t, ...xyz(row) })).replaceAll('"', "'")],
   Teleplot: [
     each(
       (row, t, i) =>
@@ -341,6 +368,7 @@ describe('what is no acceleration is refused, with the cause', () => {
       {},
       'counts per epoch',
     ],
+    ['a unit of rotation', ndjson((row) => ({ unit: 'rad/s', ...xyz(row) })), {}, 'no acceleration'],
     ['a zip archive', Buffer.from('PK\x03\x04 and so on', 'latin1'), {}, 'zip archive'],
     ['a missing column', plain, { columns: 'a,b,c' }, 'There is no column "a"'],
     ['the wrong --format', plain, { format: 'witmotion' }, 'holds no samples'],

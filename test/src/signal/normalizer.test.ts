@@ -62,6 +62,11 @@ describe('values', () => {
     expect(run([[0, 8192, 0, 16384]], { unit: 'counts:16384' }).rows).toEqual([[0, 0.5, 0, 1]]);
   });
 
+  test('zeros at the start do not decide the unit', () => {
+    const late = clean.map(([t], i) => [t, 0, 0, i < 450 ? 0 : 9.80665]);
+    expect(run(late)).toMatchObject({ events: [], input: { clipped: 0, detected: { unit: 'm/s2' } } });
+  });
+
   test('values beyond the range are clipped and counted', () => {
     const { rows, input } = run(clean.with(300, [3, 15, -15, 1]));
     expect(rows[300]).toEqual([3, 6, -6, 1]);

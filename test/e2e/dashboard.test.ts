@@ -1,0 +1,120 @@
+import { existsSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { chartOf, openPage } from '../support/browser.js';
+import { freePort, isOpen, kinecast, missing, until } from '../support/parts.js';
+import { stamped, walk } from '../support/signals.js';
+
+const RECORDING = '../shared/recordings/walk-hand.csv';
+
+async function listen(args = [], port = undefined) {
+  const chosen = port ?? (await freePort());
+  const run = kinecast(['run', '--listen', `${chosen}`, ...args]);
+  await until(() => isOpen(chosen));
+  const url = `http://127.0.0.1:${chosen}`;
+  const post = (stream, readings) =>
+    fetch(`${url}/ingest?${new URLSearchParams({ stream })}`, {
+      method: 'POST',
+      body: JSON.stringify(readings),
+    });
+  return { run, port: chosen, url, post };
+}
+
+const forecastIsDrawn = (page) => until(async () => (await chartOf(page)).coloured > 50);
+
+test('a real recording moves the chart, and the keyboard pauses it and switches models', async (context) => {
+  if (!existsSync(RECORDING)) missing(context, RECORDING);
+  const { page, problems, shows } = await openPage(context);
+  const { url } = await listen([RECORDING, '--speed', '2']);
+  const response = await page.goto(url);
+  await shows('Live');
+  await forecastIsDrawn(page);
+  await shows('ago', '#why');
+  await shows(/\d/, '#hidden-state');
+  await shows(/ensemble0\.\d+\d+%\d+%/, '#models');
+  const before = await chartOf(page);
+  await until(async () => (await chartOf(page)).picture !== before.picture);
+
+  await page.keyboard.press('p');
+  await shows('Resume', '#pause');
+  for (const toggle of await page.getByRole('checkbox').all()) await toggle.press('Space');
+  await until(async () => (await chartOf(page)).coloured === 0);
+  await until(async () => {
+    const { picture } = await chartOf(page);
+    await sleep(300);
+    return picture === (await chartOf(page)).picture;
+  });
+  expect(response.headers()['content-security-policy']).toContain("default-src 'none'");
+  expect(problems).toEqual([]);
+});
+
+test('it goes through its states honestly, and a name with markup stays text', async (context) => {
+  const { page, problems, shows } = await openPage(context);
+  const { url, post } = await listen();
+  const name = '<img src=x onerror="document.title=1">';
+  const readings = stamped(walk(600));
+  await page.goto(url);
+  await shows('No sensor yet');
+  await shows('/ingest?stream=NAME', '#ingest-address');
+  await post(name, readings.slice(0, 150));
+  await shows('Warming up');
+  await post(name, readings.slice(150));
+  await shows('Live');
+  await forecastIsDrawn(page);
+  await shows('Stalled');
+  await until(async () => (await chartOf(page)).coloured === 0);
+  expect(await page.locator('#title').textContent()).toBe(name);
+  expect(await page.locator('main img').count()).toBe(0);
+  expect(problems).toEqual([]);
+});
+
+test.for([
+  ['one sample', [{ t: 0, x: 0, y: 0, z: 1 }]],
+  ['a constant', stamped(Array.from({ length: 400 }, () => [0, 0, 1]))],
+  ['a bad value', stamped(walk(400)).with(200, { t: 2, x: 'nan', y: 0, z: 1 })],
+])('%s breaks no chart, and a late viewer sees it at once', async ([_what, readings], context) => {
+  const { page, problems, shows } = await openPage(context);
+  const { url, post } = await listen(['--unit', 'g', '--input-rate', '100']);
+  await post('a', readings);
+  await until(async () => (await (await fetch(`${url}/streams`)).json())[0]?.state === 'stalled');
+  await page.goto(url);
+  await shows('Stalled');
+  const box = await page.locator('.magnitude .u-over').boundingBox();
+  await until(async () => {
+    await page.mouse.move(box.x + 0.8 * box.width + Math.random() / 2, box.y + 20);
+    return /measured \d\.\d{3}/.test(await page.locator('.magnitude .readout').textContent());
+  });
+  expect(problems).toEqual([]);
+});
+
+test('the page recovers unaided when the server restarts', async (context) => {
+  const { page, shows } = await openPage(context);
+  const args = ['sim:walk', '--speed', '3'];
+  const first = await listen(args);
+  await page.goto(first.url);
+  await shows('Live');
+  await first.run.stop('SIGKILL');
+  await shows('Disconnected');
+  await until(async () => (await chartOf(page)).coloured === 0);
+  await listen(args, first.port);
+  await shows('Live');
+  await forecastIsDrawn(page);
+  expect(await page.locator('#simulated').isVisible()).toBe(true);
+});
+
+test('where WebSockets fail, it reads the feed as server-sent events', async (context) => {
+  const { page, shows } = await openPage(context);
+  const { url } = await listen(['sim:walk', '--speed', '3']);
+  await page.addInitScript(() => {
+    const Real = WebSocket;
+    globalThis.WebSocket = class extends Real {
+      constructor(address) {
+        super(address.replace('/feed', '/nowhere'));
+      }
+    };
+  });
+  await page.goto(url);
+  await shows('Live');
+  await forecastIsDrawn(page);
+  expect(await page.locator('#title').textContent()).toBe('simulated-walker');
+});

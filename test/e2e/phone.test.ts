@@ -1,0 +1,135 @@
+import { X509Certificate } from 'node:crypto';
+import { readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { WebSocket } from 'ws';
+import { chartOf, openPage } from '../support/browser.js';
+import { freePort, isOpen, kinecast, parseLines, scratch, until } from '../support/parts.js';
+import { ofType, rowsOf, walk } from '../support/signals.js';
+
+async function lan(home = scratch()) {
+  const port = await freePort();
+  const args = [
+    'run',
+    '--lan',
+    '--listen',
+    `127.0.0.1:${port}`,
+    '--models',
+    'knn-dtw',
+    '--to',
+    '-',
+    '--emit',
+    'samples,forecast,status',
+  ];
+  const run = kinecast(args, { XDG_CONFIG_HOME: home });
+  await until(() => run.output.stderr.includes('Phone:'));
+  const file = join(home, 'kinecast', 'lan.json');
+  const { token, cert } = JSON.parse(readFileSync(file, 'utf8'));
+  return {
+    run,
+    home,
+    file,
+    port,
+    token,
+    cert,
+    url: `https://127.0.0.1:${port}`,
+    messages: () => parseLines(run.output.stdout),
+  };
+}
+
+/** Plays rows as motion events at 50 Hz, with even stamps whatever the timer does. */
+const emulateMotion = (page, rows, sign = 1) =>
+  page.addInitScript(
+    ([samples, scale]) => {
+      let sent = 0;
+      let start;
+      setInterval(() => {
+        if (document.body?.dataset.view !== 'stream') return;
+        start ??= performance.now() + 100;
+        for (; start + 20 * sent <= performance.now(); sent++) {
+          const [x, y, z] = samples[(2 * sent) % samples.length].map((value) => scale * value);
+          const event = new DeviceMotionEvent('devicemotion', { accelerationIncludingGravity: { x, y, z } });
+          dispatchEvent(Object.defineProperty(event, 'timeStamp', { value: start + 20 * sent }));
+        }
+      }, 10);
+    },
+    [rows, sign * 9.80665],
+  );
+
+test("an iPhone's motion comes back as forecasts, with its sign evened out and nothing lost offline", async (context) => {
+  const { page, shows } = await openPage(context, {
+    userAgent: 'Mozilla/5.0 (iPhone; CPU iPhone OS 17_0 like Mac OS X)',
+  });
+  const { url, token, messages } = await lan();
+  const rows = walk(6000);
+  await emulateMotion(page, rows, -1);
+  await page.goto(`${url}/phone?token=${token}`);
+  await page.getByRole('button', { name: 'Start' }).click();
+  await shows('Live');
+  await shows(/^(4|5)\d Hz/, '#rate');
+  await until(async () => (await chartOf(page)).coloured > 20);
+
+  await page.context().setOffline(true);
+  await shows('Offline');
+  const before = rowsOf(messages()).length;
+  await page.waitForTimeout(1500);
+  await page.context().setOffline(false);
+  await until(() => rowsOf(messages()).length > before + 300);
+  const received = rowsOf(messages()).filter((_, i) => i % 2 === 0);
+  expect(Math.max(...received.map(([, ...row], i) => Math.abs(row[2] - rows[2 * i][2])))).toBeLessThan(0.01);
+  expect(ofType(messages(), 'forecast').length).toBeGreaterThan(10);
+});
+
+test('without the token, the phone and the dashboard are refused, and say so', async (context) => {
+  const { page, shows } = await openPage(context);
+  const { url, messages } = await lan();
+  await emulateMotion(page, walk(100));
+  await page.goto(`${url}/phone?token=wrong`);
+  await page.getByRole('button', { name: 'Start' }).click();
+  await shows('Refused');
+  await page.goto(url);
+  await shows('Token needed');
+  expect(messages()).toEqual([]);
+});
+
+test('it says when there is no sensor, no permission or no secure context', async (context) => {
+  const { page, shows } = await openPage(context, {}, ['--host-resolver-rules=MAP kinecast.local 127.0.0.1']);
+  const port = await freePort();
+  kinecast(['run', '--listen', `${port}`]);
+  await until(() => isOpen(port));
+  await page.goto(`http://127.0.0.1:${port}/phone`);
+  await page.evaluate(() => (DeviceMotionEvent.requestPermission = async () => 'granted'));
+  await page.getByRole('button', { name: 'Start' }).click();
+  await shows('No motion sensor', '#notice');
+  await page.evaluate(() => (DeviceMotionEvent.requestPermission = async () => 'denied'));
+  await page.getByRole('button', { name: 'Start' }).click();
+  await shows('not allowed', '#notice');
+  await page.goto(`http://kinecast.local:${port}/phone`);
+  await shows('only over HTTPS', '#notice');
+  expect(await page.getByRole('button', { name: 'Start' }).isDisabled()).toBe(true);
+});
+
+test('the certificate is SHA-256 and is kept with the token, which no log shows', async () => {
+  const first = await lan();
+  const { stderr } = await first.run.stop();
+  const second = await lan(first.home);
+  const sha256WithRsa = Buffer.from('2a864886f70d01010b', 'hex');
+  expect(new X509Certificate(first.cert).raw.includes(sha256WithRsa)).toBe(true);
+  expect([second.cert, second.token]).toEqual([first.cert, first.token]);
+  expect(statSync(first.file).mode & 0o077).toBe(0);
+  expect(stderr).not.toContain(first.token);
+});
+
+test('an app may send over plain HTTP with the token, and can do nothing else there', async () => {
+  const { port, token } = await lan();
+  const plain = `127.0.0.1:${port}`;
+  const post = async (query) =>
+    (await fetch(`http://${plain}/ingest${query}`, { method: 'POST', body: '0,0,1' })).status;
+  expect([await post(`?token=${token}`), await post('')]).toEqual([200, 401]);
+  expect((await fetch(`http://${plain}/streams?token=${token}`, { redirect: 'manual' })).status).toBe(307);
+  const feed = new WebSocket(`ws://${plain}/feed?token=${token}`);
+  onTestFinished(() => feed.terminate());
+  expect(await new Promise((resolve) => feed.on('error', ({ message }) => resolve(message)))).toContain(
+    '403',
+  );
+});

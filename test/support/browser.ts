@@ -1,0 +1,36 @@
+import { chromium } from 'playwright-core';
+import { onTestFinished } from 'vitest';
+import { need } from './parts.js';
+
+/** A page in a Chromium that ends with the test. `problems` gathers its errors, and its requests to other hosts. */
+export async function openPage(context, options = {}, args = []) {
+  const browser = await chromium.launch({
+    executablePath: need(context, 'chromium'),
+    args: ['--disable-quic', ...args],
+  });
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage({ ignoreHTTPSErrors: true, ...options });
+  const problems = [];
+  page.on('pageerror', (error) => problems.push(error.message));
+  page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));
+  page.on(
+    'request',
+    (request) => new URL(request.url()).hostname !== '127.0.0.1' && problems.push(request.url()),
+  );
+  return {
+    page,
+    problems,
+    shows: (text, selector = '#state') => page.locator(selector).filter({ hasText: text }).waitFor(),
+  };
+}
+
+/** The magnitude chart's pixels, and how many of those to the right of "now" have a colour. */
+export const chartOf = (page) =>
+  page.locator('.magnitude canvas').evaluate((canvas) => {
+    const from = Math.floor(0.85 * canvas.width);
+    const { data } = canvas.getContext('2d').getImageData(from, 0, canvas.width - from, canvas.height);
+    let coloured = 0;
+    for (let i = 0; i < data.length; i += 4)
+      if (data[i + 3] > 200 && Math.abs(data[i] - data[i + 2]) > 80) coloured++;
+    return { picture: canvas.toDataURL(), coloured };
+  });
