@@ -43,11 +43,15 @@ function choose(stream: string): void {
   streams.mark(stream);
 }
 
-function setPaused(isPaused: boolean): void {
-  view?.setPaused(isPaused);
-  pauseButton.setAttribute('aria-pressed', `${isPaused}`);
-  setText(pauseButton, isPaused ? 'Resume' : 'Pause');
-  byId('rewind-control').hidden = !isPaused;
+function isPaused(): boolean {
+  return pauseButton.getAttribute('aria-pressed') === 'true';
+}
+
+function setPaused(paused: boolean): void {
+  view?.setPaused(paused);
+  pauseButton.setAttribute('aria-pressed', `${paused}`);
+  setText(pauseButton, paused ? 'Resume' : 'Pause');
+  byId('rewind-control').hidden = !paused;
   rewind.value = '0';
 }
 
@@ -62,8 +66,11 @@ function hear(status: StatusMessage): void {
     shown &&
     isActive(status) &&
     (!isActive(shown) || (shown.detected.format === 'simulated' && status.detected.format !== 'simulated'));
-  const isPaused = pauseButton.getAttribute('aria-pressed') === 'true';
-  if (!shown || (isNew && status.stream === picked) || (outshines && !isPaused && !streams.statusOf(picked)))
+  if (
+    !shown ||
+    (isNew && status.stream === picked) ||
+    (outshines && !isPaused() && !streams.statusOf(picked))
+  )
     choose(status.stream);
 }
 
@@ -77,7 +84,7 @@ function showState(status: StatusMessage | undefined): void {
       : '';
   document.body.dataset.state = state;
   document.body.dataset.view = status ? 'stream' : 'none';
-  setText(byId('state'), name);
+  setText(byId('state'), isPaused() && state === 'live' ? 'Paused' : name);
   setText(byId('title'), status?.stream ?? '');
   byId('simulated').hidden = !isSimulated;
   const warning = connection === 'open' ? view?.warning : undefined;
@@ -114,7 +121,7 @@ readFeed(
     },
   },
 );
-pauseButton.addEventListener('click', () => setPaused(pauseButton.getAttribute('aria-pressed') !== 'true'));
+pauseButton.addEventListener('click', () => setPaused(!isPaused()));
 addEventListener('keydown', ({ key, ctrlKey, metaKey }) => {
   if (key === 'p' && !ctrlKey && !metaKey) pauseButton.click();
 });

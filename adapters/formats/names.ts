@@ -133,9 +133,7 @@ export function otherSensorIn(name: string): string | undefined {
   const words = wordsOf(last);
   if (words.some((word) => word.length > 1 && ACCELERATION.test(word))) return undefined;
   if (words.join() === 'gravity') return 'gravity';
-  return words.find((word) =>
-    /^(gyr|gyro|gyroscope|magnetometer|magnetic)(uncalibrated)?$/.test(word),
-  );
+  return words.find((word) => /^(gyr|gyro|gyroscope|magnetometer|magnetic)(uncalibrated)?$/.test(word));
 }
 
 const DEVICE_NAME = /^(stream|device([ _-]?(id|name))?)$/i;
