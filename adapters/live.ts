@@ -11,9 +11,14 @@ export interface NoticeOptions {
 const FIRST_RETRY_MS = 200;
 const LONGEST_RETRY_MS = 5000;
 
+/** Seconds on a steady clock that starts at the date, so that saved arrival times mean something to a later run. */
+export function now(): number {
+  return (performance.timeOrigin + performance.now()) / 1000;
+}
+
 /** Stamps batches with the time of their arrival, and passes them on. */
 export function deliver(batches: Batch[], observer: Pick<Observer<Batch>, 'next'>): void {
-  const arrival = performance.now() / 1000;
+  const arrival = now();
   for (const batch of batches) {
     batch.arrival = arrival;
     observer.next(batch);

@@ -3,6 +3,7 @@ import type { Subscriber } from 'rxjs';
 import { type NormalizeOptions, resolveNormalizeOptions } from '../src/signal/normalize-options.js';
 import { Normalizer } from '../src/signal/normalizer.js';
 import type { Batch } from '../src/signal/reading.js';
+import { split } from './feeder.js';
 
 export interface PaceOptions {
   /** 1 is real time, 2 twice as fast, and Infinity as fast as it goes. */
@@ -59,11 +60,4 @@ export class Pacer {
     while (!this.subscriber.closed && performance.now() < due)
       await sleep(Math.min(100, due - performance.now()));
   }
-}
-
-function* split(batch: Batch, readings: number): Generator<Batch> {
-  const size = 4 * readings;
-  const { stream, hints, values } = batch;
-  yield { ...batch, values: values.slice(0, size) };
-  for (let i = size; i < values.length; i += size) yield { stream, hints, values: values.slice(i, i + size) };
 }

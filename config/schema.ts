@@ -1,15 +1,15 @@
 import { DEFAULT_EMIT, type MessageType } from '../src/messages.js';
 import { DEFAULT_MODELS, MODELS } from '../src/models/table.js';
-import { duration, type Parameter, toggle } from '../src/parameters.js';
+import { choice, duration, type Parameter, toggle, whole } from '../src/parameters.js';
 import { COLUMNS, FORMAT } from '../src/signal/format-options.js';
 import { INPUT_RATE, RANGE, RATE, TIME_UNIT, UNIT } from '../src/signal/normalize-options.js';
 import { HISTORY, HOP, HORIZON, LEVEL, MESSAGE_TYPE, SENSITIVITY } from '../src/stream/forecast-options.js';
-import { MAX_STREAMS } from '../src/stream/limits.js';
+import { LIMITS, type Limits } from '../src/stream/limits.js';
 import { WARMUP } from '../src/stream/stream-evaluator.js';
 import { address, type HostAndPort, list, optional, origin, speed, tableOfTables, text } from './values.js';
 
 /** Every setting, checked. Durations are in seconds. */
-export interface Settings {
+export interface Settings extends Limits {
   sources: readonly string[];
   listen: HostAndPort | undefined;
   broker: HostAndPort | undefined;
@@ -21,7 +21,11 @@ export interface Settings {
   allowOrigin: readonly string[];
   to: readonly string[];
   emit: readonly MessageType[];
-  maxStreams: number;
+  logFormat: 'text' | 'json' | undefined;
+  state: string | undefined;
+  stateEvery: number;
+  record: string | undefined;
+  recordEvery: number;
   models: readonly string[];
   parameters: Record<string, object>;
   horizon: number;
@@ -42,13 +46,24 @@ export interface Settings {
   rosTopic: string | undefined;
   mqttUsername: string | undefined;
   mqttPassword: string | undefined;
+  mqttQos: number | undefined;
+  mqttSession: string | undefined;
+  mqttQueue: number;
   tlsCa: string | undefined;
   tlsCert: string | undefined;
   tlsKey: string | undefined;
 }
 
 export type SettingGroup =
-  'Listening' | 'Serving' | 'Forecasting' | 'Scoring' | 'Tuning' | 'Input' | 'Connections';
+  | 'Listening'
+  | 'Serving'
+  | 'Keeping'
+  | 'Limits'
+  | 'Forecasting'
+  | 'Scoring'
+  | 'Tuning'
+  | 'Input'
+  | 'Connections';
 
 export interface Setting<Value> {
   group: SettingGroup;
@@ -116,7 +131,35 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
       COMMAS,
     ),
   },
-  maxStreams: { group: 'Serving', argument: 'count', value: MAX_STREAMS },
+  logFormat: {
+    group: 'Serving',
+    argument: 'format',
+    value: optional(choice(['text', 'json'], 'text or json (default: json unless on a terminal)')),
+  },
+  state: {
+    group: 'Keeping',
+    argument: 'folder',
+    value: text('save what has been learned, and go on from it'),
+  },
+  stateEvery: {
+    group: 'Keeping',
+    argument: 'duration',
+    value: duration('1m', ['10ms', '24h'], 'time between saves'),
+  },
+  record: { group: 'Keeping', argument: 'folder', value: text('write the normalised samples as CSV') },
+  recordEvery: {
+    group: 'Keeping',
+    argument: 'duration',
+    value: duration('1h', ['1s', '1000h'], 'signal in each file'),
+  },
+  maxLine: { group: 'Limits', argument: 'count', value: LIMITS.maxLine },
+  maxMessage: { group: 'Limits', argument: 'count', value: LIMITS.maxMessage },
+  maxDepth: { group: 'Limits', argument: 'count', value: LIMITS.maxDepth },
+  maxName: { group: 'Limits', argument: 'count', value: LIMITS.maxName },
+  maxRate: { group: 'Limits', argument: 'count', value: LIMITS.maxRate },
+  maxStreams: { group: 'Limits', argument: 'count', value: LIMITS.maxStreams },
+  maxConnections: { group: 'Limits', argument: 'count', value: LIMITS.maxConnections },
+  idle: { group: 'Limits', argument: 'duration', value: LIMITS.idle },
   models: {
     group: 'Forecasting',
     argument: 'names',
@@ -169,6 +212,21 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     argument: 'password',
     isSecret: true,
     value: text('its password; safer in KINECAST_MQTT_PASSWORD'),
+  },
+  mqttQos: {
+    group: 'Connections',
+    argument: 'level',
+    value: optional(whole(0, [0, 2], '0, 1 or 2 (default: 1 for subscribing, 0 for publishing)')),
+  },
+  mqttSession: {
+    group: 'Connections',
+    argument: 'name',
+    value: text('have the broker keep samples while kinecast is away'),
+  },
+  mqttQueue: {
+    group: 'Connections',
+    argument: 'count',
+    value: whole(2000, [0, 1e6], 'messages kept while a broker is away'),
   },
   tlsCa: {
     group: 'Connections',

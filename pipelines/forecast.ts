@@ -2,6 +2,7 @@ import type { OperatorFunction } from 'rxjs';
 import type { Message, Normalized } from '../src/messages.js';
 import { type ForecastOptions, resolveForecastOptions } from '../src/stream/forecast-options.js';
 import { StreamForecaster } from '../src/stream/stream-forecaster.js';
+import type { Memory } from './memory.js';
 import { normalizedStage } from './normalized-stage.js';
 
 /**
@@ -15,10 +16,14 @@ import { normalizedStage } from './normalized-stage.js';
  *
  * @throws KinecastError at once, if an option is wrong.
  */
-export function forecast(options: ForecastOptions = {}): OperatorFunction<Normalized, Message> {
+export function forecast({
+  memory,
+  ...options
+}: ForecastOptions & { memory?: Memory } = {}): OperatorFunction<Normalized, Message> {
   const settings = resolveForecastOptions(options);
   return normalizedStage((format, emit) => {
-    const forecaster = new StreamForecaster(format, settings, { message: emit });
+    const create = (): StreamForecaster => new StreamForecaster(format, settings, { message: emit });
+    const forecaster = memory?.open(format.stream, 'forecaster', create) ?? create();
     return { next: (item) => forecaster.push(item), end: () => forecaster.end() };
   });
 }

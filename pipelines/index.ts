@@ -18,5 +18,6 @@ export type { ForecastOptions } from '../src/stream/forecast-options.js';
 export type { Evaluation, ModelEvaluation } from '../src/stream/stream-evaluator.js';
 export { type EvaluateOptions, evaluate } from './evaluate.js';
 export { forecast } from './forecast.js';
+export type { Memory } from './memory.js';
 export { normalize } from './normalize.js';
 export { type PerStreamOptions, perStream } from './per-stream.js';

@@ -3,6 +3,7 @@ import type { Normalized } from '../src/messages.js';
 import { type NormalizeOptions, resolveNormalizeOptions } from '../src/signal/normalize-options.js';
 import { Normalizer } from '../src/signal/normalizer.js';
 import { type Batch, type Reading, toBatch } from '../src/signal/reading.js';
+import type { Memory } from './memory.js';
 import { SilenceWatch } from './silence.js';
 import { requireSameStream } from './single-stream.js';
 import { stage } from './stage.js';
@@ -20,8 +21,15 @@ const STALL_SECONDS = 2;
  *
  * @throws KinecastError at once, if an option is wrong.
  */
-export function normalize(options: NormalizeOptions = {}): OperatorFunction<Reading | Batch, Normalized> {
+export function normalize({
+  memory,
+  ...options
+}: NormalizeOptions & { memory?: Memory } = {}): OperatorFunction<Reading | Batch, Normalized> {
   const settings = resolveNormalizeOptions(options);
+  const open = (stream: string): Normalizer => {
+    const create = (): Normalizer => new Normalizer(stream, settings);
+    return memory?.open(stream, 'normalizer', create) ?? create();
+  };
   return stage((emit) => {
     let current: { stream: string; normalizer: Normalizer } | undefined;
     let watch: SilenceWatch | undefined;
@@ -31,7 +39,7 @@ export function normalize(options: NormalizeOptions = {}): OperatorFunction<Read
     return {
       next(item: Reading | Batch): void {
         const batch = toBatch(item);
-        current ??= { stream: batch.stream, normalizer: new Normalizer(batch.stream, settings) };
+        current ??= { stream: batch.stream, normalizer: open(batch.stream) };
         requireSameStream(current.stream, batch.stream);
         if (batch.arrival !== undefined && batch.values.length > 0) {
           watch ??= new SilenceWatch(STALL_SECONDS, () => emitAll(current?.normalizer.stall()));
@@ -39,7 +47,13 @@ export function normalize(options: NormalizeOptions = {}): OperatorFunction<Read
         }
         emitAll(current.normalizer.push(batch));
       },
-      end: () => emitAll(current?.normalizer.end()),
+      end(): void {
+        if (!current) return;
+        // An empty block makes the next operator open its part, so that both are saved together.
+        if (memory) emitAll(current.normalizer.announce());
+        memory?.release(current.stream);
+        emitAll(current.normalizer.end());
+      },
       dispose: () => watch?.stop(),
     };
   });

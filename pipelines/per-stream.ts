@@ -1,30 +1,26 @@
 import { Observable, type OperatorFunction, Subject } from 'rxjs';
 import type { Notice } from '../src/errors.js';
-import { checked } from '../src/parameters.js';
-import { streamOf } from '../src/signal/reading.js';
-import { MAX_STREAMS } from '../src/stream/limits.js';
+import { type Batch, streamOf } from '../src/signal/reading.js';
+import { Allowance } from '../src/stream/allowance.js';
+import { limitsIn } from '../src/stream/limits.js';
 import { quote } from '../src/text.js';
 import { SilenceWatch } from './silence.js';
 
 export interface PerStreamOptions {
   /** Streams beyond this many are refused until others end. Default 1,000. */
   maxStreams?: number;
+  /** Readings a second from one live stream, over 10 s. More are refused, and counted as bad. Default 50,000. */
+  maxRate?: number;
+  /** A live stream that is silent for this many seconds ends, which frees its memory. Default 600. */
+  idle?: number;
   /** Hears of refused streams. */
   onNotice?: (notice: Notice) => void;
-}
-
-/** A live stream that has been silent for this many seconds ends, which frees its memory. */
-const RETIRE_SECONDS = 600;
-
-interface Item {
-  stream?: string;
-  arrival?: number;
-  last?: boolean;
 }
 
 interface Lane<In> {
   input: Subject<In>;
   watch?: SilenceWatch;
+  allowance: Allowance;
 }
 
 /**
@@ -39,7 +35,7 @@ export function perStream<In extends object, Out>(
   operator: OperatorFunction<In, Out>,
   options: PerStreamOptions = {},
 ): OperatorFunction<In, Out> {
-  const maxStreams = checked('maxStreams', MAX_STREAMS, options.maxStreams);
+  const { maxStreams, maxRate, idle } = limitsIn(options);
   return (source) =>
     new Observable<Out>((subscriber) => {
       const lanes = new Map<string, Lane<In>>();
@@ -54,7 +50,7 @@ export function perStream<In extends object, Out>(
           if (!wasFull) options.onNotice?.(tooManyStreams(stream, maxStreams));
           return undefined;
         }
-        const lane = { input: new Subject<In>() };
+        const lane = { input: new Subject<In>(), allowance: new Allowance(maxRate) };
         lanes.set(stream, lane);
         running++;
         const output = lane.input.pipe(operator).subscribe({
@@ -78,13 +74,17 @@ export function perStream<In extends object, Out>(
         for (const stream of lanes.keys()) close(stream);
         if (running === 0) then();
       };
-      const route = (item: In & Item): void => {
+      const route = (item: In & Partial<Batch>): void => {
         const stream = streamOf(item);
-        const lane = lanes.get(stream) ?? open(stream);
-        if (!lane) return;
-        if (item.arrival !== undefined) lane.watch ??= new SilenceWatch(RETIRE_SECONDS, () => close(stream));
+        const isOnlyAnEnd = item.last && item.values?.length === 0;
+        const lane = lanes.get(stream) ?? (isOnlyAnEnd ? undefined : open(stream));
+        if (!lane) {
+          item.onRefused?.(tooManyStreams(stream, maxStreams));
+          return;
+        }
+        if (item.arrival !== undefined) lane.watch ??= new SilenceWatch(idle, () => close(stream));
         lane.watch?.heard();
-        lane.input.next(item);
+        lane.input.next(withinAllowance(item, lane.allowance, maxRate));
         if (item.last) close(stream);
       };
 
@@ -99,9 +99,20 @@ export function perStream<In extends object, Out>(
     });
 }
 
+function withinAllowance<In>(item: In & Partial<Batch>, allowance: Allowance, maxRate: number): In {
+  const readings = (item.values?.length ?? 0) / 4;
+  if (item.arrival === undefined || allowance.take(readings, item.arrival)) return item;
+  const notice = {
+    code: 'too-fast',
+    message: `More than ${maxRate} readings a second are refused (--max-rate).`,
+  };
+  item.onRefused?.(notice);
+  return { ...item, values: [], bad: (item.bad ?? 0) + readings, notices: [...(item.notices ?? []), notice] };
+}
+
 function tooManyStreams(stream: string, maxStreams: number): Notice {
   return {
     code: 'too-many-streams',
-    message: `The stream ${quote(stream)} and later new ones are refused, as ${maxStreams} are open; raise --max-streams.`,
+    message: `${maxStreams} streams are open (--max-streams), so ${quote(stream)} and later new ones are refused.`,
   };
 }

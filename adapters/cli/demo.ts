@@ -15,6 +15,7 @@ const USUAL_MQTT_PORT = 1883;
 
 export async function demoCommand(session: Session): Promise<void> {
   const { settings, log } = session;
+  log.isStructured = settings.logFormat === 'json';
   resolveForecastOptions(forecastOptions(settings));
   const broker = await onUsualPort(settings.broker, { port: USUAL_MQTT_PORT }, (address) =>
     openBroker(session, address),

@@ -47,7 +47,7 @@ export async function evaluateCommand(session: Session, { json, report }: Evalua
   await reader.read(operator, (evaluation) => {
     const { stream, seconds, models, warnings } = evaluation;
     for (const { code, message } of warnings.filter((warning) => warning.code === 'model-failed')) {
-      log.notice({ code, message: `${stream}: ${message}` });
+      log.notice({ code, message }, stream);
     }
     const absent = settings.models.filter((name) => !(name in models));
     if (absent.length < settings.models.length) {

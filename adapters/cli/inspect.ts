@@ -27,7 +27,7 @@ export async function inspectCommand(session: Session, flags: InspectFlags): Pro
     if (heard.first.length < 64) heard.first = Buffer.concat([heard.first, bytes.subarray(0, 64)]);
   };
   // The report has its own place for them.
-  session.logsInput = false;
+  session.input.isQuiet = true;
   if (settings.broker) await openBroker(session, settings.broker);
   const sources = await prepareSources(settings.sources, session);
   if (listen) {

@@ -5,30 +5,47 @@ export function printable(text: string): string {
   return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '\uFFFD');
 }
 
-/** Sentences for a person, on standard error. */
+/** Sentences on standard error: plain for a person, or as JSON lines for a log collector. */
 export class Log {
   /** Called before each line, so that a live view can make room. */
   beforeLine: (() => void) | undefined;
   /** The demo connects only to itself, which is no news. */
   hidesConnections = false;
+  isStructured = false;
 
   line(text: string): void {
-    this.beforeLine?.();
-    process.stderr.write(`${printable(text)}\n`);
+    this.write('info', text, { message: text });
   }
 
   /** Our own text, which may hold colour codes, as a QR code does. */
   verbatim(lines: string[]): void {
-    for (const line of lines) process.stderr.write(`${line}\n`);
+    for (const line of lines) {
+      if (this.isStructured) this.line(line.trim());
+      else process.stderr.write(`${line}\n`);
+    }
   }
 
-  readonly notice = ({ code, message }: Notice): void => {
-    if (code !== 'connected') this.line(`warning: ${message} [${code}]`);
-    else if (!this.hidesConnections) this.line(message);
+  readonly notice = ({ code, message }: Notice, stream?: string): void => {
+    const about = stream === undefined ? '' : `${stream}: `;
+    if (code !== 'connected')
+      this.write('warning', `warning: ${about}${message} [${code}]`, { code, stream, message });
+    else if (!this.hidesConnections) this.write('info', message, { code, message });
   };
 
   error(error: unknown): void {
-    const fault = `This is a fault in kinecast; please report it: ${messageOf(error)}`;
-    this.line(`error: ${error instanceof KinecastError ? error.message : fault}`);
+    const fault = {
+      code: 'fault',
+      message: `This is a fault in kinecast; please report it: ${messageOf(error)}`,
+    };
+    const { code, message } = error instanceof KinecastError ? error : fault;
+    this.write('error', `error: ${message}`, { code, message });
+  }
+
+  private write(level: string, text: string, fields: object): void {
+    this.beforeLine?.();
+    const line = this.isStructured
+      ? JSON.stringify({ time: new Date().toISOString(), level, ...fields })
+      : text;
+    process.stderr.write(`${printable(line)}\n`);
   }
 }

@@ -44,12 +44,28 @@ function createProgram(): Command {
       },
     });
 
-  addSettingFlags(program.command('run'), ['Listening', 'Serving', 'Forecasting', 'Input', 'Connections'])
+  addSettingFlags(program.command('run'), [
+    'Listening',
+    'Serving',
+    'Keeping',
+    'Limits',
+    'Forecasting',
+    'Input',
+    'Connections',
+  ])
     .description('forecast from files, serial ports, MQTT or WebSockets')
     .argument('[source...]')
     .addHelpText('after', `${SOURCE_HELP}\n${RUN_EXAMPLES}`)
     .action(inSession(runCommand));
-  addSettingFlags(program.command('demo'), ['Listening', 'Serving', 'Forecasting', 'Input', 'Connections'])
+  addSettingFlags(program.command('demo'), [
+    'Listening',
+    'Serving',
+    'Keeping',
+    'Limits',
+    'Forecasting',
+    'Input',
+    'Connections',
+  ])
     .description('run with a simulated walker, the feed and an embedded broker')
     .argument('[source...]', 'real sensors to forecast beside the simulated one')
     .addHelpText('after', SOURCE_HELP)

@@ -3,8 +3,11 @@ import { forecast } from '../../pipelines/index.js';
 import { badSetting } from '../../src/errors.js';
 import { MESSAGE_TYPES } from '../../src/messages.js';
 import { resolveForecastOptions } from '../../src/stream/forecast-options.js';
+import { recorder } from '../file/index.js';
 import { showAddress } from '../network.js';
+import { openStateStore } from '../state/index.js';
 import { listenAddress } from './access.js';
+import { OverloadWatch } from './overload-watch.js';
 import { advertise, openBroker, openServer } from './serving.js';
 import type { Session, Source } from './session.js';
 import { onlyOfTypes, openSink } from './sinks.js';
@@ -19,6 +22,7 @@ export async function runCommand(session: Session): Promise<void> {
       'Name a source, such as a file, serial:PORT, mqtt://HOST/TOPIC or sim:walk, or use --listen PORT.',
     );
   }
+  log.isStructured = (settings.logFormat ?? (process.stderr.isTTY ? 'text' : 'json')) === 'json';
   // A wrong setting is reported before any port is opened.
   resolveForecastOptions(forecastOptions(settings));
   if (settings.broker)
@@ -49,9 +53,26 @@ export async function openSinks(session: Session, specs: readonly string[]): Pro
 }
 
 /** Each sink chooses its own messages, and one that none wants is never built. */
-export function forecastSources(session: Session, sources: Source[]): Promise<void> {
-  return session.flow(
-    sources,
-    forecast({ ...forecastOptions(session.settings), emit: MESSAGE_TYPES, isWanted: session.wants }),
-  );
+export async function forecastSources(session: Session, sources: Source[]): Promise<void> {
+  const { settings, log } = session;
+  const onNotice = log.notice;
+  if (settings.record) session.addSink(recorder(settings.record, { every: settings.recordEvery, onNotice }));
+  const memory = settings.state
+    ? await openStateStore(settings.state, { every: settings.stateEvery, onNotice })
+    : undefined;
+  const overload = new OverloadWatch(log);
+  session.own(overload);
+  session.memory = memory;
+  const options = {
+    ...forecastOptions(settings),
+    emit: MESSAGE_TYPES,
+    isWanted: session.wants,
+    shouldSkip: overload.shouldSkip,
+    memory,
+  };
+  const flowing = session.flow(sources, forecast(options));
+  const save = async (): Promise<void> => memory?.close().catch((error: unknown) => session.fail(error));
+  session.saved = flowing.then(save, save);
+  await session.saved;
+  await flowing;
 }

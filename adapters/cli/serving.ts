@@ -1,3 +1,4 @@
+import { limitsIn } from '../../src/stream/limits.js';
 import type { Attach } from '../dashboard/attach.js';
 import type { Server } from '../http/index.js';
 import { type Address, showAddress } from '../network.js';
@@ -7,7 +8,12 @@ import type { Session } from './session.js';
 export async function openBroker(session: Session, address: Address): Promise<Required<Address>> {
   const { startBroker } = await import('../mqtt/index.js');
   const { token } = await session.access();
-  const broker = await startBroker({ ...address, token });
+  const broker = await startBroker({
+    ...address,
+    ...limitsIn(session.settings),
+    token,
+    onNotice: session.log.notice,
+  });
   session.own(broker);
   session.broker = { port: broker.address.port, token };
   return broker.address;

@@ -2,7 +2,6 @@ import {
   catchError,
   EMPTY,
   lastValueFrom,
-  type MonoTypeOperatorFunction,
   merge,
   type Observable,
   type OperatorFunction,
@@ -13,13 +12,15 @@ import {
 } from 'rxjs';
 import { normalizeOptions } from '../../config/options.js';
 import type { Settings } from '../../config/schema.js';
-import { normalize, perStream } from '../../pipelines/index.js';
+import { type Memory, normalize, perStream } from '../../pipelines/index.js';
 import { KinecastError, messageOf } from '../../src/errors.js';
 import type { Message, MessageType, Normalized } from '../../src/messages.js';
 import type { Batch } from '../../src/signal/reading.js';
+import { limitsIn } from '../../src/stream/limits.js';
 import type { DecodeOptions } from '../formats/decoder.js';
 import type { Sink } from '../sink.js';
 import { type Access, resolveAccess } from './access.js';
+import { InputWatch } from './input-watch.js';
 import { Log } from './log.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
@@ -39,22 +40,20 @@ interface Closable {
 /** One run of a command: its sources flow to its sinks until they end or it is stopped, then all is closed. */
 export class Session {
   readonly log: Log = new Log();
+  readonly input: InputWatch = new InputWatch(this.log);
   readonly settings: Settings;
   readonly failures: string[] = [];
   isStopped = false;
   /** The embedded broker, once it runs. Our own clients log in to it with its token. */
   broker: { port: number; token: string | undefined } | undefined;
-  logsInput = true;
+  memory: Memory | undefined;
+  /** Resolves once the state has been saved for the last time. */
+  saved: Promise<void> | undefined;
   onBytes: DecodeOptions['onBytes'];
   private readonly sinks: Sink[] = [];
   private readonly resources: Closable[] = [];
   private readonly stopped = new ReplaySubject<void>(1);
-  /** The streams of files and pipes that have given no sample so far. */
-  private readonly barren = new Map<Source, Set<string>>();
-  /** The last warning of each such stream. */
-  private readonly causes = new Map<string, string>();
   private resolvedAccess: Promise<Access> | undefined;
-  private lastWarning: Message | undefined;
 
   private constructor(settings: Settings) {
     this.settings = settings;
@@ -63,22 +62,19 @@ export class Session {
   /** Runs `work` and closes whatever it opened. Returns the exit code. */
   static async run(settings: Settings, work: (session: Session) => Promise<void>): Promise<number> {
     const session = new Session(settings);
-    const onSignal = (): void => {
-      if (!session.isStopped) setTimeout(() => session.abandon(), LONGEST_FLUSH_MS).unref();
-      session.stop();
-    };
-    for (const signal of SIGNALS) process.on(signal, onSignal);
+    for (const signal of SIGNALS) process.on(signal, () => session.interrupt());
     try {
       await work(session);
     } finally {
-      for (const resource of session.resources.reverse()) await resource.close();
+      for (const resource of session.resources.reverse())
+        await resource.close().catch((error: unknown) => session.fail(error));
     }
     return session.failures.length > 0 ? 1 : 0;
   }
 
   get decoding(): DecodeOptions {
     const { format, columns } = this.settings;
-    return { format, columns, onBytes: this.onBytes };
+    return { ...limitsIn(this.settings), format, columns, onBytes: this.onBytes };
   }
 
   access(): Promise<Access> {
@@ -119,77 +115,45 @@ export class Session {
     take: (result: Result) => void,
   ): Promise<void> {
     const { settings, log } = this;
-    const eachStream = pipe(normalize(normalizeOptions(settings)), this.watchInput(), then);
+    const eachStream = pipe(
+      normalize({ ...normalizeOptions(settings), memory: this.memory }),
+      this.input.watching(),
+      then,
+    );
     const messages = merge(...sources.map((source) => this.watch(source))).pipe(
       takeUntil(this.stopped),
-      perStream(eachStream, { maxStreams: settings.maxStreams, onNotice: log.notice }),
+      perStream(eachStream, { ...limitsIn(settings), onNotice: log.notice }),
       tap(take),
     );
     await lastValueFrom(messages, { defaultValue: undefined });
-    if (this.isStopped) return;
-    for (const [{ fileName }, streams] of this.barren) {
-      const cause =
-        streams.size === 0
-          ? 'it is empty, or has only a header'
-          : (this.causes.get([...streams][0]) ?? 'see the warning above');
-      this.fail(
-        new KinecastError(
-          'no-samples',
-          `${fileName} holds no samples that can be read: ${cause.replace(/\.$/, '')}.`,
-        ),
-      );
-    }
-    this.barren.clear();
-    this.causes.clear();
+    if (!this.isStopped) for (const failure of this.input.takeFailures()) this.fail(failure);
   }
 
   /** A source that fails hurts only itself, and shows in the exit code. */
-  private watch(source: Source): Observable<Batch> {
-    if (source.fileName !== undefined) this.barren.set(source, new Set());
-    return source.batches.pipe(
-      tap(({ stream }) => this.barren.get(source)?.add(stream)),
+  private watch({ batches, fileName }: Source): Observable<Batch> {
+    const noteStream = fileName === undefined ? undefined : this.input.expectSamplesFrom(fileName);
+    return batches.pipe(
+      tap(({ stream }) => noteStream?.(stream)),
       catchError((error: unknown) => {
-        this.barren.delete(source);
+        if (fileName !== undefined) this.input.excuse(fileName);
         this.fail(error);
         return EMPTY;
       }),
     );
   }
 
-  private watchInput(): MonoTypeOperatorFunction<Normalized> {
-    return (items) => {
-      let announced = 'g';
-      return items.pipe(
-        tap((item) => {
-          if (this.logsInput) this.logWarning(item);
-          if (item.type === 'event' && item.kind === 'warning' && this.barren.size > 0)
-            this.causes.set(item.stream, item.message);
-          if (item.type !== 'samples' || item.x.length === 0) return;
-          this.noteSamples(item.stream);
-          const { unit = announced, unitReason } = item.input.detected;
-          const isNews = unit !== announced && unitReason?.startsWith('gravity');
-          if (isNews && this.logsInput)
-            this.log.line(`${item.stream}: the unit is taken as ${unit}, since ${unitReason}.`);
-          announced = unit;
-        }),
-      );
-    };
-  }
-
-  private noteSamples(stream: string): void {
-    for (const [source, streams] of this.barren) if (streams.has(stream)) this.barren.delete(source);
-  }
-
-  /** A warning about the input comes by twice, before and after the models, and is logged once. */
-  private logWarning(message: Message): void {
-    if (message.type !== 'event' || message.kind !== 'warning' || message === this.lastWarning) return;
-    this.lastWarning = message;
-    this.log.notice({ code: message.code, message: `${message.stream}: ${message.message}` });
-  }
-
   private publish(message: Message): void {
-    this.logWarning(message);
+    this.input.noteWarning(message);
     for (const sink of this.sinks) sink.write(message);
+  }
+
+  private interrupt(): void {
+    if (this.isStopped) return;
+    this.stop();
+    // Only the output is hurried: the state is saved first, however long that takes.
+    void (this.saved ?? Promise.resolve()).then(() =>
+      setTimeout(() => this.abandon(), LONGEST_FLUSH_MS).unref(),
+    );
   }
 
   private abandon(): never {

@@ -50,7 +50,13 @@ export function connectionOptions({ settings, log, broker }: Session, address: s
   const login = isOwnBroker
     ? { username: 'kinecast', password: broker.token }
     : { username: mqttUsername, password: mqttPassword };
-  return { ...login, tls, onNotice: log.notice };
+  return {
+    ...login,
+    tls,
+    qos: settings.mqttQos as MqttOptions['qos'],
+    session: settings.mqttSession,
+    onNotice: log.notice,
+  };
 }
 
 export function readNamedFile(path: string, flag: string): string {

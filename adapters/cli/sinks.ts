@@ -13,7 +13,7 @@ export async function openSink(spec: string, session: Session): Promise<Sink> {
   if (spec === '-') return stdoutSink(options);
   if (/^mqtts?:\/\//i.test(spec)) {
     const { mqttSink } = await import('../mqtt/index.js');
-    return mqttSink(spec, { ...connectionOptions(session, spec), ...options });
+    return mqttSink(spec, { ...connectionOptions(session, spec), ...options, queue: settings.mqttQueue });
   }
   const [scheme] = /^\w{2,}:\/\//.exec(spec) ?? [];
   if (scheme || !/\.(ndjson|jsonl)$/i.test(spec)) {

@@ -1,4 +1,4 @@
-import type { Message, MessageType, StatusMessage } from '../../src/messages.js';
+import { eventMessage, type Message, type MessageType, type StatusMessage } from '../../src/messages.js';
 import { serialize } from '../sink.js';
 import type { Channel } from './channels.js';
 import { type FeedFilter, letsThrough, matches } from './filter.js';
@@ -11,31 +11,47 @@ const MOST_QUEUED = 500;
 class Viewer {
   readonly filter: FeedFilter;
   private readonly channel: Channel;
-  private readonly queue: string[] = [];
+  private readonly queue: Message[] = [];
+  /** What it has lost and not yet been told of. */
+  private missed: { count: number; last: Message } | undefined;
 
   constructor(channel: Channel, filter: FeedFilter) {
     this.channel = channel;
     this.filter = filter;
   }
 
-  offer(message: Message): void {
-    if (!matches(this.filter, message)) return;
-    this.queue.push(serialize(message));
-    if (this.queue.length > MOST_QUEUED) this.queue.shift();
+  /** Returns whether an older message was dropped to make room. */
+  offer(message: Message): boolean {
+    if (!matches(this.filter, message)) return false;
+    this.queue.push(message);
+    const last = this.queue.length > MOST_QUEUED ? this.queue.shift() : undefined;
+    if (last) this.missed = { count: (this.missed?.count ?? 0) + 1, last };
     this.pump();
+    return last !== undefined;
   }
 
   private readonly pump = (): void => {
     while (this.channel.unsentBytes() < MOST_UNSENT_BYTES) {
-      const text = this.queue.shift();
-      if (text === undefined) return;
-      this.channel.send(text, this.pump);
+      const message = this.queue.shift() ?? this.takeWarning();
+      if (!message) return;
+      this.channel.send(serialize(message), this.pump);
     }
   };
+
+  private takeWarning(): Message | undefined {
+    if (!this.missed) return undefined;
+    const { count, last } = this.missed;
+    this.missed = undefined;
+    const message = `${count} messages were dropped, as this reader was too slow.`;
+    const warning = eventMessage(last.stream, last.t, { kind: 'warning', code: 'feed-dropped', message });
+    return matches(this.filter, warning) ? warning : undefined;
+  }
 }
 
 /** The `/feed` route. */
 export class Feed {
+  /** Messages that slow readers have lost. */
+  dropped = 0;
   private readonly viewers = new Set<Viewer>();
   private readonly recent = new Recent();
 
@@ -56,7 +72,7 @@ export class Feed {
 
   write(message: Message): void {
     this.recent.keep(message);
-    for (const viewer of this.viewers) viewer.offer(message);
+    for (const viewer of this.viewers) if (viewer.offer(message)) this.dropped++;
   }
 
   statuses(): StatusMessage[] {

@@ -5,6 +5,7 @@ import type { Message } from '../../src/messages.js';
 import { causeOf, codeOf } from '../causes.js';
 import type { NoticeOptions } from '../live.js';
 import { DropCounter, MOST_UNSENT_BYTES, type Sink, serialize, whenDrained } from '../sink.js';
+import { LineFile } from './line-file.js';
 
 export interface WritableSinkOptions extends NoticeOptions {
   /** Hears that the output has gone: with an error, or without one if its reader closed the pipe. */
@@ -56,10 +57,7 @@ class WritableSink implements Sink {
   async close(): Promise<void> {
     this.drops.settle();
     if (this.isGone) return;
-    await new Promise((resolve) => {
-      if (this.output === process.stdout) this.output.write('', resolve);
-      else this.output.once('close', resolve).end();
-    });
+    await new Promise((resolve) => this.output.write('', resolve));
   }
 }
 
@@ -69,9 +67,14 @@ export function stdoutSink(options: WritableSinkOptions = {}): Sink {
 }
 
 /** One message a line, added to the end of a file, so that a restart erases nothing. */
-export async function fileSink(path: string, options: WritableSinkOptions = {}): Promise<Sink> {
-  const file = await open(path, 'a').catch((error: unknown) => {
+export async function fileSink(path: string, { onNotice }: NoticeOptions = {}): Promise<Sink> {
+  const opened = await open(path, 'a').catch((error: unknown) => {
     throw cannotWrite(path, error);
   });
-  return new WritableSink(file.createWriteStream({ highWaterMark: 2 ** 20 }), path, options);
+  const file = new LineFile({ name: path, items: 'messages', onNotice, open: () => open(path, 'a') }, opened);
+  return {
+    write: (message) => file.add(Buffer.from(`${serialize(message)}\n`), 1),
+    drained: () => file.drained(),
+    close: () => file.close(),
+  };
 }

@@ -1,10 +1,10 @@
 import type { Batch, FormatHints } from '../../src/signal/reading.js';
+import type { Limits } from '../../src/stream/limits.js';
 import { quote } from '../../src/text.js';
-
-export const LONGEST_STREAM_NAME = 256;
 
 /** Gathers what a reader finds into batches, each of one stream and in one unit. */
 export class Collector {
+  readonly limits: Limits;
   private batches: Batch[] = [];
   private readonly open = new Map<string, Batch>();
   private readonly origin: string;
@@ -13,7 +13,8 @@ export class Collector {
   private current: Batch | undefined;
 
   /** `origin` names the stream, unless a record names its device and the name is not fixed. */
-  constructor(origin: string, isNameFixed: boolean) {
+  constructor(origin: string, isNameFixed: boolean, limits: Limits) {
+    this.limits = limits;
     this.origin = origin;
     this.isNameFixed = isNameFixed;
     this.stream = origin;
@@ -21,10 +22,10 @@ export class Collector {
 
   /** What follows comes from this device. Returns false, and counts the record, if the id is refused. */
   device(id: string | undefined): boolean {
-    if (id !== undefined && id.length > LONGEST_STREAM_NAME) {
+    if (id !== undefined && id.length > this.limits.maxName) {
       this.reject(
         'name-too-long',
-        `A device id of more than ${LONGEST_STREAM_NAME} characters was refused; shorten it.`,
+        `A device id of more than ${this.limits.maxName} characters was refused (--max-name).`,
       );
       return false;
     }

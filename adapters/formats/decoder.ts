@@ -1,10 +1,11 @@
 import { checked } from '../../src/parameters.js';
 import { COLUMNS, FORMAT } from '../../src/signal/format-options.js';
 import type { Batch, FormatHints } from '../../src/signal/reading.js';
+import { type Limits, limitsIn } from '../../src/stream/limits.js';
 import { CharacterDecoder } from './characters.js';
 import { Collector } from './collector.js';
 import { Detector, TEXT_FORMATS } from './detection.js';
-import { type Format, type FormatReader, LARGEST_MESSAGE, type ReadingContext } from './format.js';
+import { type Format, type FormatReader, type ReadingContext } from './format.js';
 import { LabelledReader } from './labelled.js';
 import { otherSensorIn } from './names.js';
 import { toNumber } from './numbers.js';
@@ -16,7 +17,7 @@ const LONGEST_PREAMBLE = 32_768;
 const MOST_STREAMS_TRACKED = 10_000;
 
 /** What every source takes. */
-export interface DecodeOptions {
+export interface DecodeOptions extends Partial<Limits> {
   /** `delimited`, `labelled`, `json` or `witmotion`. Default: detected. */
   format?: string;
   /** x, y and z, after the time if there are four: names, positions from 1, or JSON paths. Default: detected. */
@@ -66,7 +67,7 @@ export class Decoder {
       columns: columns && checked('columns', COLUMNS, columns),
       otherSensor: sender.isNameFixed ? undefined : otherSensorIn(sender.address ?? sender.origin),
     };
-    this.out = new Collector(sender.origin, sender.isNameFixed ?? false);
+    this.out = new Collector(sender.origin, sender.isNameFixed ?? false, limitsIn(options));
     this.opening = this.freshOpening();
   }
 
@@ -82,10 +83,10 @@ export class Decoder {
   /** Takes a whole message. Nothing is joined across messages. */
   message(bytes: Buffer): Batch[] {
     this.options.onBytes?.(bytes);
-    if (bytes.length > LARGEST_MESSAGE) {
+    if (bytes.length > this.out.limits.maxMessage) {
       this.out.reject(
         'message-too-large',
-        `A message of more than ${LARGEST_MESSAGE} bytes was skipped; send smaller batches.`,
+        `A message of more than ${this.out.limits.maxMessage} bytes was skipped (--max-message); send smaller batches.`,
       );
       return this.take();
     }

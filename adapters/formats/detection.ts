@@ -30,7 +30,7 @@ export class Detector {
     }
     this.line = (this.line + text.slice(from, from + LONGEST_JUDGED)).slice(0, LONGEST_JUDGED);
     // JSON may be one endless line.
-    return this.line.includes('"') && json.evidence(this.line, this.context) >= 1 ? json : undefined;
+    return /"|^\[{3}/.test(this.line) && json.evidence(this.line, this.context) >= 1 ? json : undefined;
   }
 
   /** The likeliest format, now that the text is complete. */

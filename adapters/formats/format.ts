@@ -1,10 +1,5 @@
 import type { Collector } from './collector.js';
 
-/** The largest MQTT or WebSocket message, or POST body, in bytes. */
-export const LARGEST_MESSAGE: number = 8 * 2 ** 20;
-/** The longest line, and the longest single JSON object, in characters. */
-export const LONGEST_RECORD: number = LARGEST_MESSAGE;
-
 /** Reads one sender's text or bytes, however they are cut into pieces. */
 export interface FormatReader<Piece = string> {
   write(piece: Piece): void;

@@ -1,10 +1,9 @@
 import type { Collector } from './collector.js';
-import { LONGEST_RECORD } from './format.js';
 
 export function rejectTooLong(out: Collector): void {
   out.reject(
     'record-too-long',
-    `A line or record of more than ${LONGEST_RECORD} characters was skipped; end each sample with a line break.`,
+    `A line or record of more than ${out.limits.maxLine} characters was skipped (--max-line); end each sample with a line break.`,
   );
 }
 
@@ -33,7 +32,7 @@ export class LineSplitter {
     const text = piece.includes('\r') ? piece.replaceAll('\r', '\n') : piece;
     let from = 0;
     for (let to = text.indexOf('\n'); to >= 0; to = text.indexOf('\n', from)) {
-      if (from === 0 || to - from > LONGEST_RECORD) {
+      if (from === 0 || to - from > this.out.limits.maxLine) {
         this.extend(text.slice(from, to));
         this.finish();
       } else {
@@ -68,7 +67,7 @@ export class LineSplitter {
   private extend(piece: string): void {
     if (this.isSkipping) return;
     this.partial += piece;
-    if (this.partial.length <= LONGEST_RECORD) return;
+    if (this.partial.length <= this.out.limits.maxLine) return;
     this.partial = '';
     this.isSkipping = true;
     rejectTooLong(this.out);

@@ -1,33 +1,31 @@
 import type { IncomingMessage } from 'node:http';
 import { type Observable, Subject } from 'rxjs';
 import type { WebSocket } from 'ws';
+import type { Notice } from '../../src/errors.js';
 import type { Batch } from '../../src/signal/reading.js';
-import { LONGEST_STREAM_NAME } from '../formats/collector.js';
+import { type Limits, limitsIn } from '../../src/stream/limits.js';
+import { Feeder, holdBack } from '../feeder.js';
 import { type DecodeOptions, Decoder } from '../formats/decoder.js';
 import { DecoderPool } from '../formats/decoder-pool.js';
-import { LARGEST_MESSAGE } from '../formats/format.js';
-import { deliver } from '../live.js';
 import { Refusal } from './refusal.js';
 
-export function requestedStream(query: URLSearchParams): string | undefined {
-  const stream = query.get('stream') || undefined;
-  if (stream === undefined || stream.length <= LONGEST_STREAM_NAME) return stream;
-  throw new Refusal(
-    400,
-    'name-too-long',
-    `A stream name may have ${LONGEST_STREAM_NAME} characters at most.`,
-  );
-}
+const POLICY_VIOLATION = 1008;
+const LIMIT_CODES = ['record-too-long', 'too-deep', 'name-too-long'];
+/** A close frame has room for 123 bytes of reason. */
+const LONGEST_REASON = 120;
 
 /** The `/ingest` route: samples by POST or WebSocket. */
 export class Ingest {
   private readonly subject = new Subject<Batch>();
+  private readonly feeder = new Feeder(this.subject);
   private readonly options: DecodeOptions;
+  private readonly limits: Limits;
   private readonly decoders: DecoderPool;
   private unnamedSockets = 0;
 
   constructor(options: DecodeOptions) {
     this.options = options;
+    this.limits = limitsIn(options);
     this.decoders = new DecoderPool(options);
   }
 
@@ -35,14 +33,27 @@ export class Ingest {
     return this.subject.asObservable();
   }
 
+  streamIn(query: URLSearchParams): string | undefined {
+    const stream = query.get('stream') || undefined;
+    if (stream === undefined || stream.length <= this.limits.maxName) return stream;
+    throw new Refusal(
+      400,
+      'name-too-long',
+      `A stream name may have ${this.limits.maxName} characters at most (--max-name).`,
+    );
+  }
+
   async post(
     request: IncomingMessage,
     stream: string | undefined,
   ): Promise<{ readings: number; bad: number }> {
     const origin = stream ?? `http-${request.socket.remoteAddress}`;
-    const body = await readBody(request);
+    const body = await readBody(request, this.limits.maxMessage);
     const batches = this.decoders.get({ origin, isNameFixed: stream !== undefined }).message(body);
-    deliver(batches, this.subject);
+    const refusals: Notice[] = [];
+    await this.feeder.feed(batches.map((batch) => ({ ...batch, onRefused: (why) => refusals.push(why) })));
+    if (this.isClosed) throw new Refusal(503, 'stopping', 'The server is stopping; send this again later.');
+    if (refusals.length > 0) throw new Refusal(429, refusals[0].code, refusals[0].message);
     const readings = batches.reduce((sum, batch) => sum + batch.values.length / 4, 0);
     const bad = batches.reduce((sum, batch) => sum + (batch.bad ?? 0), 0);
     const [reason] = batches.flatMap((batch) => batch.notices ?? []);
@@ -54,34 +65,56 @@ export class Ingest {
   accept(socket: WebSocket, stream: string | undefined): void {
     const origin = stream ?? `websocket-${++this.unnamedSockets}`;
     const decoder = new Decoder({ origin, isNameFixed: stream !== undefined }, this.options);
-    socket.on('message', (data) => deliver(decoder.message(data as Buffer), this.subject));
+    const hold = holdBack(socket);
+    const onRefused = ({ code, message }: Notice): void =>
+      socket.close(POLICY_VIOLATION, `${code}: ${message}`.replace(/[^ -~]/g, '?').slice(0, LONGEST_REASON));
+    socket.on('message', (data) => {
+      const batches = decoder.message(data as Buffer);
+      const breach = batches
+        .flatMap((batch) => batch.notices ?? [])
+        .find(({ code }) => LIMIT_CODES.includes(code));
+      for (const batch of batches) batch.onRefused = onRefused;
+      hold(this.feeder.feed(batches));
+      if (breach) onRefused(breach);
+    });
     socket.on('close', () => {
       const isOver = (batch: Batch): boolean =>
         !batch.last || (stream === undefined && batch.stream === origin);
-      deliver(decoder.end().filter(isOver), this.subject);
+      void this.feeder.feed(decoder.end().filter(isOver));
     });
   }
 
   close(): void {
+    this.feeder.close();
     this.subject.complete();
+  }
+
+  private get isClosed(): boolean {
+    return !this.subject.observed;
   }
 }
 
-function readBody(request: IncomingMessage): Promise<Buffer> {
+function readBody(request: IncomingMessage, limit: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
+    let chunks: Buffer[] = [];
+    let size = 0;
     const refuse = (): void => {
-      const message = `A body may have ${LARGEST_MESSAGE} bytes at most; send smaller batches.`;
-      reject(new Refusal(413, 'message-too-large', message));
+      chunks = [];
+      reject(
+        new Refusal(
+          413,
+          'message-too-large',
+          `A body may have ${limit} bytes at most (--max-message); send smaller batches.`,
+        ),
+      );
     };
-    if (Number(request.headers['content-length']) > LARGEST_MESSAGE) {
+    if (Number(request.headers['content-length']) > limit) {
       refuse();
       return;
     }
-    const chunks: Buffer[] = [];
-    let size = 0;
     request.on('data', (chunk: Buffer) => {
       size += chunk.length;
-      if (size <= LARGEST_MESSAGE) chunks.push(chunk);
+      if (size <= limit) chunks.push(chunk);
       else refuse();
     });
     request.on('end', () => resolve(Buffer.concat(chunks))).on('error', reject);

@@ -14,7 +14,8 @@ export interface Handlers {
 }
 
 const TLS_HANDSHAKE = 0x16;
-const MOST_CONNECTIONS = 4000;
+/** Connections past the limit get an answer that names it. Past this many more, they are simply cut. */
+const SPARE_CONNECTIONS = 100;
 /** A connection that neither sends nor takes anything for this long is cut. WebSockets have their own heartbeat. */
 const IDLE_MS = 60_000;
 
@@ -23,7 +24,7 @@ export class Listener {
   readonly server: Server;
   private readonly sockets = new Set<Socket>();
 
-  constructor(certificate: Certificate | undefined, handlers: Handlers) {
+  constructor(certificate: Certificate | undefined, maxConnections: number, handlers: Handlers) {
     const plain = createHttpServer();
     const secure = certificate && createHttpsServer(certificate);
     for (const server of secure ? [plain, secure] : [plain]) {
@@ -41,11 +42,15 @@ export class Listener {
       });
     };
     this.server = secure ? createTcpServer({ noDelay: true }, sort) : plain;
-    this.server.maxConnections = MOST_CONNECTIONS;
+    this.server.maxConnections = maxConnections + SPARE_CONNECTIONS;
     this.server.on('connection', (socket) => {
       this.sockets.add(socket);
       socket.on('close', () => this.sockets.delete(socket));
     });
+  }
+
+  get connections(): number {
+    return this.sockets.size;
   }
 
   cutConnections(): void {

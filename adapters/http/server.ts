@@ -1,20 +1,21 @@
 import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Registry } from 'prom-client';
 import { Observable } from 'rxjs';
 import { type WebSocket, WebSocketServer } from 'ws';
 import type { Message, MessageType } from '../../src/messages.js';
 import type { Batch } from '../../src/signal/reading.js';
+import { type Limits, limitsIn } from '../../src/stream/limits.js';
 import { eventStreamChannel, socketChannel } from '../feed/channels.js';
 import { Feed } from '../feed/feed.js';
 import { parseFeedFilter } from '../feed/filter.js';
 import type { DecodeOptions } from '../formats/decoder.js';
-import { LARGEST_MESSAGE } from '../formats/format.js';
 import { type Address, listenOn } from '../network.js';
 import type { Sink } from '../sink.js';
 import { watchPeer } from '../websocket/heartbeat.js';
 import { type AccessOptions, checkSite, checkToken } from './access.js';
-import { Ingest, requestedStream } from './ingest.js';
+import { Ingest } from './ingest.js';
 import { type Certificate, Listener } from './listener.js';
 import { isPage, sendPage } from './pages.js';
 import { Refusal, toRefusal } from './refusal.js';
@@ -48,12 +49,16 @@ class HttpServer implements Server {
   private readonly ingest: Ingest;
   private readonly listener: Listener;
   private readonly feed = new Feed();
-  private readonly sockets = new WebSocketServer({ noServer: true, maxPayload: LARGEST_MESSAGE });
+  private readonly limits: Limits;
+  private readonly sockets: WebSocketServer;
+  private metrics: Promise<Registry> | undefined;
 
   constructor(options: ServerOptions) {
     this.options = options;
+    this.limits = limitsIn(options);
+    this.sockets = new WebSocketServer({ noServer: true, maxPayload: this.limits.maxMessage });
     this.ingest = new Ingest(options);
-    this.listener = new Listener(options.certificate, {
+    this.listener = new Listener(options.certificate, this.limits.maxConnections, {
       request: (request, response) => void this.respond(request, response),
       upgrade: (request, socket, head) => this.upgrade(request, socket, head),
     });
@@ -93,6 +98,7 @@ class HttpServer implements Server {
       await this.route(request, response);
     } catch (error) {
       const { status, code, message } = toRefusal(error);
+      if (code === 'too-many-connections') response.setHeader('connection', 'close');
       if (status === 405) response.setHeader('allow', 'POST');
       sendJson(response, status, { code, message });
     }
@@ -102,7 +108,7 @@ class HttpServer implements Server {
     const url = urlOf(request);
     const { pathname, searchParams } = url;
     const { host, origin } = request.headers;
-    checkSite(request, this.options);
+    this.admit(request);
     if (origin) response.setHeader('access-control-allow-origin', origin).setHeader('vary', 'origin');
     if (request.method === 'OPTIONS') {
       response.writeHead(204, { 'access-control-allow-headers': 'authorization, content-type' }).end();
@@ -117,6 +123,8 @@ class HttpServer implements Server {
       if (pathname === '/feed' && request.headers.accept?.includes('text/event-stream')) {
         const filter = parseFeedFilter(searchParams, this.options);
         this.feed.join(eventStreamChannel(response), filter);
+      } else if (pathname === '/metrics') {
+        await this.sendMetrics(response);
       } else {
         sendJson(response, 200, await this.answer(request, url));
       }
@@ -129,7 +137,25 @@ class HttpServer implements Server {
     if (pathname === '/feed') throw new Refusal(426, 'websocket-only', ROUTES);
     if (pathname !== '/ingest') throw new Refusal(404, 'no-such-route', ROUTES);
     if (request.method !== 'POST') throw new Refusal(405, 'wrong-method', ROUTES);
-    return this.ingest.post(request, requestedStream(searchParams));
+    return this.ingest.post(request, this.ingest.streamIn(searchParams));
+  }
+
+  private admit(request: IncomingMessage): void {
+    checkSite(request, this.options);
+    const { maxConnections } = this.limits;
+    if (this.listener.connections <= maxConnections) return;
+    throw new Refusal(
+      429,
+      'too-many-connections',
+      `There are ${maxConnections} connections already (--max-connections).`,
+    );
+  }
+
+  private async sendMetrics(response: ServerResponse): Promise<void> {
+    this.metrics ??= import('./metrics.js').then(({ createMetrics }) => createMetrics(this.feed));
+    const registry = await this.metrics;
+    const text = await registry.metrics();
+    response.writeHead(200, { 'content-type': registry.contentType }).end(text);
   }
 
   private needsHttps({ socket }: IncomingMessage, { pathname }: URL): boolean {
@@ -156,12 +182,12 @@ class HttpServer implements Server {
 
   private socketRoute(request: IncomingMessage): (socket: WebSocket) => void {
     const url = urlOf(request);
-    checkSite(request, this.options);
+    this.admit(request);
     checkToken(request, url, this.options);
     if (this.needsHttps(request, url))
       throw new Refusal(403, 'https-only', 'Use wss:// here; plain connections may only send samples.');
     if (url.pathname === '/ingest') {
-      const stream = requestedStream(url.searchParams);
+      const stream = this.ingest.streamIn(url.searchParams);
       return (socket) => this.ingest.accept(socket, stream);
     }
     if (url.pathname !== '/feed') throw new Refusal(404, 'no-such-route', ROUTES);

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Socket } from 'node:net';
-import mqtt, { type MqttClient } from 'mqtt';
+import mqtt, { type IClientOptions, type MqttClient } from 'mqtt';
 import { Observable } from 'rxjs';
 import { KinecastError } from '../../src/errors.js';
 import { codeOf, explainTls } from '../causes.js';
@@ -13,13 +13,21 @@ export interface MqttOptions extends NoticeOptions {
   username?: string;
   password?: string;
   tls?: TlsOptions;
+  /** Default: 1 for subscribing, 0 for publishing. */
+  qos?: 0 | 1 | 2;
+  /** Names a persistent session, in which the broker keeps a source's samples while it is away. */
+  session?: string;
 }
 
 /** CONNACK codes of MQTT 3.1.1: bad user name or password, and not authorised. */
 const LOGIN_REFUSED = ['4', '5'];
 
 /** One connection. It emits the client once it is through, and fails when it is lost. */
-export function connectOnce(url: MqttUrl, options: MqttOptions): Observable<MqttClient> {
+export function connectOnce(
+  url: MqttUrl,
+  options: MqttOptions,
+  more: IClientOptions,
+): Observable<MqttClient> {
   return new Observable<MqttClient>((subscriber) => {
     const client = mqtt.connect({
       protocol: url.protocol,
@@ -33,6 +41,7 @@ export function connectOnce(url: MqttUrl, options: MqttOptions): Observable<Mqtt
       // Its own reconnecting has no back-off, and queues without bound meanwhile.
       reconnectPeriod: 0,
       ...options.tls,
+      ...more,
     });
     client.on('connect', () => {
       // Nagle's algorithm would hold small messages back for up to 40 ms.

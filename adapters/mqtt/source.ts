@@ -1,17 +1,19 @@
+import { createHash } from 'node:crypto';
 import type { MqttClient } from 'mqtt';
 import { defer, Observable, switchMap } from 'rxjs';
 import { KinecastError } from '../../src/errors.js';
 import type { Batch } from '../../src/signal/reading.js';
+import { limitsIn } from '../../src/stream/limits.js';
 import { quote } from '../../src/text.js';
-import { LONGEST_STREAM_NAME } from '../formats/collector.js';
+import { Feeder } from '../feeder.js';
 import type { DecodeOptions } from '../formats/decoder.js';
 import { DecoderPool } from '../formats/decoder-pool.js';
-import { deliver, reconnecting } from '../live.js';
+import { reconnecting } from '../live.js';
 import { connectOnce, type MqttOptions } from './connection.js';
 import { checkedFilter } from './topics.js';
 import { parseMqttUrl } from './url.js';
 
-const OWN_OUTPUT = /^\{"type":"(forecast|event|status|samples|detail)","v":/;
+const OWN_OUTPUT = /^\{"type":"(forecast|event|status|samples|detail|presence)","v":/;
 
 /**
  * Subscribes to `mqtt://HOST:PORT/FILTER` or `mqtts://…`, and reconnects when the broker is lost.
@@ -20,6 +22,10 @@ const OWN_OUTPUT = /^\{"type":"(forecast|event|status|samples|detail)","v":/;
 export function fromMqtt(address: string, options: MqttOptions & DecodeOptions = {}): Observable<Batch> {
   const url = parseMqttUrl(address);
   const filter = checkedFilter(url.path);
+  const { maxName } = limitsIn(options);
+  // Two sources may share a session's name, and the broker would let only one of them stay.
+  const suffix = createHash('sha256').update(filter).digest('hex').slice(0, 6);
+  const session = options.session ? { clientId: `${options.session}-${suffix}`, clean: false } : {};
   return defer(() => {
     const decoders = new DecoderPool(options);
     const reported = new Set<string>();
@@ -30,10 +36,10 @@ export function fromMqtt(address: string, options: MqttOptions & DecodeOptions =
     };
     const decode = (topic: string, payload: Buffer): Batch[] => {
       if (OWN_OUTPUT.test(payload.toString('latin1', 0, 32))) return [];
-      if (topic.length > LONGEST_STREAM_NAME) {
+      if (topic.length > maxName) {
         return ignore(
           'name-too-long',
-          `Topics of more than ${LONGEST_STREAM_NAME} characters, such as ${quote(topic)}, are ignored.`,
+          `Topics of more than ${maxName} characters, such as ${quote(topic)}, are ignored (--max-name).`,
         );
       }
       return (
@@ -46,17 +52,21 @@ export function fromMqtt(address: string, options: MqttOptions & DecodeOptions =
     };
     const listen = (client: MqttClient, onOpen: () => void): Observable<Batch> =>
       new Observable<Batch>((subscriber) => {
-        client.on('message', (topic, payload, { retain }) => {
+        const feeder = new Feeder(subscriber);
+        // The client acknowledges a message, and reads the next, only once this calls back.
+        client.handleMessage = ({ topic, payload, retain }, done) => {
           // The flag is set only on what was kept from before we subscribed, which is stale.
-          if (!retain) deliver(decode(topic, payload), subscriber);
-        });
-        client.subscribe(filter, { qos: 1 }, (error, _granted, reply) => {
+          const pending = retain ? undefined : feeder.feed(decode(topic, payload as Buffer));
+          if (pending) void pending.then(() => done());
+          else done();
+        };
+        client.subscribe(filter, { qos: options.qos ?? 1 }, (error, _granted, reply) => {
           if (!error) onOpen();
           else subscriber.error(reply ? subscriptionRefused(url.name, filter) : error);
         });
       });
     const connect = (onOpen: () => void): Observable<Batch> =>
-      connectOnce(url, options).pipe(switchMap((client) => listen(client, onOpen)));
+      connectOnce(url, options, session).pipe(switchMap((client) => listen(client, onOpen)));
     return reconnecting(`${url.name}/${filter}`, connect, options);
   });
 }

@@ -2,8 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { defer, Observable } from 'rxjs';
 import { badSetting, KinecastError } from '../../src/errors.js';
 import type { Batch } from '../../src/signal/reading.js';
+import { limitsIn } from '../../src/stream/limits.js';
 import { type DecodeOptions, Decoder } from '../formats/decoder.js';
-import { LARGEST_MESSAGE } from '../formats/format.js';
 import { valueAt } from '../formats/json/values.js';
 import { deliver, type NoticeOptions, reconnecting } from '../live.js';
 
@@ -18,7 +18,7 @@ function queryAfter(time: number | undefined): string {
   return [`${TIME}=${time}`, ...AXES.map((axis) => `${axis}=${time}%7C${TIME}`)].join('&');
 }
 
-async function fetchBody(url: string, signal: AbortSignal): Promise<Buffer> {
+async function fetchBody(url: string, signal: AbortSignal, limit: number): Promise<Buffer> {
   const response = await fetch(url, { signal, redirect: 'error' }).catch((error: Error) => {
     throw error.cause ?? error;
   });
@@ -27,7 +27,7 @@ async function fetchBody(url: string, signal: AbortSignal): Promise<Buffer> {
   let size = 0;
   for await (const chunk of response.body ?? []) {
     size += chunk.length;
-    if (size > LARGEST_MESSAGE) throw new Error(`it sent more than ${LARGEST_MESSAGE} bytes at once`);
+    if (size > limit) throw new Error(`it sent more than ${limit} bytes at once`);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);
@@ -37,6 +37,7 @@ async function fetchBody(url: string, signal: AbortSignal): Promise<Buffer> {
 export function fromPhyphox(address: string, options: NoticeOptions & DecodeOptions = {}): Observable<Batch> {
   const [, host] = /^phyphox:\/\/([\w.:[\]-]+)\/?$/i.exec(address) ?? [];
   if (!host) throw badSetting('A phyphox address must look like phyphox://HOST:8080, as the app shows it.');
+  const { maxMessage } = limitsIn(options);
   return defer(() => {
     const decoder = new Decoder({ origin: host }, options);
     const connect = (onOpen: () => void): Observable<Batch> =>
@@ -50,6 +51,7 @@ export function fromPhyphox(address: string, options: NoticeOptions & DecodeOpti
             const body = await fetchBody(
               `http://${host}/get?${queryAfter(seen?.time)}`,
               request.signal,
+              maxMessage,
             ).finally(() => clearTimeout(deadline));
             const answer: unknown = JSON.parse(body.toString());
             const [session, times] = [

@@ -2,11 +2,12 @@ import { defer, Observable } from 'rxjs';
 import { WebSocket } from 'ws';
 import { badSetting, KinecastError } from '../../src/errors.js';
 import type { Batch } from '../../src/signal/reading.js';
+import { limitsIn } from '../../src/stream/limits.js';
 import { quote } from '../../src/text.js';
 import { explainTls } from '../causes.js';
+import { Feeder, holdBack } from '../feeder.js';
 import { type DecodeOptions, Decoder } from '../formats/decoder.js';
-import { LARGEST_MESSAGE } from '../formats/format.js';
-import { deliver, type NoticeOptions, reconnecting } from '../live.js';
+import { type NoticeOptions, reconnecting } from '../live.js';
 import type { TlsOptions } from '../network.js';
 import { watchPeer } from './heartbeat.js';
 
@@ -35,7 +36,7 @@ export function fromWebSocket(address: string, options: WebSocketOptions = {}): 
     const connect = (onOpen: () => void): Observable<Batch> =>
       new Observable<Batch>((subscriber) => {
         const socket = new WebSocket(url, {
-          maxPayload: LARGEST_MESSAGE,
+          maxPayload: limitsIn(options).maxMessage,
           handshakeTimeout: 5000,
           ...options.tls,
         });
@@ -44,7 +45,9 @@ export function fromWebSocket(address: string, options: WebSocketOptions = {}): 
           if (options.rosTopic) socket.send(JSON.stringify({ op: 'subscribe', topic: options.rosTopic }));
           onOpen();
         });
-        socket.on('message', (data) => deliver(decoder.message(data as Buffer), subscriber));
+        const feeder = new Feeder(subscriber);
+        const hold = holdBack(socket);
+        socket.on('message', (data) => hold(feeder.feed(decoder.message(data as Buffer))));
         socket.on('unexpected-response', (_request, { statusCode }) =>
           subscriber.error(refusal(name, statusCode)),
         );

@@ -9,7 +9,8 @@ export function watchPeer(socket: WebSocket): void {
     isAlive = true;
   };
   const timer = setInterval(() => {
-    if (isAlive) socket.ping();
+    // We cannot hear a socket that we have paused.
+    if (isAlive || socket.isPaused) socket.ping();
     else socket.terminate();
     isAlive = false;
   }, PING_EVERY_MS);

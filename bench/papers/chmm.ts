@@ -6,6 +6,8 @@ import { mean } from '../../src/numeric.js';
 import { type Candidate, drive, steps, type Trial } from '../drive.js';
 import { printTable } from '../measure.js';
 
+/** By then `chmm` has finished its first fit. */
+const EARLIEST_ORIGIN = 800;
 const HORIZON = 70;
 const VALUE_STEPS = [1, 5, 10, 20, 30, 40];
 const SLOPE_STEPS = [1, 5, 10, 20];
@@ -74,7 +76,11 @@ export function chmmAgainstRivals(name: string, series: number[]): void {
   const tenth = Math.round(series.length / 10);
   const run = (candidate: Candidate, origins: number[]): Trial[] =>
     drive(rows, candidate, origins, { horizon: HORIZON / 100 });
-  const testOrigins = steps(2 * tenth, series.length - HORIZON, Math.ceil(series.length / 1000) | 1);
+  const testOrigins = steps(
+    Math.max(2 * tenth, EARLIEST_ORIGIN),
+    series.length - HORIZON,
+    Math.ceil(series.length / 1000) | 1,
+  );
   const enter = (candidate: Candidate, freeParameters: number): Entry => ({
     ...candidate,
     freeParameters,

@@ -1,6 +1,4 @@
-import { Stateful } from '../state.js';
-
-export interface DeliveryState {
+interface State {
   readings: number;
   firstArrival: number | undefined;
   lastArrival: number | undefined;
@@ -12,17 +10,15 @@ export interface DeliveryState {
 /** Clocks drift, so the best delay seen is forgotten at this rate. */
 const DRIFT = 2e-4;
 
-/** How a live stream's readings arrive, as against when they were taken. */
-export class Delivery extends Stateful<DeliveryState> {
-  constructor() {
-    super({
-      readings: 0,
-      firstArrival: undefined,
-      lastArrival: undefined,
-      leastDelay: undefined,
-      lag: undefined,
-    });
-  }
+/** How a live stream's readings arrive, as against when they were taken. It is about this process's link, and so is never saved. */
+export class Delivery {
+  private readonly state: State = {
+    readings: 0,
+    firstArrival: undefined,
+    lastArrival: undefined,
+    leastDelay: undefined,
+    lag: undefined,
+  };
 
   /** Seconds by which the newest sample came later than the promptest one did. */
   get lag(): number | undefined {
@@ -31,7 +27,7 @@ export class Delivery extends Stateful<DeliveryState> {
 
   /** Mean seconds between readings. It is known long before a very slow sender's clock is. */
   get period(): number | undefined {
-    const { readings, firstArrival = 0, lastArrival = 0 } = this.state;
+    const { readings, lastArrival = 0, firstArrival = lastArrival } = this.state;
     return readings >= 3 ? (lastArrival - firstArrival) / readings : undefined;
   }
 

@@ -4,7 +4,7 @@ import { copyState } from '../state.js';
 import { ArrivalClock } from './arrival-clock.js';
 import { BlockWriter, type BlockWriterState } from './block-writer.js';
 import { type Clock, FixedClock, type TimedSink } from './clock.js';
-import { Delivery, type DeliveryState } from './delivery.js';
+import { Delivery } from './delivery.js';
 import type { NormalizeSettings } from './normalize-options.js';
 import type { Batch, FormatHints } from './reading.js';
 import { Resampler, type ResamplerState } from './resampler.js';
@@ -36,9 +36,9 @@ interface State {
 }
 
 export interface NormalizerState {
+  settings: NormalizeSettings;
   own: State;
   clock: unknown;
-  delivery: DeliveryState;
   resampler: ResamplerState;
   gate: UnitGateState;
   writer: BlockWriterState;
@@ -99,6 +99,12 @@ export class Normalizer {
     return this.writer.take();
   }
 
+  /** The input's present counts, in a block with no samples. */
+  announce(): Normalized[] {
+    this.writer.touch();
+    return this.writer.take();
+  }
+
   end(): Normalized[] {
     this.clock?.release('end');
     this.checkRate();
@@ -110,23 +116,31 @@ export class Normalizer {
 
   save(): NormalizerState {
     return {
+      settings: copyState(this.settings),
       own: copyState(this.state),
       clock: this.clock?.save(),
-      delivery: this.delivery.save(),
       resampler: this.resampler.save(),
       gate: this.gate.save(),
       writer: this.writer.save(),
     };
   }
 
+  /** Under other settings it keeps the counts and the stream's time, and takes the sender as restarted. */
   restore(saved: NormalizerState): void {
+    const { settings } = this;
+    if (saved.settings.rate !== settings.rate) throw new Error(`it was saved at ${saved.settings.rate} Hz`);
     this.state = copyState(saved.own);
+    this.resampler.restore(saved.resampler);
+    this.writer.restore(saved.writer);
+    if ((['unit', 'timeUnit', 'inputRate'] as const).some((key) => saved.settings[key] !== settings[key])) {
+      this.state.clockKind = undefined;
+      this.resampler.forget();
+      this.writer.interrupt('restart');
+      return;
+    }
     this.clock = this.state.clockKind && this.createClock(this.state.clockKind);
     this.clock?.restore(saved.clock);
-    this.delivery.restore(saved.delivery);
-    this.resampler.restore(saved.resampler);
     this.gate.restore(saved.gate);
-    this.writer.restore(saved.writer);
   }
 
   private statedUnit(): UnitChoice | undefined {

@@ -38,6 +38,8 @@ export interface Batch {
   notices?: Notice[];
   /** Nothing more will come for this stream. */
   last?: boolean;
+  /** Hears that the batch was past a limit, so that the sender can be told. */
+  onRefused?: (why: Notice) => void;
 }
 
 export const DEFAULT_STREAM = 'default';

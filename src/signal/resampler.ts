@@ -65,8 +65,14 @@ export class Resampler extends Stateful<ResamplerState> {
   interrupt(kind: BreakKind): void {
     this.flush();
     this.state.points = [];
-    if (kind === 'restart') this.state.anchor = undefined;
+    if (kind === 'restart') this.forget();
     this.sink.interrupt(kind);
+  }
+
+  /** The next reading, whatever its time, falls on the next grid point. */
+  forget(): void {
+    this.state.points = [];
+    this.state.anchor = undefined;
   }
 
   private emitUpTo(limit: number, reach: number): void {

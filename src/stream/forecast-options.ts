@@ -31,6 +31,8 @@ export interface ForecastOptions {
   sensitivity?: number;
   /** Which messages come out. Default: all but `samples` and `detail`. The models run and are scored regardless. */
   emit?: readonly MessageType[];
+  /** Asked at each hop of a live stream, with its lag in seconds. If it says so, that hop's forecasts are skipped and counted. */
+  shouldSkip?: (lag: number) => boolean;
   /** Narrows `emit` from moment to moment: a message that nobody wants is never built. */
   isWanted?: (type: MessageType, stream: string) => boolean;
 }
@@ -38,6 +40,8 @@ export interface ForecastOptions {
 export interface ChosenModel {
   name: string;
   members: readonly string[];
+  /** Saved state fits a model only under the same parameters. */
+  parameters: unknown;
   create(context: StreamContext): Forecaster;
 }
 
@@ -53,6 +57,7 @@ export interface ForecastSettings {
   history: number;
   emit: ReadonlySet<MessageType>;
   isWanted: ForecastOptions['isWanted'];
+  shouldSkip: ForecastOptions['shouldSkip'];
 }
 
 export const HORIZON: Parameter<number> = duration('1s', ['1ms', '1m'], 'how far ahead a forecast reaches');
@@ -85,7 +90,7 @@ export const FORECAST_KEYS = [
 ] as const;
 
 export function resolveForecastOptions(options: ForecastOptions): ForecastSettings {
-  refuseUnknown('forecast has no option', options, [...FORECAST_KEYS, 'isWanted']);
+  refuseUnknown('forecast has no option', options, [...FORECAST_KEYS, 'isWanted', 'shouldSkip']);
   const horizon = checked('horizon', HORIZON, options.horizon);
   const hop = checked('hop', HOP, options.hop);
   const history = checked('history', HISTORY, options.history);
@@ -111,6 +116,7 @@ export function resolveForecastOptions(options: ForecastOptions): ForecastSettin
     return {
       name,
       members: model.members?.(parameters) ?? [],
+      parameters,
       create: (context) => model.create(context, parameters),
     };
   };
@@ -124,7 +130,18 @@ export function resolveForecastOptions(options: ForecastOptions): ForecastSettin
   if (nested) throw badSetting(`${nested.name} has members of its own, and so cannot be one.`);
   const level = checked('level', LEVEL, options.level);
   const sensitivity = checked('sensitivity', SENSITIVITY, options.sensitivity);
-  return { models, members, horizon, hop, history, level, sensitivity, emit, isWanted: options.isWanted };
+  return {
+    models,
+    members,
+    horizon,
+    hop,
+    history,
+    level,
+    sensitivity,
+    emit,
+    isWanted: options.isWanted,
+    shouldSkip: options.shouldSkip,
+  };
 }
 
 function chooseOwn(model: Model): ChosenModel {
@@ -135,6 +152,7 @@ function chooseOwn(model: Model): ChosenModel {
   return {
     name: model.name,
     members: [],
+    parameters: {},
     create: ({ channels, rate, horizon }) => model.create({ channels, rate, horizon }),
   };
 }

@@ -15,6 +15,7 @@ export function createForecast(channels: number, horizon: number): Forecast {
 /** One model on one stream. Its faults stay its own, and its forecast is checked, and made only once per sample. */
 export class GuardedModel implements Member {
   readonly name: string;
+  readonly parameters: unknown;
   readonly forecaster: Forecaster;
   private readonly history: History;
   private readonly range: number;
@@ -27,6 +28,7 @@ export class GuardedModel implements Member {
 
   constructor(model: ChosenModel, context: StreamContext, range: number, onFault: (notice: Notice) => void) {
     this.name = model.name;
+    this.parameters = model.parameters;
     this.history = context.history;
     this.range = range;
     this.out = createForecast(context.channels, context.horizon);

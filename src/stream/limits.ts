@@ -1,3 +1,33 @@
-import { type Parameter, whole } from '../parameters.js';
+import { duration, type ParameterTable, pick, resolveParameters, whole } from '../parameters.js';
 
-export const MAX_STREAMS: Parameter<number> = whole(1000, [1, 1e6], 'streams beyond this many are refused');
+/** Durations are in seconds. */
+export interface Limits {
+  maxLine: number;
+  maxMessage: number;
+  maxDepth: number;
+  maxName: number;
+  maxRate: number;
+  maxStreams: number;
+  maxConnections: number;
+  idle: number;
+}
+
+const MEBIBYTE = 2 ** 20;
+
+export const LIMITS: ParameterTable<Limits> = {
+  maxLine: whole(8 * MEBIBYTE, [100, 256 * MEBIBYTE], 'characters in a line or a JSON object'),
+  maxMessage: whole(8 * MEBIBYTE, [100, 256 * MEBIBYTE], 'bytes in a message or a POST body'),
+  maxDepth: whole(32, [2, 1000], 'levels of nesting in JSON'),
+  maxName: whole(256, [8, 4096], "characters in a stream's name or a topic"),
+  maxRate: whole(50_000, [1, 1e9], 'readings a second from one live stream, over 10 s'),
+  maxStreams: whole(1000, [1, 1e6], 'streams at once'),
+  maxConnections: whole(2000, [1, 1e6], 'connections to the server, and to the embedded broker'),
+  idle: duration('10m', ['1s', '1000h'], 'a live stream that is silent for this long is retired'),
+};
+
+export const LIMIT_KEYS: (keyof Limits)[] = Object.keys(LIMITS) as (keyof Limits)[];
+
+/** The limits among some options, checked, with defaults for the rest. */
+export function limitsIn(options: Partial<Limits>): Limits {
+  return resolveParameters('limits', LIMITS, pick(options, LIMIT_KEYS));
+}

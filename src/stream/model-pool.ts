@@ -6,8 +6,10 @@ import type { ForecastSettings } from './forecast-options.js';
 import { GuardedModel } from './guarded-model.js';
 
 export interface ModelPoolState {
+  capacity: number;
+  horizon: number;
   history: HistoryState;
-  models: Record<string, unknown>;
+  models: Record<string, { parameters: unknown; state: unknown }>;
 }
 
 export interface SignalShape {
@@ -55,12 +57,48 @@ export class ModelPool {
   }
 
   save(): ModelPoolState {
-    const models = Object.fromEntries(this.all.map(({ name, forecaster }) => [name, forecaster.save?.()]));
-    return { history: this.history.save(), models };
+    const { history, horizon } = this;
+    const models = this.all.map(({ name, parameters, forecaster }) => [
+      name,
+      { parameters, state: forecaster.save?.() },
+    ]);
+    return {
+      capacity: history.capacity,
+      horizon,
+      history: history.save(),
+      models: Object.fromEntries(models),
+    };
   }
 
-  restore(saved: ModelPoolState): void {
+  /**
+   * If the settings have changed, the models learn the saved history anew, and count its samples from 0.
+   * Returns whether they go on exactly where they were.
+   */
+  restore(saved: ModelPoolState): boolean {
+    const isSameFrame = saved.capacity === this.history.capacity && saved.horizon === this.horizon;
+    if (!isSameFrame || !this.all.every((model) => isUnchanged(model, saved))) {
+      this.replay(saved.history);
+      return false;
+    }
     this.history.restore(saved.history);
-    for (const { name, forecaster } of this.all) forecaster.restore?.(saved.models[name]);
+    for (const { name, forecaster } of this.all) forecaster.restore?.(saved.models[name].state);
+    return true;
   }
+
+  private replay({ count, breaks, lanes }: HistoryState): void {
+    const { length } = lanes[0];
+    const sample = new Float32Array(this.history.axes.length);
+    const starts = new Set(breaks);
+    for (let i = Math.max(0, length - this.history.capacity); i < length; i++) {
+      if (starts.has(count - length + i)) this.interrupt();
+      for (let c = 0; c < sample.length; c++) sample[c] = lanes[c][i];
+      this.observe(sample);
+    }
+  }
+}
+
+export function isUnchanged({ name, parameters }: GuardedModel, { models }: ModelPoolState): boolean {
+  return (
+    Object.hasOwn(models, name) && JSON.stringify(models[name].parameters) === JSON.stringify(parameters)
+  );
 }

@@ -21,7 +21,7 @@ import { explain } from './explanation.js';
 import { forecastMessage } from './forecast-message.js';
 import type { ForecastSettings } from './forecast-options.js';
 import type { GuardedModel } from './guarded-model.js';
-import { ModelPool, type ModelPoolState } from './model-pool.js';
+import { isUnchanged, ModelPool, type ModelPoolState } from './model-pool.js';
 
 const TIME_STEPS = 1e6;
 
@@ -29,9 +29,13 @@ interface State {
   t: number;
   input: InputStatus;
   isForecasting: boolean;
+  samples: number;
+  skipped: number;
 }
 
 export interface StreamForecasterState {
+  rate: number;
+  level: number;
   own: State;
   pool: ModelPoolState;
   scorers: Record<string, ScorerState>;
@@ -55,6 +59,8 @@ export class StreamForecaster {
     t: 0,
     input: { detected: {}, rate: null, jitter: null, lag: null, missing: 0, bad: 0, late: 0, clipped: 0 },
     isForecasting: false,
+    samples: 0,
+    skipped: 0,
   };
   private readonly format: StreamFormat;
   private readonly settings: ForecastSettings;
@@ -103,14 +109,28 @@ export class StreamForecaster {
 
   save(): StreamForecasterState {
     const scorers = Object.fromEntries(this.scored.map(({ model, scorer }) => [model.name, scorer.save()]));
-    return { own: copyState(this.state), pool: this.pool.save(), scorers, surprise: this.surprise.save() };
+    return {
+      rate: this.format.rate,
+      level: this.settings.level,
+      own: copyState(this.state),
+      pool: this.pool.save(),
+      scorers,
+      surprise: this.surprise.save(),
+    };
   }
 
+  /** Under other settings it keeps the history, and the scores and bands of each model that is still the same. */
   restore(saved: StreamForecasterState): void {
+    if (saved.rate !== this.format.rate) throw new Error(`it was saved at ${saved.rate} Hz`);
     this.state = copyState(saved.own);
-    this.pool.restore(saved.pool);
-    for (const { model, scorer } of this.scored) scorer.restore(saved.scorers[model.name]);
-    this.surprise.restore(saved.surprise);
+    const isExact = this.pool.restore(saved.pool);
+    if (saved.level !== this.settings.level || saved.pool.horizon !== this.pool.horizon) return;
+    for (const { model, scorer } of this.scored) {
+      if (!Object.hasOwn(saved.scorers, model.name) || !isUnchanged(model, saved.pool)) continue;
+      scorer.restore(saved.scorers[model.name]);
+      if (!isExact) scorer.interrupt();
+    }
+    if (isExact) this.surprise.restore(saved.surprise);
   }
 
   private readBlock(block: SampleBlock): void {
@@ -122,16 +142,16 @@ export class StreamForecaster {
       sample[1] = block.y[i];
       sample[2] = block.z[i];
       state.t = roundTo(block.t + i * block.dt, TIME_STEPS);
+      state.samples++;
       pool.observe(sample);
       this.score();
-      if (pool.history.count % this.hop === 0) {
+      if (state.samples % this.hop === 0) {
         // A forecast never overtakes the samples that it saw.
         this.sendSamples(block, unsent, i + 1);
         unsent = i + 1;
         this.forecastAll();
       }
-      if (pool.history.count % this.statusEvery === 0)
-        this.sendStatus(state.isForecasting ? 'live' : 'warming');
+      if (state.samples % this.statusEvery === 0) this.sendStatus(state.isForecasting ? 'live' : 'warming');
     }
     this.sendSamples(block, unsent, block.x.length);
   }
@@ -158,6 +178,11 @@ export class StreamForecaster {
   private forecastAll(): void {
     const { stream, rate, range } = this.format;
     const { level } = this.settings;
+    const { lag } = this.state.input;
+    if (lag !== null && this.settings.shouldSkip?.(lag)) {
+      this.state.skipped += this.scored.length;
+      return;
+    }
     this.state.isForecasting = false;
     for (const { model, scorer } of this.scored) {
       const forecast = model.forecast();
@@ -205,8 +230,8 @@ export class StreamForecaster {
       stream: this.format.stream,
       t: this.state.t,
       state,
-      samples: this.pool.history.count,
-      skipped: 0,
+      samples: this.state.samples,
+      skipped: this.state.skipped,
       ...this.state.input,
       models: Object.fromEntries(models),
     });

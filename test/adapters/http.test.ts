@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { expect, onTestFinished, test } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
-import { LARGEST_MESSAGE } from '../../adapters/formats/format.js';
+import { limitsIn } from '../../src/stream/limits.js';
 import { fromHttp, serve } from '../../adapters/http/index.js';
 import { fromWebSocket } from '../../adapters/websocket/index.js';
 import { freePort, isOpen, until, watch } from '../support/parts.js';
@@ -32,7 +32,7 @@ test('a POST is read, and one that cannot be read is answered with the reason', 
   expect(seen.batches).toMatchObject([{ stream: 'a', values: [1, 0, 0, 1] }]);
   const bad = await post('/ingest?stream=a', '{"x":1}');
   expect([bad.status, (await bad.json()).code]).toEqual([400, 'bad-record']);
-  expect((await post('/ingest', ' '.repeat(LARGEST_MESSAGE + 1))).status).toBe(413);
+  expect((await post('/ingest', ' '.repeat(limitsIn({}).maxMessage + 1))).status).toBe(413);
   expect((await post(`/ingest?stream=${'n'.repeat(300)}`, '0,0,1')).status).toBe(400);
   expect((await post('/elsewhere', '')).status).toBe(404);
 });
@@ -54,7 +54,7 @@ test('unnamed sockets are streams of their own, which end with them', async () =
 
 test('an oversized WebSocket message closes that socket with 1009', async () => {
   const { socket } = await (await start()).dial('/ingest');
-  socket.on('error', () => {}).send(Buffer.alloc(LARGEST_MESSAGE + 1));
+  socket.on('error', () => {}).send(Buffer.alloc(limitsIn({}).maxMessage + 1));
   expect((await once(socket, 'close'))[0]).toBe(1009);
 });
 

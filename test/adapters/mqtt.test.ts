@@ -39,7 +39,7 @@ test('each topic is a stream; stale retained messages and our own output are ign
   const seen = subscribe(`${url}/#`);
   await seen.connected();
   const topics = [];
-  await device.on('message', (topic) => topics.push(topic)).subscribeAsync('out/#');
+  await device.on('message', (topic) => topics.push(topic)).subscribeAsync('out/+/+/#');
   const sink = await mqttSink(`${url}/out`);
   sink.write({ type: 'forecast', v: 1, stream: 'imu/a', model: 'knn-dtw', x: [1], y: [1], z: [1] });
   sink.write({ type: 'status', v: 1, stream: 'b' });
@@ -78,13 +78,16 @@ test('it waits for a broker, and after three restarts gets each sample once', as
   expect(seen.notices).toEqual(Array(4).fill(['disconnected', 'connected']).flat());
 });
 
-test('a sink counts what it drops while the broker is away, and then goes on', async (context) => {
+test('a sink keeps a bounded queue and counts what it drops while the broker is away, and then goes on', async (context) => {
   const broker = await mosquitto(context);
   const notices = [];
-  const sink = await mqttSink(`${broker.url}/out`, { onNotice: ({ message }) => notices.push(message) });
+  const sink = await mqttSink(`${broker.url}/out`, {
+    queue: 2,
+    onNotice: ({ message }) => notices.push(message),
+  });
   await broker.stop();
   await until(() => notices.length === 2);
-  for (let i = 0; i < 3; i++) sink.write({ type: 'status', stream: 'a' });
+  for (let i = 0; i < 5; i++) sink.write({ type: 'status', stream: 'a' });
   await mosquitto(context, { port: broker.port });
   await sink.drained();
   sink.write({ type: 'status', stream: 'a' });

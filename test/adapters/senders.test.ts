@@ -54,9 +54,9 @@ test('phyphox is polled from the present on, and each sample comes once', async 
 });
 
 test('inspect says what a file holds and what to change', async () => {
-  const lines = walk(300).map(
-    (row, i) => `${200 * i + (i > 150 ? 5000 : 0)},${row.map((value) => 16_384 * value).join()}\n`,
-  );
+  const lines = walk(6000)
+    .filter((_, i) => i % 20 === 0)
+    .map((row, i) => `${200 * i + (i > 150 ? 5000 : 0)},${row.map((value) => 16_384 * value).join()}\n`);
   const { code, stdout } = await kinecast([
     'inspect',
     scratchFile('a.csv', `millis,ax,ay,az\n${lines.join('')}`),

@@ -7,7 +7,7 @@ import { stamped, walk } from '../support/signals.js';
 
 const RECORDING = '../shared/recordings/walk-hand.csv';
 
-async function listen(args = [], port = undefined) {
+async function listen(args = [], port) {
   const chosen = port ?? (await freePort());
   const run = kinecast(['run', '--listen', `${chosen}`, ...args]);
   await until(() => isOpen(chosen));

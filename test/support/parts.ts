@@ -50,7 +50,9 @@ export function launch(program, args, options = {}) {
 }
 
 export const kinecast = (args, env = {}) =>
-  launch(process.execPath, ['dist/adapters/cli/main.js', ...args], { env: { ...process.env, ...env } });
+  launch(process.execPath, ['dist/adapters/cli/main.js', ...args], {
+    env: { ...process.env, KINECAST_LOG_FORMAT: 'text', ...env },
+  });
 
 export const parseLines = (text) =>
   text

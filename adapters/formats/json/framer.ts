@@ -1,5 +1,4 @@
 import type { Collector } from '../collector.js';
-import { LONGEST_RECORD } from '../format.js';
 import { rejectTooLong } from '../lines.js';
 
 type Mode = 'between' | 'object' | 'string' | 'escape' | 'stray' | 'skipping';
@@ -14,6 +13,8 @@ export class JsonFramer {
   private readonly onArray: () => void;
   private mode: Mode = 'between';
   private depth = 0;
+  /** Open brackets of both kinds. */
+  private nesting = 0;
   private isInArray = false;
   private isAtLineStart = true;
   /** The part of the current record that earlier pieces held. */
@@ -26,6 +27,7 @@ export class JsonFramer {
   }
 
   write(text: string): void {
+    const { maxLine, maxDepth } = this.out.limits;
     let start = 0;
     for (let i = 0; i < text.length; i++) {
       const char = text[i];
@@ -34,10 +36,17 @@ export class JsonFramer {
       if (this.mode === 'between') start = i;
       if (this.step(char, isLineEnd)) this.deliver(text.slice(start, i + 1));
       this.isAtLineStart = isLineEnd;
-      if (this.isRecording && this.partial.length + i - start >= LONGEST_RECORD) {
+      if (this.isRecording && this.partial.length + i - start >= maxLine) {
         this.drop();
         this.mode = 'skipping';
         rejectTooLong(this.out);
+      } else if (this.nesting > maxDepth) {
+        this.drop();
+        this.mode = 'skipping';
+        this.out.reject(
+          'too-deep',
+          `JSON that is nested more than ${maxDepth} deep was skipped (--max-depth).`,
+        );
       }
     }
     if (this.isRecording) this.partial += text.slice(start);
@@ -52,6 +61,7 @@ export class JsonFramer {
     this.mode = 'between';
     this.partial = '';
     this.isInArray = false;
+    this.nesting = 0;
   }
 
   private get isRecording(): boolean {
@@ -67,6 +77,10 @@ export class JsonFramer {
 
   /** Returns whether the character completes an object. */
   private step(char: string, isLineEnd: boolean): boolean {
+    if (this.mode === 'between' || this.mode === 'object') {
+      if (char === '{' || char === '[') this.nesting++;
+      else if ((char === '}' || char === ']') && this.nesting > 0) this.nesting--;
+    }
     switch (this.mode) {
       case 'between':
         this.begin(char);
@@ -106,6 +120,7 @@ export class JsonFramer {
     const record = this.partial + rest;
     this.partial = '';
     this.mode = 'between';
+    this.nesting = Number(this.isInArray);
     this.onRecord(record);
   }
 }

@@ -50,6 +50,6 @@ function open(out: Collector, context: ReadingContext): FormatReader {
 }
 
 export const json: Format = {
-  evidence: (line) => (/^\s*(\[\s*)?\{\s*(["']|$)|^\[\s*\]?\s*$/.test(line.slice(0, 200)) ? 1 : 0),
+  evidence: (line) => (/^\s*(\[\s*)?\{\s*(["']|$)|^\[\s*\]?\s*$|^\[{3}/.test(line.slice(0, 200)) ? 1 : 0),
   open,
 };

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Decoder } from '../../../adapters/formats/decoder.js';
-import { LARGEST_MESSAGE, LONGEST_RECORD } from '../../../adapters/formats/format.js';
+import { limitsIn } from '../../../src/stream/limits.js';
 import { cutInto, readingsOf, stamped, walk } from '../../support/signals.js';
 
 function summary(batches) {
@@ -133,12 +133,12 @@ describe('bad input', () => {
   });
 
   test.each([
-    [`t,x,y,z\n${csv}`, '1'],
-    [lines(JSON.stringify), '{'],
-  ])('an overlong line is skipped', (good, char) => {
-    const { readings, codes } = decode(`${good}${char.repeat(2 * LONGEST_RECORD)}\n${good}`);
+    [`t,x,y,z\n${csv}`, '1', 'record-too-long'],
+    [lines(JSON.stringify), '{', 'too-deep'],
+  ])('an overlong line is skipped', (good, char, code) => {
+    const { readings, codes } = decode(`${good}${char.repeat(2 * limitsIn({}).maxLine)}\n${good}`);
     expect(readings).toEqual([...timed, ...timed]);
-    expect(codes).toEqual(['record-too-long']);
+    expect(codes).toEqual([code]);
   });
 
   test('columns that are guessed are named', () => {
@@ -150,7 +150,9 @@ describe('bad input', () => {
   });
 
   test('an oversized message is refused', () => {
-    expect(summary(decodeMessages([' '.repeat(LARGEST_MESSAGE + 1)])).codes).toEqual(['message-too-large']);
+    expect(summary(decodeMessages([' '.repeat(limitsIn({}).maxMessage + 1)])).codes).toEqual([
+      'message-too-large',
+    ]);
   });
 
   test('bytes that never decode are reported with the advice of the transport', () => {

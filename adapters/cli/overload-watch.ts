@@ -1,0 +1,43 @@
+import { OverloadJudge } from '../../src/stream/overload.js';
+import type { Log } from './log.js';
+
+/** Overload tends to come back as soon as forecasting does, so it is reported no more often than this. */
+const QUIET_MS = 600_000;
+
+/** Watches the lag of live streams and how busy the process is, and says when forecasts must give way to samples. */
+export class OverloadWatch {
+  private readonly judge = new OverloadJudge();
+  private readonly log: Log;
+  private readonly timer = setInterval(() => this.review(), 1000).unref();
+  private usage = performance.eventLoopUtilization();
+  private worstLag = 0;
+  private lastOverloaded = Number.NEGATIVE_INFINITY;
+
+  constructor(log: Log) {
+    this.log = log;
+  }
+
+  readonly shouldSkip = (lag: number): boolean => {
+    this.worstLag = Math.max(this.worstLag, lag);
+    return this.judge.isOverloaded;
+  };
+
+  async close(): Promise<void> {
+    clearInterval(this.timer);
+  }
+
+  private review(): void {
+    this.judge.judge(this.worstLag, performance.eventLoopUtilization(this.usage).utilization);
+    this.usage = performance.eventLoopUtilization();
+    this.worstLag = 0;
+    if (!this.judge.isOverloaded) return;
+    if (performance.now() - this.lastOverloaded > QUIET_MS) {
+      const cure = 'run fewer --models, or set a longer --hop or a shorter --history';
+      this.log.notice({
+        code: 'overload',
+        message: `Samples arrive faster than they are forecast, so forecasts are skipped; ${cure}.`,
+      });
+    }
+    this.lastOverloaded = performance.now();
+  }
+}

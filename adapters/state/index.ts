@@ -1,0 +1,1 @@
+export { openStateStore, type StateOptions, type StateStore } from './store.js';

@@ -1,0 +1,184 @@
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { open, rename, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Memory, PartName, Resumable } from '../../pipelines/memory.js';
+import { KinecastError } from '../../src/errors.js';
+import { causeOf, codeOf } from '../causes.js';
+import { fileNameOf } from '../file/names.js';
+import type { NoticeOptions } from '../live.js';
+import { decodeState, encodeState, UnreadableState } from './codec.js';
+import { lockFolder } from './lock.js';
+
+export interface StateOptions extends NoticeOptions {
+  /** Seconds between two saves of a stream. Default 60. */
+  every?: number;
+}
+
+/** A memory that lasts. Close it once the streams have ended. */
+export interface StateStore extends Memory {
+  close(): Promise<void>;
+}
+
+type Saved = Partial<Record<PartName, unknown>>;
+
+interface Entry {
+  /** What the file held. A part that has not been opened yet is saved as it was. */
+  loaded: Saved;
+  parts: Partial<Record<PartName, Resumable>>;
+  /** False if its file could be neither read nor moved, and so must not be written over. */
+  maySave: boolean;
+  timer: NodeJS.Timeout;
+}
+
+const TEMPORARY = '.saving';
+
+class FolderStore implements StateStore {
+  private readonly folder: string;
+  private readonly options: StateOptions;
+  private readonly unlock: () => void;
+  private readonly entries = new Map<string, Entry>();
+  /** The newest state of each stream that is not yet on disk. */
+  private readonly unwritten = new Map<string, Buffer>();
+  private writing: Promise<void> | undefined;
+  private failure: KinecastError | undefined;
+
+  constructor(folder: string, options: StateOptions, unlock: () => void) {
+    this.folder = folder;
+    this.options = options;
+    this.unlock = unlock;
+  }
+
+  open<Part extends Resumable>(stream: string, name: PartName, create: () => Part): Part {
+    const entry = this.entries.get(stream) ?? this.load(stream);
+    let part = create();
+    try {
+      if (entry.loaded[name]) part.restore(entry.loaded[name] as never);
+    } catch (error) {
+      entry.maySave = this.setAside(stream, error);
+      part = create();
+    }
+    entry.loaded[name] = undefined;
+    entry.parts[name] = part;
+    return part;
+  }
+
+  release(stream: string): void {
+    this.save(stream);
+    clearInterval(this.entries.get(stream)?.timer);
+    this.entries.delete(stream);
+  }
+
+  async close(): Promise<void> {
+    for (const stream of this.entries.keys()) this.release(stream);
+    await this.writing;
+    this.unlock();
+    if (this.failure) throw this.failure;
+  }
+
+  private pathOf(stream: string): string {
+    return join(this.folder, `${fileNameOf(stream)}.state`);
+  }
+
+  private load(stream: string): Entry {
+    // The spread keeps streams that began together from all being saved at once.
+    const period = 1000 * (this.options.every ?? 60) * (0.9 + Math.random() / 10);
+    const entry: Entry = {
+      loaded: {},
+      parts: {},
+      maySave: true,
+      timer: setInterval(() => this.saveUnlessBehind(stream), period).unref(),
+    };
+    this.entries.set(stream, entry);
+    try {
+      entry.loaded = {
+        ...(decodeState(this.unwritten.get(stream) ?? readFileSync(this.pathOf(stream))) as Saved),
+      };
+    } catch (error) {
+      if (codeOf(error) !== 'ENOENT') entry.maySave = this.setAside(stream, error);
+    }
+    return entry;
+  }
+
+  /** Returns whether the file is out of harm's way. */
+  private setAside(stream: string, error: unknown): boolean {
+    const path = this.pathOf(stream);
+    const aside = `${path}.${error instanceof UnreadableState ? error.kind : 'unused'}-${Date.now()}`;
+    const tell = (outcome: string): void =>
+      this.options.onNotice?.({
+        code: 'state-set-aside',
+        message: `${path} cannot be used, as ${causeOf(error)}. ${outcome}`,
+      });
+    try {
+      renameSync(path, aside);
+      tell(`It is kept as ${aside}, and the stream starts afresh.`);
+      return true;
+    } catch (failure) {
+      tell('The stream starts afresh.');
+      return codeOf(failure) === 'ENOENT';
+    }
+  }
+
+  /** A disk that cannot keep up must not fill the memory with copies. */
+  private saveUnlessBehind(stream: string): void {
+    if (!this.unwritten.has(stream)) this.save(stream);
+  }
+
+  private save(stream: string): void {
+    const entry = this.entries.get(stream);
+    if (!entry?.maySave) return;
+    const parts = Object.entries(entry.parts).map(([name, part]) => [name, part.save()]);
+    this.unwritten.set(stream, encodeState({ ...entry.loaded, stream, ...Object.fromEntries(parts) }));
+    this.writing ??= this.writeAll();
+  }
+
+  private async writeAll(): Promise<void> {
+    for (const [stream, bytes] of this.unwritten) {
+      await this.write(this.pathOf(stream), bytes);
+      const newest = this.unwritten.get(stream);
+      this.unwritten.delete(stream);
+      // A map's loop reaches what is added meanwhile.
+      if (newest && newest !== bytes) this.unwritten.set(stream, newest);
+    }
+    this.writing = undefined;
+  }
+
+  /** The file is whole on disk before it takes the old one's name, so a crash leaves one or the other. */
+  private async write(path: string, bytes: Buffer): Promise<void> {
+    try {
+      const file = await open(path + TEMPORARY, 'w', 0o600);
+      try {
+        await file.writeFile(bytes);
+        await file.sync();
+      } finally {
+        await file.close();
+      }
+      await rename(path + TEMPORARY, path);
+      this.failure = undefined;
+    } catch (error) {
+      const failure = new KinecastError(
+        'cannot-save',
+        `Cannot save to ${this.folder}, as ${causeOf(error)}; the last saved state is kept.`,
+      );
+      if (!this.failure) this.options.onNotice?.(failure);
+      this.failure = failure;
+      await rm(path + TEMPORARY, { force: true }).catch(() => {});
+    }
+  }
+}
+
+/** Keeps each stream's state in a file of its own in `folder`, which no other process may use meanwhile. */
+export async function openStateStore(folder: string, options: StateOptions = {}): Promise<StateStore> {
+  try {
+    mkdirSync(folder, { recursive: true });
+    const unlock = await lockFolder(folder);
+    for (const name of readdirSync(folder))
+      if (name.endsWith(`.state${TEMPORARY}`)) rmSync(join(folder, name));
+    return new FolderStore(folder, options, unlock);
+  } catch (error) {
+    if (error instanceof KinecastError) throw error;
+    throw new KinecastError(
+      'cannot-write',
+      `Cannot use ${folder}, as ${causeOf(error)}; give --state another folder.`,
+    );
+  }
+}

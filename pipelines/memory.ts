@@ -1,0 +1,16 @@
+/** A part of a stream's pipeline that can be saved, and that can go on from what another instance saved. */
+export interface Resumable {
+  save(): unknown;
+  /** Takes what still applies under its own settings. */
+  restore(saved: never): void;
+}
+
+export type PartName = 'normalizer' | 'forecaster';
+
+/** Keeps streams' state between runs. `normalize` and `forecast` must be given the same one. */
+export interface Memory {
+  /** Makes a part, restores it if there is something to restore, and saves it from then on. */
+  open<Part extends Resumable>(stream: string, name: PartName, create: () => Part): Part;
+  /** The stream is about to end. What ending flushes is no part of its state, since the sender may go on later. */
+  release(stream: string): void;
+}

@@ -1,0 +1,23 @@
+/** So many seconds' worth may come at once. */
+const BURST_SECONDS = 10;
+
+/** A token bucket. */
+export class Allowance {
+  private readonly perSecond: number;
+  private left: number;
+  private lastTime: number | undefined;
+
+  constructor(perSecond: number) {
+    this.perSecond = perSecond;
+    this.left = BURST_SECONDS * perSecond;
+  }
+
+  take(count: number, time: number): boolean {
+    const earned = this.perSecond * Math.max(0, time - (this.lastTime ?? time));
+    this.lastTime = time;
+    this.left = Math.min(BURST_SECONDS * this.perSecond, this.left + earned);
+    if (count > this.left) return false;
+    this.left -= count;
+    return true;
+  }
+}

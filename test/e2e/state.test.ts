@@ -1,0 +1,159 @@
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  watch,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { fileNameOf } from '../../adapters/file/names.js';
+import { kinecast, parseLines, scratch, until } from '../support/parts.js';
+import { csvPart, served } from '../support/served.js';
+import { ofType, walk } from '../support/signals.js';
+
+const ROWS = walk(4500);
+const DEFAULT_MODELS = ['knn-dtw', 'cluster', 'chmm', 'ensemble'];
+const stateFile = (folder) => join(folder, `${fileNameOf('a')}.state`);
+
+async function runPart(from, to, args) {
+  const run = kinecast(['run', '-', ...args]);
+  const named = csvPart(ROWS, from, to).replace(/\n/g, ',a\n').replace('z,a', 'z,stream');
+  run.child.stdin.end(named);
+  const { code, stdout, stderr } = await run.done;
+  const messages = parseLines(stdout);
+  return { code, stderr, messages, forecasts: ofType(messages, 'forecast') };
+}
+
+const firstModels = (forecasts) =>
+  forecasts.filter(({ t }) => t === forecasts[0].t).map(({ model }) => model);
+
+test('runs that stop and go on give the forecasts of an unbroken run', async () => {
+  const args = ['--history', '30s', '--state', scratch()];
+  const unbroken = await runPart(0, 4500, args.slice(0, 2));
+  const forecasts = [];
+  for (const [from, to] of [
+    [0, 37],
+    [37, 1234],
+    [1234, 3777],
+    [3777, 4500],
+  ])
+    forecasts.push(...(await runPart(from, to, args)).forecasts);
+  expect(unbroken.forecasts.length).toBeGreaterThan(1000);
+  expect(forecasts).toEqual(unbroken.forecasts);
+});
+
+test('a live stream that is stopped by a signal goes on in the same way', async () => {
+  const args = ['--history', '30s', '--to', '-', '--state', scratch()];
+  const forecasts = [];
+  for (const [from, to] of [
+    [0, 2345],
+    [2345, 3000],
+  ]) {
+    const run = await served(args);
+    await run.post('a', csvPart(ROWS, from, to));
+    forecasts.push(...ofType(parseLines((await run.stop()).stdout), 'forecast'));
+  }
+  expect(forecasts).toEqual((await runPart(0, 3000, args.slice(0, 2))).forecasts);
+});
+
+test('a kill at any moment, in the middle of a save too, leaves a state that opens', async () => {
+  const folder = scratch();
+  const args = ['run', '--state', folder, '--emit', 'status'];
+  await kinecast([...args, 'sim:walk?seconds=20', '--speed', 'max']).done;
+  const delays = fc.sample(fc.integer({ min: 0, max: 150 }), 4);
+  let samples = 2000;
+  for (const delay of [...delays, 'mid-save', 'mid-save', 'mid-save']) {
+    const run = kinecast([...args, 'sim:walk', '--speed', '20', '--state-every', '100ms']);
+    await until(() => run.output.stdout.includes('\n'));
+    if (delay === 'mid-save') {
+      await new Promise((resolve) => {
+        const watcher = watch(folder, (_, name) => name.endsWith('.saving') && resolve(watcher.close()));
+      });
+    } else await sleep(delay);
+    const { stdout, stderr } = await run.stop('SIGKILL');
+    expect(stderr).not.toMatch(/state|save/);
+    expect(parseLines(stdout)[0].samples).toBeGreaterThanOrEqual(samples);
+    samples = parseLines(stdout)[0].samples - 100;
+  }
+  const last = await kinecast([...args, 'sim:walk?seconds=1', '--speed', 'max']).done;
+  expect([last.code, last.stderr]).toEqual([0, expect.not.stringMatching(/state|save/)]);
+  expect(readdirSync(folder)).toEqual([`${fileNameOf('simulated-walker')}.state`]);
+});
+
+test.each([
+  ['damaged', (bytes) => bytes.subarray(0, -1)],
+  ['damaged', (bytes) => bytes.fill(7, 5000, 5001)],
+  ['newer', (bytes) => bytes.fill(99, 8, 9)],
+])('a %s file is kept aside and named', async (kind, spoil) => {
+  const folder = scratch();
+  await runPart(0, 500, ['--state', folder]);
+  const spoiled = spoil(readFileSync(stateFile(folder)));
+  writeFileSync(stateFile(folder), spoiled);
+  const { code, stderr, messages } = await runPart(500, 1000, ['--state', folder]);
+  const aside = readdirSync(folder).find((name) => name.includes(`.${kind}-`));
+  expect(stderr).toContain(aside);
+  expect(readFileSync(join(folder, aside)).equals(spoiled)).toBe(true);
+  expect([code, messages.at(-1).samples]).toEqual([0, 500]);
+});
+
+test.each([
+  ['--horizon', '500ms'],
+  ['--history', '25s'],
+  ['--level', '0.8'],
+  ['--hop', '200ms'],
+  ['--models', 'ar,knn-dtw,chmm'],
+])('after a change to %s %s, every model still forecasts at once', async (flag, value) => {
+  const state = ['--state', scratch()];
+  await runPart(0, 3000, state);
+  const { forecasts, stderr } = await runPart(3000, 3200, [...state, flag, value]);
+  expect(stderr).toBe('');
+  expect(forecasts[0].t).toBeLessThan(30.2);
+  expect(firstModels(forecasts)).toEqual(flag === '--models' ? value.split(',') : DEFAULT_MODELS);
+});
+
+test('a state of another rate is kept aside', async () => {
+  const state = ['--state', scratch()];
+  await runPart(0, 500, state);
+  const { code, stderr } = await runPart(500, 1000, [...state, '--rate', '50']);
+  expect([code, stderr]).toEqual([0, expect.stringMatching(/100 Hz.*\.unused-/)]);
+});
+
+test('two processes cannot share a folder', async () => {
+  const state = ['--state', scratch()];
+  await served(state);
+  const { code, stderr } = await runPart(0, 100, state);
+  expect([code, stderr]).toEqual([1, expect.stringContaining('Another kinecast is using')]);
+});
+
+test('a save that fails is reported once, and is made when the disk mends', async () => {
+  const folder = scratch();
+  const run = await served(['--state', folder, '--state-every', '100ms']);
+  // A folder in its place makes every write fail.
+  const obstacle = `${stateFile(folder)}.saving`;
+  mkdirSync(obstacle);
+  await run.post('a', csvPart(ROWS, 0, 500));
+  await until(() => run.output.stderr.includes('cannot-save'));
+  await sleep(400);
+  rmSync(obstacle, { recursive: true });
+  await until(() => existsSync(stateFile(folder)));
+  const { code, stderr } = await run.stop();
+  expect([code, stderr.match(/cannot-save/g).length]).toEqual([0, 1]);
+});
+
+// The fixture holds the first 20 s of the simulated walker. It is never written again.
+test('a state of format 1 opens whole', async () => {
+  const folder = scratch();
+  cpSync('test/fixtures/state-v1', folder, { recursive: true });
+  const run = await runPart(2000, 2200, ['--state', folder, '--history', '20s']);
+  expect(run.stderr).toBe('');
+  expect([run.forecasts[0].t, firstModels(run.forecasts)]).toEqual([20.09, DEFAULT_MODELS]);
+  const { samples, models } = run.messages.at(-1);
+  expect(samples).toBe(2200);
+  expect(models.ensemble.scored).toBeGreaterThan(100);
+});
