@@ -37,7 +37,9 @@ export class Log {
       code: 'fault',
       message: `This is a fault in kinecast; please report it: ${messageOf(error)}`,
     };
-    const { code, message } = error instanceof KinecastError ? error : fault;
+    const { code, message: said } = error instanceof KinecastError ? error : fault;
+    // An address that lacks its scheme is quoted like a file's name, password and all.
+    const message = said.replace(/(?<=[\s"][\w.-]+:)[^\s@/\\]+@/g, '***@');
     this.write('error', `error: ${message}`, { code, message });
   }
 

@@ -61,7 +61,6 @@ export async function forecastSources(session: Session, sources: Source[]): Prom
     ? await openStateStore(settings.state, { every: settings.stateEvery, onNotice })
     : undefined;
   const overload = new OverloadWatch(log);
-  session.own(overload);
   session.memory = memory;
   const options = {
     ...forecastOptions(settings),

@@ -30,6 +30,7 @@ export function encodeState(state: unknown): Buffer {
   const arrays: Uint8Array[] = [];
   let size = 0;
   const json = JSON.stringify(state, (_key, value: unknown) => {
+    if (Object.is(value, -0)) return { $: 'number', text: '-0' };
     if (typeof value === 'number' && !Number.isFinite(value)) return { $: 'number', text: `${value}` };
     if (!ArrayBuffer.isView(value)) return value;
     arrays.push(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));

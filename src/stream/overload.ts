@@ -1,4 +1,4 @@
-const SECONDS_TO_JUDGE = 3;
+const HIGHS_TO_JUDGE = 3;
 /** Shares of a second in which the process was at work. */
 const SATURATED = 0.9;
 const RELAXED = 0.5;
@@ -8,18 +8,18 @@ const CAUGHT_UP = 0.3;
 
 /**
  * Tells overload from a burst. Both keep the process busy, but during a burst the input's lag shrinks or
- * stays, and under overload it grows, second after second.
+ * stays, and under overload it reaches one new high after another.
  */
 export class OverloadJudge {
   isOverloaded = false;
-  private lag = 0;
-  private growingFor = 0;
+  private highest = 0;
+  private highs = 0;
 
   /** Called once a second, with the worst lag of any live stream in that second. */
   judge(lag: number, busyShare: number): void {
-    this.growingFor = lag > this.lag && busyShare > SATURATED ? this.growingFor + 1 : 0;
-    this.lag = lag;
-    if (this.growingFor >= SECONDS_TO_JUDGE && lag > BEHIND) this.isOverloaded = true;
+    if (busyShare <= SATURATED || lag < CAUGHT_UP) [this.highest, this.highs] = [lag, 0];
+    else if (lag > this.highest) [this.highest, this.highs] = [lag, this.highs + 1];
+    if (this.highs >= HIGHS_TO_JUDGE && lag > BEHIND) this.isOverloaded = true;
     else if (lag < CAUGHT_UP || busyShare < RELAXED) this.isOverloaded = false;
   }
 }

@@ -24,6 +24,8 @@ import type { GuardedModel } from './guarded-model.js';
 import { isUnchanged, ModelPool, type ModelPoolState } from './model-pool.js';
 
 const TIME_STEPS = 1e6;
+/** Under overload one hop in so many is still forecast, so that no stream goes dark. */
+const KEPT_HOP = 10;
 
 interface State {
   t: number;
@@ -179,7 +181,8 @@ export class StreamForecaster {
     const { stream, rate, range } = this.format;
     const { level } = this.settings;
     const { lag } = this.state.input;
-    if (lag !== null && this.settings.shouldSkip?.(lag)) {
+    const isOverloaded = lag !== null && this.settings.shouldSkip?.(lag);
+    if (isOverloaded && this.state.samples % (KEPT_HOP * this.hop) !== 0) {
       this.state.skipped += this.scored.length;
       return;
     }

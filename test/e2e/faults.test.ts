@@ -117,3 +117,8 @@ test('metrics keep a name as text, and the log is JSON when it is not a terminal
     expect.objectContaining({ level: 'warning', code: 'bad-line', stream: 'a"} 1\nb' }),
   );
 });
+
+test('an address without its scheme is refused without its password', async () => {
+  const { stderr } = await kinecast(['run', 'me:hunter2@127.0.0.1/imu']).done;
+  expect(stderr).toContain('me:***@127.0.0.1/imu');
+});

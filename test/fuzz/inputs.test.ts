@@ -7,7 +7,7 @@ import { normalizeBatches, witFrame } from '../support/decoding.js';
 import { cutInto, stamped, toCsv, walk } from '../support/signals.js';
 
 // `npm run fuzz` gives each property 45 s and a new seed. Otherwise they are seeded and quick.
-const isLong = process.env.MODE === 'fuzz';
+const isLong = process.env.npm_lifecycle_event === 'fuzz';
 const BUDGET = isLong
   ? { seed: Date.now(), numRuns: 1e9, interruptAfterTimeLimit: 45_000 }
   : { numRuns: 200 };

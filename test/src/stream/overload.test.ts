@@ -14,6 +14,7 @@ function verdicts(lags, busyShare) {
 
 test('a lag that keeps growing while the process is busy is overload, until it has been made up', () => {
   expect(verdicts([0.5, 1, 1.5, 1, 0.6, 0.1], 1)).toEqual([0, 0, 1, 1, 1, 0]);
+  expect(verdicts([1, 3, 2, 5], 1)).toEqual([0, 0, 0, 1]);
 });
 
 test('a burst is no overload, and neither is a slow network', () => {
@@ -27,7 +28,7 @@ test('forecasts are skipped and counted, and every sample is still learned', asy
     collect(from(batches).pipe(normalize(), forecast({ models: ['knn-dtw'], shouldSkip })));
   let asked = 0;
   const [full, thinned] = [await run(), await run(() => ++asked > 100 && asked <= 150)];
-  expect(thinned.at(-1)).toMatchObject({ samples: 2000, skipped: 50 });
-  expect(ofType(thinned, 'forecast').length).toBe(ofType(full, 'forecast').length - 50);
+  expect(thinned.at(-1)).toMatchObject({ samples: 2000, skipped: 45 });
+  expect(ofType(thinned, 'forecast').length).toBe(ofType(full, 'forecast').length - 45);
   expect(ofType(thinned, 'forecast').at(-1).z).toEqual(ofType(full, 'forecast').at(-1).z);
 });
