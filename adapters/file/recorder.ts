@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { type FileHandle, mkdir, open, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { KinecastError } from '../../src/errors.js';
+import { KinecastError, messageOf } from '../../src/errors.js';
 import type { Message, MessageType, SamplesMessage } from '../../src/messages.js';
 import { causeOf, codeOf } from '../causes.js';
 import { csvRows } from '../formats/csv-writer.js';
@@ -44,6 +44,7 @@ class Recorder implements Sink {
   private readonly current = new Map<string, { file: LineFile; seconds: number }>();
   private readonly closing = new Set<Promise<void>>();
   private failure: unknown;
+  private isClosing = false;
   private lastBegun = 0;
 
   constructor(folder: string, options: RecorderOptions) {
@@ -67,6 +68,7 @@ class Recorder implements Sink {
   }
 
   async close(): Promise<void> {
+    this.isClosing = true;
     for (const stream of this.current.keys()) this.finish(stream);
     await Promise.all(this.closing);
     if (this.failure) throw this.failure;
@@ -98,7 +100,8 @@ class Recorder implements Sink {
     this.current.delete(stream);
     if (!file) return;
     const closed = file.close().catch((error: unknown) => {
-      this.failure = error;
+      if (this.isClosing) this.failure = error;
+      else this.options.onNotice?.({ code: 'sink-dropped', message: messageOf(error) });
     });
     this.closing.add(closed);
     void closed.then(() => this.closing.delete(closed));

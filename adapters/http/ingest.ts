@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { type Observable, Subject } from 'rxjs';
 import type { WebSocket } from 'ws';
@@ -21,7 +22,6 @@ export class Ingest {
   private readonly options: DecodeOptions;
   private readonly limits: Limits;
   private readonly decoders: DecoderPool;
-  private unnamedSockets = 0;
 
   constructor(options: DecodeOptions) {
     this.options = options;
@@ -51,6 +51,8 @@ export class Ingest {
     const body = await readBody(request, this.limits.maxMessage);
     const batches = this.decoders.get({ origin, isNameFixed: stream !== undefined }).message(body);
     const refusals: Notice[] = [];
+    // The sender is now waiting for us, which is not idleness. The server times the socket again once it has answered.
+    request.socket.setTimeout(0);
     await this.feeder.feed(batches.map((batch) => ({ ...batch, onRefused: (why) => refusals.push(why) })));
     if (this.isClosed) throw new Refusal(503, 'stopping', 'The server is stopping; send this again later.');
     if (refusals.length > 0) throw new Refusal(429, refusals[0].code, refusals[0].message);
@@ -63,7 +65,8 @@ export class Ingest {
 
   /** A named stream outlives its socket, so that a phone that reconnects keeps its history. */
   accept(socket: WebSocket, stream: string | undefined): void {
-    const origin = stream ?? `websocket-${++this.unnamedSockets}`;
+    // A counter would hand one sender the saved state of another after a restart.
+    const origin = stream ?? `websocket-${randomBytes(4).toString('hex')}`;
     const decoder = new Decoder({ origin, isNameFixed: stream !== undefined }, this.options);
     const hold = holdBack(socket);
     const onRefused = ({ code, message }: Notice): void =>

@@ -13,6 +13,7 @@ import { connectOnce, type MqttOptions } from './connection.js';
 import { checkedFilter } from './topics.js';
 import { parseMqttUrl } from './url.js';
 
+const PING_WHILE_BUSY_MS = 5000;
 const OWN_OUTPUT = /^\{"type":"(forecast|event|status|samples|detail|presence)","v":/;
 
 /**
@@ -53,12 +54,26 @@ export function fromMqtt(address: string, options: MqttOptions & DecodeOptions =
     const listen = (client: MqttClient, onOpen: () => void): Observable<Batch> =>
       new Observable<Batch>((subscriber) => {
         const feeder = new Feeder(subscriber);
+        let [isFeeding, wasHeard] = [false, false];
+        // The answer to a ping waits behind any backlog, so messages themselves count as signs of life.
+        const pinging = setInterval(() => {
+          if (!isFeeding && !wasHeard) return;
+          wasHeard = false;
+          client.reschedulePing(true);
+          client.sendPing();
+        }, PING_WHILE_BUSY_MS);
+        subscriber.add(() => clearInterval(pinging));
         // The client acknowledges a message, and reads the next, only once this calls back.
         client.handleMessage = ({ topic, payload, retain }, done) => {
           // The flag is set only on what was kept from before we subscribed, which is stale.
           const pending = retain ? undefined : feeder.feed(decode(topic, payload as Buffer));
-          if (pending) void pending.then(() => done());
-          else done();
+          const finish = (): void => {
+            [isFeeding, wasHeard] = [false, true];
+            done();
+          };
+          isFeeding = true;
+          if (pending) void pending.then(finish);
+          else finish();
         };
         client.subscribe(filter, { qos: options.qos ?? 1 }, (error, _granted, reply) => {
           if (!error) onOpen();

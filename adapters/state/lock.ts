@@ -23,7 +23,8 @@ async function isAnswered(path: string): Promise<boolean> {
   return once(socket, 'connect')
     .then(
       () => true,
-      () => false,
+      // Being denied, say, shows another user's socket, which may well be alive.
+      (error: unknown) => !['ECONNREFUSED', 'ENOENT'].includes(codeOf(error)),
     )
     .finally(() => socket.destroy());
 }

@@ -31,6 +31,8 @@ interface Entry {
 }
 
 const TEMPORARY = '.saving';
+/** So many ended streams' states wait in memory for a disk that fails. */
+const MOST_AWAITING_DISK = 20;
 
 class FolderStore implements StateStore {
   private readonly folder: string;
@@ -40,7 +42,9 @@ class FolderStore implements StateStore {
   /** The newest state of each stream that is not yet on disk. */
   private readonly unwritten = new Map<string, Buffer>();
   private writing: Promise<void> | undefined;
-  private failure: KinecastError | undefined;
+  private readonly awaitingDisk = new Map<string, Buffer>();
+  /** Why each stream's last save failed. */
+  private readonly failures = new Map<string, KinecastError>();
 
   constructor(folder: string, options: StateOptions, unlock: () => void) {
     this.folder = folder;
@@ -70,9 +74,12 @@ class FolderStore implements StateStore {
 
   async close(): Promise<void> {
     for (const stream of this.entries.keys()) this.release(stream);
+    this.retry();
+    if (this.unwritten.size > 0) this.writing ??= this.writeAll();
     await this.writing;
     this.unlock();
-    if (this.failure) throw this.failure;
+    const [failure] = this.failures.values();
+    if (failure) throw failure;
   }
 
   private pathOf(stream: string): string {
@@ -89,9 +96,11 @@ class FolderStore implements StateStore {
       timer: setInterval(() => this.saveUnlessBehind(stream), period).unref(),
     };
     this.entries.set(stream, entry);
+    const held = this.unwritten.get(stream) ?? this.awaitingDisk.get(stream);
+    this.awaitingDisk.delete(stream);
     try {
       entry.loaded = {
-        ...(decodeState(this.unwritten.get(stream) ?? readFileSync(this.pathOf(stream))) as Saved),
+        ...(decodeState(held ?? readFileSync(this.pathOf(stream))) as Saved),
       };
     } catch (error) {
       if (codeOf(error) !== 'ENOENT') entry.maySave = this.setAside(stream, error);
@@ -133,17 +142,30 @@ class FolderStore implements StateStore {
 
   private async writeAll(): Promise<void> {
     for (const [stream, bytes] of this.unwritten) {
-      await this.write(this.pathOf(stream), bytes);
+      await this.write(stream, bytes);
       const newest = this.unwritten.get(stream);
       this.unwritten.delete(stream);
       // A map's loop reaches what is added meanwhile.
       if (newest && newest !== bytes) this.unwritten.set(stream, newest);
+      else if (!this.failures.has(stream)) this.retry();
+      else if (!this.entries.has(stream)) this.awaitDisk(stream, bytes);
     }
     this.writing = undefined;
   }
 
+  private awaitDisk(stream: string, bytes: Buffer): void {
+    if (this.awaitingDisk.size < MOST_AWAITING_DISK) this.awaitingDisk.set(stream, bytes);
+    else this.failures.delete(stream);
+  }
+
+  private retry(): void {
+    for (const [stream, bytes] of this.awaitingDisk) this.unwritten.set(stream, bytes);
+    this.awaitingDisk.clear();
+  }
+
   /** The file is whole on disk before it takes the old one's name, so a crash leaves one or the other. */
-  private async write(path: string, bytes: Buffer): Promise<void> {
+  private async write(stream: string, bytes: Buffer): Promise<void> {
+    const path = this.pathOf(stream);
     try {
       const file = await open(path + TEMPORARY, 'w', 0o600);
       try {
@@ -153,14 +175,14 @@ class FolderStore implements StateStore {
         await file.close();
       }
       await rename(path + TEMPORARY, path);
-      this.failure = undefined;
+      this.failures.delete(stream);
     } catch (error) {
       const failure = new KinecastError(
         'cannot-save',
         `Cannot save to ${this.folder}, as ${causeOf(error)}; the last saved state is kept.`,
       );
-      if (!this.failure) this.options.onNotice?.(failure);
-      this.failure = failure;
+      if (this.failures.size === 0) this.options.onNotice?.(failure);
+      this.failures.set(stream, failure);
       await rm(path + TEMPORARY, { force: true }).catch(() => {});
     }
   }

@@ -69,6 +69,16 @@ export class GuardedModel implements Member {
     }
   }
 
+  /** Undefined if the model throws. */
+  save(): { parameters: unknown; state: unknown } | undefined {
+    try {
+      return { parameters: this.parameters, state: this.forecaster.save?.() };
+    } catch (error) {
+      this.fault(error);
+      return undefined;
+    }
+  }
+
   interrupt(): void {
     this.latest = undefined;
     try {

@@ -58,10 +58,8 @@ export class ModelPool {
 
   save(): ModelPoolState {
     const { history, horizon } = this;
-    const models = this.all.map(({ name, parameters, forecaster }) => [
-      name,
-      { parameters, state: forecaster.save?.() },
-    ]);
+    // A model that is left out has the history replayed to it on restoring.
+    const models = this.all.map((model) => [model.name, model.save()]).filter(([, saved]) => saved);
     return {
       capacity: history.capacity,
       horizon,

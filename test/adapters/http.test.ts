@@ -47,8 +47,8 @@ test('unnamed sockets are streams of their own, which end with them', async () =
   }
   await until(() => seen.batches.length === 5);
   expect(seen.batches.filter(({ last }) => last).map(({ stream }) => stream)).toEqual([
-    'websocket-1',
-    'websocket-2',
+    expect.stringMatching(/^websocket-\w{8}$/),
+    expect.stringMatching(/^websocket-\w{8}$/),
   ]);
 });
 
@@ -80,7 +80,8 @@ test('a viewer that does not read loses old messages and keeps the newest', asyn
   const { heard } = await dial('/feed');
   const padding = 'p'.repeat(10_000);
   for (let t = 0; t < 5000; t++) server.write({ type: 'status', stream: 'a', t, padding });
-  await until(() => heard.at(-1)?.t === 4999);
+  await until(() => heard.at(-1)?.code === 'feed-dropped');
+  expect(heard.at(-2).t).toBe(4999);
   expect(heard.length).toBeLessThan(3000);
 });
 
