@@ -16,15 +16,16 @@ export async function benchRefusals(): Promise<void> {
     return pattern.exec(log)?.[0] ?? '';
   };
   const address = await logged(/http:\S+\/ingest/);
-  const post = async (body: string): Promise<string> =>
+  const post = async (body: string | Buffer<ArrayBuffer>): Promise<string> =>
     `${(await fetch(address, { method: 'POST', body })).status}`;
-  const huge = '1'.repeat(2 ** 26);
+  const huge = Buffer.alloc(2 ** 26, '1');
   const attempts: Record<string, () => Promise<string>> = {
     'A good POST of 10 s': () => post(GOOD_BODY),
     'A 64 MB body': () => post(huge),
     '100,000 brackets': () => post('['.repeat(100_000)),
     'An endless line': () => {
-      child.stdin.write(GOOD_BODY + huge);
+      child.stdin.write(GOOD_BODY.slice(0, 100));
+      child.stdin.write(huge);
       return logged(/record-too-long/);
     },
   };
