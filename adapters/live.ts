@@ -8,6 +8,15 @@ export interface NoticeOptions {
   onNotice?: (notice: Notice) => void;
 }
 
+/** Passes on only the first notice of each code. */
+export function reportingOnce({ onNotice }: NoticeOptions): (code: string, message: string) => void {
+  const reported = new Set<string>();
+  return (code, message) => {
+    if (!reported.has(code)) onNotice?.({ code, message });
+    reported.add(code);
+  };
+}
+
 const FIRST_RETRY_MS = 200;
 const LONGEST_RETRY_MS = 5000;
 

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
+import type { SettingGroup } from '../../config/schema.js';
 import { BAD_SETTING, KinecastError } from '../../src/errors.js';
 import { convertCommand } from './convert.js';
 import { demoCommand } from './demo.js';
@@ -23,6 +24,16 @@ Examples:
   kinecast run serial:/dev/ttyUSB0 --listen 8080
   kinecast run 'mqtt://localhost/imu/#' --to mqtt://localhost/kinecast`;
 
+const RUN_GROUPS: SettingGroup[] = [
+  'Listening',
+  'Serving',
+  'Keeping',
+  'Limits',
+  'Forecasting',
+  'Input',
+  'Connections',
+];
+
 function inSession<Flags>(
   work: (session: Session, flags: Flags) => Promise<void>,
 ): (this: Command) => Promise<void> {
@@ -44,28 +55,12 @@ function createProgram(): Command {
       },
     });
 
-  addSettingFlags(program.command('run'), [
-    'Listening',
-    'Serving',
-    'Keeping',
-    'Limits',
-    'Forecasting',
-    'Input',
-    'Connections',
-  ])
+  addSettingFlags(program.command('run'), RUN_GROUPS)
     .description('forecast from files, serial ports, MQTT or WebSockets')
     .argument('[source...]')
     .addHelpText('after', `${SOURCE_HELP}\n${RUN_EXAMPLES}`)
     .action(inSession(runCommand));
-  addSettingFlags(program.command('demo'), [
-    'Listening',
-    'Serving',
-    'Keeping',
-    'Limits',
-    'Forecasting',
-    'Input',
-    'Connections',
-  ])
+  addSettingFlags(program.command('demo'), RUN_GROUPS)
     .description('run with a simulated walker, the feed and an embedded broker')
     .argument('[source...]', 'real sensors to forecast beside the simulated one')
     .addHelpText('after', SOURCE_HELP)

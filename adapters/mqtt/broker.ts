@@ -1,7 +1,7 @@
 import { createServer, type Socket } from 'node:net';
 import { Aedes, type AedesOptions } from 'aedes';
 import { type Limits, limitsIn } from '../../src/stream/limits.js';
-import type { NoticeOptions } from '../live.js';
+import { type NoticeOptions, reportingOnce } from '../live.js';
 import { type Address, isSameSecret, listenOn } from '../network.js';
 
 export interface Broker {
@@ -62,7 +62,7 @@ function retentionLimit(): AedesOptions['authorizePublish'] {
 
 /** Starts an MQTT 3.1.1 broker in this process. */
 export async function startBroker(options: BrokerOptions): Promise<Broker> {
-  const { token, onNotice } = options;
+  const { token } = options;
   const { maxMessage, maxConnections } = limitsIn(options);
   const broker = await Aedes.createBroker({
     drainTimeout: DRAIN_MS,
@@ -75,11 +75,7 @@ export async function startBroker(options: BrokerOptions): Promise<Broker> {
       done(null, token === undefined || isSameSecret(password ?? '', token)),
     authorizePublish: retentionLimit(),
   });
-  const reported = new Set<string>();
-  const report = (code: string, message: string): void => {
-    if (!reported.has(code)) onNotice?.({ code, message });
-    reported.add(code);
-  };
+  const report = reportingOnce(options);
   const sockets = new Set<Socket>();
   const server = createServer({ noDelay: true }, (socket) => {
     const refuse = (): void => {

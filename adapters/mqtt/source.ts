@@ -8,7 +8,7 @@ import { quote } from '../../src/text.js';
 import { Feeder } from '../feeder.js';
 import type { DecodeOptions } from '../formats/decoder.js';
 import { DecoderPool } from '../formats/decoder-pool.js';
-import { reconnecting } from '../live.js';
+import { reconnecting, reportingOnce } from '../live.js';
 import { connectOnce, type MqttOptions } from './connection.js';
 import { checkedFilter } from './topics.js';
 import { parseMqttUrl } from './url.js';
@@ -29,10 +29,9 @@ export function fromMqtt(address: string, options: MqttOptions & DecodeOptions =
   const session = options.session ? { clientId: `${options.session}-${suffix}`, clean: false } : {};
   return defer(() => {
     const decoders = new DecoderPool(options);
-    const reported = new Set<string>();
+    const report = reportingOnce(options);
     const ignore = (code: string, message: string): Batch[] => {
-      if (!reported.has(code)) options.onNotice?.({ code, message });
-      reported.add(code);
+      report(code, message);
       return [];
     };
     const decode = (topic: string, payload: Buffer): Batch[] => {
