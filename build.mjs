@@ -8,8 +8,10 @@ import { build } from 'esbuild';
 
 async function compileKernel() {
   let binary;
-  const flags = '--outFile kernel.wasm -O3 --enable simd --runtime stub --importMemory --noAssert';
-  const { error } = await asc.main(['src/dtw/kernel/kernel.as.ts', ...flags.split(' ')], {
+  // Warning 112 is about vectors that cross to JavaScript, and is also given for those that only cross files.
+  const flags =
+    '--outFile kernel.wasm -O3 --enable simd --runtime stub --importMemory --noAssert --disableWarning 112';
+  const { error } = await asc.main(['src/kernel/simd/index.as.ts', ...flags.split(' ')], {
     stderr: process.stderr,
     writeFile: (_name, contents) => {
       binary = contents;
@@ -17,8 +19,8 @@ async function compileKernel() {
   });
   if (error) throw error;
   writeFileSync(
-    'src/dtw/kernel/bytes.generated.ts',
-    `// Made by build.mjs from kernel.as.ts.\nexport const KERNEL_BYTES: number[] = [${binary.join()}];\n`,
+    'src/kernel/bytes.generated.ts',
+    `// Made by build.mjs from the folder simd.\nexport const KERNEL_BYTES: number[] = [${binary.join()}];\n`,
   );
 }
 

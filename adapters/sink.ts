@@ -17,14 +17,6 @@ export interface Sink {
 /** Past this many unsent bytes, a sink that is fed by a live source drops messages. */
 export const MOST_UNSENT_BYTES: number = 64 * 2 ** 20;
 
-let latest: { message: Message; text: string } | undefined;
-
-/** The sinks get each message in turn, so remembering one is enough to serialise it only once. */
-export function serialize(message: Message): string {
-  if (latest?.message !== message) latest = { message, text: JSON.stringify(message) };
-  return latest.text;
-}
-
 export async function whenDrained(stream: Writable): Promise<void> {
   if (!stream.writableNeedDrain || stream.destroyed) return;
   await new Promise<void>((resolve) => {

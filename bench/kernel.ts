@@ -1,6 +1,5 @@
-import { layOut, scratchFor, type WorkspaceFactory } from '../src/dtw/kernel/kernel.js';
-import { plainWorkspace } from '../src/dtw/kernel/plain.js';
-import { simdWorkspace } from '../src/dtw/kernel/simd.js';
+import { layOut, scratchForNearest } from '../src/kernel/kernel.js';
+import { plainWorkspace, simdWorkspace, type WorkspaceFactory } from '../src/kernel/workspace.js';
 import { cpuMicros, printTable, simulatedValues } from './measure.js';
 
 const POSITIONS = 30_000;
@@ -12,7 +11,7 @@ function time(createWorkspace: WorkspaceFactory): Record<'advance' | 'nearest', 
     points: 3 * POSITIONS,
     cost: POSITIONS,
     bar: POSITIONS,
-    scratch: scratchFor(POSITIONS),
+    scratch: scratchForNearest(POSITIONS),
     out: 42,
   });
   const { floats, kernel } = createWorkspace(at.total);

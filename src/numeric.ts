@@ -18,6 +18,13 @@ export function median(values: ArrayLike<number>): number {
   return Float64Array.from(values).sort()[values.length >> 1];
 }
 
+/** Rows of one length, end to end. */
+export function joined(rows: readonly Float64Array[]): Float64Array {
+  const all = new Float64Array(rows.length * rows[0].length);
+  rows.forEach((row, i) => all.set(row, i * row.length));
+  return all;
+}
+
 export function lanesOf(count: number, length: number): Float32Array[] {
   return Array.from({ length: count }, () => new Float32Array(length));
 }

@@ -1,5 +1,5 @@
 import { eventMessage, type Message, type MessageType, type StatusMessage } from '../../src/messages.js';
-import { serialize } from '../sink.js';
+import { serialize } from '../message-text.js';
 import type { Channel } from './channels.js';
 import { type FeedFilter, letsThrough, matches } from './filter.js';
 import { Recent } from './recent.js';

@@ -4,7 +4,8 @@ import { KinecastError } from '../../src/errors.js';
 import type { Message } from '../../src/messages.js';
 import { causeOf, codeOf } from '../causes.js';
 import type { NoticeOptions } from '../live.js';
-import { DropCounter, MOST_UNSENT_BYTES, type Sink, serialize, whenDrained } from '../sink.js';
+import { serialize } from '../message-text.js';
+import { DropCounter, MOST_UNSENT_BYTES, type Sink, whenDrained } from '../sink.js';
 import { LineFile } from './line-file.js';
 
 export interface WritableSinkOptions extends NoticeOptions {

@@ -8,6 +8,13 @@ export function createAlignment(length: number): Alignment {
   return { first: new Int32Array(length), last: new Int32Array(length) };
 }
 
+/** From A aligned to B, gives B aligned to A. */
+export function invert({ first, last }: Alignment, out: Alignment): Alignment {
+  for (let i = 0; i < first.length; i++) out.last.fill(i, first[i], last[i] + 1);
+  for (let i = first.length - 1; i >= 0; i--) out.first.fill(i, first[i], last[i] + 1);
+  return out;
+}
+
 /** From A aligned to B, and B aligned to C, gives A aligned to C. */
 export function compose(aToB: Alignment, bToC: Alignment, out: Alignment): Alignment {
   for (let i = 0; i < out.first.length; i++) {
@@ -20,24 +27,29 @@ export function compose(aToB: Alignment, bToC: Alignment, out: Alignment): Align
 /** How a segment's warp goes on into its continuation. */
 export type Carry = 'none' | 'tempo' | 'path';
 
-/** The alignment of a continuation to the steps ahead. It reads no further than `reach` samples. */
+/** Writes the alignment of a continuation to the steps ahead. It reads no further than `reach` samples. */
 export function carryOver(
   alignment: Alignment,
   carry: Carry,
-  horizon: number,
   reach: number,
+  out: Alignment,
 ): Alignment | undefined {
   if (carry === 'none') return undefined;
-  const { length } = alignment.first;
-  const tempo = tempoOf(alignment);
-  const carried = createAlignment(horizon);
-  for (let step = 0; step < horizon; step++) {
-    const lap = step - (step % length);
-    const atTempo = Math.max(0, Math.round((step + 1) * tempo) - 1);
-    carried.first[step] = Math.min(reach - 1, carry === 'path' ? lap + alignment.first[step - lap] : atTempo);
-    carried.last[step] = Math.min(reach - 1, carry === 'path' ? lap + alignment.last[step - lap] : atTempo);
+  const { first, last } = out;
+  if (carry === 'tempo') {
+    const tempo = tempoOf(alignment);
+    for (let step = 0; step < first.length; step++) {
+      first[step] = Math.min(reach - 1, Math.max(0, (((step + 1) * tempo + 0.5) | 0) - 1));
+    }
+    last.set(first);
+    return out;
   }
-  return carried;
+  for (let step = 0; step < first.length; step++) {
+    const lap = step - (step % alignment.first.length);
+    first[step] = Math.min(reach - 1, lap + alignment.first[step - lap]);
+    last[step] = Math.min(reach - 1, lap + alignment.last[step - lap]);
+  }
+  return out;
 }
 
 /** The least-squares slope of the path. Its ends are pinned, so they alone would always say 1. */
@@ -47,7 +59,7 @@ function tempoOf({ first, last }: Alignment): number {
   let squares = 0;
   for (let i = 0; i < first.length; i++) {
     products += ((i - middle) * (first[i] + last[i])) / 2;
-    squares += (i - middle) ** 2;
+    squares += (i - middle) * (i - middle);
   }
   return squares > 0 ? products / squares : 1;
 }

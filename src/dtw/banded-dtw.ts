@@ -1,8 +1,19 @@
+import { BLOCK, layOut, scratchForWarp } from '../kernel/kernel.js';
+import { sharedWorkspace, type Workspace } from '../kernel/workspace.js';
 import type { Alignment } from './alignment.js';
-import type { Segment } from './segment.js';
+import { copySegment, type Segment } from './segment.js';
+
+/** A segment, warped to the template. It is valid only during the call that receives it. */
+export interface Warped {
+  segment: Segment;
+  distance: number;
+  alignment: Alignment;
+}
+
+const workspaceOf = sharedWorkspace();
 
 /**
- * Dynamic time warping of two segments of one length: ends pinned, within a band around the diagonal.
+ * Dynamic time warping of segments of one length: ends pinned, within a band around the diagonal.
  * A pair of points costs its squared distance times the template point's weight, and each step off the
  * diagonal costs `penalty`. The distance is the cheapest path's cost divided by its length.
  */
@@ -10,90 +21,81 @@ export class BandedDtw {
   penalty = 0;
   readonly band: number;
   readonly weights: Float32Array;
-  private readonly length: number;
-  /** Row `i + 1` holds the band of template point `i`, between two guard cells. Row 0 is the start. */
-  private readonly totals: Float64Array;
-  private readonly width: number;
+  private readonly starts: Record<
+    'template' | 'segments' | 'weights' | 'scratch' | 'paths' | 'distances',
+    number
+  >;
+  private readonly workspace: Workspace;
+  private readonly lanes: Warped[];
 
   constructor(weights: Float32Array, band: number) {
+    const { length } = weights;
     this.weights = weights;
-    this.length = weights.length;
-    this.band = Math.min(band, this.length - 1);
-    this.width = 2 * this.band + 3;
-    this.totals = new Float64Array((this.length + 1) * this.width).fill(Number.POSITIVE_INFINITY);
-    this.totals[this.band + 1] = 0;
+    this.band = Math.min(band, length - 1);
+    const starts = layOut({
+      template: 3 * length,
+      segments: BLOCK * 3 * length,
+      weights: length,
+      scratch: scratchForWarp(length, this.band),
+      paths: BLOCK * 2 * length,
+      distances: BLOCK,
+    });
+    this.starts = starts;
+    this.workspace = workspaceOf(starts.total);
+    const { floats, integers } = this.workspace;
+    const pathPart = (part: number): Int32Array =>
+      integers.subarray(starts.paths + part * length, starts.paths + (part + 1) * length);
+    this.lanes = Array.from({ length: BLOCK }, (_, lane) => ({
+      segment: floats.subarray(
+        starts.segments + 3 * lane * length,
+        starts.segments + 3 * (lane + 1) * length,
+      ),
+      distance: 0,
+      alignment: { first: pathPart(2 * lane), last: pathPart(2 * lane + 1) },
+    }));
   }
 
-  /** Gives up, and returns Infinity, as soon as the distance is sure to be above `limit`. */
-  distance(template: Segment, segment: Segment, limit: number = Number.POSITIVE_INFINITY): number {
-    const { length, band, width, totals, weights, penalty } = this;
-    const mostCost = this.costAllowedBy(limit);
-    for (let i = 0; i < length; i++) {
-      const x = template[3 * i];
-      const y = template[3 * i + 1];
-      const z = template[3 * i + 2];
-      const weight = weights[i];
-      const lastJ = Math.min(length - 1, i + band);
-      let j = Math.max(0, i - band);
-      let left = Number.POSITIVE_INFINITY;
-      let least = left;
-      for (let cell = this.cellOf(i, j); j <= lastJ; j++, cell++) {
-        const dx = segment[3 * j] - x;
-        const dy = segment[3 * j + 1] - y;
-        const dz = segment[3 * j + 2] - z;
-        const diagonal = totals[cell - width];
-        const above = totals[cell - width + 1];
-        const warped = (left < above ? left : above) + penalty;
-        left = weight * (dx * dx + dy * dy + dz * dz) + (diagonal <= warped ? diagonal : warped);
-        totals[cell] = left;
-        if (left < least) least = left;
+  /** Warps a segment for each item, several at once. Neither callback may warp anything itself. */
+  warp<Item>(
+    template: Segment,
+    items: readonly Item[],
+    write: (item: Item, out: Segment) => void,
+    take: (item: Item, warped: Warped, index: number) => void,
+  ): void {
+    const { starts, lanes, weights } = this;
+    const { floats, kernel } = this.workspace;
+    floats.set(template, starts.template);
+    floats.set(weights, starts.weights);
+    for (let done = 0; done < items.length; done += BLOCK) {
+      const count = Math.min(BLOCK, items.length - done);
+      for (let lane = 0; lane < count; lane++) write(items[done + lane], lanes[lane].segment);
+      kernel.warp(
+        starts.template,
+        starts.segments,
+        count,
+        weights.length,
+        this.band,
+        starts.weights,
+        this.penalty,
+        starts.scratch,
+        starts.paths,
+        starts.distances,
+      );
+      for (let lane = 0; lane < count; lane++) {
+        lanes[lane].distance = floats[starts.distances + lane];
+        take(items[done + lane], lanes[lane], done + lane);
       }
-      if (least > mostCost) return Number.POSITIVE_INFINITY;
     }
-    return totals[this.cellOf(length - 1, length - 1)] / this.trace();
   }
 
-  /** Walks the last path found, and returns its length. It fills in either alignment that is asked for. */
-  trace(toTemplate?: Alignment, toSegment?: Alignment): number {
-    const { totals, width, penalty } = this;
-    let steps = 0;
-    let isNewI = true;
-    let isNewJ = true;
-    for (let i = this.length - 1, j = i; i >= 0 && j >= 0; steps++) {
-      if (toTemplate) record(toTemplate, i, j, isNewI);
-      if (toSegment) record(toSegment, j, i, isNewJ);
-      const cell = this.cellOf(i, j);
-      const above = totals[cell - width + 1];
-      const left = totals[cell - 1];
-      const isDiagonal = totals[cell - width] <= Math.min(left, above) + penalty;
-      isNewI = isDiagonal || above <= left;
-      isNewJ = isDiagonal || above > left;
-      if (isNewI) i--;
-      if (isNewJ) j--;
-    }
-    return steps;
+  distance(template: Segment, segment: Segment): number {
+    this.warp(template, [segment], copySegment, () => {});
+    return this.lanes[0].distance;
   }
 
   /** The least distance of a path whose pairs of points cost `cost` or more. Each extra pair takes two penalties. */
   leastDistance(cost: number): number {
-    const { length, penalty } = this;
-    return Math.min(cost / length, (cost + 2 * (length - 1) * penalty) / (2 * length - 1));
+    const { length } = this.weights;
+    return Math.min(cost / length, (cost + 2 * (length - 1) * this.penalty) / (2 * length - 1));
   }
-
-  /** A path that costs more has a distance above the limit, however long it is: length has its price too. */
-  private costAllowedBy(limit: number): number {
-    const { length, penalty } = this;
-    const affordable = 2 * penalty > limit ? (limit * length) / (2 * penalty - limit) : length;
-    return limit * (length + Math.min(length - 1, affordable));
-  }
-
-  private cellOf(i: number, j: number): number {
-    return (i + 1) * this.width + j - i + this.band + 1;
-  }
-}
-
-/** The path is walked backwards, so an index meets its last partner first. */
-function record(alignment: Alignment, index: number, partner: number, isNew: boolean): void {
-  if (isNew) alignment.last[index] = partner;
-  alignment.first[index] = partner;
 }

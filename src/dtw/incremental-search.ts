@@ -1,5 +1,6 @@
+import { layOut, scratchForNearest, UNREACHABLE } from '../kernel/kernel.js';
+import type { Workspace, WorkspaceFactory } from '../kernel/workspace.js';
 import type { History } from '../signal/history.js';
-import { layOut, scratchFor, UNREACHABLE, type Workspace, type WorkspaceFactory } from './kernel/kernel.js';
 import { type Match, readMatches } from './match.js';
 import type { MatchRules } from './match-rules.js';
 
@@ -19,6 +20,20 @@ export interface SearchState {
 const WALL = 1e14;
 const LEAST_COST = 1e-12;
 const FLOOR_EVERY = 128;
+/** Samples wait until a search needs them, up to so many, and then share one pass over the history. */
+const MOST_WAITING = 16;
+/** The pass goes in tiles of so many cells, which fit the processor's fastest cache. */
+const TILE = 1536;
+/** A cell depends on the two below it, so each sample's tile lies this far above that of the sample before. */
+const SKEW = 4;
+
+/** A sample that has not yet reached the column, with the cells that the column had at its time. */
+interface Waiting {
+  position: number;
+  from: number;
+  to: number;
+  penalty: number;
+}
 
 /**
  * Subsequence DTW against the whole history, kept up to date sample by sample. One cost per history
@@ -35,6 +50,7 @@ export class IncrementalSearch {
   private readonly cost: Float32Array;
   /** UNREACHABLE where a match may not end, else 0. */
   private readonly bar: Float32Array;
+  private waiting: Waiting[] = [];
   private offset = 0;
   private runStart = 0;
 
@@ -45,7 +61,7 @@ export class IncrementalSearch {
       points: 3 * stride,
       cost: stride,
       bar: stride,
-      scratch: scratchFor(stride),
+      scratch: scratchForNearest(stride),
       out,
     });
     this.history = history;
@@ -62,28 +78,27 @@ export class IncrementalSearch {
 
   /** Takes in the history's newest sample. `penalty` is the price of one step out of tempo. */
   advance(penalty: number): void {
-    const { history, points, stride, cost, starts } = this;
+    const { history, points, stride, cost } = this;
     this.followSlide();
     const newest = history.end - 1;
     for (let c = 0; c < history.axes.length; c++) points[c * stride + newest] = history.axes[c][newest];
     this.bar[newest] = history.count - this.runStart < this.settings.lead ? UNREACHABLE : 0;
 
-    const [from, to] = [this.from, this.to];
+    const { from, to } = this;
     if (to <= from) return;
-    this.admit(to - 1);
-    // Cells that have left the history must not feed those that remain.
-    this.workspace.floats.fill(UNREACHABLE, starts.cost + from - 2, starts.cost + from);
-    const [x, y, z] = [points[newest], points[stride + newest], points[2 * stride + newest]];
-    this.workspace.kernel.advance(starts.points, stride, starts.cost, from, to, x, y, z, this.decay, penalty);
-    if (history.count % FLOOR_EVERY === 0) {
-      // On a constant signal costs decay into subnormal numbers, which many processors are slow at.
-      for (let j = from; j < to; j++) if (cost[j] < LEAST_COST) cost[j] = LEAST_COST;
-    }
+    // Admitting the first cell of a run may look far down the column, which must then be up to date.
+    if (this.isFirstOfRun(to - 1) || this.waiting.length === MOST_WAITING) this.catchUp();
+    this.waiting.push({ position: newest, from, to, penalty });
+    if (history.count % FLOOR_EVERY !== 0) return;
+    this.catchUp();
+    // On a constant signal costs decay into subnormal numbers, which many processors are slow at.
+    for (let j = from; j < to; j++) if (cost[j] < LEAST_COST) cost[j] = LEAST_COST;
   }
 
   /** Forgets the recent past, and walls off the run that has ended. */
   interrupt(): void {
     const { end, count } = this.history;
+    this.catchUp();
     this.runStart = count;
     this.cost.fill(0);
     // A path skips one cell at most, so a wall two cells thick stops it.
@@ -98,6 +113,7 @@ export class IncrementalSearch {
     const from = this.from + settings.lead - 1;
     const length = this.to - from;
     if (length <= 0) return [];
+    this.catchUp();
     const { ageCost, spacing, wanted } = settings;
     const [cost, bar] = [starts.cost + from, starts.bar + from];
     const found = kernel.nearest(cost, bar, length, ageCost, spacing, wanted, starts.scratch, starts.out);
@@ -106,6 +122,7 @@ export class IncrementalSearch {
 
   save(): SearchState {
     const { points, cost, bar, runStart } = this;
+    this.catchUp();
     return { points: points.slice(), cost: cost.slice(), bar: bar.slice(), runStart };
   }
 
@@ -126,22 +143,61 @@ export class IncrementalSearch {
     return this.history.end - this.settings.nearestLag;
   }
 
-  /** A cell that joins the column is reached from below. The first of a run has a wall there, and starts afresh. */
-  private admit(cell: number): void {
-    const { cost, points } = this;
-    if (cell === 0) cost[cell] = 0;
-    else if (points[cell - 1] === Math.fround(WALL)) cost[cell] = this.lastCostBefore(cell);
-    else cost[cell] = UNREACHABLE;
+  private catchUp(): void {
+    const { waiting } = this;
+    if (waiting.length === 0) return;
+    const lowest = waiting[waiting.length - 1].from;
+    let top = Number.POSITIVE_INFINITY;
+    for (let edge = (waiting[0].to - TILE) & -16; edge > lowest + SKEW; edge -= TILE) {
+      this.advanceTile(edge, top);
+      top = edge;
+    }
+    this.advanceTile(Number.NEGATIVE_INFINITY, top);
+    this.waiting = [];
   }
 
-  private lastCostBefore(cell: number): number {
-    for (let j = cell - 1; j >= this.from; j--) if (this.cost[j] < UNREACHABLE / 2) return this.cost[j];
+  /** The highest tile has no top, and the lowest no bottom. */
+  private advanceTile(bottom: number, top: number): void {
+    const { waiting, points, stride, starts, decay } = this;
+    const { kernel, floats } = this.workspace;
+    for (let i = 0; i < waiting.length; i++) {
+      const { position, from, to, penalty } = waiting[i];
+      if (!Number.isFinite(top)) this.admit(to - 1, from);
+      // Cells that have left the history must not feed those that remain.
+      if (!Number.isFinite(bottom)) floats.fill(UNREACHABLE, starts.cost + from - 2, starts.cost + from);
+      kernel.advance(
+        starts.points,
+        stride,
+        starts.cost,
+        Math.max(from, bottom + SKEW * i),
+        Math.min(to, top + SKEW * i),
+        points[position],
+        points[stride + position],
+        points[2 * stride + position],
+        decay,
+        penalty,
+      );
+    }
+  }
+
+  private isFirstOfRun(cell: number): boolean {
+    return cell === 0 || this.points[cell - 1] === Math.fround(WALL);
+  }
+
+  /** A cell that joins the column is reached from below. The first of a run has a wall there, and starts afresh. */
+  private admit(cell: number, from: number): void {
+    this.cost[cell] = this.isFirstOfRun(cell) ? this.lastCostBefore(cell, from) : UNREACHABLE;
+  }
+
+  private lastCostBefore(cell: number, from: number): number {
+    for (let j = cell - 1; j >= from; j--) if (this.cost[j] < UNREACHABLE / 2) return this.cost[j];
     return 0;
   }
 
   private followSlide(): void {
     const slide = this.history.offset - this.offset;
     if (slide === 0) return;
+    this.catchUp();
     this.offset += slide;
     for (const array of [this.points, this.cost, this.bar]) array.copyWithin(0, slide);
   }

@@ -5,6 +5,10 @@ export function createSegment(length: number): Segment {
   return new Float32Array(3 * length);
 }
 
+export function copySegment(segment: Segment, out: Segment): void {
+  out.set(segment);
+}
+
 /** Fills a segment with the samples that end at `last`, each point being the mean of `pool` of them. */
 export function readSegment(
   axes: readonly Float32Array[],
@@ -13,9 +17,15 @@ export function readSegment(
   pool: number = 1,
 ): Segment {
   const length = out.length / 3;
+  const first = last + 1 - length * pool;
+  if (axes.length < 3) out.fill(0);
   for (let c = 0; c < axes.length; c++) {
     const axis = axes[c];
-    for (let i = 0, at = last + 1 - length * pool; i < length; i++) {
+    if (pool === 1) {
+      for (let i = 0; i < length; i++) out[3 * i + c] = axis[first + i];
+      continue;
+    }
+    for (let i = 0, at = first; i < length; i++) {
       let sum = 0;
       for (let k = 0; k < pool; k++) sum += axis[at++];
       out[3 * i + c] = sum / pool;

@@ -1,38 +1,45 @@
+import { BLOCK, layOut, scratchForNearest, UNREACHABLE } from '../kernel/kernel.js';
+import { bestWorkspace, type Workspace } from '../kernel/workspace.js';
 import type { History, Run } from '../signal/history.js';
-import { layOut, scratchFor, UNREACHABLE, type Workspace } from './kernel/kernel.js';
-import { bestWorkspace } from './kernel/simd.js';
 import { type Match, readMatches } from './match.js';
 import type { Segment } from './segment.js';
 import type { MatchRules } from './match-rules.js';
 
 /** Scores history positions against a segment with the SIMD kernel, and picks the best. It has no state to save. */
 export class WindowScan {
-  /** By position in the history's arrays. `aim` sets them all to UNREACHABLE. */
+  /** By position in the history's arrays. Those that `score` leaves out are UNREACHABLE. */
   readonly scores: Float32Array;
   private readonly history: History;
   private readonly rules: MatchRules;
   private readonly workspace: Workspace;
-  private readonly integers: Int32Array;
-  private readonly starts: Record<'points' | 'scores' | 'zeros' | 'taps' | 'scratch' | 'out', number>;
+  private readonly blocks: Int32Array;
+  private readonly starts: Record<
+    'points' | 'scores' | 'zeros' | 'taps' | 'blocks' | 'scratch' | 'out',
+    number
+  >;
   private taps = 0;
   private copied = { offset: 0, end: 0 };
 
   constructor(history: History, rules: MatchRules, length: number) {
     const stride = history.magnitude.length;
     const channels = history.axes.length;
+    const blocks = Math.ceil(stride / BLOCK) + 2;
     const starts = layOut({
+      // A block near the start reads below it.
+      margin: length,
       points: channels * stride,
       scores: stride,
       zeros: stride,
       taps: 4 * channels * length,
-      scratch: scratchFor(stride),
+      blocks,
+      scratch: scratchForNearest(stride),
       out: 2 * rules.wanted,
     });
     this.history = history;
     this.rules = rules;
     this.starts = starts;
     this.workspace = bestWorkspace(starts.total);
-    this.integers = new Int32Array(this.workspace.floats.buffer);
+    this.blocks = this.workspace.integers.subarray(starts.blocks, starts.blocks + blocks);
     this.scores = this.workspace.floats.subarray(starts.scores, starts.scores + stride);
   }
 
@@ -54,10 +61,9 @@ export class WindowScan {
    * LB_Keogh: no warping path within that band costs less. Only every `step`th point is compared.
    */
   aim(reference: Segment, weights: Float32Array, band: number, step: number = 1): void {
-    const { floats } = this.workspace;
+    const { floats, integers } = this.workspace;
     const { length } = weights;
     this.copyHistory();
-    this.scores.fill(UNREACHABLE);
     this.taps = 0;
     for (let c = 0; c < this.history.axes.length; c++) {
       for (let i = length - 1; i >= 0; i -= step) {
@@ -70,7 +76,7 @@ export class WindowScan {
           high = Math.max(high, reference[3 * near + c]);
           weight = Math.min(weight, weights[near]);
         }
-        this.integers[tap] = this.starts.points + c * this.scores.length - (length - 1 - i);
+        integers[tap] = this.starts.points + c * this.scores.length - (length - 1 - i);
         floats[tap + 1] = low;
         floats[tap + 2] = high;
         floats[tap + 3] = weight;
@@ -78,8 +84,17 @@ export class WindowScan {
     }
   }
 
-  score(from: number, to: number): void {
-    this.workspace.kernel.envelope(this.starts.taps, this.taps, from, to, this.starts.scores);
+  /** Scores all positions where a match may end, or only those in the blocks that `choose` lists and counts. */
+  score(choose: (firstPositions: Int32Array) => number = (list) => this.listAllBlocks(list)): void {
+    const { starts, scores } = this;
+    scores.fill(UNREACHABLE);
+    this.workspace.kernel.envelope(starts.taps, this.taps, starts.blocks, choose(this.blocks), starts.scores);
+    let gap = 0;
+    for (const { from, to } of this.ranges()) {
+      scores.fill(UNREACHABLE, gap, from);
+      gap = to;
+    }
+    scores.fill(UNREACHABLE, gap);
   }
 
   /** The best positions by their present scores, best first. */
@@ -89,6 +104,12 @@ export class WindowScan {
     const { floats, kernel } = this.workspace;
     const found = kernel.nearest(scores, zeros, this.history.end, ageCost, spacing, wanted, scratch, out);
     return readMatches(floats, out, found, 0);
+  }
+
+  private listAllBlocks(list: Int32Array): number {
+    const count = Math.ceil(this.history.end / BLOCK);
+    for (let block = 0; block < count; block++) list[block] = block * BLOCK;
+    return count;
   }
 
   private copyHistory(): void {

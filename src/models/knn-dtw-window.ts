@@ -22,8 +22,8 @@ function create(context: StreamContext, parameters: WarpParameters): Forecaster 
   const dtw = new BandedDtw(taperedWeights(length, parameters.taper), toSamples(parameters.band, rate));
   const search = new PrunedSearch(history, matchRules(parameters, rate, length, reach), dtw);
   const continuation = new Continuation(context, parameters);
-  const [reference, segment] = [createSegment(length), createSegment(length)];
-  const alignment = createAlignment(length);
+  const reference = createSegment(length);
+  const carried = Array.from({ length: parameters.neighbours }, () => createAlignment(horizon));
   return {
     observe(): void {},
     forecast(out: Forecast): boolean {
@@ -31,11 +31,14 @@ function create(context: StreamContext, parameters: WarpParameters): Forecaster 
       readSegment(history.axes, history.end - 1, reference);
       dtw.penalty = parameters.warpPenalty * movementOf(reference, toSamples(MOVEMENT_LAG, rate));
       const neighbours = weigh(search.nearest(reference), parameters.neighbours);
-      for (const neighbour of neighbours) {
-        dtw.distance(reference, readSegment(history.axes, neighbour.at, segment));
-        dtw.trace(alignment);
-        neighbour.carried = carryOver(alignment, parameters.carry, horizon, reach);
-      }
+      dtw.warp(
+        reference,
+        neighbours,
+        ({ at }, segment) => readSegment(history.axes, at, segment),
+        (neighbour, { alignment }, i) => {
+          neighbour.carried = carryOver(alignment, parameters.carry, reach, carried[i]);
+        },
+      );
       return continuation.write(neighbours, out);
     },
   };

@@ -24,24 +24,26 @@ class KnnLinear extends TrackedSearch {
   private readonly continuation: Continuation;
   private readonly regression: LocalRegression;
   private readonly freshSamples: number;
+  private readonly untimed: Float32Array;
 
   constructor(context: StreamContext, parameters: KnnLinearParameters) {
     const length = toSamples(parameters.segment, context.rate);
     super(context, parameters, length + 1);
-    this.continuation = new Continuation(context, parameters);
+    this.continuation = new Continuation(context, parameters, length + 1);
     this.regression = new LocalRegression(context.history, length, parameters.neighbours, parameters.ridge);
     this.freshSamples = FRESH_SECONDS * context.rate;
+    this.untimed = new Float32Array(context.horizon);
   }
 
   forecast(out: Forecast): boolean {
     const { continuation } = this;
     const neighbours = this.matches();
     if (neighbours.length === 0) return false;
-    continuation.gather(neighbours);
-    const correction = this.regression.correct(neighbours, this.priorWeights(neighbours, out), continuation);
-    continuation.blend(correction.weights);
+    continuation.sequels.gather(neighbours);
+    const correction = this.regression.correct(this.priorWeights(neighbours, out), continuation.sequels);
+    continuation.sequels.blend(correction.weights);
     continuation.join(out);
-    for (const lane of [...out.axes, out.magnitude]) retime(lane, correction, continuation.fade);
+    for (const lane of [...out.axes, out.magnitude]) this.retime(lane, correction);
     return true;
   }
 
@@ -53,29 +55,35 @@ class KnnLinear extends TrackedSearch {
         ({ at, weight }) => weight * (1 + FRESH_BONUS * Math.exp((at - end) / this.freshSamples)),
       ),
     );
-    this.continuation.blend(weights);
-    const distances = this.continuation.measureScatter(weights, out);
+    this.continuation.sequels.blend(weights);
+    const distances = this.continuation.sequels.measureScatter(out.spread);
     const usual = distances.reduce((sum, distance, i) => sum + weights[i] * distance, 1e-12);
     return summingToOne(
       weights.map((weight, i) => weight / (distances[i] / usual + OUTLIER_SOFTENING) ** OUTLIER_POWER),
     );
+  }
+
+  /** Reads the forecast a little earlier or later. The change of phase comes in as the seam fades, which covers it until then. */
+  private retime(lane: Float32Array, { lead, tempo }: Correction): void {
+    const { untimed } = this;
+    const { fade } = this.continuation;
+    const last = lane.length - 1;
+    untimed.set(lane);
+    for (let step = 0; step <= last; step++) {
+      const at = step + lead * (1 - fade[step]) + tempo * (step + 1);
+      if (at > 0 && at < last) {
+        const below = at | 0;
+        lane[step] = untimed[below] + (at - below) * (untimed[below + 1] - untimed[below]);
+      } else {
+        lane[step] = untimed[at > 0 ? last : 0];
+      }
+    }
   }
 }
 
 function summingToOne(weights: number[]): number[] {
   const total = weights.reduce((sum, weight) => sum + weight);
   return weights.map((weight) => weight / total);
-}
-
-/** Reads the forecast a little earlier or later. The change of phase comes in as the seam fades, which covers it until then. */
-function retime(lane: Float32Array, { lead, tempo }: Correction, fade: Float32Array): void {
-  const before = lane.slice();
-  const last = lane.length - 1;
-  for (let step = 0; step <= last; step++) {
-    const at = Math.min(last, Math.max(0, step + lead * (1 - fade[step]) + tempo * (step + 1)));
-    const below = Math.floor(at);
-    lane[step] = before[below] + (at - below) * (before[Math.min(last, below + 1)] - before[below]);
-  }
 }
 
 export const knnLinear: BuiltInModel<KnnLinearParameters> = {

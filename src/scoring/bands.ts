@@ -121,7 +121,7 @@ export class Bands extends Stateful<BandsState> {
       let laneMisses = 0;
       for (let step = 0; step < horizon; step++) {
         const error = Math.abs(forecast[step] - actual[step]);
-        const miss = error > widths[step] ? 1 : 0;
+        const miss = Number(error > widths[step]);
         errors[step] += error;
         misses[step] += miss;
         laneError += error;

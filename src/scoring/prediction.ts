@@ -43,7 +43,7 @@ export function tallyOf({ prediction, truth }: Outcome, byStep?: Float64Array): 
       error += miss;
       if (byStep) byStep[step] += miss;
       flatError += Math.abs(flat - actual[step]);
-      if (miss <= widths[step]) inside++;
+      inside += Number(miss <= widths[step]);
     }
   }
   return { values: prediction.flat.length * truth[0].length, error, flatError, inside };

@@ -78,7 +78,9 @@ export class Scorer {
 
   /** The prediction whose first `steps` have just come true, if there is one. */
   justReached(steps: number): Prediction | undefined {
-    return this.state.awaiting.find(({ origin }) => origin + steps === this.history.count);
+    const wanted = this.history.count - steps;
+    const prediction = this.state.awaiting.find(({ origin }) => origin >= wanted);
+    return prediction?.origin === wanted ? prediction : undefined;
   }
 
   /** Called after each sample. It gives the outcome that the sample completes, if any. */

@@ -31,6 +31,7 @@ export class History {
   readonly axes: readonly Float32Array[];
   readonly magnitude: Float32Array;
   private appended = 0;
+  private slid = 0;
   private breaks: number[] = [];
   private readonly slack: number;
 
@@ -49,8 +50,7 @@ export class History {
 
   /** The number of the sample at the start of the arrays. */
   get offset(): number {
-    const beyond = this.appended - this.capacity - 1;
-    return beyond < 0 ? 0 : beyond - (beyond % this.slack);
+    return this.slid;
   }
 
   /** The position in the arrays just past the newest sample. */
@@ -69,9 +69,9 @@ export class History {
   }
 
   append(sample: ArrayLike<number>): void {
-    const offsetBefore = this.offset;
     this.appended++;
-    if (this.offset !== offsetBefore) {
+    if (this.end > this.magnitude.length) {
+      this.slid += this.slack;
       for (const lane of this.lanes) lane.copyWithin(0, this.slack);
     }
     const at = this.end - 1;
@@ -111,7 +111,9 @@ export class History {
   }
 
   restore({ count, breaks, lanes }: HistoryState): void {
+    const beyond = Math.max(0, count - this.capacity - 1);
     this.appended = count;
+    this.slid = beyond - (beyond % this.slack);
     this.breaks = [...breaks];
     this.lanes.forEach((lane, c) => lane.set(lanes[c], this.oldest - this.offset));
   }

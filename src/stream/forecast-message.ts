@@ -1,22 +1,30 @@
 import type { Curves, ForecastMessage } from '../messages.js';
 import type { Forecast } from '../models/forecaster.js';
-import { clamp, roundTo } from '../numeric.js';
 import type { Prediction } from '../scoring/prediction.js';
 
 const VALUE_STEPS = 1e4;
 
+function curveOf(
+  values: Float32Array,
+  reach: Float32Array,
+  side: number,
+  low: number,
+  high: number,
+): number[] {
+  // Filled with a fraction, so that it is laid out for doubles from the start.
+  const list = new Array<number>(values.length).fill(0.5);
+  for (let step = 0; step < values.length; step++) {
+    const value = values[step] + side * reach[step];
+    list[step] =
+      Math.floor((value < low ? low : value > high ? high : value) * VALUE_STEPS + 0.5) / VALUE_STEPS;
+  }
+  return list;
+}
+
 /** The forecast itself, or with a `side` of -1 or 1 an edge of its band. */
 export function curvesOf({ lanes, widths }: Prediction, side: -1 | 0 | 1, range: number): Curves {
-  const curve = (c: number, low: number, high: number): number[] => {
-    const [values, reach] = [lanes[c], widths[c]];
-    const list: number[] = [];
-    for (let step = 0; step < values.length; step++) {
-      list.push(roundTo(clamp(values[step] + side * reach[step], low, high), VALUE_STEPS));
-    }
-    return list;
-  };
-  const [x, y, z] = [0, 1, 2].map((c) => curve(c, -range, range));
-  return { x, y, z, magnitude: curve(3, 0, range * Math.sqrt(3)) };
+  const [x, y, z] = [0, 1, 2].map((c) => curveOf(lanes[c], widths[c], side, -range, range));
+  return { x, y, z, magnitude: curveOf(lanes[3], widths[3], side, 0, range * Math.sqrt(3)) };
 }
 
 export function forecastMessage(

@@ -1,5 +1,6 @@
 import { toSamples } from '../../duration.js';
-import { dot } from '../../linear-algebra.js';
+import { BLOCK, layOut } from '../../kernel/kernel.js';
+import { sharedWorkspace, type Workspace } from '../../kernel/workspace.js';
 import { duration } from '../../parameters.js';
 import { Stateful } from '../../state.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from '../forecaster.js';
@@ -33,13 +34,18 @@ const SOLVE_EVERY = 0.5;
 /** A little white noise keeps the equations well conditioned on noiseless signals. */
 const RIDGE = 1e-6;
 
+const workspaceOf = sharedWorkspace();
+
 /** An autoregression per channel, by Yule-Walker on an exponential window, which is always stable. */
 export class Autoregression extends Stateful<State> implements Forecaster {
   private readonly order: number;
   private readonly keep: number;
   private readonly levelMemory: number;
   private readonly solveEvery: number;
-  private readonly path: Float64Array;
+  /** These factors make the sums the autocovariances of the windowed signal, and so positive definite. */
+  private readonly windowing: Float64Array;
+  private readonly starts: Record<'coefficients' | 'path' | 'sums', number>;
+  private readonly workspace: Workspace;
 
   constructor({ channels, rate, horizon }: StreamContext, parameters: ArParameters) {
     const order = toSamples(parameters.order, rate);
@@ -54,7 +60,10 @@ export class Autoregression extends Stateful<State> implements Forecaster {
     this.keep = Math.exp(-1 / (parameters.memory * rate));
     this.levelMemory = toSamples(parameters.levelMemory, rate);
     this.solveEvery = Math.max(channels, toSamples(SOLVE_EVERY, rate));
-    this.path = new Float64Array(order + horizon);
+    this.windowing = Float64Array.from({ length: order + 1 }, (_, lag) => this.keep ** (lag / 2));
+    const starts = layOut({ coefficients: order, path: order + horizon + BLOCK, sums: BLOCK });
+    this.starts = starts;
+    this.workspace = workspaceOf(2 * starts.total);
   }
 
   observe(sample: Float32Array): void {
@@ -66,7 +75,8 @@ export class Autoregression extends Stateful<State> implements Forecaster {
     const now = state.end++;
     state.seen++;
     state.unbroken++;
-    state.channels.forEach((channel, c) => {
+    for (let c = 0; c < state.channels.length; c++) {
+      const channel = state.channels[c];
       const { recent, products } = channel;
       if (state.unbroken === 1) channel.level = sample[c];
       const value = sample[c] - channel.level;
@@ -74,23 +84,13 @@ export class Autoregression extends Stateful<State> implements Forecaster {
       recent[now] = value;
       for (let lag = 0; lag <= order; lag++) products[lag] = keep * products[lag] + value * recent[now - lag];
       if (state.seen % this.solveEvery === c) this.solve(channel);
-    });
+    }
   }
 
   forecast(out: Forecast): boolean {
-    const { state, order, path } = this;
-    if (state.seen < order + this.solveEvery || state.unbroken === 0) return false;
-    state.channels.forEach(({ level: levelNow, recent, coefficients }, c) => {
-      const axis = out.axes[c];
-      let level = levelNow;
-      path.set(recent.subarray(state.end - order, state.end));
-      for (let step = 0; step < axis.length; step++) {
-        const value = dot(coefficients, 0, path, step, order);
-        path[order + step] = value;
-        axis[step] = level + value;
-        level += value / this.levelMemory;
-      }
-    });
+    const { state } = this;
+    if (state.seen < this.order + this.solveEvery || state.unbroken === 0) return false;
+    state.channels.forEach((channel, c) => this.extrapolate(channel, out.axes[c]));
     return true;
   }
 
@@ -99,9 +99,32 @@ export class Autoregression extends Stateful<State> implements Forecaster {
     for (const { recent } of this.state.channels) recent.fill(0);
   }
 
+  /** The kernel works out what the past adds to a block of steps. What they add to each other is done here. */
+  private extrapolate({ level: levelNow, recent, coefficients }: Channel, out: Float32Array): void {
+    const { order, starts } = this;
+    const { doubles, kernel } = this.workspace;
+    const future = starts.path + order;
+    doubles.set(coefficients, starts.coefficients);
+    doubles.set(recent.subarray(this.state.end - order, this.state.end), starts.path);
+    doubles.fill(0, future, future + out.length + BLOCK);
+    let level = levelNow;
+    for (let step = 0; step < out.length; step++) {
+      const inBlock = step % BLOCK;
+      if (inBlock === 0)
+        kernel.products(starts.coefficients, starts.path + step, 1, BLOCK, order, starts.sums);
+      let value = doubles[starts.sums + inBlock];
+      for (let lag = Math.min(inBlock, order); lag > 0; lag--) {
+        value += coefficients[order - lag] * doubles[future + step - lag];
+      }
+      doubles[future + step] = value;
+      out[step] = level + value;
+      level += value / this.levelMemory;
+    }
+  }
+
   private solve({ products, coefficients }: Channel): void {
-    // These factors make the sums the autocovariances of the windowed signal, and so positive definite.
-    const covariances = products.map((sum, lag) => sum * this.keep ** (lag / 2));
+    const covariances = products.slice();
+    for (let lag = 0; lag < covariances.length; lag++) covariances[lag] *= this.windowing[lag];
     covariances[0] *= 1 + RIDGE;
     coefficients.set(levinson(covariances).reverse());
   }

@@ -12,7 +12,7 @@ const MOST_PERIODS = 6;
 function create(context: StreamContext, parameters: SeasonalParameters): Forecaster {
   const { history } = context;
   const finder = new PeriodFinder(context, parameters);
-  const continuation = new Continuation(context, parameters);
+  const continuation = new Continuation(context, { ...parameters, neighbours: MOST_PERIODS });
   return {
     observe: () => finder.observe(),
     interrupt: () => finder.interrupt(),

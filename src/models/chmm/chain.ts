@@ -1,3 +1,4 @@
+import { joined } from '../../numeric.js';
 import type { Work } from '../refit.js';
 import { type HiddenState, lengthsOf } from './estimate.js';
 import type { Emission } from './lines.js';
@@ -57,7 +58,7 @@ export function* buildChain(states: readonly HiddenState[], settings: ChainSetti
     means: new Float32Array(3 * cells),
     precisions: new Float32Array(3 * cells),
     peaks: new Float32Array(cells),
-    next: Float32Array.from(states.flatMap(({ next }) => [...next])),
+    next: new Float32Array(joined(states.map(({ next }) => next))),
     weights: Float32Array.from(states, ({ weight }) => weight),
     sequels: new Float32Array(states.length * horizon * 3),
   };
@@ -111,24 +112,40 @@ function* fillSequels(
   const count = lengths.length;
   /** What is expected at this step, had the state been entered at step 0. */
   const entered = new Float64Array(3 * count);
-  const survival = lengths.map(() => 1);
+  const survival = new Float64Array(count).fill(1);
   for (let step = 0; step < horizon; step++) {
-    lengths.forEach((chances, k) => {
-      for (let c = 0; c < 3; c++) {
-        let expected = step < chances.length ? survival[k] * means[3 * (starts[k] + step) + c] : 0;
-        for (let length = 1; length <= Math.min(step, chances.length); length++) {
-          expected += chances[length - 1] * sequels[3 * (k * horizon + step - length) + c];
-        }
-        entered[3 * k + c] = expected;
-      }
-      survival[k] -= chances[step] ?? 0;
-    });
     for (let k = 0; k < count; k++) {
-      for (let c = 0; c < 3; c++) {
-        let expected = 0;
-        for (let to = 0; to < count; to++) expected += next[k * count + to] * entered[3 * to + c];
-        sequels[3 * (k * horizon + step) + c] = expected;
+      const chances = lengths[k];
+      const stayed = step < chances.length ? survival[k] : 0;
+      const cell = 3 * (starts[k] + Math.min(step, chances.length - 1));
+      let x = stayed * means[cell];
+      let y = stayed * means[cell + 1];
+      let z = stayed * means[cell + 2];
+      const longest = Math.min(step, chances.length);
+      for (let i = 0, at = 3 * (k * horizon + step - 1); i < longest; i++, at -= 3) {
+        x += chances[i] * sequels[at];
+        y += chances[i] * sequels[at + 1];
+        z += chances[i] * sequels[at + 2];
       }
+      entered[3 * k] = x;
+      entered[3 * k + 1] = y;
+      entered[3 * k + 2] = z;
+      if (step < chances.length) survival[k] -= chances[step];
+    }
+    for (let k = 0; k < count; k++) {
+      let x = 0;
+      let y = 0;
+      let z = 0;
+      for (let to = 0; to < count; to++) {
+        const chance = next[k * count + to];
+        x += chance * entered[3 * to];
+        y += chance * entered[3 * to + 1];
+        z += chance * entered[3 * to + 2];
+      }
+      const at = 3 * (k * horizon + step);
+      sequels[at] = x;
+      sequels[at + 1] = y;
+      sequels[at + 2] = z;
     }
     yield 3 * (count * count + starts[count]);
   }

@@ -6,8 +6,6 @@ const TABLE_SIZE = 2048;
 const TABLE_STEPS_PER_UNIT = 8;
 /** Chances below this are dropped, which spares most cells and keeps the rest from underflowing. */
 const NEGLIGIBLE = 1e-7;
-/** Ways to leave a state that are less likely than this are left out of a forecast. */
-const LEAST_EXIT = 1e-3;
 const LEAST_TRANSITION = 1e-4;
 
 /** The tempered likelihood by squared standardised distance. Successive samples are far from independent. */
@@ -59,53 +57,13 @@ export class Filter {
       const dy = y - means[at + 1];
       const dz = z - means[at + 2];
       const distance = dx * dx * precisions[at] + dy * dy * precisions[at + 1] + dz * dz * precisions[at + 2];
-      belief[cell] *= peaks[cell] * table[Math.min(TABLE_SIZE - 1, distance * TABLE_STEPS_PER_UNIT) | 0];
+      const entry = distance * TABLE_STEPS_PER_UNIT;
+      belief[cell] *= peaks[cell] * table[entry < TABLE_SIZE ? entry | 0 : TABLE_SIZE - 1];
       total += belief[cell];
     }
     const scale = 1 / total;
     if (!Number.isFinite(scale)) this.forget();
     else for (let cell = 0; cell < belief.length; cell++) belief[cell] *= scale;
-  }
-
-  /** Writes the expected x, y and z for now and for each step ahead, and returns the most likely state. */
-  expect(out: Float64Array): number {
-    const { starts, hazard, means, sequels } = this.chain;
-    const horizon = out.length / 3 - 1;
-    const sequelSize = sequels.length / (starts.length - 1);
-    const chances = this.belief.slice();
-    const best = { state: 0, chance: 0 };
-    // The chance that is left out from each step on. The rest is scaled up, or forecasts would sag towards zero.
-    const omitted = new Float64Array(horizon + 2);
-    out.fill(0);
-    for (let k = 0; k + 1 < starts.length; k++) {
-      const [first, end] = [starts[k], starts[k + 1]];
-      const chance = chances.subarray(first, end).reduce((sum, part) => sum + part);
-      if (chance > best.chance) Object.assign(best, { state: k, chance });
-      if (chance < LEAST_EXIT) {
-        omitted[0] += chance;
-        continue;
-      }
-      // The chance at `cell` is where it will be after `step` more samples in this state.
-      for (let step = 0; step <= horizon && first + step < end; step++) {
-        let exit = 0;
-        for (let cell = first, later = first + step; later < end; cell++, later++) {
-          for (let c = 0; c < 3; c++) out[3 * step + c] += chances[cell] * means[3 * later + c];
-          exit += chances[cell] * hazard[later];
-          chances[cell] *= 1 - hazard[later];
-        }
-        if (exit < LEAST_EXIT * chance) {
-          omitted[step + 1] += exit;
-          continue;
-        }
-        for (let i = 3 * (step + 1), at = k * sequelSize; i < out.length; i++, at++)
-          out[i] += exit * sequels[at];
-      }
-    }
-    for (let step = 0, covered = 1; step <= horizon; step++) {
-      covered -= omitted[step];
-      for (let c = 0; c < 3; c++) out[3 * step + c] /= covered;
-    }
-    return best.state;
   }
 
   private predict(): void {

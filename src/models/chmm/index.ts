@@ -5,6 +5,7 @@ import { copyState } from '../../state.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from '../forecaster.js';
 import { Refit, type RefitState, type Work } from '../refit.js';
 import { buildChain, type Chain } from './chain.js';
+import { Expectation } from './expectation.js';
 import { Filter, likelihoodTable } from './filter.js';
 import { learn } from './learn.js';
 import { CHMM_PARAMETERS, type ChmmParameters, chmmNeed } from './parameters.js';
@@ -33,6 +34,7 @@ class Chmm implements Forecaster {
   private readonly table: Float32Array;
   private readonly refit = new Refit((excerpt: Excerpt) => this.fit(excerpt), WORK_PER_SAMPLE);
   private readonly emitted = new Float64Array(3);
+  private readonly expectation: Expectation;
   private readonly trust = new Trust();
   private readonly flatWindow: number;
   private readonly probeEvery: number;
@@ -46,6 +48,7 @@ class Chmm implements Forecaster {
     this.parameters = parameters;
     this.longest = Math.max(4, toSamples(parameters.longestLine, rate));
     this.table = likelihoodTable(channels, parameters.temper);
+    this.expectation = new Expectation(horizon, this.longest);
     this.flatWindow = toSamples(parameters.flatWindow, rate);
     this.probeEvery = Math.min(horizon, toSamples(PROBE_SECONDS, rate));
     this.due = toSamples(FIRST_FIT_SECONDS, rate);
@@ -110,8 +113,7 @@ class Chmm implements Forecaster {
   private outlook(steps: number): { state: number; flat: number[]; departures: Float32Array[] } | undefined {
     const { axes, end, unbroken } = this.history;
     if (!this.filter || unbroken < this.longest) return undefined;
-    const expected = new Float64Array(3 * (steps + 1));
-    const state = this.filter.expect(expected);
+    const { state, expected } = this.expectation.of(this.filter, steps);
     const flat = axes.map((axis) => mean(axis, end - Math.min(unbroken, this.flatWindow), end));
     const departures = axes.map((axis, c) => {
       const departure = new Float32Array(steps + 1);

@@ -41,14 +41,18 @@ export function successorEntropy<Label>(
   return entropy;
 }
 
-/** E: the mean squared deviation of two groups' lines from their joint mean, relative to that mean or its floor. */
-function jointDissimilarity(a: Group, b: Group, floors: Float64Array): number {
+/**
+ * E: the mean squared deviation of two groups' lines from their joint mean, relative to that mean or its floor.
+ * Most pairs are far apart, so it gives Infinity as soon as it is sure to be above the limit.
+ */
+function jointDissimilarity(a: Group, b: Group, floors: Float64Array, limit: number): number {
   const share = 1 / (a.lines.length + b.lines.length);
   let total = 0;
   for (let f = 0; f < floors.length; f++) {
     const mean = (a.sums[f] + b.sums[f]) * share;
     const square = mean * mean;
     total += ((a.squares[f] + b.squares[f]) * share - square) / (square > floors[f] ? square : floors[f]);
+    if (total > limit * floors.length) return Number.POSITIVE_INFINITY;
   }
   return total / floors.length;
 }
@@ -78,7 +82,9 @@ export function* clusterLines(
     group.dissimilarity = Number.POSITIVE_INFINITY;
     for (const other of groups) {
       if (other === group) continue;
-      const dissimilarity = jointDissimilarity(group, other, floors);
+      const limit =
+        onEach && other.dissimilarity > group.dissimilarity ? other.dissimilarity : group.dissimilarity;
+      const dissimilarity = jointDissimilarity(group, other, floors, limit);
       onEach?.(other, dissimilarity);
       if (dissimilarity >= group.dissimilarity) continue;
       group.partner = other;

@@ -40,26 +40,28 @@ export class LineFitter {
     const { sums, channels } = this;
     const length = to - from;
     const middle = (from + to - 1) / 2;
-    const spread = (length * (length * length - 1)) / 12;
+    const reach = (length - 1) / 2;
+    const perSample = 1 / length;
+    const perSpread = 12 / (length * (length * length - 1));
     const start = from * this.stride;
     const end = to * this.stride;
     let error = sums[end] - sums[start];
     for (let c = 0; c < channels; c++) {
       const sum = sums[end + 1 + 2 * c] - sums[start + 1 + 2 * c];
       const moment = sums[end + 2 + 2 * c] - sums[start + 2 + 2 * c] - middle * sum;
-      const level = sum / length;
-      const slope = moment / spread;
+      const level = sum * perSample;
+      const slope = moment * perSpread;
       error -= level * sum + slope * moment;
       if (!out) continue;
       if (this.emission === 'slope') {
         out[1 + c] = slope;
       } else {
-        out[1 + c] = level - (slope * (length - 1)) / 2;
-        out[1 + channels + c] = level + (slope * (length - 1)) / 2;
+        out[1 + c] = level - slope * reach;
+        out[1 + channels + c] = level + slope * reach;
       }
     }
     if (out) out[0] = length;
-    return Math.max(0, error);
+    return error > 0 ? error : 0;
   }
 }
 

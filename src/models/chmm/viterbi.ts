@@ -1,3 +1,4 @@
+import { joined } from '../../numeric.js';
 import type { Run } from '../../signal/history.js';
 import type { Work } from '../refit.js';
 import type { HiddenState } from './estimate.js';
@@ -27,12 +28,12 @@ function flatten(
   lineBonus: number,
 ): Record<'means' | 'precisions' | 'constants' | 'logNext', Float64Array> {
   return {
-    means: Float64Array.from(states.flatMap(({ mean }) => [...mean])),
-    precisions: Float64Array.from(states.flatMap(({ variance }) => [...variance].map((v) => 0.5 / v))),
+    means: joined(states.map(({ mean }) => mean)),
+    precisions: joined(states.map(({ variance }) => variance)).map((variance) => 0.5 / variance),
     constants: Float64Array.from(states, ({ variance }) =>
       variance.reduce((sum, v) => sum - Math.log(2 * Math.PI * v) / 2, lineBonus),
     ),
-    logNext: Float64Array.from(states.flatMap(({ next }) => [...next].map(Math.log))),
+    logNext: joined(states.map(({ next }) => next)).map(Math.log),
   };
 }
 
@@ -79,25 +80,32 @@ class Trellis {
     const { ending, line, count, lengths } = this;
     const { means, precisions, constants } = this.model;
     const { longest, tolerance, beam } = this.settings;
-    let best = NEVER;
+    const features = line.length;
+    let floor = NEVER;
     let work = count;
     ending.fill(NEVER);
     for (let length = 2; length <= Math.min(t, longest); length++) {
       // A line's error only grows with its length.
       if (this.fitter.fit(start + t - length, start + t, line) > tolerance && length > 3) break;
-      const entering = this.entering[(t - length) % (longest + 1)];
-      const open = this.open[(t - length) % (longest + 1)];
-      work += 10 * line.length + 6 * open.length;
-      for (const k of open) {
-        const floor = Math.max(ending[k], best - beam);
-        let score = entering[k] + constants[k];
-        for (let f = 0, at = k * line.length; f < line.length && score > floor; f++, at++) {
-          score -= (line[f] - means[at]) ** 2 * precisions[at];
-        }
+      const slot = (t - length) % (longest + 1);
+      const entering = this.entering[slot];
+      const open = this.open[slot];
+      work += 10 * features + 6 * open.length;
+      for (let i = 0; i < open.length; i++) {
+        const k = open[i];
+        let at = k * features;
+        const lengthMiss = length - means[at];
+        let score = entering[k] + constants[k] - lengthMiss * lengthMiss * precisions[at];
+        // The length alone rules out most states.
         if (score <= floor) continue;
+        for (let f = 1; f < features; f++) {
+          const miss = line[f] - means[++at];
+          score -= miss * miss * precisions[at];
+        }
+        if (score <= floor || score <= ending[k]) continue;
         ending[k] = score;
         lengths[t * count + k] = length;
-        best = Math.max(best, score);
+        if (score - beam > floor) floor = score - beam;
       }
     }
     return work;

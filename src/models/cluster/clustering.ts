@@ -1,13 +1,12 @@
 import { BandedDtw } from '../../dtw/banded-dtw.js';
 import { createSegment, readSegment, type Segment, taperedWeights } from '../../dtw/segment.js';
+import { BLOCK } from '../../kernel/kernel.js';
 import { Random } from '../../random.js';
 import type { Excerpt, History } from '../../signal/history.js';
 import { copyState } from '../../state.js';
 import { Refit, type RefitState, type Work } from '../refit.js';
 import { kMeans, nearestCentre, seedCentres, workOfDistance } from './k-means.js';
 
-/** Segments that end within one block of this many samples share a label. */
-export const BLOCK = 4;
 /** Clustering sees each segment pooled down to about this many points. */
 const POOLED_POINTS = 16;
 const TRAINING_SEGMENTS = 400;
@@ -26,7 +25,7 @@ export interface ClusteringSettings {
 
 interface Fit {
   centres: Segment[];
-  /** A ring by block number. */
+  /** Segments that end within one block of samples share a label. A ring by block number. */
   labels: Uint8Array;
   /** The first block that has no label yet. */
   nextBlock: number;
@@ -78,20 +77,25 @@ export class Clustering {
     if (!this.fit) return undefined;
     const { centres } = this.fit;
     readSegment(this.history.axes, this.history.end - 1, this.segment, this.pool);
-    const cluster = nearestCentre(this.dtw, centres, this.segment, 0);
+    const cluster = nearestCentre(this.dtw, centres, this.segment);
     return { cluster, centre: centres[cluster] };
   }
 
-  /** Calls back with each stretch of sample numbers, within the given one, whose segments are in the cluster. */
-  forMembers(cluster: number, from: number, to: number, visit: (from: number, to: number) => void): void {
-    if (!this.fit) return;
+  /** Lists the cluster's blocks by their first positions in the history's arrays, and returns their number. */
+  listMembers(cluster: number, out: Int32Array): number {
+    if (!this.fit) return 0;
     const { labels, nextBlock } = this.fit;
-    const lastBlock = Math.min(nextBlock, Math.ceil(to / BLOCK));
-    for (let block = Math.floor(from / BLOCK); block < lastBlock; block++) {
-      const first = block;
-      while (block < lastBlock && labels[block % labels.length] === cluster) block++;
-      if (block > first) visit(Math.max(from, first * BLOCK), Math.min(to, block * BLOCK));
+    const { oldest, offset } = this.history;
+    const firstBlock = Math.floor(oldest / BLOCK);
+    let position = firstBlock * BLOCK - offset;
+    let slot = firstBlock % labels.length;
+    let count = 0;
+    for (let left = nextBlock - firstBlock; left > 0; left--, position += BLOCK) {
+      out[count] = position;
+      count += Number(labels[slot] === cluster);
+      slot = slot + 1 < labels.length ? slot + 1 : 0;
     }
+    return count;
   }
 
   save(): ClusteringState {
@@ -111,12 +115,7 @@ export class Clustering {
     const first = last + 1 - this.settings.length;
     if (!history.runs().some(({ from, to }) => first >= from && last < to)) return;
     readSegment(history.axes, last - history.offset, segment, this.pool);
-    const label = nearestCentre(
-      this.dtw,
-      fit.centres,
-      segment,
-      fit.labels[(block - 1) % fit.labels.length] ?? 0,
-    );
+    const label = nearestCentre(this.dtw, fit.centres, segment);
     fit.labels[block % fit.labels.length] = label;
     const centre = fit.centres[label];
     for (let p = 0; p < centre.length; p++) centre[p] += FOLLOW_RATE * (segment[p] - centre[p]);
@@ -145,10 +144,8 @@ export class Clustering {
     );
 
     const labels = new Uint8Array(Math.ceil(this.history.capacity / BLOCK) + 2);
-    let label = 0;
     for (const block of blocks) {
-      label = nearestCentre(dtw, centres, read(block, this.segment), label);
-      labels[block % labels.length] = label;
+      labels[block % labels.length] = nearestCentre(dtw, centres, read(block, this.segment));
       yield centres.length * workOfDistance(dtw);
     }
     return { centres, labels, nextBlock: blocks[blocks.length - 1] + 1 };

@@ -1,8 +1,15 @@
-import { type Alignment, carryOver, compose, createAlignment } from '../../dtw/alignment.js';
+import { type Alignment, carryOver, compose, createAlignment, invert } from '../../dtw/alignment.js';
 import { BandedDtw } from '../../dtw/banded-dtw.js';
 import type { Match } from '../../dtw/match.js';
 import type { MatchRules } from '../../dtw/match-rules.js';
-import { createSegment, movementOf, readSegment, type Segment, taperedWeights } from '../../dtw/segment.js';
+import {
+  copySegment,
+  createSegment,
+  movementOf,
+  readSegment,
+  type Segment,
+  taperedWeights,
+} from '../../dtw/segment.js';
 import { WindowScan } from '../../dtw/window-scan.js';
 import { toSamples } from '../../duration.js';
 import { clamp } from '../../numeric.js';
@@ -18,7 +25,7 @@ import {
   WARP_PARAMETERS,
   type WarpParameters,
 } from '../local/parameters.js';
-import { weigh } from '../local/weights.js';
+import { type Neighbour, weigh } from '../local/weights.js';
 import { Clustering, type ClusteringState } from './clustering.js';
 
 export interface ClusterParameters extends WarpParameters {
@@ -41,11 +48,10 @@ class ClusterForecaster implements Forecaster {
   private readonly scan: WindowScan;
   private readonly dtw: BandedDtw;
   private readonly continuation: Continuation;
-  private readonly segments: Record<'reference' | 'centre' | 'member', Segment>;
-  private readonly alignments: Record<
-    'centreToReference' | 'memberToCentre' | 'memberToReference',
-    Alignment
-  >;
+  private readonly segments: Record<'reference' | 'centre', Segment>;
+  private readonly alignments: Record<'centreToReference' | 'memberToReference', Alignment>;
+  /** One for each candidate. */
+  private readonly carried: Alignment[];
 
   constructor(context: StreamContext, parameters: ClusterParameters) {
     const { history, rate, horizon } = context;
@@ -63,19 +69,16 @@ class ClusterForecaster implements Forecaster {
       firstFit: 2 * length + horizon,
       refitEvery,
     });
-    this.scan = new WindowScan(history, { ...this.rules, wanted: neighbours + 1 + SPARE_CANDIDATES }, length);
+    const wanted = neighbours + 1 + SPARE_CANDIDATES;
+    this.scan = new WindowScan(history, { ...this.rules, wanted }, length);
     this.dtw = new BandedDtw(taperedWeights(length, taper), toSamples(parameters.band, rate));
     this.continuation = new Continuation(context, parameters);
-    this.segments = {
-      reference: createSegment(length),
-      centre: createSegment(length),
-      member: createSegment(length),
-    };
+    this.segments = { reference: createSegment(length), centre: createSegment(length) };
     this.alignments = {
       centreToReference: createAlignment(length),
-      memberToCentre: createAlignment(length),
       memberToReference: createAlignment(length),
     };
+    this.carried = Array.from({ length: wanted }, () => createAlignment(horizon));
   }
 
   observe(): void {
@@ -90,23 +93,9 @@ class ClusterForecaster implements Forecaster {
     readSegment(history.axes, history.end - 1, reference);
     unpool(current.centre, this.clustering.pool, centre);
     dtw.penalty = parameters.warpPenalty * movementOf(reference, toSamples(MOVEMENT_LAG, context.rate));
-    dtw.distance(centre, reference);
-    dtw.trace(undefined, this.alignments.centreToReference);
-
-    const matches = this.shortlist(current.cluster).map(({ at }) => {
-      const alignment = this.alignThroughCentre(at);
-      const ageing = 1 + (history.end - at) * this.rules.ageCost;
-      const carried = carryOver(alignment, parameters.carry, context.horizon, this.rules.continuation);
-      return { at, cost: ageing * this.alignedDistance(alignment), carried };
-    });
+    const matches = this.alignThroughCentre(this.shortlist(current.cluster)).sort((a, b) => a.cost - b.cost);
     out.cluster = current.cluster;
-    return this.continuation.write(
-      weigh(
-        matches.sort((a, b) => a.cost - b.cost),
-        parameters.neighbours,
-      ),
-      out,
-    );
+    return this.continuation.write(weigh(matches, parameters.neighbours), out);
   }
 
   save(): ClusteringState {
@@ -119,45 +108,70 @@ class ClusterForecaster implements Forecaster {
 
   private shortlist(cluster: number): Match[] {
     const { scan, dtw } = this;
-    const { offset } = this.history;
-    const ranges = scan.ranges();
     scan.aim(this.segments.reference, dtw.weights, 0, Math.ceil(dtw.weights.length / SHORTLIST_POINTS));
-    for (const { from, to } of ranges) {
-      this.clustering.forMembers(cluster, from + offset, to + offset, (first, end) =>
-        scan.score(first - offset, end - offset),
-      );
-    }
+    scan.score((list) => this.clustering.listMembers(cluster, list));
     const members = scan.nearest();
     if (members.length > 0) return members;
     // A new cluster has no member that is old enough yet, so it borrows from the others.
-    for (const { from, to } of ranges) scan.score(from, to);
+    scan.score();
     return scan.nearest();
   }
 
-  private alignThroughCentre(at: number): Alignment {
-    const { memberToCentre, centreToReference, memberToReference } = this.alignments;
-    this.dtw.distance(this.segments.centre, readSegment(this.history.axes, at, this.segments.member));
-    this.dtw.trace(memberToCentre);
-    return compose(memberToCentre, centreToReference, memberToReference);
+  private alignThroughCentre(members: readonly Match[]): Omit<Neighbour, 'weight'>[] {
+    const { history, dtw, rules } = this;
+    const { reference, centre } = this.segments;
+    const { centreToReference, memberToReference } = this.alignments;
+    dtw.warp(centre, [reference], copySegment, (_reference, { alignment }) =>
+      invert(alignment, centreToReference),
+    );
+    const aligned: Omit<Neighbour, 'weight'>[] = [];
+    dtw.warp(
+      centre,
+      members,
+      ({ at }, segment) => readSegment(history.axes, at, segment),
+      ({ at }, { alignment, segment }, i) => {
+        compose(alignment, centreToReference, memberToReference);
+        const ageing = 1 + (history.end - at) * rules.ageCost;
+        const carried = carryOver(
+          memberToReference,
+          this.parameters.carry,
+          rules.continuation,
+          this.carried[i],
+        );
+        aligned.push({ at, cost: ageing * this.alignedDistance(segment, memberToReference), carried });
+      },
+    );
+    return aligned;
   }
 
-  /** The distance of the member, as aligned, from the reference. Each change of tempo has its price. */
-  private alignedDistance({ first, last }: Alignment): number {
-    const { reference, member } = this.segments;
+  /** The distance of a member, as aligned, from the reference. Each change of tempo has its price. */
+  private alignedDistance(member: Segment, { first, last }: Alignment): number {
+    const { reference } = this.segments;
     const { weights, penalty } = this.dtw;
     let cost = 0;
+    // In half samples, which keeps them whole numbers.
     let shift = 0;
+    let shifting = 0;
     for (let i = 0; i < weights.length; i++) {
-      for (let c = 0; c < 3; c++) {
-        let sum = 0;
-        for (let j = first[i]; j <= last[i]; j++) sum += member[3 * j + c];
-        cost += weights[i] * (sum / (last[i] - first[i] + 1) - reference[3 * i + c]) ** 2;
+      const from = first[i];
+      const to = last[i];
+      let x = member[3 * from];
+      let y = member[3 * from + 1];
+      let z = member[3 * from + 2];
+      for (let j = from + 1; j <= to; j++) {
+        const share = 1 / (j - from + 1);
+        x += share * (member[3 * j] - x);
+        y += share * (member[3 * j + 1] - y);
+        z += share * (member[3 * j + 2] - z);
       }
-      const nextShift = (first[i] + last[i]) / 2 - i;
-      cost += penalty * Math.abs(nextShift - shift);
-      shift = nextShift;
+      x -= reference[3 * i];
+      y -= reference[3 * i + 1];
+      z -= reference[3 * i + 2];
+      cost += weights[i] * (x * x + y * y + z * z);
+      shifting += Math.abs(from + to - 2 * i - shift);
+      shift = from + to - 2 * i;
     }
-    return cost / weights.length;
+    return (cost + (penalty * shifting) / 2) / weights.length;
   }
 }
 

@@ -1,26 +1,18 @@
 import type { BandedDtw } from '../../dtw/banded-dtw.js';
-import type { Segment } from '../../dtw/segment.js';
+import { copySegment, type Segment } from '../../dtw/segment.js';
 import type { Random } from '../../random.js';
 import type { Work } from '../refit.js';
 
 const MOST_ROUNDS = 5;
 
-/** The index of the nearest centre. Trying the `likely` one first lets the others be abandoned early. */
-export function nearestCentre(
-  dtw: BandedDtw,
-  centres: readonly Segment[],
-  segment: Segment,
-  likely: number,
-): number {
-  let best = likely;
-  let least = dtw.distance(centres[best], segment);
-  for (let k = 0; k < centres.length; k++) {
-    const distance = k === likely ? least : dtw.distance(centres[k], segment, least);
-    if (distance < least) {
-      best = k;
-      least = distance;
-    }
-  }
+export function nearestCentre(dtw: BandedDtw, centres: readonly Segment[], segment: Segment): number {
+  let best = 0;
+  let least = Number.POSITIVE_INFINITY;
+  dtw.warp(segment, centres, copySegment, (_centre, { distance }, k) => {
+    if (distance >= least) return;
+    best = k;
+    least = distance;
+  });
   return best;
 }
 
@@ -40,7 +32,7 @@ export function* seedCentres(
   while (centres.length < count) {
     let total = 0;
     for (const [i, segment] of segments.entries()) {
-      distances[i] = Math.min(distances[i], dtw.distance(centres[centres.length - 1], segment, distances[i]));
+      distances[i] = Math.min(distances[i], dtw.distance(segment, centres[centres.length - 1]));
       total += distances[i];
       yield workOfDistance(dtw);
     }
@@ -58,7 +50,7 @@ export function* kMeans(dtw: BandedDtw, segments: Segment[], start: readonly Seg
     const sizes = centres.map(() => 0);
     let moved = 0;
     for (const [i, segment] of segments.entries()) {
-      const label = nearestCentre(dtw, centres, segment, Math.max(0, labels[i]));
+      const label = nearestCentre(dtw, centres, segment);
       if (label !== labels[i]) moved++;
       labels[i] = label;
       sizes[label]++;

@@ -1,6 +1,6 @@
 import { IncrementalSearch, type SearchState } from '../../dtw/incremental-search.js';
-import { bestWorkspace } from '../../dtw/kernel/simd.js';
 import { toSamples } from '../../duration.js';
+import { bestWorkspace } from '../../kernel/workspace.js';
 import { duration, type ParameterTable } from '../../parameters.js';
 import type { History } from '../../signal/history.js';
 import type { Forecast, Forecaster, StreamContext } from '../forecaster.js';

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { carryOver, compose, createAlignment } from '../../../src/dtw/alignment.js';
+import { carryOver, compose, createAlignment, invert } from '../../../src/dtw/alignment.js';
 import { BandedDtw } from '../../../src/dtw/banded-dtw.js';
 import { PrunedSearch } from '../../../src/dtw/pruned-search.js';
-import { createSegment, readSegment, taperedWeights } from '../../../src/dtw/segment.js';
+import { copySegment, createSegment, readSegment, taperedWeights } from '../../../src/dtw/segment.js';
 import { Random } from '../../../src/random.js';
 import { History } from '../../../src/signal/history.js';
 
@@ -36,15 +36,19 @@ const settings = fc.record({
   taper: fc.constantFrom(1, 0.1),
 });
 
-test('the distance is that of the full matrix, and is abandoned only above the limit', () => {
+test('the distances are those of the full matrix, however many segments are warped at once', () => {
   fc.assert(
-    fc.property(settings, ({ seed, length, band, penalty, taper }) => {
+    fc.property(settings, fc.nat(9), ({ seed, length, band, penalty, taper }, count) => {
       const random = new Random(seed);
-      const [a, b] = [0, 1].map(() => createSegment(length).map(() => random.normal()));
+      const [template, ...segments] = Array.from({ length: count + 1 }, () =>
+        createSegment(length).map(() => random.normal()),
+      );
       const dtw = Object.assign(new BandedDtw(taperedWeights(length, taper), band), { penalty });
-      const expected = plainDistance(a, b, dtw.weights, band, penalty);
-      expect(dtw.distance(a, b, expected * 1.0001)).toBeCloseTo(expected, 9);
-      expect(dtw.distance(a, b, expected * 1e-6)).toBe(Infinity);
+      const distances = [];
+      dtw.warp(template, segments, copySegment, (_segment, { distance }) => distances.push(distance));
+      expect(distances).toEqual(
+        segments.map((each) => expect.closeTo(plainDistance(template, each, dtw.weights, band, penalty), 4)),
+      );
     }),
     { numRuns: 300 },
   );
@@ -88,12 +92,14 @@ test('an alignment maps each template point to the samples of its path, either w
   const segment = (values) => Float32Array.from(values.flatMap((value) => [value, 0, 0]));
   const plain = ({ first, last }) => [...first].map((from, i) => `${from}-${last[i]}`).join(' ');
   const dtw = new BandedDtw(taperedWeights(4, 1), 2);
-  const [there, back] = [createAlignment(4), createAlignment(4)];
-  expect(dtw.distance(segment([0, 5, 9, 9]), segment([0, 0, 5, 9]))).toBe(0);
-  expect(dtw.trace(there, back)).toBe(5);
+  let there;
+  dtw.warp(segment([0, 5, 9, 9]), [segment([0, 0, 5, 9])], copySegment, (_segment, { alignment }) => {
+    there = structuredClone(alignment);
+  });
+  const back = invert(there, createAlignment(4));
   expect([plain(there), plain(back)]).toEqual(['0-1 2-2 3-3 3-3', '0-0 0-0 1-1 2-3']);
   expect(plain(compose(there, back, createAlignment(4)))).toBe('0-1 0-1 2-2 3-3');
-  expect(plain(carryOver(there, 'path', 6, 6))).toBe('0-1 2-2 3-3 3-3 4-5 5-5');
-  expect(plain(carryOver(there, 'tempo', 6, 6))).toBe('0-0 1-1 2-2 2-2 3-3 4-4');
-  expect(carryOver(there, 'none', 6, 6)).toBeUndefined();
+  expect(plain(carryOver(there, 'path', 6, createAlignment(6)))).toBe('0-1 2-2 3-3 3-3 4-5 5-5');
+  expect(plain(carryOver(there, 'tempo', 6, createAlignment(6)))).toBe('0-0 1-1 2-2 2-2 3-3 4-4');
+  expect(carryOver(there, 'none', 6, createAlignment(6))).toBeUndefined();
 });

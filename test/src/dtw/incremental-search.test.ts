@@ -1,7 +1,8 @@
+import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { IncrementalSearch } from '../../../src/dtw/incremental-search.js';
-import { simdWorkspace } from '../../../src/dtw/kernel/simd.js';
+import { simdWorkspace } from '../../../src/kernel/workspace.js';
 import { Random } from '../../../src/random.js';
 import { History } from '../../../src/signal/history.js';
 
@@ -20,6 +21,7 @@ function searchOver(capacity, settings = SETTINGS) {
       history.interrupt();
       search.interrupt();
     },
+    costs: () => search.save().cost,
     matches: () => search.nearest().map(({ at, cost }) => ({ sample: at + history.offset, cost })),
   };
 }
@@ -63,6 +65,31 @@ test('the best match and all costs are those of the textbook recurrence, also af
       },
     ),
   );
+});
+
+test('samples that share a pass over the tiles of a long history leave the costs of one pass each', () => {
+  const random = new Random(11);
+  const [lazy, eager] = [searchOver(3500), searchOver(3500)];
+  const agreements = [];
+  for (const [i, sample] of noise(6000, random).entries()) {
+    for (const search of [lazy, eager]) {
+      if (i % 1700 === 1699) search.interrupt();
+      search.add(sample);
+    }
+    eager.matches();
+    if (random.below(200) === 0) agreements.push(isDeepStrictEqual(lazy.costs(), eager.costs()));
+  }
+  expect(new Set(agreements)).toEqual(new Set([true]));
+});
+
+test('the costs of a history of several tiles are those of the textbook recurrence', () => {
+  const samples = noise(3300, new Random(12));
+  const search = searchOver(3200, { ...SETTINGS, spacing: 1, wanted: 3200 });
+  samples.forEach(search.add);
+  const expected = textbookCosts(samples, 3200);
+  const errors = search.matches().map(({ sample, cost }) => Math.abs(cost - expected.get(sample)));
+  expect(errors.length).toBeGreaterThan(3100);
+  expect(Math.max(...errors)).toBeLessThan(1e-3);
 });
 
 test('no match has a break in its lead or its continuation, or lies outside the history', () => {

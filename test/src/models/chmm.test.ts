@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { fitLine } from '../../../src/models/baselines/linear.js';
 import { buildChain } from '../../../src/models/chmm/chain.js';
+import { Expectation } from '../../../src/models/chmm/expectation.js';
 import { Filter, likelihoodTable } from '../../../src/models/chmm/filter.js';
 import { sampleStates } from '../../../src/models/chmm/hdp.js';
 import { learn } from '../../../src/models/chmm/learn.js';
@@ -199,8 +200,8 @@ test('the filter finds its place in a cycle, and the forecast carries it forward
   );
   const filter = new Filter(chain, likelihoodTable(1, 1));
   for (let i = 3; i <= 14; i++) filter.observe(cycle[i % 8], 0, 0);
-  const expected = new Float64Array(3 * 21);
-  expect(filter.expect(expected)).toBe(1);
+  const { state, expected } = new Expectation(20, 9).of(filter, 20);
+  expect(state).toBe(1);
   for (let step = 0; step <= 20; step++) expect(expected[3 * step]).toBeCloseTo(cycle[(14 + step) % 8], 2);
 });
 
@@ -212,8 +213,7 @@ test('leaving out unlikely paths does not bias the level', () => {
   const chain = finish(
     buildChain(states, { channels: 1, emission: 'levels', longest: 40, horizon: 60, residual: 1, temper: 1 }),
   );
-  const expected = new Float64Array(3 * 61);
-  new Filter(chain, likelihoodTable(1, 1)).expect(expected);
+  const { expected } = new Expectation(60, 40).of(new Filter(chain, likelihoodTable(1, 1)), 60);
   expect(expected[3 * 60]).toBeCloseTo(1000, 2);
 });
 

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { forecast } from '../../../pipelines/index.js';
-import { solvePositive } from '../../../src/linear-algebra.js';
 import { improveWeights } from '../../../src/models/ensemble/simplex.js';
 import { MODELS } from '../../../src/models/table.js';
 import { Random } from '../../../src/random.js';
+import { RidgeRegression } from '../../../src/ridge-regression.js';
 import { ofType, runPipeline, stamped, walk } from '../../support/signals.js';
 
 const readings = stamped(walk(1500));
@@ -17,19 +17,21 @@ function randomPositive(size, random) {
   );
 }
 
-test("Cholesky's method solves the system", () => {
+test('the mix of a ridge regression leaves the loss no slope', () => {
+  const sizes = fc.integer({ min: 1, max: 12 });
   fc.assert(
-    fc.property(fc.integer(), fc.integer({ min: 1, max: 12 }), (seed, size) => {
+    fc.property(fc.integer(), sizes, sizes, (seed, count, width) => {
       const random = new Random(seed);
-      const [matrix, truth] = [
-        randomPositive(size, random),
-        new Float64Array(size).map(() => random.normal()),
-      ];
-      const vector = truth.map((_, i) =>
-        truth.reduce((sum, value, j) => sum + matrix[i * size + j] * value, 0),
+      const [target, ...rows] = Array.from({ length: count + 1 }, () =>
+        Array.from({ length: width }, () => random.normal()),
       );
-      solvePositive(matrix, vector, size);
-      expect([...vector]).toEqual([...truth].map((value) => expect.closeTo(value, 6)));
+      const dot = (a, b) => a.reduce((sum, value, i) => sum + value * b[i], 0);
+      const regression = new RidgeRegression(12, width);
+      regression.rows.set([...rows, target].flat());
+      const mix = regression.solve(count, 0.1);
+      const miss = target.map((value, j) => rows.reduce((left, row, i) => left - mix[i] * row[j], value));
+      const slopes = rows.map((row, i) => 0.1 * dot(target, target) * mix[i] - dot(row, miss));
+      expect(slopes).toEqual(rows.map(() => expect.closeTo(0, 3)));
     }),
   );
 });

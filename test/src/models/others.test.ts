@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { forecast } from '../../../pipelines/index.js';
 import { BandedDtw } from '../../../src/dtw/banded-dtw.js';
 import { taperedWeights } from '../../../src/dtw/segment.js';
-import { levinson } from '../../../src/models/baselines/ar.js';
+import { Autoregression, levinson } from '../../../src/models/baselines/ar.js';
 import { kMeans, seedCentres } from '../../../src/models/cluster/k-means.js';
 import { finish, Refit } from '../../../src/models/refit.js';
 import { fitSmoothing } from '../../../src/models/weighted/fit-smoothing.js';
@@ -74,6 +74,24 @@ describe('baselines', () => {
     );
     expect(await worstMiss('last', ramp)).toBeCloseTo(0.1, 3);
     expect(await worstMiss('mean', ramp)).toBeCloseTo(0.1995, 3);
+  });
+
+  test.each([1, 3, 7])('ar of order %d forecasts as its recursion, step by step, does', (order) => {
+    const parameters = { order: order / 100, memory: 15, levelMemory: 0.4 };
+    const model = new Autoregression({ channels: 1, rate: 100, horizon: 10 }, parameters);
+    for (let i = 0; i < 200; i++) model.observe([wave(7 * i)]);
+    const out = { axes: [new Float32Array(10)] };
+    model.forecast(out);
+    const { channels, end } = model.save();
+    const path = [...channels[0].recent.subarray(end - order, end)];
+    let { level } = channels[0];
+    const expected = Array.from({ length: 10 }, (_, step) => {
+      path.push(channels[0].coefficients.reduce((sum, weight, i) => sum + weight * path[step + i], 0));
+      const value = level + path.at(-1);
+      level += path.at(-1) / 40;
+      return value;
+    });
+    expect([...out.axes[0]]).toEqual(closeTo(expected));
   });
 
   test("Levinson's recursion solves the Yule-Walker equations", () => {

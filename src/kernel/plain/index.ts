@@ -1,0 +1,15 @@
+import type { Kernel } from '../kernel.js';
+import { plainProducts, plainRows } from './rows.js';
+import { plainSearch } from './search.js';
+import { plainWarp } from './warp.js';
+
+/** Each step is rounded, and each sum ordered, as in the SIMD kernel, so the two agree to the last bit. */
+export function plainKernel(buffer: ArrayBuffer): Kernel {
+  const [floats, integers] = [new Float32Array(buffer), new Int32Array(buffer)];
+  return {
+    ...plainSearch(floats, integers),
+    ...plainRows(floats),
+    ...plainWarp(floats, integers),
+    ...plainProducts(new Float64Array(buffer)),
+  };
+}

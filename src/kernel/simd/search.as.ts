@@ -1,0 +1,201 @@
+import { address, read, readFour, write, writeFour } from './memory.as';
+
+/** The least score of each stretch of so many cells is kept, so that a pick need not look at every cell. */
+const STRETCH: i32 = 64;
+const UNREACHABLE: f32 = 1e25;
+
+function leastLane(lanes: v128): f32 {
+  const pairs = f32x4.pmin(lanes, v128.shuffle<f32>(lanes, lanes, 2, 3, 0, 1));
+  return f32x4.extract_lane(f32x4.pmin(pairs, v128.shuffle<f32>(pairs, pairs, 1, 0, 3, 2)), 0);
+}
+
+/** Costs are never negative, so they compare as integers do, which is faster. */
+function advanceFour(
+  xs: usize,
+  ys: usize,
+  zs: usize,
+  cells: usize,
+  x: v128,
+  y: v128,
+  z: v128,
+  decay: v128,
+  penalty: v128,
+): void {
+  const dx = f32x4.sub(v128.load(xs), x);
+  const dy = f32x4.sub(v128.load(ys), y);
+  const dz = f32x4.sub(v128.load(zs), z);
+  const distance = f32x4.add(f32x4.add(f32x4.mul(dx, dx), f32x4.mul(dy, dy)), f32x4.mul(dz, dz));
+  const warped = f32x4.add(i32x4.min_s(v128.load(cells, 8), v128.load(cells)), penalty);
+  const best = i32x4.min_s(v128.load(cells, 4), warped);
+  v128.store(cells, f32x4.add(distance, f32x4.mul(decay, best)), 8);
+}
+
+export function advance(
+  points: i32,
+  stride: i32,
+  cost: i32,
+  from: i32,
+  to: i32,
+  x: f32,
+  y: f32,
+  z: f32,
+  decay: f32,
+  penalty: f32,
+): void {
+  const x4 = f32x4.splat(x);
+  const y4 = f32x4.splat(y);
+  const z4 = f32x4.splat(z);
+  const decay4 = f32x4.splat(decay);
+  const penalty4 = f32x4.splat(penalty);
+  // Going down lets the column be updated in place: a cell needs only itself and lower cells.
+  let j = to;
+  for (; j - 16 >= from; j -= 16) {
+    const xs = address(points + j - 16);
+    const ys = xs + address(stride);
+    const zs = ys + address(stride);
+    const cells = address(cost + j - 18);
+    inline.always(advanceFour(xs + 48, ys + 48, zs + 48, cells + 48, x4, y4, z4, decay4, penalty4));
+    inline.always(advanceFour(xs + 32, ys + 32, zs + 32, cells + 32, x4, y4, z4, decay4, penalty4));
+    inline.always(advanceFour(xs + 16, ys + 16, zs + 16, cells + 16, x4, y4, z4, decay4, penalty4));
+    inline.always(advanceFour(xs, ys, zs, cells, x4, y4, z4, decay4, penalty4));
+  }
+  for (j--; j >= from; j--) {
+    const dx = read(points + j) - x;
+    const dy = read(points + stride + j) - y;
+    const dz = read(points + 2 * stride + j) - z;
+    const best = min(read(cost + j - 1), min(read(cost + j), read(cost + j - 2)) + penalty);
+    write(cost + j, dx * dx + dy * dy + dz * dz + decay * best);
+  }
+}
+
+function leastOfStretch(start: i32): f32 {
+  let even = f32x4.splat(Infinity);
+  let odd = even;
+  for (let i = start; i < start + STRETCH; i += 8) {
+    even = f32x4.pmin(even, readFour(i));
+    odd = f32x4.pmin(odd, readFour(i + 4));
+  }
+  return leastLane(f32x4.pmin(even, odd));
+}
+
+/** The last index of a stretch that holds the value. */
+function lastIndexOf(start: i32, value: f32): i32 {
+  const values = f32x4.splat(value);
+  for (let i = STRETCH - 4; i > 0; i -= 4) {
+    const hits = i32x4.bitmask(f32x4.eq(readFour(start + i), values));
+    if (hits) return i + 31 - clz(hits);
+  }
+  return 31 - clz(i32x4.bitmask(f32x4.eq(readFour(start), values)) | 1);
+}
+
+/** Scores whole stretches, and keeps the least of each in the same pass. */
+function scoreAll(cost: i32, bar: i32, scores: i32, length: i32, ageCost: f32, minima: i32): void {
+  const ageCosts = f32x4.splat(ageCost);
+  const ones = f32x4.splat(1);
+  const fours = f32x4.splat(4);
+  let ages = f32x4.sub(f32x4.splat(length as f32), f32x4(0, 1, 2, 3));
+  for (let start = 0; start < length; start += STRETCH) {
+    let least = f32x4.splat(Infinity);
+    const end = min(start + STRETCH, length);
+    for (let i = start; i < end; i += 4) {
+      const aged = f32x4.mul(readFour(cost + i), f32x4.add(ones, f32x4.mul(ages, ageCosts)));
+      const four = f32x4.add(aged, readFour(bar + i));
+      writeFour(scores + i, four);
+      least = f32x4.pmin(least, four);
+      ages = f32x4.sub(ages, fours);
+    }
+    write(minima + start / STRETCH, leastLane(least));
+  }
+}
+
+/** Brings one level of minima up to date, after cells `first` to `last` of the level below have changed. */
+function updateMinima(cells: i32, first: i32, last: i32, minima: i32): void {
+  for (let stretch = first / STRETCH; stretch <= last / STRETCH; stretch++) {
+    write(minima + stretch, leastOfStretch(cells + stretch * STRETCH));
+  }
+}
+
+export function nearest(
+  cost: i32,
+  bar: i32,
+  length: i32,
+  ageCost: f32,
+  spacing: i32,
+  wanted: i32,
+  scratch: i32,
+  out: i32,
+): i32 {
+  if (length === 0) return 0;
+  // Three levels: the scores, the least of each stretch of them, and the least of each stretch of those.
+  const stretches = (length + STRETCH - 1) / STRETCH;
+  const groups = (stretches + STRETCH - 1) / STRETCH;
+  const minima = scratch + stretches * STRETCH;
+  const summit = minima + groups * STRETCH;
+  scoreAll(cost, bar, scratch, length, ageCost, minima);
+  for (let i = scratch + length; i < minima; i++) write(i, Infinity);
+  for (let i = minima + stretches; i < summit; i++) write(i, Infinity);
+  updateMinima(scratch, length - 1, length - 1, minima);
+  updateMinima(minima, 0, stretches - 1, summit);
+
+  for (let found = 0; found < wanted; found++) {
+    let group = 0;
+    for (let i = 1; i < groups; i++) if (read(summit + i) <= read(summit + group)) group = i;
+    const score = read(summit + group);
+    if (!(score < UNREACHABLE)) return found;
+    const stretch = group * STRETCH + lastIndexOf(minima + group * STRETCH, score);
+    const at = stretch * STRETCH + lastIndexOf(scratch + stretch * STRETCH, score);
+    write(out + 2 * found, at as f32);
+    write(out + 2 * found + 1, score);
+    const first = max(0, at - spacing + 1);
+    const last = min(length - 1, at + spacing - 1);
+    for (let i = first; i <= last; i++) write(scratch + i, Infinity);
+    updateMinima(scratch, first, last, minima);
+    updateMinima(minima, first / STRETCH, last / STRETCH, summit);
+  }
+  return wanted;
+}
+
+function addSquare(sum: v128, difference: v128, weight: v128): v128 {
+  return f32x4.add(sum, f32x4.mul(f32x4.mul(difference, difference), weight));
+}
+
+function outside(values: v128, low: v128, high: v128): v128 {
+  return f32x4.sub(values, f32x4.pmin(f32x4.pmax(values, low), high));
+}
+
+export function envelope(taps: i32, tapCount: i32, blocks: i32, blockCount: i32, out: i32): void {
+  const tapsEnd = address(taps + 4 * tapCount);
+  const lastBlock = blocks + blockCount - 1;
+  // Four blocks at once share each tap's loads, and do not wait on each other's additions.
+  for (let block = blocks; block <= lastBlock; block += 4) {
+    const a = address(load<i32>(address(block)));
+    const b = address(load<i32>(address(min(block + 1, lastBlock))));
+    const c = address(load<i32>(address(min(block + 2, lastBlock))));
+    const d = address(load<i32>(address(min(block + 3, lastBlock))));
+    let sumA = f32x4.splat(0);
+    let sumB = sumA;
+    let sumC = sumA;
+    let sumD = sumA;
+    for (let tap = address(taps); tap < tapsEnd; tap += 16) {
+      const values = address(load<i32>(tap));
+      const low = v128.load32_splat(tap, 4);
+      const weight = v128.load32_splat(tap, 12);
+      if (load<i32>(tap, 4) === load<i32>(tap, 8)) {
+        sumA = addSquare(sumA, f32x4.sub(v128.load(values + a), low), weight);
+        sumB = addSquare(sumB, f32x4.sub(v128.load(values + b), low), weight);
+        sumC = addSquare(sumC, f32x4.sub(v128.load(values + c), low), weight);
+        sumD = addSquare(sumD, f32x4.sub(v128.load(values + d), low), weight);
+      } else {
+        const high = v128.load32_splat(tap, 8);
+        sumA = addSquare(sumA, outside(v128.load(values + a), low, high), weight);
+        sumB = addSquare(sumB, outside(v128.load(values + b), low, high), weight);
+        sumC = addSquare(sumC, outside(v128.load(values + c), low, high), weight);
+        sumD = addSquare(sumD, outside(v128.load(values + d), low, high), weight);
+      }
+    }
+    v128.store(address(out) + a, sumA);
+    v128.store(address(out) + b, sumB);
+    v128.store(address(out) + c, sumC);
+    v128.store(address(out) + d, sumD);
+  }
+}
