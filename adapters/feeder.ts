@@ -14,21 +14,28 @@ export function* split(batch: Batch, readings: number): Generator<Batch> {
     yield { ...each, values: batch.values.slice(i, i + size) };
 }
 
+export interface FeedOptions {
+  /** While it gives a promise, the sender is held back. */
+  whenFree?: () => Promise<unknown> | undefined;
+}
+
 /** Hands a live source's batches on. A large one goes in turns, so that a backlog of one stream stops no other. */
 export class Feeder {
   private readonly observer: Pick<Observer<Batch>, 'next'>;
+  private readonly whenFree: FeedOptions['whenFree'];
   private readonly busy = new Map<string, Promise<void>>();
   private isClosed = false;
 
-  constructor(observer: Pick<Observer<Batch>, 'next'>) {
+  constructor(observer: Pick<Observer<Batch>, 'next'>, { whenFree }: FeedOptions) {
     this.observer = observer;
+    this.whenFree = whenFree;
   }
 
   /** If it returns a promise, the sender should be held back until that resolves. */
   feed(batches: Batch[]): Promise<unknown> | undefined {
     const pending: Promise<void>[] = [];
     for (const batch of batches) {
-      const earlier = this.busy.get(batch.stream);
+      const earlier = this.busy.get(batch.stream) ?? this.whenFree?.();
       if (!earlier && batch.values.length <= 4 * READINGS_PER_PIECE) {
         deliver([batch], this.observer);
         continue;
@@ -46,14 +53,15 @@ export class Feeder {
     this.isClosed = true;
   }
 
-  private async feedInTurns(batch: Batch, earlier: Promise<void> | undefined): Promise<void> {
+  private async feedInTurns(batch: Batch, earlier: Promise<unknown> | undefined): Promise<void> {
     if (earlier) await earlier;
     let turnBegun = now();
     for (const piece of split(batch, READINGS_PER_PIECE)) {
       if (this.isClosed) return;
       this.observer.next(piece);
-      if (now() - turnBegun < TURN_SECONDS) continue;
-      await breathe();
+      const relief = this.whenFree?.();
+      if (!relief && now() - turnBegun < TURN_SECONDS) continue;
+      await (relief ?? breathe());
       turnBegun = now();
     }
   }

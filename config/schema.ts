@@ -6,7 +6,17 @@ import { INPUT_RATE, RANGE, RATE, TIME_UNIT, UNIT } from '../src/signal/normaliz
 import { HISTORY, HOP, HORIZON, LEVEL, MESSAGE_TYPE, SENSITIVITY } from '../src/stream/forecast-options.js';
 import { LIMITS, type Limits } from '../src/stream/limits.js';
 import { WARMUP } from '../src/stream/stream-evaluator.js';
-import { address, type HostAndPort, list, optional, origin, speed, tableOfTables, text } from './values.js';
+import {
+  address,
+  type HostAndPort,
+  list,
+  optional,
+  origin,
+  speed,
+  tableOfTables,
+  text,
+  threads,
+} from './values.js';
 
 /** Every setting, checked. Durations are in seconds. */
 export interface Settings extends Limits {
@@ -33,6 +43,7 @@ export interface Settings extends Limits {
   history: number;
   level: number;
   sensitivity: number;
+  workers: number | 'auto' | undefined;
   warmup: number;
   budget: number;
   rate: number;
@@ -60,6 +71,7 @@ export type SettingGroup =
   | 'Keeping'
   | 'Limits'
   | 'Forecasting'
+  | 'Threads'
   | 'Scoring'
   | 'Tuning'
   | 'Input'
@@ -171,6 +183,11 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
   history: { group: 'Forecasting', argument: 'duration', value: HISTORY },
   level: { group: 'Forecasting', argument: 'share', value: LEVEL },
   sensitivity: { group: 'Forecasting', argument: 'factor', value: SENSITIVITY },
+  workers: {
+    group: 'Threads',
+    argument: 'count',
+    value: threads('threads for the models, or auto for one a core (default: 1; auto for evaluate and tune)'),
+  },
   warmup: { group: 'Scoring', argument: 'duration', value: WARMUP },
   budget: {
     group: 'Tuning',

@@ -1,4 +1,4 @@
-import { type Parameter, real } from '../src/parameters.js';
+import { type Parameter, real, whole } from '../src/parameters.js';
 
 export function optional<Value>(
   parameter: Parameter<Value>,
@@ -65,6 +65,13 @@ export function speed(about: string): Parameter<number | undefined> {
   const read = (given: unknown): number | undefined =>
     given === 'max' ? Number.POSITIVE_INFINITY : factor.read(given);
   return { about, fallback: undefined, expects: `max, or ${factor.expects}`, read };
+}
+
+export function threads(about: string): Parameter<number | 'auto' | undefined> {
+  const count = whole(1, [1, 256], about);
+  const read = (given: unknown): number | 'auto' | undefined =>
+    given === 'auto' ? given : count.read(given);
+  return { about, fallback: undefined, expects: `auto, or ${count.expects}`, read };
 }
 
 export function tableOfTables(about: string): Parameter<Record<string, object>> {

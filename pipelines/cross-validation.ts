@@ -1,8 +1,8 @@
-import { firstValueFrom, from, lastValueFrom, timer } from 'rxjs';
+import { filter, firstValueFrom, from, interval, lastValueFrom, takeUntil, timer } from 'rxjs';
 import type { Normalized } from '../src/messages.js';
 import { pooledMetrics, type Totals } from '../src/scoring/metrics.js';
 import type { ForecastOptions } from '../src/stream/forecast-options.js';
-import { evaluate } from './evaluate.js';
+import type { evaluate } from './evaluate.js';
 
 /** One stream's normalised samples and events, and how many seconds of samples they hold. */
 export interface Recording {
@@ -13,6 +13,13 @@ export interface Recording {
 /** The share of each recording that the search may see. The rest is kept for judging its winner. */
 export const SEARCH_SHARE = 0.7;
 const ITEMS_BETWEEN_BREATHS = 20;
+const CHECK_MS = 20;
+
+export interface Runner {
+  /** `evaluate`, or what does its work on another thread. */
+  evaluator: typeof evaluate;
+  mayGoOn: () => boolean;
+}
 
 export function firstSeconds({ items }: Pick<Recording, 'items'>, seconds: number): Recording {
   const kept: Normalized[] = [];
@@ -42,15 +49,16 @@ export async function rollingError(
   recordings: readonly Recording[],
   options: ForecastOptions & { models: [string] },
   warmupOf: (recording: Recording) => number,
-  mayGoOn: () => boolean,
+  { evaluator, mayGoOn }: Runner,
 ): Promise<number | undefined> {
+  const stopped = interval(CHECK_MS).pipe(filter(() => !mayGoOn()));
   const parts: Totals[] = [];
   for (const recording of recordings) {
-    const items = from(whileAllowed(recording.items, mayGoOn));
-    const evaluation = await lastValueFrom(
-      items.pipe(evaluate({ ...options, warmup: warmupOf(recording) })),
-      { defaultValue: undefined },
+    const evaluations = from(withBreaths(recording.items)).pipe(
+      evaluator({ ...options, warmup: warmupOf(recording) }),
+      takeUntil(stopped),
     );
+    const evaluation = await lastValueFrom(evaluations, { defaultValue: undefined });
     const totals = evaluation?.models[options.models[0]]?.totals;
     if (!totals || !mayGoOn()) return undefined;
     parts.push(totals);
@@ -58,14 +66,10 @@ export async function rollingError(
   return pooledMetrics(parts).relativeError ?? undefined;
 }
 
-async function* whileAllowed(
-  items: readonly Normalized[],
-  mayGoOn: () => boolean,
-): AsyncGenerator<Normalized> {
+async function* withBreaths(items: readonly Normalized[]): AsyncGenerator<Normalized> {
   for (const [i, item] of items.entries()) {
     // Now and then the event loop gets a turn, so that a signal or a progress bar is not kept waiting.
     if (i % ITEMS_BETWEEN_BREATHS === 0) await firstValueFrom(timer(0));
-    if (!mayGoOn()) return;
     yield item;
   }
 }

@@ -1,5 +1,6 @@
 /** A part of a stream's pipeline that can be saved, and that can go on from what another instance saved. */
 export interface Resumable {
+  /** A part that works on another thread gives a promise, and may be given that promise to restore from. */
   save(): unknown;
   /** Takes what still applies under its own settings. */
   restore(saved: never): void;

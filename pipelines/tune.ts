@@ -4,12 +4,8 @@ import { builtInModel } from '../src/models/table.js';
 import { resolveParameters } from '../src/parameters.js';
 import { type ForecastOptions, resolveForecastOptions } from '../src/stream/forecast-options.js';
 import { firstSeconds, type Recording, rollingError, SEARCH_SHARE } from './cross-validation.js';
-
-/** What the search may change. */
-export interface Choice {
-  history: number;
-  parameters: Readonly<Record<string, object>>;
-}
+import { evaluate } from './evaluate.js';
+import { type Choice, type Dimension, LEAST_GAIN, Search } from './search.js';
 
 /** Errors against a flat line, before and after tuning. */
 export interface Verdict {
@@ -30,28 +26,19 @@ export interface Tuning {
 }
 
 export interface TuneOptions {
-  forecasting: ForecastOptions & Choice & { models: readonly string[] };
+  forecasting: Omit<ForecastOptions, 'models'> & Choice & { models: readonly string[] };
   /** In seconds. */
   warmup: number;
   budget: number;
   /** Seconds since the budget began to run. */
   elapsed: () => number;
   isStopped: () => boolean;
+  /** Does the work of `evaluate`, for so many trials at once. Default: one, on this thread. */
+  threads?: { evaluator: typeof evaluate; count: number };
 }
 
-/** A gain must be this share of the error to count as more than chance. */
-const LEAST_GAIN = 0.003;
 /** The final judgement is expected to take this much longer than the same run on the defaults. */
 const RESERVE = 1.5;
-
-/** One parameter being moved along its list of values. */
-interface Dimension {
-  /** The models whose errors judge it. */
-  models: string[];
-  values: readonly number[];
-  valueIn(choice: Choice): number;
-  set(choice: Choice, value: number): Choice;
-}
 
 function dimensionsOf({ forecasting }: TuneOptions, longestSeconds: number): Dimension[] {
   const { models, members } = resolveForecastOptions(forecasting);
@@ -91,99 +78,43 @@ function dimensionsOf({ forecasting }: TuneOptions, longestSeconds: number): Dim
   return all.map(({ dimension }) => dimension).filter(({ models: judges }) => judges.length > 0);
 }
 
-/** Coordinate descent: each parameter moves to neighbouring values for as long as that pays. */
-class Search {
-  best: Choice;
-  trials = 0;
-  private readonly errors = new Map<string, number | undefined>();
-  private readonly measure: (model: string, choice: Choice) => Promise<number | undefined>;
-  private readonly mayGoOn: () => boolean;
-
-  constructor(start: Choice, measure: Search['measure'], mayGoOn: () => boolean) {
-    this.best = start;
-    this.measure = measure;
-    this.mayGoOn = mayGoOn;
-  }
-
-  async run(dimensions: Dimension[]): Promise<void> {
-    for (let before: Choice | undefined; before !== this.best; ) {
-      before = this.best;
-      for (const dimension of dimensions) {
-        if (!(await this.climb(dimension, 1))) await this.climb(dimension, -1);
-      }
-    }
-  }
-
-  private async climb(dimension: Dimension, direction: 1 | -1): Promise<boolean> {
-    const start = this.best;
-    const now = dimension.valueIn(start);
-    const onward = dimension.values
-      .filter((value) => direction * (value - now) > 0)
-      .sort((a, b) => direction * (a - b));
-    for (const value of onward) {
-      const candidate = dimension.set(this.best, value);
-      const [error, least] = [
-        await this.errorOf(dimension.models, candidate),
-        await this.errorOf(dimension.models, this.best),
-      ];
-      if (!(error < least * (1 - LEAST_GAIN))) break;
-      this.best = candidate;
-    }
-    return this.best !== start;
-  }
-
-  /** NaN if it cannot be measured. */
-  private async errorOf(models: string[], choice: Choice): Promise<number> {
-    let sum = 0;
-    for (const model of models) {
-      const key = JSON.stringify([model, choice.history, choice.parameters[model]]);
-      if (!this.errors.has(key) && this.mayGoOn()) {
-        this.errors.set(key, await this.measure(model, choice));
-        this.trials++;
-      }
-      sum += this.errors.get(key) ?? Number.NaN;
-    }
-    return sum;
-  }
-}
-
 /** Searches on the earlier part of each recording, and judges the winner on the later. Undefined if nothing can be scored. */
 export async function tune(
   recordings: readonly Recording[],
   options: TuneOptions,
 ): Promise<Tuning | undefined> {
   const { forecasting, warmup, budget, elapsed, isStopped } = options;
+  const { evaluator, count } = options.threads ?? { evaluator: evaluate, count: 1 };
   const start: Choice = { history: forecasting.history, parameters: forecasting.parameters };
+  const trial = (model: string, choice: Choice): ForecastOptions & { models: [string] } => ({
+    ...forecasting,
+    ...choice,
+    models: [model],
+  });
+  const judging = { evaluator, mayGoOn: (): boolean => !isStopped() };
   const judge = (model: string, choice: Choice): Promise<number | undefined> =>
-    rollingError(
-      recordings,
-      { ...forecasting, ...choice, models: [model] },
-      ({ seconds }) => SEARCH_SHARE * seconds,
-      () => !isStopped(),
-    );
+    rollingError(recordings, trial(model, choice), ({ seconds }) => SEARCH_SHARE * seconds, judging);
 
   const begun = elapsed();
-  const verdicts: Verdict[] = [];
-  for (const model of forecasting.models) {
-    const before = await judge(model, start);
-    if (before === undefined) return undefined;
-    verdicts.push({ model, before, after: before });
-  }
+  const errors = await Promise.all(forecasting.models.map((model) => judge(model, start)));
+  if (!errors.every((error) => error !== undefined)) return undefined;
+  const verdicts = forecasting.models.map((model, i) => ({ model, before: errors[i], after: errors[i] }));
   const deadline = budget - RESERVE * (elapsed() - begun);
-  const mayGoOn = (): boolean => elapsed() < deadline && !isStopped();
+  let isSearching = true;
+  const mayGoOn = (): boolean => isSearching && elapsed() < deadline && !isStopped();
   const earlier = recordings.map((recording) => firstSeconds(recording, SEARCH_SHARE * recording.seconds));
   const measure = (model: string, choice: Choice): Promise<number | undefined> =>
-    rollingError(earlier, { ...forecasting, ...choice, models: [model] }, () => warmup, mayGoOn).catch(
-      unlessImpossible,
-    );
-  const search = new Search(start, measure, mayGoOn);
+    rollingError(earlier, trial(model, choice), () => warmup, { evaluator, mayGoOn }).catch(unlessImpossible);
+  const search = new Search(start, { measure, mayGoOn, atOnce: count });
   await search.run(dimensionsOf(options, Math.max(...earlier.map(({ seconds }) => seconds))));
   const isComplete = mayGoOn();
+  isSearching = false;
 
-  for (const verdict of search.best === start ? [] : verdicts) {
+  const judgeWinner = async (verdict: Verdict): Promise<void> => {
     verdict.after =
       (await judge(verdict.model, search.best).catch(unlessImpossible)) ?? Number.POSITIVE_INFINITY;
-  }
+  };
+  if (search.best !== start) await Promise.all(verdicts.map(judgeWinner));
   const change =
     verdicts.reduce((sum, { before, after }) => sum + Math.log(after / before), 0) / verdicts.length;
   return { winner: search.best, verdicts, isBetter: change < -LEAST_GAIN, trials: search.trials, isComplete };

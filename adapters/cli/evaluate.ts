@@ -1,6 +1,8 @@
+import { connect, forkJoin, map, type OperatorFunction } from 'rxjs';
 import { forecastOptions } from '../../config/options.js';
 import { evaluate } from '../../pipelines/index.js';
 import { badSetting } from '../../src/errors.js';
+import type { Normalized } from '../../src/messages.js';
 import { pick } from '../../src/parameters.js';
 import type { Evaluation } from '../../src/stream/stream-evaluator.js';
 import { reportPage } from '../report/page.js';
@@ -12,11 +14,13 @@ import {
   streamTable,
   summarise,
 } from '../report/summary.js';
+import { threadMicros } from '../threads/cpu-clock.js';
 import { outputFile } from './output-file.js';
 import { Progress } from './progress.js';
 import { RecordingReader, tooShort } from './recordings.js';
 import type { Session } from './session.js';
 import { textTable } from './text-table.js';
+import { openThreads, threadCount } from './threads.js';
 
 export interface EvaluateFlags {
   json?: boolean;
@@ -27,9 +31,31 @@ export interface EvaluateFlags {
 const READY_SECONDS = 10;
 const SHARES_OF_HORIZON = [0.01, 0.1, 0.25, 0.5, 1];
 
-function cpuMicros(): number {
-  const { user, system } = process.cpuUsage();
-  return user + system;
+/** With fewer files than threads, each file's models are shared out too. */
+function evaluator(session: Session): OperatorFunction<Normalized, Evaluation> {
+  const { settings } = session;
+  const options = { ...forecastOptions(settings), warmup: settings.warmup };
+  const onThisThread = evaluate({ ...options, cpuMicros: threadMicros });
+  const threads = openThreads(session, 'auto');
+  if (!threads) return onThisThread;
+  const { models, sources } = settings;
+  const count = Math.min(models.length, Math.ceil(threadCount(session, 'auto') / sources.length));
+  const shares = Array.from({ length: count }, (_, share) =>
+    models.filter((_name, i) => i % count === share),
+  );
+  const join = (parts: Evaluation[]): Evaluation => {
+    const results = new Map(parts.flatMap((part) => Object.entries(part.models)));
+    const warnings = new Map(
+      parts.flatMap((part) => part.warnings).map((warning) => [warning.message, warning]),
+    );
+    const inOrder = [...results].sort(([a], [b]) => models.indexOf(a) - models.indexOf(b));
+    return { ...parts[0], models: Object.fromEntries(inOrder), warnings: [...warnings.values()] };
+  };
+  return connect((items) =>
+    forkJoin(shares.map((share) => items.pipe(threads.evaluate({ ...options, models: share })))).pipe(
+      map(join),
+    ),
+  );
 }
 
 export async function evaluateCommand(session: Session, { json, report }: EvaluateFlags): Promise<void> {
@@ -38,13 +64,13 @@ export async function evaluateCommand(session: Session, { json, report }: Evalua
   if (report !== undefined && !/\.html?$/i.test(report))
     throw badSetting('--report must be a file ending in .html.');
   const writeReport = report && outputFile(report, '--report', settings.sources);
-  const operator = evaluate({ ...forecastOptions(settings), warmup, cpuMicros });
   const reader = new RecordingReader(session);
+  const operator = evaluator(session);
   const progress = new Progress('Evaluating', reader.share, log);
   session.own(progress);
 
   const streams: Evaluation[] = [];
-  await reader.read(operator, (evaluation) => {
+  const take = (evaluation: Evaluation): void => {
     const { stream, seconds, models, warnings } = evaluation;
     for (const { code, message } of warnings.filter((warning) => warning.code === 'model-failed')) {
       log.notice({ code, message }, stream);
@@ -69,7 +95,8 @@ export async function evaluateCommand(session: Session, { json, report }: Evalua
         ),
       );
     }
-  });
+  };
+  await reader.read(operator, take, threadCount(session, 'auto'));
   await progress.close();
   if (streams.length === 0) return;
   if (session.isStopped) log.line('Stopped early: the figures are for what had been read.');

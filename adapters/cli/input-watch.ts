@@ -1,6 +1,6 @@
 import { type MonoTypeOperatorFunction, tap } from 'rxjs';
 import { KinecastError } from '../../src/errors.js';
-import type { Message, Normalized, SampleBlock } from '../../src/messages.js';
+import type { EventMessage, Normalized, SampleBlock } from '../../src/messages.js';
 import type { Log } from './log.js';
 
 /** Tells a person what normalising finds, and notices files that give no sample at all. */
@@ -9,7 +9,6 @@ export class InputWatch {
   private readonly log: Log;
   /** Files and pipes that have given no sample so far, with their streams and each stream's last warning. */
   private readonly barren = new Map<string, Map<string, string | undefined>>();
-  private lastWarning: Message | undefined;
 
   constructor(log: Log) {
     this.log = log;
@@ -45,23 +44,20 @@ export class InputWatch {
     };
   }
 
-  /** A warning about the input comes by twice, before and after the models, and is logged once. */
-  noteWarning(message: Message): void {
-    if (message.type !== 'event' || message.kind !== 'warning' || message === this.lastWarning) return;
-    this.lastWarning = message;
-    if (!this.isQuiet) this.log.notice(message, message.stream);
-    for (const streams of this.barren.values())
-      if (streams.has(message.stream)) streams.set(message.stream, message.message);
+  /** A failure, if the file has ended without a sample. */
+  takeFailure(fileName: string): KinecastError | undefined {
+    const streams = this.barren.get(fileName);
+    if (!streams) return undefined;
+    this.barren.delete(fileName);
+    const cause = [...streams.values()].find(Boolean) ?? 'it is empty, or has only a header.';
+    return new KinecastError('no-samples', `${fileName} holds no samples that can be read: ${cause}`);
   }
 
-  /** A failure for each file that has ended without a sample. */
-  takeFailures(): KinecastError[] {
-    const failures = [...this.barren].map(([fileName, streams]) => {
-      const cause = [...streams.values()].find(Boolean) ?? 'it is empty, or has only a header.';
-      return new KinecastError('no-samples', `${fileName} holds no samples that can be read: ${cause}`);
-    });
-    this.barren.clear();
-    return failures;
+  private noteWarning(event: EventMessage): void {
+    if (event.kind !== 'warning') return;
+    if (!this.isQuiet) this.log.notice(event, event.stream);
+    for (const streams of this.barren.values())
+      if (streams.has(event.stream)) streams.set(event.stream, event.message);
   }
 
   private noteSamples({ stream, input }: SampleBlock, unitBefore: string | undefined): void {

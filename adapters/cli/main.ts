@@ -30,6 +30,7 @@ const RUN_GROUPS: SettingGroup[] = [
   'Keeping',
   'Limits',
   'Forecasting',
+  'Threads',
   'Input',
   'Connections',
 ];
@@ -76,13 +77,13 @@ function createProgram(): Command {
     .option('--for <duration>', 'how long to listen to a live source (default: 5s)')
     .addHelpText('after', SOURCE_HELP)
     .action(inSession(inspectCommand));
-  addSettingFlags(program.command('evaluate'), ['Forecasting', 'Scoring', 'Input'])
+  addSettingFlags(program.command('evaluate'), ['Forecasting', 'Threads', 'Scoring', 'Input'])
     .description('score the models on recordings, as if they were live')
     .argument('[file...]')
     .option('--json', 'print the figures as JSON')
     .option('--report <file.html>', 'write a page with charts too')
     .action(inSession(evaluateCommand));
-  addSettingFlags(program.command('tune'), ['Forecasting', 'Scoring', 'Tuning', 'Input'])
+  addSettingFlags(program.command('tune'), ['Forecasting', 'Threads', 'Scoring', 'Tuning', 'Input'])
     .description('search for the settings that suit some recordings, and write them to a file')
     .argument('[file...]')
     .option('--out <file>', 'the configuration file to write', 'kinecast.tuned.yaml')

@@ -9,13 +9,15 @@ const REVIEW_MS = 1000;
 export class OverloadWatch {
   private readonly judge = new OverloadJudge();
   private readonly log: Log;
+  private readonly wereThreadsBehind: (() => boolean) | undefined;
   private nextReview = performance.now() + REVIEW_MS;
   private usage = performance.eventLoopUtilization();
   private worstLag = 0;
   private lastOverloaded = Number.NEGATIVE_INFINITY;
 
-  constructor(log: Log) {
+  constructor(log: Log, wereThreadsBehind?: () => boolean) {
     this.log = log;
+    this.wereThreadsBehind = wereThreadsBehind;
   }
 
   readonly shouldSkip = (lag: number): boolean => {
@@ -26,13 +28,16 @@ export class OverloadWatch {
   };
 
   private review(): void {
-    this.judge.judge(this.worstLag, performance.eventLoopUtilization(this.usage).utilization);
+    const busyShare = this.wereThreadsBehind?.()
+      ? 1
+      : performance.eventLoopUtilization(this.usage).utilization;
+    this.judge.judge(this.worstLag, busyShare);
     this.usage = performance.eventLoopUtilization();
     this.worstLag = 0;
     this.nextReview = performance.now() + REVIEW_MS;
     if (!this.judge.isOverloaded) return;
     if (performance.now() - this.lastOverloaded > QUIET_MS) {
-      const cure = 'run fewer --models, or set a longer --hop or a shorter --history';
+      const cure = 'run more --workers or fewer --models, or set a longer --hop or a shorter --history';
       this.log.notice({
         code: 'overload',
         message: `Samples arrive faster than they are forecast, so forecasts are skipped; ${cure}.`,

@@ -1,11 +1,11 @@
 import { statSync } from 'node:fs';
-import type { OperatorFunction } from 'rxjs';
+import { from, lastValueFrom, mergeMap, type OperatorFunction } from 'rxjs';
 import { badSetting, KinecastError } from '../../src/errors.js';
 import type { Normalized } from '../../src/messages.js';
-import type { Session } from './session.js';
+import type { Session, Source } from './session.js';
 import { prepareSources } from './sources.js';
 
-/** Reads the command's files one after another, so that only one is in memory, and each fails alone. */
+/** Reads the command's files a few at a time, so that few are in memory, and each fails alone. */
 export class RecordingReader {
   private readonly session: Session;
   private readonly totalBytes: number;
@@ -21,9 +21,11 @@ export class RecordingReader {
   /** How much has been read, from 0 to 1. */
   readonly share = (): number => this.bytes / this.totalBytes;
 
+  /** Results come in the order of the files. */
   async read<Result>(
     each: OperatorFunction<Normalized, Result>,
     take: (result: Result) => void,
+    atOnce: number = 1,
   ): Promise<void> {
     const { session } = this;
     session.onBytes = ({ length }) => {
@@ -36,7 +38,11 @@ export class RecordingReader {
         'This command takes recordings, which end; make one with "kinecast convert SOURCE > walk.csv".',
       );
     }
-    for (const source of sources) await session.consume([source], each, take);
+    const results = sources.map((): Result[] => []);
+    const readFile = (source: Source, i: number): Promise<void> =>
+      session.consume([source], each, (result) => results[i].push(result));
+    await lastValueFrom(from(sources).pipe(mergeMap(readFile, atOnce)));
+    results.flat().forEach(take);
   }
 }
 

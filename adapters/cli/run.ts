@@ -13,6 +13,7 @@ import type { Session, Source } from './session.js';
 import { onlyOfTypes, openSink } from './sinks.js';
 import { prepareSources } from './sources.js';
 import { StatusView } from './status-view.js';
+import { openThreads } from './threads.js';
 
 export async function runCommand(session: Session): Promise<void> {
   const { settings, log } = session;
@@ -60,7 +61,8 @@ export async function forecastSources(session: Session, sources: Source[]): Prom
   const memory = settings.state
     ? await openStateStore(settings.state, { every: settings.stateEvery, onNotice })
     : undefined;
-  const overload = new OverloadWatch(log);
+  const threads = openThreads(session, 1);
+  const overload = new OverloadWatch(log, threads?.wasBehind);
   session.memory = memory;
   const options = {
     ...forecastOptions(settings),
@@ -69,7 +71,7 @@ export async function forecastSources(session: Session, sources: Source[]): Prom
     shouldSkip: overload.shouldSkip,
     memory,
   };
-  const flowing = session.flow(sources, forecast(options));
+  const flowing = session.flow(sources, threads ? threads.forecast(options) : forecast(options));
   const save = async (): Promise<void> => memory?.close().catch((error: unknown) => session.fail(error));
   session.saved = flowing.then(save, save);
   await session.saved;

@@ -17,8 +17,11 @@ import { KinecastError, messageOf } from '../../src/errors.js';
 import type { Message, MessageType, Normalized } from '../../src/messages.js';
 import type { Batch } from '../../src/signal/reading.js';
 import { limitsIn } from '../../src/stream/limits.js';
+import { isFromModels } from '../../src/stream/stream-forecaster.js';
+import type { FeedOptions } from '../feeder.js';
 import type { DecodeOptions } from '../formats/decoder.js';
 import type { Sink } from '../sink.js';
+import type { ThreadPool } from '../threads/pool.js';
 import { type Access, resolveAccess } from './access.js';
 import { InputWatch } from './input-watch.js';
 import { Log } from './log.js';
@@ -47,6 +50,7 @@ export class Session {
   /** The embedded broker, once it runs. Our own clients log in to it with its token. */
   broker: { port: number; token: string | undefined } | undefined;
   memory: Memory | undefined;
+  threads: ThreadPool | undefined;
   /** Resolves once the state has been saved for the last time. */
   saved: Promise<void> | undefined;
   onBytes: DecodeOptions['onBytes'];
@@ -72,9 +76,15 @@ export class Session {
     return session.failures.length > 0 ? 1 : 0;
   }
 
-  get decoding(): DecodeOptions {
+  get decoding(): DecodeOptions & FeedOptions {
     const { format, columns } = this.settings;
-    return { ...limitsIn(this.settings), format, columns, onBytes: this.onBytes };
+    return {
+      ...limitsIn(this.settings),
+      format,
+      columns,
+      onBytes: this.onBytes,
+      whenFree: () => this.threads?.whenFree(),
+    };
   }
 
   access(): Promise<Access> {
@@ -96,7 +106,8 @@ export class Session {
     this.own(sink);
   }
 
-  readonly ready = (): Promise<unknown> => Promise.all(this.sinks.map((sink) => sink.drained()));
+  readonly ready = (): Promise<unknown> =>
+    Promise.all([this.threads?.whenFree(), ...this.sinks.map((sink) => sink.drained())]);
 
   readonly stop = (error?: unknown): void => {
     if (error) this.fail(error);
@@ -126,7 +137,11 @@ export class Session {
       tap(take),
     );
     await lastValueFrom(messages, { defaultValue: undefined });
-    if (!this.isStopped) for (const failure of this.input.takeFailures()) this.fail(failure);
+    if (this.isStopped) return;
+    for (const { fileName } of sources) {
+      const failure = fileName === undefined ? undefined : this.input.takeFailure(fileName);
+      if (failure) this.fail(failure);
+    }
   }
 
   /** A source that fails hurts only itself, and shows in the exit code. */
@@ -143,7 +158,10 @@ export class Session {
   }
 
   private publish(message: Message): void {
-    this.input.noteWarning(message);
+    // Warnings about the input were logged before they reached the models.
+    if (message.type === 'event' && message.kind === 'warning' && isFromModels(message)) {
+      this.log.notice(message, message.stream);
+    }
     for (const sink of this.sinks) sink.write(message);
   }
 

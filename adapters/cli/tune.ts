@@ -5,7 +5,8 @@ import { forecastOptions } from '../../config/options.js';
 import { CONFIG_VERSION } from '../../config/resolve.js';
 import { SCHEMA, type Settings } from '../../config/schema.js';
 import { firstSeconds, type Recording, SEARCH_SHARE } from '../../pipelines/cross-validation.js';
-import { type Choice, type Tuning, tune } from '../../pipelines/tune.js';
+import type { Choice } from '../../pipelines/search.js';
+import { type Tuning, tune } from '../../pipelines/tune.js';
 import { badSetting, KinecastError } from '../../src/errors.js';
 import type { Normalized } from '../../src/messages.js';
 import { pick } from '../../src/parameters.js';
@@ -15,6 +16,7 @@ import { Progress } from './progress.js';
 import { RecordingReader, tooShort } from './recordings.js';
 import type { Session } from './session.js';
 import { textTable } from './text-table.js';
+import { openThreads, threadCount } from './threads.js';
 
 export interface TuneFlags {
   out: string;
@@ -49,7 +51,9 @@ export async function tuneCommand(session: Session, { out }: TuneFlags): Promise
     parameters,
     hop: Math.max(SEARCH_HOP, settings.hop),
   };
+  const pool = openThreads(session, 'auto');
   const tuning = await tune(recordings, {
+    threads: pool && { evaluator: pool.evaluate.bind(pool), count: threadCount(session, 'auto') },
     forecasting,
     warmup,
     budget,

@@ -5,7 +5,7 @@ import type { WebSocket } from 'ws';
 import type { Notice } from '../../src/errors.js';
 import type { Batch } from '../../src/signal/reading.js';
 import { type Limits, limitsIn } from '../../src/stream/limits.js';
-import { Feeder, holdBack } from '../feeder.js';
+import { Feeder, type FeedOptions, holdBack } from '../feeder.js';
 import { type DecodeOptions, Decoder } from '../formats/decoder.js';
 import { DecoderPool } from '../formats/decoder-pool.js';
 import { Refusal } from './refusal.js';
@@ -18,12 +18,13 @@ const LONGEST_REASON = 120;
 /** The `/ingest` route: samples by POST or WebSocket. */
 export class Ingest {
   private readonly subject = new Subject<Batch>();
-  private readonly feeder = new Feeder(this.subject);
+  private readonly feeder: Feeder;
   private readonly options: DecodeOptions;
   private readonly limits: Limits;
   private readonly decoders: DecoderPool;
 
-  constructor(options: DecodeOptions) {
+  constructor(options: DecodeOptions & FeedOptions) {
+    this.feeder = new Feeder(this.subject, options);
     this.options = options;
     this.limits = limitsIn(options);
     this.decoders = new DecoderPool(options);

@@ -10,6 +10,7 @@ import { type Limits, limitsIn } from '../../src/stream/limits.js';
 import { eventStreamChannel, socketChannel } from '../feed/channels.js';
 import { Feed } from '../feed/feed.js';
 import { parseFeedFilter } from '../feed/filter.js';
+import type { FeedOptions } from '../feeder.js';
 import type { DecodeOptions } from '../formats/decoder.js';
 import { type Address, listenOn } from '../network.js';
 import type { Sink } from '../sink.js';
@@ -20,7 +21,7 @@ import { type Certificate, Listener } from './listener.js';
 import { isPage, sendPage } from './pages.js';
 import { Refusal, toRefusal } from './refusal.js';
 
-export interface ServerOptions extends Address, DecodeOptions, AccessOptions {
+export interface ServerOptions extends Address, DecodeOptions, FeedOptions, AccessOptions {
   /** What a reader of `/feed` gets unless it asks for something else. */
   emit?: readonly MessageType[];
   /** The models that run, so that a reader who asks for another can be told. */

@@ -5,7 +5,7 @@ import { KinecastError } from '../../src/errors.js';
 import type { Batch } from '../../src/signal/reading.js';
 import { limitsIn } from '../../src/stream/limits.js';
 import { quote } from '../../src/text.js';
-import { Feeder } from '../feeder.js';
+import { Feeder, type FeedOptions } from '../feeder.js';
 import type { DecodeOptions } from '../formats/decoder.js';
 import { DecoderPool } from '../formats/decoder-pool.js';
 import { reconnecting, reportingOnce } from '../live.js';
@@ -20,7 +20,10 @@ const OWN_OUTPUT = /^\{"type":"(forecast|event|status|samples|detail|presence)",
  * Subscribes to `mqtt://HOST:PORT/FILTER` or `mqtts://…`, and reconnects when the broker is lost.
  * Each topic is a stream, unless its payloads name their devices.
  */
-export function fromMqtt(address: string, options: MqttOptions & DecodeOptions = {}): Observable<Batch> {
+export function fromMqtt(
+  address: string,
+  options: MqttOptions & DecodeOptions & FeedOptions = {},
+): Observable<Batch> {
   const url = parseMqttUrl(address);
   const filter = checkedFilter(url.path);
   const { maxName } = limitsIn(options);
@@ -52,7 +55,7 @@ export function fromMqtt(address: string, options: MqttOptions & DecodeOptions =
     };
     const listen = (client: MqttClient, onOpen: () => void): Observable<Batch> =>
       new Observable<Batch>((subscriber) => {
-        const feeder = new Feeder(subscriber);
+        const feeder = new Feeder(subscriber, options);
         let [isFeeding, wasHeard] = [false, false];
         // The answer to a ping waits behind any backlog, so messages themselves count as signs of life.
         const pinging = setInterval(() => {

@@ -39,6 +39,8 @@ class FolderStore implements StateStore {
   private readonly options: StateOptions;
   private readonly unlock: () => void;
   private readonly entries = new Map<string, Entry>();
+  /** States that still wait for a part from another thread. */
+  private readonly gathering = new Map<string, { saved: Saved; done: Promise<void> }>();
   /** The newest state of each stream that is not yet on disk. */
   private readonly unwritten = new Map<string, Buffer>();
   private writing: Promise<void> | undefined;
@@ -59,6 +61,7 @@ class FolderStore implements StateStore {
       if (entry.loaded[name]) part.restore(entry.loaded[name] as never);
     } catch (error) {
       entry.maySave = this.setAside(stream, error);
+      entry.loaded = {};
       part = create();
     }
     entry.loaded[name] = undefined;
@@ -74,6 +77,7 @@ class FolderStore implements StateStore {
 
   async close(): Promise<void> {
     for (const stream of this.entries.keys()) this.release(stream);
+    await Promise.all([...this.gathering.values()].map(({ done }) => done));
     this.retry();
     if (this.unwritten.size > 0) this.writing ??= this.writeAll();
     await this.writing;
@@ -99,9 +103,9 @@ class FolderStore implements StateStore {
     const held = this.unwritten.get(stream) ?? this.awaitingDisk.get(stream);
     this.awaitingDisk.delete(stream);
     try {
-      entry.loaded = {
-        ...(decodeState(held ?? readFileSync(this.pathOf(stream))) as Saved),
-      };
+      const saved =
+        this.gathering.get(stream)?.saved ?? decodeState(held ?? readFileSync(this.pathOf(stream)));
+      entry.loaded = { ...(saved as Saved) };
     } catch (error) {
       if (codeOf(error) !== 'ENOENT') entry.maySave = this.setAside(stream, error);
     }
@@ -129,15 +133,21 @@ class FolderStore implements StateStore {
 
   /** A disk that cannot keep up must not fill the memory with copies. */
   private saveUnlessBehind(stream: string): void {
-    if (!this.unwritten.has(stream)) this.save(stream);
+    if (!this.unwritten.has(stream) && !this.gathering.has(stream)) this.save(stream);
   }
 
   private save(stream: string): void {
     const entry = this.entries.get(stream);
     if (!entry?.maySave) return;
     const parts = Object.entries(entry.parts).map(([name, part]) => [name, part.save()]);
-    this.unwritten.set(stream, encodeState({ ...entry.loaded, stream, ...Object.fromEntries(parts) }));
-    this.writing ??= this.writeAll();
+    const saved: Saved = { ...entry.loaded, ...Object.fromEntries(parts) };
+    const done = Promise.resolve(saved.forecaster).then((forecaster) => {
+      if (this.gathering.get(stream)?.saved !== saved) return;
+      this.gathering.delete(stream);
+      this.unwritten.set(stream, encodeState({ ...saved, forecaster, stream }));
+      this.writing ??= this.writeAll();
+    });
+    this.gathering.set(stream, { saved, done });
   }
 
   private async writeAll(): Promise<void> {

@@ -23,9 +23,10 @@ const FLOOR_EVERY = 128;
 /** Samples wait until a search needs them, up to so many, and then share one pass over the history. */
 const MOST_WAITING = 16;
 /** The pass goes in tiles of so many cells, which fit the processor's fastest cache. */
-const TILE = 1536;
+const TILE = 2048;
 /** A cell depends on the two below it, so each sample's tile lies this far above that of the sample before. */
 const SKEW = 4;
+const BELOW_ALL = -SKEW * MOST_WAITING;
 
 /** A sample that has not yet reached the column, with the cells that the column had at its time. */
 interface Waiting {
@@ -147,24 +148,23 @@ export class IncrementalSearch {
     const { waiting } = this;
     if (waiting.length === 0) return;
     const lowest = waiting[waiting.length - 1].from;
-    let top = Number.POSITIVE_INFINITY;
+    let top = this.stride;
     for (let edge = (waiting[0].to - TILE) & -16; edge > lowest + SKEW; edge -= TILE) {
       this.advanceTile(edge, top);
       top = edge;
     }
-    this.advanceTile(Number.NEGATIVE_INFINITY, top);
+    this.advanceTile(BELOW_ALL, top);
     this.waiting = [];
   }
 
-  /** The highest tile has no top, and the lowest no bottom. */
   private advanceTile(bottom: number, top: number): void {
     const { waiting, points, stride, starts, decay } = this;
     const { kernel, floats } = this.workspace;
     for (let i = 0; i < waiting.length; i++) {
       const { position, from, to, penalty } = waiting[i];
-      if (!Number.isFinite(top)) this.admit(to - 1, from);
+      if (top === stride) this.admit(to - 1, from);
       // Cells that have left the history must not feed those that remain.
-      if (!Number.isFinite(bottom)) floats.fill(UNREACHABLE, starts.cost + from - 2, starts.cost + from);
+      if (bottom === BELOW_ALL) floats.fill(UNREACHABLE, starts.cost + from - 2, starts.cost + from);
       kernel.advance(
         starts.points,
         stride,

@@ -1,4 +1,5 @@
 import { toSamples } from '../duration.js';
+import type { Notice } from '../errors.js';
 import {
   type EventBody,
   type EventMessage,
@@ -53,6 +54,10 @@ export interface Listener {
 interface Scored {
   model: GuardedModel;
   scorer: Scorer;
+}
+
+export function isFromModels({ code }: Notice): boolean {
+  return code === 'model-failed' || code === 'no-forecast';
 }
 
 /** Runs the models on one stream, and turns what they and their scores say into messages. */

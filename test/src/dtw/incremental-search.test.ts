@@ -69,7 +69,7 @@ test('the best match and all costs are those of the textbook recurrence, also af
 
 test('samples that share a pass over the tiles of a long history leave the costs of one pass each', () => {
   const random = new Random(11);
-  const [lazy, eager] = [searchOver(3500), searchOver(3500)];
+  const [lazy, eager] = [searchOver(4500), searchOver(4500)];
   const agreements = [];
   for (const [i, sample] of noise(6000, random).entries()) {
     for (const search of [lazy, eager]) {
