@@ -3,7 +3,7 @@ import type { Observer } from 'rxjs';
 import type { Batch } from '../src/signal/reading.js';
 import { deliver, now } from './live.js';
 
-const READINGS_PER_PIECE = 32;
+export const READINGS_PER_PIECE = 32;
 const TURN_SECONDS = 0.01;
 
 export function* split(batch: Batch, readings: number): Generator<Batch> {

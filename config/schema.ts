@@ -60,6 +60,12 @@ export interface Settings extends Limits {
   mqttQos: number | undefined;
   mqttSession: string | undefined;
   mqttQueue: number;
+  natsUsername: string | undefined;
+  natsPassword: string | undefined;
+  lease: number;
+  snapshotEvery: number;
+  keepInput: number;
+  keepOutput: number;
   tlsCa: string | undefined;
   tlsCert: string | undefined;
   tlsKey: string | undefined;
@@ -75,7 +81,8 @@ export type SettingGroup =
   | 'Scoring'
   | 'Tuning'
   | 'Input'
-  | 'Connections';
+  | 'Connections'
+  | 'Fleet';
 
 export interface Setting<Value> {
   group: SettingGroup;
@@ -132,7 +139,11 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     argument: 'sink',
     isRepeatable: true,
     isSecret: true,
-    value: list(text('where messages go: -, FILE.ndjson or mqtt://HOST/PREFIX; may be repeated'), [], SPACES),
+    value: list(
+      text('where messages go: -, FILE.ndjson, mqtt://HOST/PREFIX or nats://HOST; may be repeated'),
+      [],
+      SPACES,
+    ),
   },
   emit: {
     group: 'Serving',
@@ -245,10 +256,41 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     argument: 'count',
     value: whole(2000, [0, 1e6], 'messages kept while a broker is away'),
   },
+  natsUsername: { group: 'Connections', argument: 'name', value: text('user name for a NATS server') },
+  natsPassword: {
+    group: 'Connections',
+    argument: 'password',
+    isSecret: true,
+    value: text('its password, or a token; safer in KINECAST_NATS_PASSWORD'),
+  },
+  lease: {
+    group: 'Fleet',
+    argument: 'duration',
+    value: duration(
+      '2s',
+      ['1s', '1m'],
+      "how long a silent worker keeps its partitions; the first worker's counts",
+    ),
+  },
+  snapshotEvery: {
+    group: 'Fleet',
+    argument: 'duration',
+    value: duration('10s', ['100ms', '1h'], 'the longest time between two snapshots of a partition'),
+  },
+  keepInput: {
+    group: 'Fleet',
+    argument: 'duration',
+    value: duration('1h', ['1s', '1000h'], "how long the server keeps samples; the first worker's counts"),
+  },
+  keepOutput: {
+    group: 'Fleet',
+    argument: 'duration',
+    value: duration('5m', ['0s', '1000h'], "how long it keeps messages, or 0s; the first worker's counts"),
+  },
   tlsCa: {
     group: 'Connections',
     argument: 'file',
-    value: text('authority to trust for mqtts:// and wss:// (PEM)'),
+    value: text('authority to trust for mqtts://, wss:// and nats:// (PEM)'),
   },
   tlsCert: { group: 'Connections', argument: 'file', value: text('client certificate (PEM)') },
   tlsKey: { group: 'Connections', argument: 'file', value: text('its private key (PEM)') },

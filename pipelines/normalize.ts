@@ -1,14 +1,12 @@
 import type { OperatorFunction } from 'rxjs';
 import type { Normalized } from '../src/messages.js';
 import { type NormalizeOptions, resolveNormalizeOptions } from '../src/signal/normalize-options.js';
-import { Normalizer } from '../src/signal/normalizer.js';
+import { Normalizer, STALL_SECONDS } from '../src/signal/normalizer.js';
 import { type Batch, type Reading, toBatch } from '../src/signal/reading.js';
 import type { Memory } from './memory.js';
 import { SilenceWatch } from './silence.js';
 import { requireSameStream } from './single-stream.js';
 import { stage } from './stage.js';
-
-const STALL_SECONDS = 2;
 
 /**
  * Turns one stream's readings, at any rate and in any unit, into blocks of samples in g on an even

@@ -1,9 +1,8 @@
 import { Observable, type OperatorFunction, Subject } from 'rxjs';
 import type { Notice } from '../src/errors.js';
 import { type Batch, streamOf } from '../src/signal/reading.js';
-import { Allowance } from '../src/stream/allowance.js';
-import { limitsIn } from '../src/stream/limits.js';
-import { quote } from '../src/text.js';
+import { Allowance, withinAllowance } from '../src/stream/allowance.js';
+import { limitsIn, tooManyStreams } from '../src/stream/limits.js';
 import { SilenceWatch } from './silence.js';
 
 export interface PerStreamOptions {
@@ -97,22 +96,4 @@ export function perStream<In extends object, Out>(
         complete: () => closeAll(() => subscriber.complete()),
       });
     });
-}
-
-function withinAllowance<In>(item: In & Partial<Batch>, allowance: Allowance, maxRate: number): In {
-  const readings = (item.values?.length ?? 0) / 4;
-  if (item.arrival === undefined || allowance.take(readings, item.arrival)) return item;
-  const notice = {
-    code: 'too-fast',
-    message: `More than ${maxRate} readings a second are refused (--max-rate).`,
-  };
-  item.onRefused?.(notice);
-  return { ...item, values: [], bad: (item.bad ?? 0) + readings, notices: [...(item.notices ?? []), notice] };
-}
-
-function tooManyStreams(stream: string, maxStreams: number): Notice {
-  return {
-    code: 'too-many-streams',
-    message: `${maxStreams} streams are open (--max-streams), so ${quote(stream)} and later new ones are refused.`,
-  };
 }

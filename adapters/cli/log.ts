@@ -13,6 +13,11 @@ export class Log {
   hidesConnections = false;
   isStructured = false;
 
+  /** For a command that may run as a service. */
+  chooseFormat(format: 'text' | 'json' | undefined): void {
+    this.isStructured = (format ?? (process.stderr.isTTY ? 'text' : 'json')) === 'json';
+  }
+
   line(text: string): void {
     this.write('info', text, { message: text });
   }

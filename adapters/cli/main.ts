@@ -1,11 +1,12 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import type { SettingGroup } from '../../config/schema.js';
+import type { SettingGroup, SettingKey } from '../../config/schema.js';
 import { BAD_SETTING, KinecastError } from '../../src/errors.js';
 import { convertCommand } from './convert.js';
 import { demoCommand } from './demo.js';
 import { evaluateCommand } from './evaluate.js';
+import { watchCommand, workerCommand } from './fleet.js';
 import { inspectCommand } from './inspect.js';
 import { Log } from './log.js';
 import { portsCommand } from './ports.js';
@@ -34,6 +35,8 @@ const RUN_GROUPS: SettingGroup[] = [
   'Input',
   'Connections',
 ];
+
+const NATS_KEYS: SettingKey[] = ['natsUsername', 'natsPassword', 'tlsCa', 'tlsCert', 'tlsKey'];
 
 function inSession<Flags>(
   work: (session: Session, flags: Flags) => Promise<void>,
@@ -88,6 +91,30 @@ function createProgram(): Command {
     .argument('[file...]')
     .option('--out <file>', 'the configuration file to write', 'kinecast.tuned.yaml')
     .action(inSession(tuneCommand));
+  addSettingFlags(program.command('worker'), [
+    'Fleet',
+    'Forecasting',
+    'Input',
+    'Limits',
+    'emit',
+    'logFormat',
+    ...NATS_KEYS,
+  ])
+    .description('forecast as one member of a fleet on NATS JetStream')
+    .argument('[nats://host:port]')
+    .action(inSession(workerCommand));
+  addSettingFlags(program.command('watch'), [
+    'Serving',
+    'listen',
+    'token',
+    'noToken',
+    'allowOrigin',
+    ...NATS_KEYS,
+  ])
+    .description("print a fleet's messages without repeats, or show them on the dashboard")
+    .argument('[nats://host:port]')
+    .option('--stream <name>', 'only this stream')
+    .action(inSession(watchCommand));
   program.command('ports').description('list serial ports').action(portsCommand);
   return program;
 }

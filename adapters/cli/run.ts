@@ -1,3 +1,4 @@
+import { identity } from 'rxjs';
 import { forecastOptions } from '../../config/options.js';
 import { forecast } from '../../pipelines/index.js';
 import { badSetting } from '../../src/errors.js';
@@ -10,7 +11,7 @@ import { listenAddress } from './access.js';
 import { OverloadWatch } from './overload-watch.js';
 import { advertise, openBroker, openServer } from './serving.js';
 import type { Session, Source } from './session.js';
-import { onlyOfTypes, openSink } from './sinks.js';
+import { isFleet, openSink } from './sinks.js';
 import { prepareSources } from './sources.js';
 import { StatusView } from './status-view.js';
 import { openThreads } from './threads.js';
@@ -23,41 +24,64 @@ export async function runCommand(session: Session): Promise<void> {
       'Name a source, such as a file, serial:PORT, mqtt://HOST/TOPIC or sim:walk, or use --listen PORT.',
     );
   }
-  log.isStructured = (settings.logFormat ?? (process.stderr.isTTY ? 'text' : 'json')) === 'json';
+  log.chooseFormat(settings.logFormat);
   // A wrong setting is reported before any port is opened.
   resolveForecastOptions(forecastOptions(settings));
   if (settings.broker)
     log.line(`MQTT broker at mqtt://${showAddress(await openBroker(session, settings.broker))}`);
   const sources = await prepareSources(settings.sources, session);
 
-  const showsView = process.stdout.isTTY && !settings.to.includes('-');
-  const isStdoutTheSink = settings.to.length === 0 && !listen && !showsView;
-  await openSinks(session, isStdoutTheSink ? ['-'] : settings.to);
+  const isGateway = settings.to.length > 0 && settings.to.every(isFleet);
+  if (isGateway && settings.state) throw badSetting('A fleet keeps its own state; leave --state out.');
+  if (isGateway) await openSinks(session, settings.to);
+  else await openOutputs(session, listen !== undefined);
   if (listen) {
     const server = await openServer(session, listen);
     const { links, phoneLines } = await advertise(session, server);
-    log.line(`Dashboard: ${links.dashboard}`);
-    log.line(`Samples in at ${links.ingest} (POST or WebSocket), messages out at ${links.feed}`);
+    if (isGateway) {
+      log.line(`Samples in at ${links.ingest} (POST or WebSocket)`);
+    } else {
+      log.line(`Dashboard: ${links.dashboard}`);
+      log.line(`Samples in at ${links.ingest} (POST or WebSocket), messages out at ${links.feed}`);
+    }
     log.verbatim(phoneLines);
     sources.push({ batches: server.batches });
   }
-  if (showsView && settings.to.length === 0 && !listen) {
-    log.line('This view stands in for the messages; to get them, pipe the output or add --to -.');
-  }
-  if (showsView) session.addSink(new StatusView(process.stdout, log));
-  await forecastSources(session, sources);
+  await (isGateway ? forwardSources(session, sources) : forecastSources(session, sources));
 }
 
 export async function openSinks(session: Session, specs: readonly string[]): Promise<void> {
-  for (const spec of new Set(specs))
-    session.addSink(onlyOfTypes(session.settings.emit, await openSink(spec, session)));
+  for (const spec of new Set(specs)) session.addSink(await openSink(spec, session));
+}
+
+/** The sinks of `--to`. Without any, and without a server, messages go to standard output or its live view. */
+export async function openOutputs(session: Session, hasServer: boolean): Promise<void> {
+  const { settings, log } = session;
+  const showsView = process.stdout.isTTY && !settings.to.includes('-');
+  const hasNone = settings.to.length === 0 && !hasServer;
+  await openSinks(session, hasNone && !showsView ? ['-'] : settings.to);
+  if (!showsView) return;
+  if (hasNone) log.line('This view stands in for the messages; to get them, pipe the output or add --to -.');
+  session.addSink(new StatusView(process.stdout, log));
+}
+
+function openRecorder(session: Session): void {
+  const { record, recordEvery } = session.settings;
+  if (record) session.addSink(recorder(record, { every: recordEvery, onNotice: session.log.notice }));
+}
+
+/** With a fleet as its only sink, it runs no models. */
+function forwardSources(session: Session, sources: Source[]): Promise<void> {
+  session.log.line('The fleet makes the forecasts; "kinecast watch" shows them.');
+  openRecorder(session);
+  return session.flow(sources, identity);
 }
 
 /** Each sink chooses its own messages, and one that none wants is never built. */
 export async function forecastSources(session: Session, sources: Source[]): Promise<void> {
   const { settings, log } = session;
   const onNotice = log.notice;
-  if (settings.record) session.addSink(recorder(settings.record, { every: settings.recordEvery, onNotice }));
+  openRecorder(session);
   const memory = settings.state
     ? await openStateStore(settings.state, { every: settings.stateEvery, onNotice })
     : undefined;

@@ -1,6 +1,6 @@
 import { limitsIn } from '../../src/stream/limits.js';
 import type { Attach } from '../dashboard/attach.js';
-import type { Server } from '../http/index.js';
+import type { Server, ServerOptions } from '../http/index.js';
 import { type Address, showAddress } from '../network.js';
 import { type Access, reachableHosts } from './access.js';
 import type { Session } from './session.js';
@@ -19,7 +19,11 @@ export async function openBroker(session: Session, address: Address): Promise<Re
   return broker.address;
 }
 
-export async function openServer(session: Session, address: Address): Promise<Server> {
+export async function openServer(
+  session: Session,
+  address: Address,
+  more: Partial<ServerOptions> = {},
+): Promise<Server> {
   const { serve } = await import('../http/index.js');
   const { emit, models, allowOrigin } = session.settings;
   const { token, certificate } = await session.access();
@@ -31,6 +35,7 @@ export async function openServer(session: Session, address: Address): Promise<Se
     allowOrigin,
     token,
     certificate,
+    ...more,
   });
   session.addSink(server);
   return server;

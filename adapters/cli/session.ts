@@ -46,6 +46,7 @@ export class Session {
   readonly input: InputWatch = new InputWatch(this.log);
   readonly settings: Settings;
   readonly failures: string[] = [];
+  readonly stopped: ReplaySubject<void> = new ReplaySubject<void>(1);
   isStopped = false;
   /** The embedded broker, once it runs. Our own clients log in to it with its token. */
   broker: { port: number; token: string | undefined } | undefined;
@@ -56,7 +57,6 @@ export class Session {
   onBytes: DecodeOptions['onBytes'];
   private readonly sinks: Sink[] = [];
   private readonly resources: Closable[] = [];
-  private readonly stopped = new ReplaySubject<void>(1);
   private resolvedAccess: Promise<Access> | undefined;
 
   private constructor(settings: Settings) {
@@ -117,7 +117,7 @@ export class Session {
 
   /** Normalises each stream of the sources, passes it through `then`, and writes the result to the sinks. */
   flow(sources: Source[], then: OperatorFunction<Normalized, Message>): Promise<void> {
-    return this.consume(sources, then, (message) => this.publish(message));
+    return this.consume(sources, then, this.publish);
   }
 
   async consume<Result>(
@@ -157,13 +157,13 @@ export class Session {
     );
   }
 
-  private publish(message: Message): void {
+  readonly publish = (message: Message): void => {
     // Warnings about the input were logged before they reached the models.
     if (message.type === 'event' && message.kind === 'warning' && isFromModels(message)) {
       this.log.notice(message, message.stream);
     }
     for (const sink of this.sinks) sink.write(message);
-  }
+  };
 
   private interrupt(): void {
     if (this.isStopped) return;

@@ -1,23 +1,31 @@
 import { readFileSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { CONFIG_VARIABLE, resolveSettings } from '../../config/resolve.js';
-import { flagOf, SCHEMA, SETTING_KEYS, type SettingGroup, type Settings } from '../../config/schema.js';
+import {
+  flagOf,
+  SCHEMA,
+  SETTING_KEYS,
+  type SettingGroup,
+  type SettingKey,
+  type Settings,
+} from '../../config/schema.js';
 import { badSetting } from '../../src/errors.js';
 import { causeOf } from '../causes.js';
 import type { MqttOptions } from '../mqtt/index.js';
 import { parseMqttUrl } from '../mqtt/url.js';
-import { isLoopback } from '../network.js';
+import type { NatsOptions } from '../nats/index.js';
+import { isLoopback, type TlsOptions } from '../network.js';
 import type { Session } from './session.js';
 
-/** Gives a command the flags of some groups of settings. */
-export function addSettingFlags(command: Command, groups: SettingGroup[]): Command {
+/** Gives a command the flags of some groups of settings, and of some single ones. */
+export function addSettingFlags(command: Command, wanted: (SettingGroup | SettingKey)[]): Command {
   command.option(
     '--config <file>',
     'YAML or JSON settings; KINECAST_* variables beat it, and flags beat both',
   );
   for (const key of SETTING_KEYS) {
     const { group, argument, isRepeatable, value } = SCHEMA[key];
-    if (argument === undefined || !groups.includes(group)) continue;
+    if (argument === undefined || !(wanted.includes(group) || wanted.includes(key))) continue;
     const fallback = value.shownFallback ?? [value.fallback ?? []].flat().map(String).join();
     const about = fallback && argument ? `${value.about} (default: ${fallback})` : value.about;
     const option = new Option(argument ? `${flagOf(key)} <${argument}>` : flagOf(key), about).helpGroup(
@@ -38,13 +46,21 @@ export function settingsOf(command: Command): Settings {
   return resolveSettings({ flags: { ...flags, sources }, environment: process.env, file });
 }
 
-export function connectionOptions({ settings, log, broker }: Session, address: string): MqttOptions {
-  const { tlsCa, tlsCert, tlsKey, mqttUsername, mqttPassword } = settings;
-  const tls = {
+function tlsOptions({ tlsCa, tlsCert, tlsKey }: Settings): TlsOptions {
+  return {
     ca: tlsCa && readNamedFile(tlsCa, '--tls-ca'),
     cert: tlsCert && readNamedFile(tlsCert, '--tls-cert'),
     key: tlsKey && readNamedFile(tlsKey, '--tls-key'),
   };
+}
+
+export function natsOptions({ settings, log }: Session): NatsOptions {
+  const { natsUsername: username, natsPassword: password } = settings;
+  return { username, password, tls: tlsOptions(settings), onNotice: log.notice };
+}
+
+export function connectionOptions({ settings, log, broker }: Session, address: string): MqttOptions {
+  const { mqttUsername, mqttPassword } = settings;
   const url = broker?.token && /^mqtt:/i.test(address) ? parseMqttUrl(address) : undefined;
   const isOwnBroker = url && isLoopback(url.host) && url.port === broker?.port;
   const login = isOwnBroker
@@ -52,7 +68,7 @@ export function connectionOptions({ settings, log, broker }: Session, address: s
     : { username: mqttUsername, password: mqttPassword };
   return {
     ...login,
-    tls,
+    tls: tlsOptions(settings),
     qos: settings.mqttQos as MqttOptions['qos'],
     session: settings.mqttSession,
     onNotice: log.notice,

@@ -5,9 +5,20 @@ import { fileSink, stdoutSink } from '../file/index.js';
 import type { Sink } from '../sink.js';
 import { refuseSourceAsOutput } from './output-file.js';
 import type { Session } from './session.js';
-import { connectionOptions } from './settings.js';
+import { connectionOptions, natsOptions } from './settings.js';
 
+export function isFleet(spec: string): boolean {
+  return /^nats:\/\//i.test(spec);
+}
+
+/** A fleet takes the samples, whatever `--emit` says. */
 export async function openSink(spec: string, session: Session): Promise<Sink> {
+  if (!isFleet(spec)) return onlyOfTypes(session.settings.emit, await openMessageSink(spec, session));
+  const { natsSink } = await import('../nats/index.js');
+  return natsSink(spec, { ...natsOptions(session), onClosed: session.stop });
+}
+
+async function openMessageSink(spec: string, session: Session): Promise<Sink> {
   const { settings, log, stop } = session;
   const options = { onNotice: log.notice, onClosed: stop };
   if (spec === '-') return stdoutSink(options);
@@ -18,14 +29,14 @@ export async function openSink(spec: string, session: Session): Promise<Sink> {
   const [scheme] = /^\w{2,}:\/\//.exec(spec) ?? [];
   if (scheme || !/\.(ndjson|jsonl)$/i.test(spec)) {
     throw badSetting(
-      `--to must be -, a file ending in .ndjson or mqtt://HOST/PREFIX, not ${quote(scheme ?? spec)}.`,
+      `--to must be -, a file ending in .ndjson, mqtt://HOST/PREFIX or nats://HOST, not ${quote(scheme ?? spec)}.`,
     );
   }
   refuseSourceAsOutput(spec, '--to', settings.sources);
   return fileSink(spec, options);
 }
 
-export function onlyOfTypes(types: readonly MessageType[], sink: Sink): Sink {
+function onlyOfTypes(types: readonly MessageType[], sink: Sink): Sink {
   return {
     wants: (type) => types.includes(type),
     write: (message) => {

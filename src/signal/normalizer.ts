@@ -12,6 +12,9 @@ import { StampClock } from './stamp-clock.js';
 import { UnitGate, type UnitChoice, type UnitGateState } from './unit-gate.js';
 import { STANDARD_GRAVITY } from './units.js';
 
+/** A live sender that is silent for this long has stalled. */
+export const STALL_SECONDS = 2;
+
 /** Beyond any sensor's counts, and small enough that sums of readings stay finite. */
 const LARGEST_VALUE = 1e12;
 /** Nanoseconds since 1970 stay below this. */

@@ -16,7 +16,7 @@ const WITNESSES = 3;
 /** A reading this far ahead of a stream that goes on as before has a wild stamp. */
 const WILD_SECONDS = 10;
 /** A jump further ahead than this means that the clock was set, not that time passed. */
-const CLOCK_SET_SECONDS = 1e7;
+export const CLOCK_SET_SECONDS = 1e7;
 const REMEMBERED_READINGS = 2048;
 const STEPS_AVERAGED = 1000;
 const REMEMBERED_HOLES = 16;

@@ -1,3 +1,5 @@
+import type { Batch } from '../signal/reading.js';
+
 /** So many seconds' worth may come at once. */
 const BURST_SECONDS = 10;
 
@@ -20,4 +22,16 @@ export class Allowance {
     this.left -= count;
     return true;
   }
+}
+
+/** The item, or if it is past the allowance, a copy whose readings are counted as bad. */
+export function withinAllowance<In>(item: In & Partial<Batch>, allowance: Allowance, maxRate: number): In {
+  const readings = (item.values?.length ?? 0) / 4;
+  if (item.arrival === undefined || allowance.take(readings, item.arrival)) return item;
+  const notice = {
+    code: 'too-fast',
+    message: `More than ${maxRate} readings a second are refused (--max-rate).`,
+  };
+  item.onRefused?.(notice);
+  return { ...item, values: [], bad: (item.bad ?? 0) + readings, notices: [...(item.notices ?? []), notice] };
 }

@@ -1,4 +1,6 @@
+import type { Notice } from '../errors.js';
 import { duration, type ParameterTable, pick, resolveParameters, whole } from '../parameters.js';
+import { quote } from '../text.js';
 
 /** Durations are in seconds. */
 export interface Limits {
@@ -30,4 +32,11 @@ export const LIMIT_KEYS: (keyof Limits)[] = Object.keys(LIMITS) as (keyof Limits
 /** The limits among some options, checked, with defaults for the rest. */
 export function limitsIn(options: Partial<Limits>): Limits {
   return resolveParameters('limits', LIMITS, pick(options, LIMIT_KEYS));
+}
+
+export function tooManyStreams(stream: string, maxStreams: number): Notice {
+  return {
+    code: 'too-many-streams',
+    message: `${maxStreams} streams are open (--max-streams), so ${quote(stream)} and later new ones are refused.`,
+  };
 }

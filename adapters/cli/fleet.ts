@@ -1,0 +1,64 @@
+import { lastValueFrom, takeUntil, tap } from 'rxjs';
+import { forecastOptions, normalizeOptions } from '../../config/options.js';
+import { badSetting } from '../../src/errors.js';
+import { DEFAULT_EMIT } from '../../src/messages.js';
+import { pick } from '../../src/parameters.js';
+import { resolveNormalizeOptions } from '../../src/signal/normalize-options.js';
+import { resolveForecastOptions } from '../../src/stream/forecast-options.js';
+import { limitsIn } from '../../src/stream/limits.js';
+import { listenAddress } from './access.js';
+import { openOutputs } from './run.js';
+import { advertise, openServer } from './serving.js';
+import type { Session } from './session.js';
+import { natsOptions } from './settings.js';
+
+export interface WatchFlags {
+  stream?: string;
+}
+
+function serverOf({ settings }: Session): string {
+  if (settings.sources.length === 1) return settings.sources[0];
+  throw badSetting('Name one server, such as nats://localhost:4222.');
+}
+
+export async function workerCommand(session: Session): Promise<void> {
+  const { settings, log } = session;
+  const address = serverOf(session);
+  log.chooseFormat(settings.logFormat);
+  // A dashboard has nothing to draw without the samples.
+  const emit = settings.emit === DEFAULT_EMIT ? [...DEFAULT_EMIT, 'samples' as const] : settings.emit;
+  const leaving = new AbortController();
+  session.stopped.subscribe(() => leaving.abort());
+  const { runWorker } = await import('../nats/worker.js');
+  const working = runWorker(address, {
+    ...natsOptions(session),
+    ...pick(settings, ['lease', 'snapshotEvery', 'keepInput', 'keepOutput']),
+    decoding: { ...session.decoding, ...limitsIn(settings) },
+    normalizing: resolveNormalizeOptions(normalizeOptions(settings)),
+    forecasting: resolveForecastOptions({ ...forecastOptions(settings), emit }),
+    leaving: leaving.signal,
+    onShare: (held, partitions) => log.line(`This worker has ${held} of ${partitions} partitions.`),
+  });
+  session.saved = working.catch(() => {});
+  await working;
+}
+
+export async function watchCommand(session: Session, { stream }: WatchFlags): Promise<void> {
+  const { settings, log, ready } = session;
+  const { fromFleet } = await import('../nats/index.js');
+  const messages = fromFleet(serverOf(session), { ...natsOptions(session), stream, ready });
+  const listen = listenAddress(settings);
+  log.chooseFormat(settings.logFormat);
+  if (listen) {
+    const server = await openServer(session, listen, { models: undefined });
+    const refusal = {
+      code: 'watch-only',
+      message: 'This server only shows a fleet; send samples to the fleet.',
+    };
+    server.batches.subscribe((batch) => batch.onRefused?.(refusal));
+    log.line(`Dashboard: ${(await advertise(session, server)).links.dashboard}`);
+  }
+  await openOutputs(session, listen !== undefined);
+  const shown = messages.pipe(takeUntil(session.stopped), tap(session.publish));
+  await lastValueFrom(shown, { defaultValue: undefined });
+}

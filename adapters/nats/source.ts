@@ -1,0 +1,92 @@
+import { jetstream } from '@nats-io/jetstream';
+import { defer, filter, type Observable } from 'rxjs';
+import { reportingOnce } from '../live.js';
+import { type ConnectionWork, type NatsOptions, overConnections, parseNatsAddress } from './connection.js';
+import { OUTPUT_STREAM, outputFilter } from './names.js';
+import type { FleetMark, FleetMessage } from './publisher.js';
+import { findFleet, requireStreams, streamInfo } from './setup.js';
+
+export interface FleetOptions extends NatsOptions {
+  /** Only this stream's messages. Default: all. */
+  stream?: string;
+  /** Awaited after each message, so that a slow consumer can hold the source back. */
+  ready?: () => Promise<unknown>;
+}
+
+const CONSUMER_LIFE_MS = 30_000;
+
+/** Each partition's messages come in order, so a repeat is one that is no further than the furthest so far. */
+function firstTimeOnly(): (message: FleetMessage) => boolean {
+  const furthest = new Map<number, FleetMark>();
+  return ({ fleet: mark }) => {
+    const last = furthest.get(mark.partition);
+    const isNew =
+      !last || (mark.epoch - last.epoch || mark.sequence - last.sequence || mark.index - last.index) > 0;
+    if (isNew) furthest.set(mark.partition, mark);
+    return isNew;
+  };
+}
+
+function parse(data: Uint8Array): FleetMessage | undefined {
+  try {
+    const message = JSON.parse(new TextDecoder().decode(data)) as Partial<FleetMessage>;
+    return message.v === 1 && message.fleet && typeof message.stream === 'string'
+      ? (message as FleetMessage)
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * A fleet's messages from now on, with repeats dropped. If the fleet keeps its output, none is missed while the
+ * connection is down.
+ */
+export function fromFleet(address: string, options: FleetOptions = {}): Observable<FleetMessage> {
+  const parsed = parseNatsAddress(address);
+  const subjects = outputFilter(options.stream);
+  return defer(() => {
+    const report = reportingOnce(options);
+    let place: { created: string; sequence: number } | undefined;
+    const read: ConnectionWork<FleetMessage> = async (connection, { onOpen, emit, signal }) => {
+      const fleet = await findFleet(connection);
+      await requireStreams(fleet);
+      const kept = await streamInfo(fleet, OUTPUT_STREAM);
+      const take = (data: Uint8Array): void => {
+        const message = parse(data);
+        if (message) emit(message);
+        else report('not-from-fleet', `Messages under ${subjects} that no worker sent are ignored.`);
+      };
+      if (!kept) {
+        connection.subscribe(subjects, { callback: (error, { data }) => (error ? undefined : take(data)) });
+        await connection.flush();
+        onOpen();
+        throw await connection.closed();
+      }
+      if (place?.created !== kept.created)
+        place = { created: kept.created, sequence: place ? 0 : kept.state.last_seq };
+      const consumer = await jetstream(connection).consumers.get(OUTPUT_STREAM, {
+        filter_subjects: subjects,
+        opt_start_seq: place.sequence + 1,
+        inactive_threshold: CONSUMER_LIFE_MS,
+      });
+      const messages = await consumer.consume();
+      signal.addEventListener('abort', () => messages.stop());
+      onOpen();
+      for await (const { data, seq } of messages) {
+        if (signal.aborted) return;
+        if (options.stream === undefined && seq > place.sequence + 1) {
+          report(
+            'output-expired',
+            'Messages expired before they were read; read faster, or raise --keep-output.',
+          );
+        }
+        place.sequence = seq;
+        take(data);
+        await options.ready?.();
+      }
+      throw new Error('the connection was closed');
+    };
+    return overConnections(parsed, options, read).pipe(filter(firstTimeOnly()));
+  });
+}
