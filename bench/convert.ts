@@ -1,12 +1,11 @@
 import { spawnSync } from 'node:child_process';
-import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Walker } from '../adapters/simulator/walker.js';
 import { printTable } from './measure.js';
+import { COMMAND, Rig } from './processes.js';
 
 const HOUR = 360_000;
-const COMMAND = 'dist/adapters/cli/main.js';
 const BARE_LOOP = `
 let sum = 0;
 for (const line of require('node:fs').readFileSync(process.argv[1], 'utf8').split('\\n')) {
@@ -47,9 +46,8 @@ function writeHours(path: string, hours: number): string {
 }
 
 /** Whole processes, start-up included. */
-export function benchConvert(): void {
-  const folder = mkdtempSync(join(tmpdir(), 'kinecast-bench-'));
-  try {
+export function benchConvert(): Promise<void> {
+  return Rig.use(({ folder }) => {
     const [short, long] = [1, 10].map((hours) => writeHours(join(folder, `${hours}.csv`), hours));
     const bare = usageOf(['-e', BARE_LOOP, short]);
     const runs: [string, Usage][] = [
@@ -64,7 +62,5 @@ export function benchConvert(): void {
       'Peak MB': megabytes,
     }));
     printTable('Converting CSV, against a loop that only splits and calls Number', rows);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  });
 }

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Walker } from '../adapters/simulator/walker.js';
 import type { Rows } from './drive.js';
 
 export interface Recording {
@@ -23,6 +24,23 @@ export function readRecordings(dataDir: string): Recording[] {
 /** The last column of a file in `DATA_DIR/series`. */
 export function readSeries(dataDir: string, name: string): number[] {
   return numericRows(join(dataDir, 'series', name), -1).flat();
+}
+
+export function simulatedRows(samples: number, seed: number = 1): Rows {
+  const walker = new Walker(seed);
+  return Array.from({ length: samples }, () => walker.next());
+}
+
+export function simulatedRecordings(): Recording[] {
+  return [1, 2, 3].map((seed) => ({ name: `simulated walker ${seed}`, rows: simulatedRows(18_000, seed) }));
+}
+
+/** Some of the rows, with the times that they have among all. */
+export function csvOf(rows: Rows, from: number, to: number, hasHeader: boolean = false): string {
+  const lines = rows
+    .slice(from, to)
+    .map((row, i) => `${(from + i) / 100},${row.map((value) => value.toFixed(4)).join()}\n`);
+  return `${hasHeader ? 't,x,y,z\n' : ''}${lines.join('')}`;
 }
 
 export function dataDirArgument(): string {

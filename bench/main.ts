@@ -1,15 +1,52 @@
 import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
 import { DEFAULT_MODELS } from '../src/models/table.js';
 import { benchConvert } from './convert.js';
+import { benchCost } from './cost.js';
+import { readRecordings, simulatedRecordings } from './data.js';
+import { benchFleet } from './fleet.js';
 import { benchKernel } from './kernel.js';
+import { benchLatency } from './latency.js';
 import { benchMemory } from './memory.js';
 import { benchPauses } from './pauses.js';
+import { MissingProgram } from './processes.js';
 import { benchRefusals } from './refusals.js';
+import { benchRivals } from './rivals.js';
+import { benchScaling } from './scaling.js';
+import { benchThreads } from './threads.js';
 
-console.log(`Node ${process.version} on ${cpus()[0].model}; the signal is simulated.`);
-benchPauses();
-benchKernel();
-benchConvert();
-await benchRefusals();
-await benchMemory(['knn-dtw']);
-await benchMemory([...DEFAULT_MODELS]);
+const { values, positionals } = parseArgs({ options: { data: { type: 'string' } }, allowPositionals: true });
+
+const PARTS: Record<string, () => void | Promise<void>> = {
+  kernel: benchKernel,
+  cost: benchCost,
+  rivals: () => benchRivals(values.data ? readRecordings(values.data) : simulatedRecordings()),
+  scaling: benchScaling,
+  memory: async () => {
+    await benchMemory(['knn-dtw']);
+    await benchMemory([...DEFAULT_MODELS]);
+  },
+  pauses: benchPauses,
+  latency: benchLatency,
+  threads: benchThreads,
+  fleet: benchFleet,
+  convert: benchConvert,
+  refusals: benchRefusals,
+};
+
+const unknown = positionals.find((name) => !Object.hasOwn(PARTS, name));
+if (unknown !== undefined) {
+  console.error(`There is no part "${unknown}"; choose from ${Object.keys(PARTS).join(', ')}.`);
+  process.exit(2);
+}
+console.log(
+  `Node ${process.version} on ${cpus()[0].model}. The signal is simulated, unless a table says otherwise.`,
+);
+for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) {
+  try {
+    await PARTS[name]();
+  } catch (error) {
+    if (!(error instanceof MissingProgram)) throw error;
+    console.log(`\nSkipped ${name}: ${error.message}`);
+  }
+}

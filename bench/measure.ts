@@ -1,4 +1,4 @@
-import { Walker } from '../adapters/simulator/walker.js';
+import { simulatedRows } from './data.js';
 
 /** Microseconds of CPU that `work` takes: the least of some tries, as noise only ever adds. */
 export function cpuMicros(work: () => void, tries: number = 3): number {
@@ -14,8 +14,7 @@ export function cpuMicros(work: () => void, tries: number = 3): number {
 
 /** Readings of the simulated walker as a batch holds them: t, x, y, z for each in turn. */
 export function simulatedValues(samples: number): number[] {
-  const walker = new Walker(1);
-  return Array.from({ length: samples }, (_, i) => [i / 100, ...walker.next()]).flat();
+  return simulatedRows(samples).flatMap((row, i) => [i / 100, ...row]);
 }
 
 export function printTable(title: string, rows: Record<string, string | number>[]): void {

@@ -1,21 +1,19 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { printTable } from './measure.js';
+import { COMMAND, Program } from './processes.js';
 
 const GOOD_BODY = Array.from({ length: 1000 }, (_, i) => `${i / 100},0,0,1\n`).join('');
 
 /** From the first byte sent to the refusal, by the built command under a 256 MB heap. */
 export async function benchRefusals(): Promise<void> {
-  const command = ['dist/adapters/cli/main.js', 'run', '-', '--listen', '0', '--log-format', 'text'];
-  const child = spawn(process.execPath, ['--max-old-space-size=256', ...command]);
-  let log = '';
-  child.stderr.on('data', (text: Buffer) => (log += text.toString()));
-  child.stdin.on('error', () => {});
-  const logged = async (pattern: RegExp): Promise<string> => {
-    while (!pattern.test(log)) await once(child.stderr, 'data');
-    return pattern.exec(log)?.[0] ?? '';
-  };
-  const address = await logged(/http:\S+\/ingest/);
+  const program = new Program(process.execPath, [
+    '--max-old-space-size=256',
+    COMMAND,
+    'run',
+    '-',
+    '--listen',
+    '0',
+  ]);
+  const address = await program.logged(/http:\S+\/ingest/);
   const post = async (body: string | Buffer<ArrayBuffer>): Promise<string> =>
     `${(await fetch(address, { method: 'POST', body })).status}`;
   const huge = Buffer.alloc(2 ** 26, '1');
@@ -24,9 +22,9 @@ export async function benchRefusals(): Promise<void> {
     'A 64 MB body': () => post(huge),
     '100,000 brackets': () => post('['.repeat(100_000)),
     'An endless line': () => {
-      child.stdin.write(GOOD_BODY.slice(0, 100));
-      child.stdin.write(huge);
-      return logged(/record-too-long/);
+      program.child.stdin.write(GOOD_BODY.slice(0, 100));
+      program.child.stdin.write(huge);
+      return program.logged(/record-too-long/);
     },
   };
   const results: { input: string; answer: string; ms: number }[] = [];
@@ -34,7 +32,7 @@ export async function benchRefusals(): Promise<void> {
     const begun = performance.now();
     results.push({ input, answer: await attempt(), ms: performance.now() - begun });
   }
-  child.kill();
+  await program.stop('SIGKILL');
   printTable(
     'Time until a refusal',
     results.map(({ input, answer, ms }) => ({

@@ -34,7 +34,7 @@ export class PeriodFinder extends Stateful<{ misses: Float32Array; seen: number 
   private readonly memory: number;
   private readonly handicaps: Float32Array;
 
-  constructor({ history, rate }: StreamContext, parameters: PeriodParameters) {
+  constructor({ history, rate }: Pick<StreamContext, 'history' | 'rate'>, parameters: PeriodParameters) {
     const longest = toSamples(parameters.longestPeriod, rate);
     super({ misses: new Float32Array(longest + 1), seen: 0 });
     this.history = history;

@@ -1,0 +1,51 @@
+import { DEFAULT_MODELS } from '../src/models/table.js';
+import { simulatedRows } from './data.js';
+import {
+  bareKernel,
+  FULL_HISTORY,
+  type Layer,
+  modelsAlone,
+  STRETCH,
+  searchAlone,
+  TRIES,
+  timeLayers,
+  wholePipeline,
+} from './layers.js';
+import { printTable } from './measure.js';
+
+function upperLayers(models: string[]): Record<string, Layer> {
+  return {
+    'and CSV, normalising, bands and scores': wholePipeline({ models, emit: ['status'] }),
+    'and every forecast as JSON': wholePipeline({ models }),
+  };
+}
+
+function report(title: string, named: Record<string, Layer>): void {
+  const micros = timeLayers(
+    [bareKernel(), ...Object.values(named)],
+    simulatedRows(FULL_HISTORY + TRIES * STRETCH),
+  );
+  const rows = ['The bare column update', ...Object.keys(named)].map((name, i) => ({
+    Work: name,
+    'µs a sample': micros[i],
+    'Against the bare update': micros[i] / micros[0],
+    'Adds, % of all': (100 * (micros[i] - (micros[i - 1] ?? 0))) / micros[micros.length - 1],
+  }));
+  printTable(title, rows);
+}
+
+export function benchCost(): void {
+  report('`knn-dtw` against its bare kernel, with a full history', {
+    'and choosing neighbours': searchAlone(),
+    'and blending their sequels': modelsAlone(['knn-dtw']),
+    ...upperLayers(['knn-dtw']),
+  });
+  const models = [...DEFAULT_MODELS];
+  const oneMoreEach = models.map(
+    (name, i) => [`and \`${name}\``, modelsAlone(models.slice(0, i + 1))] as const,
+  );
+  report('The default models against the bare kernel', {
+    ...Object.fromEntries(oneMoreEach),
+    ...upperLayers(models),
+  });
+}

@@ -1,0 +1,100 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Objm } from '@nats-io/obj';
+import { SNAPSHOT_BUCKET } from '../adapters/nats/names.js';
+import { FleetRig } from './fleet-rig.js';
+import { printTable } from './measure.js';
+import { findProgram, MissingProgram, type Program, Rig, until } from './processes.js';
+
+interface Profile {
+  name: string;
+  devices: number;
+  flags: string[];
+}
+
+const DEFAULTS: Profile = { name: 'Defaults', devices: 20, flags: [] };
+const LEAN: Profile = {
+  name: 'Lean',
+  devices: 200,
+  flags: '--models knn-dtw --hop 1s --emit forecast,event --keep-output 0s --snapshot-every 1m'.split(' '),
+};
+const MEASURED_SECONDS = 60;
+const KILLS = 4;
+const LEASE_SECONDS = 2;
+const TICKS_A_SECOND = 100;
+
+function cpuSeconds(programs: Program[]): number {
+  const ticksOf = ({ child }: Program): number => {
+    const [user, system] = readFileSync(`/proc/${child.pid}/stat`, 'utf8')
+      .split(') ')[1]
+      .split(' ')
+      .slice(11, 13);
+    return Number(user) + Number(system);
+  };
+  return programs.reduce((sum, program) => sum + ticksOf(program), 0) / TICKS_A_SECOND;
+}
+
+function residentMegabytes({ child }: Program): number {
+  return Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1]) / 1000;
+}
+
+async function costsOf(
+  fleet: FleetRig,
+  workers: Program[],
+  { name, devices }: Profile,
+): Promise<Record<string, string | number>> {
+  const read = (): number[] => [cpuSeconds(workers), cpuSeconds([fleet.server]), fleet.outputBytes];
+  const before = read();
+  await sleep(1000 * MEASURED_SECONDS);
+  const [worker, server, output] = read().map(
+    (total, i) => (total - before[i]) / (MEASURED_SECONDS * devices),
+  );
+  const snapshots = await (await new Objm(fleet.connection).open(SNAPSHOT_BUCKET)).list();
+  return {
+    Settings: name,
+    Sensors: devices,
+    'Sensors a worker core': 1 / worker,
+    'Sensors a server core': 1 / server,
+    'Resident MB of a worker': residentMegabytes(workers[0]),
+    'Output, kB/s a sensor': output / 1e3,
+    'Snapshot, MB a sensor': snapshots.reduce((sum, { size }) => sum + size, 0) / (1e6 * devices),
+  };
+}
+
+/** Each kill falls at another point between two snapshots. */
+async function takeovers(fleet: FleetRig, first: Program): Promise<Record<string, number>[]> {
+  const rows: Record<string, number>[] = [];
+  for (let victim = first; rows.length < KILLS; [victim] = await fleet.addWorkers(1, DEFAULTS.flags)) {
+    await sleep(10_000 + 2300 * rows.length);
+    const [begun, sent] = [performance.now(), fleet.sent];
+    await victim.stop('SIGKILL');
+    await until(() => Math.min(...fleet.answered) > sent + 30);
+    await fleet.caughtUp(30);
+    const seconds = (performance.now() - begun) / 1000;
+    rows.push({ Kill: rows.length + 1, Seconds: seconds, 'Against the lease': seconds / LEASE_SECONDS });
+  }
+  return rows;
+}
+
+export async function benchFleet(): Promise<void> {
+  findProgram('nats-server');
+  if (!existsSync('/proc/self/stat')) throw new MissingProgram('it reads the costs of processes from /proc.');
+  const costs: Record<string, string | number>[] = [];
+  for (const profile of [DEFAULTS, LEAN]) {
+    await Rig.use(async (rig) => {
+      const fleet = await FleetRig.start(rig, profile.devices);
+      await fleet.fillHistories(profile.flags);
+      const workers = await fleet.addWorkers(2, profile.flags);
+      await fleet.whileSending(async () => {
+        costs.push(await costsOf(fleet, workers, profile));
+        if (profile !== DEFAULTS) return;
+        const title = `From killing one of two workers until all ${profile.devices} devices have forecasts under 0.3 s old`;
+        printTable(title, await takeovers(fleet, workers[0]));
+      });
+    });
+  }
+  printTable(
+    'What two workers and their server use, with full histories and 10 batches a second from each sensor',
+    costs,
+  );
+}
