@@ -38,10 +38,17 @@ function augurs(model: mstl.MSTL | ets.AutoETS, past: number[]): number[] {
 }
 
 function arima(options: ConstructorParameters<typeof Arima>[0], past: number[]): number[] {
-  const model = new Arima(options).train(past);
-  const [points] = model.predict(HORIZON);
-  model.destroy();
-  return points;
+  // Its C code prints each step that its optimiser dislikes, which would bury the tables.
+  const write = process.stdout.write.bind(process.stdout);
+  process.stdout.write = () => true;
+  try {
+    const model = new Arima(options).train(past);
+    const [points] = model.predict(HORIZON);
+    model.destroy();
+    return points;
+  } finally {
+    process.stdout.write = write;
+  }
 }
 
 // Each library's automatic mode, and the best of a dozen settings that were tried by hand on four recordings.

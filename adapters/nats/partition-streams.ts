@@ -108,19 +108,20 @@ export class PartitionStreams {
     for (const { normalizer, forecaster, ...facts } of streams) {
       const running = this.open(facts);
       running.normalizer.restore(normalizer);
-      running.forecaster.restore(forecaster);
-      yield;
+      yield* running.forecaster.restoreInSteps(forecaster);
     }
   }
 
   private admits(sender: Sender): boolean {
-    const { maxName, maxStreams } = this.settings.decoding;
+    const { maxName, maxStreams, idle } = this.settings.decoding;
     if (sender.name.length > maxName) {
       const message = `Names of more than ${maxName} characters, such as ${quote(sender.name)}, are ignored (--max-name).`;
       this.listener.notice({ code: 'name-too-long', message });
       return false;
     }
-    if (this.senders.has(sender) || this.senders.size < maxStreams) return true;
+    if (this.senders.has(sender)) return true;
+    if (this.senders.size >= maxStreams) this.senders.forgetThoseSilentSince(this.time - idle);
+    if (this.senders.size < maxStreams) return true;
     this.listener.notice(tooManyStreams(sender.name, maxStreams));
     return false;
   }
@@ -160,7 +161,6 @@ export class PartitionStreams {
 
   private checkSilences(): void {
     const { idle } = this.settings.decoding;
-    this.senders.forgetThoseSilentSince(this.time - idle);
     for (const running of this.running.values()) {
       const { facts, normalizer, forecaster } = running;
       if (this.time - facts.lastHeard > idle) {

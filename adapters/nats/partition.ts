@@ -31,9 +31,7 @@ interface Snapshot extends PartitionStreamsState {
 }
 
 const TICK_MS = 1000;
-const ENTRIES_PER_PULL = 200;
-/** The server removes the consumer of a worker that has gone after so long. */
-const CONSUMER_LIFE_MS = 30_000;
+const ENTRIES_PER_PULL = 100;
 /** Seconds. An entry that is older than this, with more behind it, shows a worker that cannot keep up. */
 const FAR_BEHIND = 60;
 
@@ -95,13 +93,14 @@ export class Partition {
   private async restore(): Promise<void> {
     const { mark, place } = this;
     const { created } = await place.fleet.manager.streams.info(logStream(mark.partition));
-    const bytes = await place.snapshots.read(mark.partition);
+    const bytes = await this.fetchSnapshot();
     mark.epoch = Date.parse(created);
     try {
       const snapshot = bytes && (decodeState(bytes) as Snapshot);
       if (snapshot) await this.finish(this.streams.restore(snapshot));
       mark.sequence = snapshot?.epoch === mark.epoch ? snapshot.sequence : 0;
     } catch (error) {
+      if (!this.lease.isValid) throw error;
       const problem = `The snapshot of partition ${mark.partition} cannot be used, as ${causeOf(error)}`;
       if (error instanceof UnreadableState && error.kind === 'newer') {
         throw new KinecastError('state-too-new', `${problem}; upgrade this worker.`);
@@ -117,13 +116,25 @@ export class Partition {
     this.isRestored = true;
   }
 
+  /** One that can never be read must not fail each owner in turn. */
+  private async fetchSnapshot(): Promise<Buffer | undefined> {
+    const { lease, place } = this;
+    try {
+      return await place.snapshots.read(lease.partition).catch(() => place.snapshots.read(lease.partition));
+    } catch (error) {
+      if (!lease.isValid || place.fleet.connection.isClosed()) throw error;
+      const message = `The snapshot of partition ${lease.partition} cannot be read (${causeOf(error)}), so the log is read anew.`;
+      place.onNotice({ code: 'snapshot-lost', message });
+      return undefined;
+    }
+  }
+
   private async readLog(): Promise<void> {
     const { signal } = this.stopping;
     const consumer = await jetstream(this.place.fleet.connection).consumers.get(
       logStream(this.mark.partition),
       {
         opt_start_seq: this.mark.sequence + 1,
-        inactive_threshold: CONSUMER_LIFE_MS,
       },
     );
     const entries = await consumer.consume({ max_messages: ENTRIES_PER_PULL });
@@ -133,6 +144,8 @@ export class Partition {
       await this.place.publisher.whenFree();
       await this.turns.run(() => (signal.aborted || !this.lease.isValid ? undefined : this.read(entry)));
     }
+    // If this fails, the server removes it after five minutes.
+    await consumer.delete().catch(() => {});
   }
 
   private async read({ subject, data, info }: JsMsg): Promise<void> {
@@ -184,12 +197,13 @@ export class Partition {
     }
   }
 
+  /** It fails once the lease is void, since the work is then of no use. */
   private async finish<Result>(work: Generator<void, Result>): Promise<Result> {
-    for (;;) {
-      await this.place.breather.breathe();
-      const step = work.next();
+    while (this.lease.isValid) {
+      const step = await this.place.breather.step(() => work.next());
       if (step.done) return step.value;
     }
+    throw new Error('the lease has run out');
   }
 
   /** The spread keeps partitions that began together from all coming due at once. */

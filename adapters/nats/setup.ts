@@ -79,7 +79,8 @@ export async function ensureStreams(fleet: Fleet, { keepInput, keepOutput }: Ret
     max_age: nanos(1000 * seconds),
     duplicate_window: nanos(Math.min(DUPLICATE_WINDOW_MS, 1000 * seconds)),
   });
-  if (keepOutput > 0) {
+  const startsKeeping = keepOutput > 0 && !existing.has(logStream(0));
+  if (startsKeeping) {
     await ensure({
       name: OUTPUT_STREAM,
       subjects: [outputFilter()],
@@ -94,5 +95,5 @@ export async function ensureStreams(fleet: Fleet, { keepInput, keepOutput }: Ret
       ...keeping(keepInput),
     });
   }
-  return keepOutput > 0 || existing.has(OUTPUT_STREAM);
+  return startsKeeping || existing.has(OUTPUT_STREAM);
 }

@@ -24,7 +24,7 @@ interface Outbox {
   isSending: boolean;
 }
 
-const BATCH_BYTES = 2 ** 16;
+const BATCH_BYTES = 2 ** 13;
 /** A file is held back while so much is unsent. */
 const FEW_BYTES = 2 ** 20;
 const LONGEST_GOODBYE_MS = 4000;

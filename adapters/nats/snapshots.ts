@@ -3,12 +3,15 @@ import { firstValueFrom, from, type Observable, throwError, timeout } from 'rxjs
 import { SNAPSHOT_BUCKET } from './names.js';
 import type { Lease } from './leases.js';
 import type { Fleet } from './setup.js';
+import { Queue } from './turns.js';
 
 const CHUNK_BYTES = 2 ** 19;
 /** After a timeout the client deletes what it wrote, though the server may have made it the snapshot. */
 const WRITE_TIMEOUT_MS = 3_600_000;
 /** The client waits for ever for chunks that were replaced while it read. */
 const READ_TIMEOUT_MS = 60_000;
+/** The server cuts off a client to which it has too much to send. */
+const READS_AT_ONCE = 8;
 const STREAM = `OBJ_${SNAPSHOT_BUCKET}`;
 const CHUNKS = `$O.${SNAPSHOT_BUCKET}.C.*`;
 
@@ -20,6 +23,7 @@ function nameOf(partition: number): string {
 export class Snapshots {
   private readonly objects: ObjectStore;
   private readonly fleet: Fleet;
+  private readonly readers = Array.from({ length: READS_AT_ONCE }, () => new Queue());
 
   private constructor(fleet: Fleet, objects: ObjectStore) {
     this.fleet = fleet;
@@ -30,7 +34,11 @@ export class Snapshots {
     return new Snapshots(fleet, await new Objm(fleet.connection).create(SNAPSHOT_BUCKET));
   }
 
-  async read(partition: number): Promise<Buffer | undefined> {
+  read(partition: number): Promise<Buffer | undefined> {
+    return this.readers[partition % READS_AT_ONCE].run(() => this.get(partition));
+  }
+
+  private async get(partition: number): Promise<Buffer | undefined> {
     const reading = from(this.objects.getBlob(nameOf(partition)));
     const late = (): Observable<never> =>
       throwError(() => new Error(`the snapshot of partition ${partition} did not arrive`));

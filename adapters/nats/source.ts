@@ -13,8 +13,6 @@ export interface FleetOptions extends NatsOptions {
   ready?: () => Promise<unknown>;
 }
 
-const CONSUMER_LIFE_MS = 30_000;
-
 /** Each partition's messages come in order, so a repeat is one that is no further than the furthest so far. */
 function firstTimeOnly(): (message: FleetMessage) => boolean {
   const furthest = new Map<number, FleetMark>();
@@ -68,7 +66,6 @@ export function fromFleet(address: string, options: FleetOptions = {}): Observab
       const consumer = await jetstream(connection).consumers.get(OUTPUT_STREAM, {
         filter_subjects: subjects,
         opt_start_seq: place.sequence + 1,
-        inactive_threshold: CONSUMER_LIFE_MS,
       });
       const messages = await consumer.consume();
       signal.addEventListener('abort', () => messages.stop());

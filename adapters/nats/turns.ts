@@ -7,7 +7,8 @@ export class Breather {
   private turnBegun = performance.now();
   private pause: Promise<void> | undefined;
 
-  async breathe(): Promise<void> {
+  /** Takes a step as soon as a turn has room for it. Those who had to wait come first in the next. */
+  async step<Result>(work: () => Result): Promise<Result> {
     while (performance.now() - this.turnBegun > TURN_MS) {
       this.pause ??= nextLoop().then(() => {
         this.turnBegun = performance.now();
@@ -15,6 +16,7 @@ export class Breather {
       });
       await this.pause;
     }
+    return work();
   }
 }
 

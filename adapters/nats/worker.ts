@@ -82,7 +82,10 @@ class Membership {
     const staying = [...held.values()].filter((partition) => !going.has(partition));
     for (const partition of staying.slice(share)) {
       going.set(partition, false);
-      this.watch(partition.handOver().then(() => going.has(partition) && going.set(partition, true)));
+      this.watch(
+        partition,
+        partition.handOver().then(() => going.has(partition) && going.set(partition, true)),
+      );
     }
     if (staying.length < share) {
       const others = Array.from({ length: partitions }, (_, i) => i).filter((i) => !held.has(i));
@@ -90,7 +93,7 @@ class Membership {
         if (lost.aborted) return;
         const partition = new Partition(lease, this.place);
         held.set(lease.partition, partition);
-        this.watch(partition.run());
+        this.watch(partition, partition.run());
       }
     }
     if (held.size !== share || share === this.reported) return;
@@ -98,8 +101,9 @@ class Membership {
     this.options.onShare(share, partitions);
   }
 
-  private watch(work: Promise<unknown>): void {
-    work.catch((error: unknown) => this.failures.push(error));
+  /** What becomes of a partition after its lease has ended does not matter. */
+  private watch({ lease }: Partition, work: Promise<unknown>): void {
+    work.catch((error: unknown) => lease.isValid && this.failures.push(error));
   }
 
   private drop(partition: Partition): void {

@@ -141,13 +141,17 @@ class FolderStore implements StateStore {
     if (!entry?.maySave) return;
     const parts = Object.entries(entry.parts).map(([name, part]) => [name, part.save()]);
     const saved: Saved = { ...entry.loaded, ...Object.fromEntries(parts) };
-    const done = Promise.resolve(saved.forecaster).then((forecaster) => {
-      if (this.gathering.get(stream)?.saved !== saved) return;
-      this.gathering.delete(stream);
-      this.unwritten.set(stream, encodeState({ ...saved, forecaster, stream }));
-      this.writing ??= this.writeAll();
-    });
-    this.gathering.set(stream, { saved, done });
+    this.gathering.set(stream, { saved, done: this.gather(stream, saved) });
+  }
+
+  /** If a part cannot give its state, the last whole one stands. */
+  private async gather(stream: string, saved: Saved): Promise<void> {
+    const [forecaster] = await Promise.allSettled([saved.forecaster]);
+    if (this.gathering.get(stream)?.saved !== saved) return;
+    this.gathering.delete(stream);
+    if (forecaster.status === 'rejected') return;
+    this.unwritten.set(stream, encodeState({ ...saved, forecaster: forecaster.value, stream }));
+    this.writing ??= this.writeAll();
   }
 
   private async writeAll(): Promise<void> {

@@ -14,7 +14,7 @@ interface Entry {
   step: Step;
   samples: number;
   isAnswered: boolean;
-  onSaved?: (saved: unknown) => void;
+  saving?: { resolve(saved: unknown): void; reject(error: Error): void };
 }
 
 /**
@@ -27,7 +27,7 @@ export class Lane implements Resumable {
   /** Samples that have no reply yet. */
   backlog = 0;
   private readonly job: Job;
-  /** The most samples that are with the thread at once. The rest waits here, where it can still be dropped. */
+  /** The most samples that are with the thread at once. The rest waits here, so that closing stops the work soon. */
   private readonly window: number;
   private readonly observer: Observer<unknown>;
   private readonly log: Entry[] = [];
@@ -38,6 +38,7 @@ export class Lane implements Resumable {
   private checkpoint: unknown;
   private sinceCheckpoint = 0;
   private deaths = 0;
+  private isClosed = false;
 
   constructor(id: number, job: Job, window: number, observer: Observer<unknown>) {
     this.id = id;
@@ -53,15 +54,15 @@ export class Lane implements Resumable {
     this.sinceCheckpoint += samples + SAMPLES_PER_ITEM;
     const isDue =
       this.isResumable && step.type === 'item' && this.sinceCheckpoint > SAMPLES_BETWEEN_CHECKPOINTS;
-    if (isDue) void this.save();
+    if (isDue) this.askForCheckpoint();
     this.pump();
   }
 
-  /** The state after all that has been pushed, or that of the last checkpoint if the lane is closed before. */
+  /** The state after all that has been pushed. It fails if the lane is closed before. */
   save(): Promise<unknown> {
-    this.sinceCheckpoint = 0;
-    return new Promise((onSaved) => {
-      this.log.push({ step: { type: 'save' }, samples: 0, isAnswered: false, onSaved });
+    return new Promise((resolve, reject) => {
+      this.askForCheckpoint({ resolve, reject });
+      if (this.isClosed) this.close();
       this.pump();
     });
   }
@@ -99,7 +100,7 @@ export class Lane implements Resumable {
     if (!entry.isAnswered) {
       entry.isAnswered = true;
       this.backlog -= entry.samples;
-      entry.onSaved?.(saved);
+      entry.saving?.resolve(saved);
       for (const result of results) this.observer.next(result);
     }
     if (failure !== undefined) this.observer.error(new Error(failure));
@@ -110,7 +111,13 @@ export class Lane implements Resumable {
   close(): void {
     this.thread?.send({ lane: this.id, type: 'close' });
     this.thread = undefined;
-    for (const { onSaved } of this.log) onSaved?.(this.checkpoint);
+    this.isClosed = true;
+    for (const { saving } of this.log.splice(0)) saving?.reject(new Error('its thread has gone'));
+  }
+
+  private askForCheckpoint(saving?: Entry['saving']): void {
+    this.sinceCheckpoint = 0;
+    this.log.push({ step: { type: 'save' }, samples: 0, isAnswered: false, saving });
   }
 
   private get isResumable(): boolean {

@@ -39,8 +39,10 @@ export class ThreadPool {
     emit = MESSAGE_TYPES,
     ...options
   }: ForecastOptions & { memory?: Memory }): OperatorFunction<Normalized, Message> {
-    const stepFor = (item: Normalized): Step => {
-      const lag = item.type === 'samples' ? item.input.lag : null;
+    const stepFor = (item: Normalized, backlog: number): Step => {
+      // A source that cannot be held back, such as a serial port, lags here instead.
+      const lag =
+        item.type === 'samples' && item.input.lag !== null ? item.input.lag + backlog * item.dt : null;
       const wanted = emit.filter((type) => isWanted?.(type, item.stream) ?? true);
       return { type: 'item', item, wanted, isOverloaded: lag !== null && shouldSkip?.(lag) === true };
     };
@@ -74,11 +76,11 @@ export class ThreadPool {
     return this.relief?.promise;
   };
 
-  /** Whether a source was held back since this was last asked. */
+  /** Whether a thread has been behind since this was last asked. */
   readonly wasBehind = (): boolean => {
     const { hasHeldBack } = this;
     this.hasHeldBack = false;
-    return hasHeldBack;
+    return hasHeldBack || this.isBehind();
   };
 
   async close(): Promise<void> {
@@ -87,7 +89,7 @@ export class ThreadPool {
 
   private operator<Result>(
     job: Job,
-    stepFor: (item: Normalized) => Step,
+    stepFor: (item: Normalized, backlog: number) => Step,
     memory?: Memory,
   ): OperatorFunction<Normalized, Result> {
     return (source) =>
@@ -103,14 +105,17 @@ export class ThreadPool {
           memory?.open(stream, 'forecaster', () => opened);
           this.lanes.set(opened.id, opened);
           subscriber.add(() => this.remove(opened));
-          void opened.whenRestored().then(() => this.place(opened));
+          opened.whenRestored().then(
+            () => this.place(opened),
+            (error: unknown) => subscriber.error(error),
+          );
           return opened;
         };
         const end = (): void => (lane ? lane.push({ type: 'end' }) : finish());
         return source.subscribe({
           next: (item) => {
             lane ??= open(item.stream);
-            lane.push(stepFor(item));
+            lane.push(stepFor(item, lane.backlog));
           },
           error: (error: unknown) => {
             finish = () => subscriber.error(error);

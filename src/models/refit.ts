@@ -60,7 +60,7 @@ export class Refit<Input, Result> {
 }
 
 /** Does all the work at once. */
-export function finish<Result>(work: Work<Result>): Result {
+export function finish<Result>(work: Generator<unknown, Result, void>): Result {
   for (;;) {
     const step = work.next();
     if (step.done) return step.value;

@@ -18,6 +18,8 @@ export interface SignalShape {
   range: number;
 }
 
+const REPLAYED_AT_ONCE = 32;
+
 /** A stream's history and its models. A model that runs by name and as a member of another exists once. */
 export class ModelPool {
   readonly history: History;
@@ -72,18 +74,21 @@ export class ModelPool {
    * If the settings have changed, the models learn the saved history anew, and count its samples from 0.
    * Returns whether they go on exactly where they were.
    */
-  restore(saved: ModelPoolState): boolean {
+  *restore(saved: ModelPoolState): Generator<void, boolean> {
     const isSameFrame = saved.capacity === this.history.capacity && saved.horizon === this.horizon;
     if (!isSameFrame || !this.all.every((model) => isUnchanged(model, saved))) {
-      this.replay(saved.history);
+      yield* this.replay(saved.history);
       return false;
     }
     this.history.restore(saved.history);
-    for (const { name, forecaster } of this.all) forecaster.restore?.(saved.models[name].state);
+    for (const { name, forecaster } of this.all) {
+      forecaster.restore?.(saved.models[name].state);
+      yield;
+    }
     return true;
   }
 
-  private replay({ count, breaks, lanes }: HistoryState): void {
+  private *replay({ count, breaks, lanes }: HistoryState): Generator<void> {
     const { length } = lanes[0];
     const sample = new Float32Array(this.history.axes.length);
     const starts = new Set(breaks);
@@ -91,6 +96,7 @@ export class ModelPool {
       if (starts.has(count - length + i)) this.interrupt();
       for (let c = 0; c < sample.length; c++) sample[c] = lanes[c][i];
       this.observe(sample);
+      if (i % REPLAYED_AT_ONCE === 0) yield;
     }
   }
 }

@@ -12,6 +12,7 @@ import {
   type StreamFormat,
   type StreamState,
 } from '../messages.js';
+import { finish } from '../models/refit.js';
 import { roundTo } from '../numeric.js';
 import type { Outcome } from '../scoring/prediction.js';
 import { Scorer, type ScorerState } from '../scoring/scorer.js';
@@ -128,9 +129,13 @@ export class StreamForecaster {
 
   /** Under other settings it keeps the history, and the scores and bands of each model that is still the same. */
   restore(saved: StreamForecasterState): void {
+    finish(this.restoreInSteps(saved));
+  }
+
+  *restoreInSteps(saved: StreamForecasterState): Generator<void> {
     if (saved.rate !== this.format.rate) throw new Error(`it was saved at ${saved.rate} Hz`);
     this.state = copyState(saved.own);
-    const isExact = this.pool.restore(saved.pool);
+    const isExact = yield* this.pool.restore(saved.pool);
     if (saved.level !== this.settings.level || saved.pool.horizon !== this.pool.horizon) return;
     for (const { model, scorer } of this.scored) {
       if (!Object.hasOwn(saved.scorers, model.name) || !isUnchanged(model, saved.pool)) continue;

@@ -57,8 +57,9 @@ test.each([
 );
 
 test('threads that keep dying end the run with an error', async () => {
-  const file = scratchFile('a.csv', toCsv(walk(9000)));
-  const { code, stderr } = await kinecast(['run', file, '--workers', '2'], killing(100, 1)).done;
+  const files = ['a.csv', 'b.csv'].map((name) => scratchFile(name, toCsv(walk(9000))));
+  const args = ['run', ...files, '--workers', '2', '--state', scratch()];
+  const { code, stderr } = await kinecast(args, killing(100, 1)).done;
   expect([code, stderr]).toEqual([1, expect.stringContaining('died again and again')]);
 });
 

@@ -159,6 +159,29 @@ test('a damaged snapshot is set aside, and one from a newer release stops the wo
   expect([code, stderr]).toEqual([1, expect.stringContaining('upgrade this worker')]);
 });
 
+test('a snapshot whose chunks are spoiled costs only what the log no longer has', async (context) => {
+  const fleet = await smallFleet(context);
+  const { nuid } = await (await fleet.snapshots()).putBlob({ name: 'partition-0' }, readFileSync(FIXTURE));
+  await fleet.send(`$O.kinecast-snapshots.C.${nuid}`, 'surplus');
+  const run = await fleet.start();
+  await fleet.send('imu.a', csvPart(ROWS, 0, 300));
+  await fleet.outputWith(forecastAt(2.99));
+  expect((await run.stop()).stderr).toContain('snapshot-lost');
+});
+
+test('under other settings a worker learns a long history anew, and keeps its lease meanwhile', async (context) => {
+  const fleet = await smallFleet(context, ['--history', '5m', '--hop', '10s', '--lease', '1s']);
+  const rows = walk(31_000);
+  const first = await fleet.start();
+  for (let at = 0; at < 30_000; at += 10_000) await fleet.send('imu.a', csvPart(rows, at, at + 10_000));
+  await fleet.outputWith(forecastAt(299.99));
+  await first.stop();
+  await fleet.start(['--models', 'chmm,ensemble,cluster']);
+  await fleet.send('imu.a', csvPart(rows, 30_000, 31_000));
+  const messages = await fleet.outputWith(({ model }) => model === 'cluster');
+  expect(messages.find(({ model }) => model === 'cluster').t).toBe(309.99);
+});
+
 test('input that expired unread is reported', async (context) => {
   const fleet = await smallFleet(context, ['--keep-input', '1s']);
   const first = await fleet.start();

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { MODELS } from '../../../src/models/table.js';
 import { Random } from '../../../src/random.js';
 import { resolveForecastOptions } from '../../../src/stream/forecast-options.js';
+import { finish } from '../../../src/models/refit.js';
 import { ModelPool } from '../../../src/stream/model-pool.js';
 import { walk } from '../../support/signals.js';
 
@@ -57,7 +58,7 @@ class Subject {
 
   restored() {
     const copy = this.again();
-    copy.pool.restore(this.save());
+    finish(copy.pool.restore(this.save()));
     return copy;
   }
 }
