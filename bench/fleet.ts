@@ -68,10 +68,15 @@ async function takeovers(fleet: FleetRig, first: Program): Promise<Record<string
     await sleep(10_000 + 2300 * rows.length);
     const [begun, sent] = [performance.now(), fleet.sent];
     await victim.stop('SIGKILL');
+    const elapsed = (): number => (performance.now() - begun) / 1000;
     await until(() => Math.min(...fleet.answered) > sent + 30);
+    const resumed = elapsed();
     await fleet.caughtUp(30);
-    const seconds = (performance.now() - begun) / 1000;
-    rows.push({ Kill: rows.length + 1, Seconds: seconds, 'Against the lease': seconds / LEASE_SECONDS });
+    rows.push({
+      'All have new forecasts, s': resumed,
+      'All are under 0.3 s old, s': elapsed(),
+      'Against the lease': elapsed() / LEASE_SECONDS,
+    });
   }
   return rows;
 }
@@ -88,7 +93,7 @@ export async function benchFleet(): Promise<void> {
       await fleet.whileSending(async () => {
         costs.push(await costsOf(fleet, workers, profile));
         if (profile !== DEFAULTS) return;
-        const title = `From killing one of two workers until all ${profile.devices} devices have forecasts under 0.3 s old`;
+        const title = `Time from killing one of two workers, with ${profile.devices} devices`;
         printTable(title, await takeovers(fleet, workers[0]));
       });
     });

@@ -1,11 +1,12 @@
 import { createHash } from 'node:crypto';
+import { packSearch, type SearchArrays } from '../../src/dtw/search-state.js';
 
 /**
  * A state file is the mark, the version, a SHA-256 of the rest, the length of a JSON text, that text, and the bytes
  * of the typed arrays that it refers to. Numbers are little-endian.
  */
 const MARK = Buffer.from('KINECAST');
-export const STATE_VERSION = 1;
+export const STATE_VERSION = 2;
 const [VERSION_AT, DIGEST_AT, LENGTH_AT, TEXT_AT] = [8, 12, 44, 48];
 
 const ARRAYS = { Float32Array, Float64Array, Int32Array, Uint8Array };
@@ -24,6 +25,12 @@ export class UnreadableState extends Error {
 
 function digestOf(parts: Uint8Array[]): Buffer {
   return parts.reduce((hash, part) => hash.update(part), createHash('sha256')).digest();
+}
+
+/** Version 1 held each search's arrays whole. */
+function fromVersion1(key: string, value: unknown): unknown {
+  const isSearch = key === 'search' && (value as Partial<SearchArrays> | null)?.bar instanceof Float32Array;
+  return isSearch ? packSearch(value as SearchArrays & { runStart: number }) : value;
 }
 
 export function encodeState(state: unknown): Buffer {
@@ -56,8 +63,8 @@ export function decodeState(file: Buffer): unknown {
   if (version < 1 || !isIntact) throw new UnreadableState('damaged');
   const arraysAt = TEXT_AT + file.readUInt32LE(LENGTH_AT);
   try {
-    return JSON.parse(file.toString('utf8', TEXT_AT, arraysAt), (_key, value: Stand | null) => {
-      if (typeof value?.$ !== 'string') return value;
+    return JSON.parse(file.toString('utf8', TEXT_AT, arraysAt), (key, value: Stand | null) => {
+      if (typeof value?.$ !== 'string') return version === 1 ? fromVersion1(key, value) : value;
       if (value.$ === 'number') return Number(value.text);
       // Copying aligns the bytes, which the file does not.
       return new ARRAYS[value.$](

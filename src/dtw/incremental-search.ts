@@ -3,21 +3,13 @@ import type { Workspace, WorkspaceFactory } from '../kernel/workspace.js';
 import type { History } from '../signal/history.js';
 import { type Match, readMatches } from './match.js';
 import type { MatchRules } from './match-rules.js';
+import { packSearch, type SearchState, unpackSearch, WALL } from './search-state.js';
 
 export interface SearchSettings extends MatchRules {
   /** The weight of a sample in a match falls to 1/e after this many more. */
   memory: number;
 }
 
-export interface SearchState {
-  points: Float32Array;
-  cost: Float32Array;
-  bar: Float32Array;
-  runStart: number;
-}
-
-/** A point that nothing matches: its squared distance is beyond UNREACHABLE, and sums of it stay finite. */
-const WALL = 1e14;
 const LEAST_COST = 1e-12;
 const FLOOR_EVERY = 128;
 /** Samples wait until a search needs them, up to so many, and then share one pass over the history. */
@@ -124,14 +116,13 @@ export class IncrementalSearch {
   save(): SearchState {
     const { points, cost, bar, runStart } = this;
     this.catchUp();
-    return { points: points.slice(), cost: cost.slice(), bar: bar.slice(), runStart };
+    return packSearch({ points, cost, bar, runStart });
   }
 
   /** The history must have been restored first. */
   restore(saved: SearchState): void {
-    this.points.set(saved.points);
-    this.cost.set(saved.cost);
-    this.bar.set(saved.bar);
+    const { points, cost, bar } = this;
+    unpackSearch(saved, this.history.axes, { points, cost, bar });
     this.runStart = saved.runStart;
     this.offset = this.history.offset;
   }
@@ -181,7 +172,7 @@ export class IncrementalSearch {
   }
 
   private isFirstOfRun(cell: number): boolean {
-    return cell === 0 || this.points[cell - 1] === Math.fround(WALL);
+    return cell === 0 || this.points[cell - 1] === WALL;
   }
 
   /** A cell that joins the column is reached from below. The first of a run has a wall there, and starts afresh. */

@@ -146,14 +146,19 @@ test('a save that fails is reported once, and is made when the disk mends', asyn
   expect([code, stderr.match(/cannot-save/g).length]).toEqual([0, 1]);
 });
 
-// The fixture holds the first 20 s of the simulated walker. It is never written again.
-test('a state of format 1 opens whole', async () => {
+// The fixtures hold the first 20 s of the simulated walker. They are never written again.
+test.each([1, 2])('a state of format %d opens whole', async (version) => {
   const folder = scratch();
-  cpSync('test/fixtures/state-v1', folder, { recursive: true });
+  cpSync(`test/fixtures/state-v${version}`, folder, { recursive: true });
   const run = await runPart(2000, 2200, ['--state', folder, '--history', '20s']);
   expect(run.stderr).toBe('');
   expect([run.forecasts[0].t, firstModels(run.forecasts)]).toEqual([20.09, DEFAULT_MODELS]);
   const { samples, models } = run.messages.at(-1);
   expect(samples).toBe(2200);
   expect(models.ensemble.scored).toBeGreaterThan(100);
+  const unbroken = await runPart(0, 2200, ['--history', '20s']);
+  for (const model of ['knn-dtw', 'ensemble']) {
+    const first = ({ forecasts }) => forecasts.find((each) => each.model === model && each.t === 20.09).z;
+    expect(first(run)).toEqual(first(unbroken).map((value) => expect.closeTo(value, 3)));
+  }
 });

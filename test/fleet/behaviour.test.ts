@@ -129,9 +129,9 @@ test('bad payloads and surplus devices hurt only themselves', async (context) =>
 });
 
 // The fixture holds the first 10 s of the simulated walker. It is never written again.
-const FIXTURE = 'test/fixtures/snapshot-v1';
+const FIXTURE = 'test/fixtures/snapshot-v2';
 
-test('a snapshot of format 1 opens whole, also beside a new log', async (context) => {
+test('a snapshot of format 2 opens whole, also beside a new log', async (context) => {
   const fleet = await smallFleet(context);
   await (await fleet.snapshots()).putBlob({ name: 'partition-0' }, readFileSync(FIXTURE));
   await fleet.start(['--idle', '1000h']);
@@ -153,7 +153,7 @@ test('a damaged snapshot is set aside, and one from a newer release stops the wo
   await fleet.outputWith(forecastAt(2.99));
   const [, aside] = /kept as (\S+),/.exec((await first.stop()).stderr);
   expect((await snapshots.info(aside)).size).toBe(bytes.length - 9);
-  bytes.writeUInt32LE(2, 8);
+  bytes.writeUInt32LE(99, 8);
   await snapshots.putBlob({ name: 'partition-0' }, bytes);
   const { code, stderr } = await (await fleet.start()).done;
   expect([code, stderr]).toEqual([1, expect.stringContaining('upgrade this worker')]);

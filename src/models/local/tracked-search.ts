@@ -1,4 +1,5 @@
-import { IncrementalSearch, type SearchState } from '../../dtw/incremental-search.js';
+import { IncrementalSearch } from '../../dtw/incremental-search.js';
+import type { SearchState } from '../../dtw/search-state.js';
 import { toSamples } from '../../duration.js';
 import { bestWorkspace } from '../../kernel/workspace.js';
 import { duration, type ParameterTable } from '../../parameters.js';
