@@ -65,7 +65,7 @@ async function costsOf(
 async function takeovers(fleet: FleetRig, first: Program): Promise<Record<string, number>[]> {
   const rows: Record<string, number>[] = [];
   for (let victim = first; rows.length < KILLS; [victim] = await fleet.addWorkers(1, DEFAULTS.flags)) {
-    await sleep(10_000 + 2300 * rows.length);
+    await sleep(10_000 + 1100 * rows.length);
     const [begun, sent] = [performance.now(), fleet.sent];
     await victim.stop('SIGKILL');
     const elapsed = (): number => (performance.now() - begun) / 1000;

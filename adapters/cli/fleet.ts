@@ -11,6 +11,7 @@ import { openOutputs } from './run.js';
 import { advertise, openServer } from './serving.js';
 import type { Session } from './session.js';
 import { natsOptions } from './settings.js';
+import { isFleet } from './sinks.js';
 
 export interface WatchFlags {
   stream?: string;
@@ -45,6 +46,8 @@ export async function workerCommand(session: Session): Promise<void> {
 
 export async function watchCommand(session: Session, { stream }: WatchFlags): Promise<void> {
   const { settings, log, ready } = session;
+  if (settings.to.some(isFleet))
+    throw badSetting('watch reads a fleet and cannot feed one; give --to another sink.');
   const { fromFleet } = await import('../nats/index.js');
   const messages = fromFleet(serverOf(session), { ...natsOptions(session), stream, ready });
   const listen = listenAddress(settings);

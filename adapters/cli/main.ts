@@ -3,6 +3,8 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import type { SettingGroup, SettingKey } from '../../config/schema.js';
 import { BAD_SETTING, KinecastError } from '../../src/errors.js';
+import { NORMALIZE_KEYS } from '../../src/signal/normalize-options.js';
+import { LIMIT_KEYS } from '../../src/stream/limits.js';
 import { convertCommand } from './convert.js';
 import { demoCommand } from './demo.js';
 import { evaluateCommand } from './evaluate.js';
@@ -36,7 +38,26 @@ const RUN_GROUPS: SettingGroup[] = [
   'Connections',
 ];
 
-const NATS_KEYS: SettingKey[] = ['natsUsername', 'natsPassword', 'tlsCa', 'tlsCert', 'tlsKey'];
+const NATS_FLAGS: SettingKey[] = ['natsUsername', 'natsPassword', 'tlsCa', 'tlsCert', 'tlsKey'];
+const WORKER_FLAGS: (SettingGroup | SettingKey)[] = [
+  'Fleet',
+  'Forecasting',
+  'emit',
+  'logFormat',
+  'format',
+  'columns',
+  ...NORMALIZE_KEYS,
+  ...LIMIT_KEYS.filter((key) => key !== 'maxConnections'),
+  ...NATS_FLAGS,
+];
+const WATCH_FLAGS: (SettingGroup | SettingKey)[] = [
+  'Serving',
+  'listen',
+  'token',
+  'noToken',
+  'allowOrigin',
+  ...NATS_FLAGS,
+];
 
 function inSession<Flags>(
   work: (session: Session, flags: Flags) => Promise<void>,
@@ -91,26 +112,15 @@ function createProgram(): Command {
     .argument('[file...]')
     .option('--out <file>', 'the configuration file to write', 'kinecast.tuned.yaml')
     .action(inSession(tuneCommand));
-  addSettingFlags(program.command('worker'), [
-    'Fleet',
-    'Forecasting',
-    'Input',
-    'Limits',
-    'emit',
-    'logFormat',
-    ...NATS_KEYS,
-  ])
+  addSettingFlags(program.command('worker'), WORKER_FLAGS)
     .description('forecast as one member of a fleet on NATS JetStream')
     .argument('[nats://host:port]')
+    .addHelpText(
+      'after',
+      '\nStart one for each core. Unless --emit is given, it sends samples too, for the dashboard.',
+    )
     .action(inSession(workerCommand));
-  addSettingFlags(program.command('watch'), [
-    'Serving',
-    'listen',
-    'token',
-    'noToken',
-    'allowOrigin',
-    ...NATS_KEYS,
-  ])
+  addSettingFlags(program.command('watch'), WATCH_FLAGS)
     .description("print a fleet's messages without repeats, or show them on the dashboard")
     .argument('[nats://host:port]')
     .option('--stream <name>', 'only this stream')

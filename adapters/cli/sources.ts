@@ -71,6 +71,10 @@ async function prepareSource(spec: string, all: readonly string[], session: Sess
       const { fromPhyphox } = await import('../phyphox/index.js');
       return { batches: fromPhyphox(spec, { ...decoding, onNotice: log.notice }), isEndless: true };
     }
+    case 'nats':
+      throw badSetting(
+        'A fleet is no source: join it with "kinecast worker", or read it with "kinecast watch".',
+      );
     case 'sim':
       return simulated(spec, pace, all);
     default:

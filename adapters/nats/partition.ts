@@ -1,29 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type JsMsg, jetstream } from '@nats-io/jetstream';
-import { KinecastError, type Notice } from '../../src/errors.js';
 import { causeOf } from '../causes.js';
-import { decodeState, encodeState, UnreadableState } from '../state/codec.js';
+import { encodeState } from '../state/codec.js';
 import type { Lease } from './leases.js';
 import { logStream, logSubject } from './names.js';
-import { PartitionStreams, type PartitionStreamsState, type StreamSettings } from './partition-streams.js';
-import type { FleetMark, Publisher } from './publisher.js';
-import type { Fleet } from './setup.js';
-import type { Snapshots } from './snapshots.js';
-import { type Breather, Queue } from './turns.js';
-
-/** What the partitions of one worker share. */
-export interface Workplace {
-  fleet: Fleet;
-  settings: StreamSettings;
-  /** In seconds. */
-  snapshotEvery: number;
-  snapshots: Snapshots;
-  /** One snapshot at a time, since each is a copy of a partition's memory. */
-  snapshotQueue: Queue;
-  publisher: Publisher;
-  breather: Breather;
-  onNotice(notice: Notice): void;
-}
+import { PartitionStreams, type PartitionStreamsState } from './partition-streams.js';
+import type { FleetMark } from './publisher.js';
+import { recover } from './recovery.js';
+import { Queue } from './turns.js';
+import type { Workplace } from './workplace.js';
 
 interface Snapshot extends PartitionStreamsState {
   epoch: number;
@@ -31,6 +16,7 @@ interface Snapshot extends PartitionStreamsState {
 }
 
 const TICK_MS = 1000;
+const BOOKMARK_MS = 1000;
 const ENTRIES_PER_PULL = 100;
 /** Seconds. An entry that is older than this, with more behind it, shows a worker that cannot keep up. */
 const FAR_BEHIND = 60;
@@ -45,6 +31,7 @@ export class Partition {
   private readonly stopping = new AbortController();
   private streams: PartitionStreams;
   private savedSequence = 0;
+  private bookmark = 0;
   private isRestored = false;
   private lastReadAt = performance.now();
 
@@ -61,7 +48,10 @@ export class Partition {
     await Promise.all([
       this.readLog(),
       this.repeat(TICK_MS, () => this.tick()),
-      this.repeat(1000 * this.place.snapshotEvery, () => this.place.snapshotQueue.run(() => this.snapshot())),
+      this.repeat(BOOKMARK_MS, () => this.moveBookmark()),
+      this.repeat(1000 * this.place.settings.snapshotEvery, () =>
+        this.place.snapshotQueue.run(() => this.snapshot()),
+      ),
     ]);
   }
 
@@ -79,54 +69,37 @@ export class Partition {
 
   private freshStreams(): PartitionStreams {
     const { mark, place } = this;
-    return new PartitionStreams(place.settings, {
-      notice: (notice) => place.onNotice(notice),
-      message: (message) => {
-        if (this.lease.isValid) place.publisher.send(message, mark);
-        mark.index++;
-        if (message.type !== 'event' || message.kind !== 'warning') return;
-        place.onNotice({ code: message.code, message: `${message.stream}: ${message.message}` });
+    const forecasting = {
+      ...place.settings.forecasting,
+      isWanted: (): boolean => mark.sequence > this.bookmark,
+    };
+    return new PartitionStreams(
+      { ...place.settings, forecasting },
+      {
+        notice: (notice) => place.onNotice(notice),
+        message: (message) => {
+          if (this.lease.isValid) place.publisher.send(message, mark);
+          mark.index++;
+          if (message.type !== 'event' || message.kind !== 'warning') return;
+          place.onNotice({ code: message.code, message: `${message.stream}: ${message.message}` });
+        },
       },
-    });
+    );
   }
 
   private async restore(): Promise<void> {
-    const { mark, place } = this;
+    const { lease, mark, place } = this;
     const { created } = await place.fleet.manager.streams.info(logStream(mark.partition));
-    const bytes = await this.fetchSnapshot();
     mark.epoch = Date.parse(created);
-    try {
-      const snapshot = bytes && (decodeState(bytes) as Snapshot);
-      if (snapshot) await this.finish(this.streams.restore(snapshot));
-      mark.sequence = snapshot?.epoch === mark.epoch ? snapshot.sequence : 0;
-    } catch (error) {
-      if (!this.lease.isValid) throw error;
-      const problem = `The snapshot of partition ${mark.partition} cannot be used, as ${causeOf(error)}`;
-      if (error instanceof UnreadableState && error.kind === 'newer') {
-        throw new KinecastError('state-too-new', `${problem}; upgrade this worker.`);
-      }
-      const name = await place.snapshots.setAside(mark.partition, bytes as Buffer);
-      place.onNotice({
-        code: 'state-set-aside',
-        message: `${problem}. It is kept as ${name}, and the log is read anew.`,
-      });
-      this.streams = this.freshStreams();
-    }
+    const [snapshot, bookmark] = await Promise.all([
+      recover(lease, place, (saved: Snapshot) => this.finish(this.streams.restore(saved))),
+      place.bookmarks.read(mark.partition, mark.epoch),
+    ]);
+    if (!snapshot) this.streams = this.freshStreams();
+    mark.sequence = snapshot?.epoch === mark.epoch ? snapshot.sequence : 0;
     this.savedSequence = mark.sequence;
+    this.bookmark = bookmark;
     this.isRestored = true;
-  }
-
-  /** One that can never be read must not fail each owner in turn. */
-  private async fetchSnapshot(): Promise<Buffer | undefined> {
-    const { lease, place } = this;
-    try {
-      return await place.snapshots.read(lease.partition).catch(() => place.snapshots.read(lease.partition));
-    } catch (error) {
-      if (!lease.isValid || place.fleet.connection.isClosed()) throw error;
-      const message = `The snapshot of partition ${lease.partition} cannot be read (${causeOf(error)}), so the log is read anew.`;
-      place.onNotice({ code: 'snapshot-lost', message });
-      return undefined;
-    }
   }
 
   private async readLog(): Promise<void> {
@@ -172,6 +145,16 @@ export class Partition {
     if (quietMs < TICK_MS || !this.streams.hasNewsAt(this.streams.time + quietMs / 1000)) return;
     this.lastReadAt = performance.now();
     await jetstream(this.place.fleet.connection).publish(logSubject(this.mark.partition, 'tick'));
+  }
+
+  private async moveBookmark(): Promise<void> {
+    const { mark, place } = this;
+    const sequence = await this.turns.run(() => mark.sequence);
+    if (sequence <= this.bookmark) return;
+    await place.publisher.confirm();
+    if (!this.lease.isValid) return;
+    await place.bookmarks.write(mark.partition, mark.epoch, sequence);
+    this.bookmark = sequence;
   }
 
   private async snapshot(): Promise<void> {

@@ -1,21 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { NatsConnection } from '@nats-io/transport-node';
 import { lastValueFrom, Subject, takeUntil } from 'rxjs';
-import { KinecastError, type Notice } from '../../src/errors.js';
+import { KinecastError } from '../../src/errors.js';
 import { type NatsOptions, overConnections, parseNatsAddress } from './connection.js';
 import { Leases } from './leases.js';
-import { Partition, type Workplace } from './partition.js';
-import type { StreamSettings } from './partition-streams.js';
-import { Publisher } from './publisher.js';
-import { ensureStreams, findFleet, type Retention } from './setup.js';
-import { Snapshots } from './snapshots.js';
-import { Breather, Queue } from './turns.js';
+import { Partition } from './partition.js';
+import { openWorkplace, type Workplace, type WorkplaceOptions } from './workplace.js';
 
-export interface WorkerOptions extends NatsOptions, Retention, StreamSettings {
+export interface WorkerOptions extends NatsOptions, WorkplaceOptions {
   /** In seconds. */
   lease: number;
-  snapshotEvery: number;
   /** Aborting it makes the worker hand its partitions over and leave. */
   leaving: AbortSignal;
   /** Hears how many partitions the worker has, whenever that has settled on a new number. */
@@ -23,8 +17,6 @@ export interface WorkerOptions extends NatsOptions, Retention, StreamSettings {
 }
 
 const ROUNDS_PER_LEASE = 6;
-/** A kind of notice that many partitions or messages could give is given no more often than this. */
-const QUIET_MS = 600_000;
 
 /** A worker's time on one connection. Each round it renews its leases, and moves towards its fair share. */
 class Membership {
@@ -114,33 +106,6 @@ class Membership {
   }
 }
 
-function notTooOften({ onNotice }: NatsOptions): (notice: Notice) => void {
-  const lastGiven = new Map<string, number>();
-  return (notice) => {
-    if (performance.now() - (lastGiven.get(notice.code) ?? Number.NEGATIVE_INFINITY) < QUIET_MS) return;
-    lastGiven.set(notice.code, performance.now());
-    onNotice?.(notice);
-  };
-}
-
-async function join(connection: NatsConnection, name: string, options: WorkerOptions): Promise<Membership> {
-  const fleet = await findFleet(connection);
-  const isKept = await ensureStreams(fleet, options);
-  const snapshots = await Snapshots.open(fleet);
-  await snapshots.sweep();
-  const place: Workplace = {
-    fleet,
-    settings: options,
-    snapshotEvery: options.snapshotEvery,
-    snapshots,
-    snapshotQueue: new Queue(),
-    publisher: new Publisher(connection, isKept, options),
-    breather: new Breather(),
-    onNotice: notTooOften(options),
-  };
-  return new Membership(place, await Leases.open(fleet, name, options.lease), options);
-}
-
 /** Works as one member of a fleet until it has left. After any outage it joins anew, and goes on from the snapshots. */
 export async function runWorker(address: string, options: WorkerOptions): Promise<void> {
   const name = randomBytes(6).toString('hex');
@@ -152,7 +117,8 @@ export async function runWorker(address: string, options: WorkerOptions): Promis
   };
   options.leaving.addEventListener('abort', quitIfAlone);
   const work = overConnections(parseNatsAddress(address), options, async (connection, { onOpen, signal }) => {
-    const membership = await join(connection, name, options);
+    const place = await openWorkplace(connection, options);
+    const membership = new Membership(place, await Leases.open(place.fleet, name, options.lease), options);
     signal.throwIfAborted();
     signal.addEventListener('abort', () => {
       isMember = false;

@@ -47,7 +47,7 @@ const shareOut = (workers) =>
 
 test('20 devices get the forecasts of a single process through a kill, a pause, a join and a server restart', async (context) => {
   const server = await natsServer(context);
-  const start = () => worker(server.url, [...MODEL_FLAGS, '--snapshot-every', '4s']);
+  const start = () => worker(server.url, MODEL_FLAGS);
   const [killed, paused, steady] = [start(), start(), start()];
   await shareOut([killed, paused, steady]);
   const watch = kinecast(['watch', server.url, '--emit', 'forecast']);

@@ -28,7 +28,7 @@ export interface Learned {
   residual: number;
 }
 
-const BEAM = 6;
+const BEAM = 4;
 /** Refinement may stretch ε this far, so that it can move a breakpoint between two lines that only just fit. */
 const SLACK = 1.5;
 /** Offsets the log probability that each further line costs, which would favour few long lines. */

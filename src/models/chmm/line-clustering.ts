@@ -21,6 +21,8 @@ interface Group {
   /** Its most similar other group, and their joint E. */
   partner: Group | undefined;
   dissimilarity: number;
+  /** Of what follows the pair's lines. NaN until it is needed, and once it is out of date. */
+  entropy: number;
 }
 
 /** H = -Σ p log p of the groups that follow some lines. */
@@ -72,15 +74,16 @@ export function* clusterLines(
       sums: line.slice(),
       squares: line.map((v) => v * v),
       partner: undefined,
-      dissimilarity: 0,
+      dissimilarity: Number.POSITIVE_INFINITY,
+      entropy: Number.NaN,
     }),
   );
-  let groups = [...groupOf];
-  const entropies = new Map<Group, number>();
+  const groups = [...groupOf];
   const findPartner = (group: Group, onEach?: (other: Group, dissimilarity: number) => void): number => {
-    entropies.delete(group);
+    group.entropy = Number.NaN;
     group.dissimilarity = Number.POSITIVE_INFINITY;
-    for (const other of groups) {
+    for (let i = 0; i < groups.length; i++) {
+      const other = groups[i];
       if (other === group) continue;
       const limit =
         onEach && other.dissimilarity > group.dissimilarity ? other.dissimilarity : group.dissimilarity;
@@ -94,20 +97,16 @@ export function* clusterLines(
   };
   const entropyOf = (group: Group): number => {
     if (!settings.entropy) return 0;
-    const entropy =
-      entropies.get(group) ??
-      successorEntropy(group.lines.concat(group.partner?.lines ?? []), groupOf, follows);
-    entropies.set(group, entropy);
-    return entropy;
+    if (Number.isNaN(group.entropy)) {
+      group.entropy = successorEntropy(group.lines.concat(group.partner?.lines ?? []), groupOf, follows);
+    }
+    return group.entropy;
   };
   for (const group of groups) yield findPartner(group);
 
   let threshold = settings.similarity * FIRST_SHARE;
   while (groups.length > 1) {
-    const kept = leastBy(
-      groups.filter(({ dissimilarity }) => dissimilarity < threshold),
-      entropyOf,
-    );
+    const kept = nextToMerge(groups, threshold, entropyOf);
     yield 20 * groups.length;
     if (!kept?.partner) {
       if (threshold >= settings.similarity && groups.length <= settings.mostStates) break;
@@ -119,19 +118,20 @@ export function* clusterLines(
     }
     const gone = kept.partner;
     absorb(kept, gone, groupOf);
-    groups = groups.filter((group) => group !== gone);
+    groups.splice(groups.indexOf(gone), 1);
     // What follows these lines has changed, and so has the entropy of any pair that they are in.
     const predecessors = new Set(gone.lines.filter((line) => follows[line]).map((line) => groupOf[line - 1]));
-    for (const group of entropies.keys()) {
+    for (const group of groups) {
+      if (Number.isNaN(group.entropy)) continue;
       if (predecessors.has(group) || (group.partner && predecessors.has(group.partner)))
-        entropies.delete(group);
+        group.entropy = Number.NaN;
     }
     const orphans: Group[] = [];
     yield findPartner(kept, (other, dissimilarity) => {
       if (dissimilarity < other.dissimilarity) {
         other.partner = kept;
         other.dissimilarity = dissimilarity;
-        entropies.delete(other);
+        other.entropy = Number.NaN;
       } else if (other.partner === kept || other.partner === gone) {
         orphans.push(other);
       }
@@ -142,11 +142,16 @@ export function* clusterLines(
   return groupOf.map((group) => groups.indexOf(group));
 }
 
-/** The group of least entropy, and among those the most similar to its partner. */
-function leastBy(groups: Group[], entropyOf: (group: Group) => number): Group | undefined {
+/** Of the groups that are similar enough to their partners, the one of least entropy, and among those the most similar. */
+function nextToMerge(
+  groups: Group[],
+  threshold: number,
+  entropyOf: (group: Group) => number,
+): Group | undefined {
   let best: Group | undefined;
   let least = Number.POSITIVE_INFINITY;
   for (const group of groups) {
+    if (group.dissimilarity >= threshold) continue;
     const entropy = entropyOf(group);
     if (entropy > least || (entropy === least && best && group.dissimilarity >= best.dissimilarity)) continue;
     best = group;

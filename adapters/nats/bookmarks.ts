@@ -1,0 +1,28 @@
+import { type KV, Kvm } from '@nats-io/kv';
+import { BOOKMARK_BUCKET } from './names.js';
+import type { Fleet } from './setup.js';
+
+/**
+ * For each partition, an entry of its log up to which all output has been sent. A new owner catches up to there in
+ * silence, which is faster. One that is out of date only means more repeats, so it needs no fence.
+ */
+export class Bookmarks {
+  private readonly keys: KV;
+
+  private constructor(keys: KV) {
+    this.keys = keys;
+  }
+
+  static async open({ connection }: Fleet): Promise<Bookmarks> {
+    return new Bookmarks(await new Kvm(connection).create(BOOKMARK_BUCKET, { history: 1 }));
+  }
+
+  async read(partition: number, epoch: number): Promise<number> {
+    const entry = await this.keys.get(`${partition}.${epoch}`);
+    return Number(entry?.string()) || 0;
+  }
+
+  async write(partition: number, epoch: number, sequence: number): Promise<void> {
+    await this.keys.put(`${partition}.${epoch}`, `${sequence}`);
+  }
+}
