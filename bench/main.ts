@@ -18,6 +18,8 @@ import { benchThreads } from './threads.js';
 const { values, positionals } = parseArgs({ options: { data: { type: 'string' } }, allowPositionals: true });
 
 const PARTS: Record<string, () => void | Promise<void>> = {
+  // A child's peak memory counts from its parent's, so this goes first.
+  convert: benchConvert,
   kernel: benchKernel,
   cost: benchCost,
   rivals: () => benchRivals(values.data ? readRecordings(values.data) : simulatedRecordings()),
@@ -30,7 +32,6 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   latency: benchLatency,
   threads: benchThreads,
   fleet: benchFleet,
-  convert: benchConvert,
   refusals: benchRefusals,
 };
 

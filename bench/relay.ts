@@ -13,4 +13,4 @@ source.on('message', (_topic, payload) => {
   if (Math.round(100 * t) % 10 === 9) sink.publish('kinecast/a/forecast/relay', JSON.stringify({ t }));
 });
 await source.subscribeAsync('a', { qos: 1 });
-console.error('Connected, Connected');
+console.error('Connected for samples.\nConnected for answers.');

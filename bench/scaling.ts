@@ -5,7 +5,7 @@ import { Normalizer } from '../src/signal/normalizer.js';
 import { resolveForecastOptions } from '../src/stream/forecast-options.js';
 import { StreamForecaster } from '../src/stream/stream-forecaster.js';
 import { simulatedRows } from './data.js';
-import { FULL_HISTORY, STRETCH, TRIES, timeLayers, wholePipeline } from './layers.js';
+import { FULL_HISTORY, type Layer, STRETCH, TRIES, timeLayers, wholePipeline } from './layers.js';
 import { cpuMicros, printTable, simulatedValues } from './measure.js';
 
 const FEW_STREAMS = 4;
@@ -33,20 +33,26 @@ function timeStreams(models: string[], counts: number[]): number[] {
   });
 }
 
-function timeHistory(models: string[], samples: number, emit?: ['status']): number {
-  const layer = wholePipeline({ models, history: samples / 100, emit });
-  return timeLayers([layer], simulatedRows(samples + TRIES * STRETCH))[0];
+/** The usual history with output, without, and a history ten times as long. The short ones skip rows that they would forget. */
+function timeVariants(models: string[]): number[] {
+  const usual = [wholePipeline({ models }), wholePipeline({ models, emit: ['status'] })].map(
+    (layer): Layer =>
+      (rows, from, to) =>
+        layer(rows, Math.max(from, 9 * FULL_HISTORY), to),
+  );
+  const long = wholePipeline({ models, history: (10 * FULL_HISTORY) / 100 });
+  return timeLayers([...usual, long], simulatedRows(10 * FULL_HISTORY + TRIES * STRETCH));
 }
 
 export function benchScaling(): void {
   const rows = [['knn-dtw'], [...DEFAULT_MODELS]].map((models) => {
-    const usual = timeHistory(models, FULL_HISTORY);
+    const [usual, silent, long] = timeVariants(models);
     const [few, many] = timeStreams(models, [FEW_STREAMS, 10 * FEW_STREAMS]);
     return {
       Models: models.join(', '),
       'µs a sample, output on': usual,
-      'Against output off': usual / timeHistory(models, FULL_HISTORY, ['status']),
-      'At 10 times the history': timeHistory(models, 10 * FULL_HISTORY) / usual,
+      'Against output off': usual / silent,
+      'At 10 times the history': long / usual,
       [`At ${10 * FEW_STREAMS} streams against ${FEW_STREAMS}`]: (10 * many) / few,
     };
   });

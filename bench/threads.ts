@@ -9,8 +9,8 @@ import { COMMAND, Rig } from './processes.js';
 
 const FILES = 4;
 /** Samples in each file. The difference between the two leaves out starting up and compiling. */
-const [SHORT, LONG] = [8000, 48_000];
-const TRIES = 2;
+const [SHORT, LONG] = [6000, 36_000];
+const TRIES = 3;
 
 /** The commands that run side by side for some files. */
 type Plan = (files: string[]) => string[][];

@@ -5,7 +5,7 @@ import type { Sample } from './uplink.js';
 export class NoMotion extends Error {}
 
 const NO_SENSOR_MS = 2500;
-export const NO_SENSOR =
+const NO_SENSOR =
   'No motion sensor answers. Open this page on a phone, and allow motion sensors in its site settings.';
 
 /** iOS reports all three axes with the opposite sign. An iPad calls itself a Macintosh. */

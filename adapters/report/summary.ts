@@ -29,7 +29,7 @@ export function summarise(streams: Evaluation[]): ModelSummary[] {
   return summaries.sort((a, b) => (a.relativeError ?? a.mae) - (b.relativeError ?? b.mae));
 }
 
-export function showRatio(ratio: number | null | undefined): string {
+function showRatio(ratio: number | null | undefined): string {
   return ratio?.toFixed(3) ?? '-';
 }
 

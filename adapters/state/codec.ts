@@ -6,7 +6,7 @@ import { packSearch, type SearchArrays } from '../../src/dtw/search-state.js';
  * of the typed arrays that it refers to. Numbers are little-endian.
  */
 const MARK = Buffer.from('KINECAST');
-export const STATE_VERSION = 2;
+const STATE_VERSION = 2;
 const [VERSION_AT, DIGEST_AT, LENGTH_AT, TEXT_AT] = [8, 12, 44, 48];
 
 const ARRAYS = { Float32Array, Float64Array, Int32Array, Uint8Array };

@@ -42,7 +42,7 @@ export interface Batch {
   onRefused?: (why: Notice) => void;
 }
 
-export const DEFAULT_STREAM = 'default';
+const DEFAULT_STREAM = 'default';
 
 export function streamOf(item: { stream?: string }): string {
   return item.stream ?? DEFAULT_STREAM;

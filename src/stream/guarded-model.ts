@@ -4,7 +4,7 @@ import { clamp, lanesOf } from '../numeric.js';
 import type { History } from '../signal/history.js';
 import type { ChosenModel } from './forecast-options.js';
 
-export function createForecast(channels: number, horizon: number): Forecast {
+function createForecast(channels: number, horizon: number): Forecast {
   return {
     axes: lanesOf(channels, horizon),
     magnitude: new Float32Array(horizon),

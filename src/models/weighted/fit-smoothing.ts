@@ -4,7 +4,7 @@ import { type Form, type Smoothing, smooth } from './methods.js';
 const COARSE = [0.1, 0.5, 0.9];
 const FINE = [0.01, 0.03, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1];
 
-export const FIRST_GUESS: Pick<Smoothing, 'alpha' | 'beta' | 'gamma'> = { alpha: 0.5, beta: 0.1, gamma: 0.1 };
+const FIRST_GUESS: Pick<Smoothing, 'alpha' | 'beta' | 'gamma'> = { alpha: 0.5, beta: 0.1, gamma: 0.1 };
 
 /** The α, β and γ with the least squared error: a coarse grid, then each in turn on a fine one. */
 export function* fitSmoothing(
