@@ -5,6 +5,7 @@ const STEPS = 10_000;
 /** A number with one or two digits, a sign, a point and four decimals, and its comma. */
 const LONGEST_NUMBER = 9;
 const CURVES = new Set(['x', 'y', 'z', 'magnitude']);
+const BANDS = new Set(['lower', 'upper']);
 
 /** Gives the text that `JSON.stringify` gives, several times faster for numbers of four decimals under 100. */
 class ForecastWriter {
@@ -21,10 +22,10 @@ class ForecastWriter {
     let opening = '{';
     for (const [key, value] of Object.entries(part) as [string, unknown][]) {
       if (value === undefined) continue;
-      this.addText(`${opening}"${key}":`);
+      this.addText(`${opening}${JSON.stringify(key)}:`);
       opening = ',';
-      if (CURVES.has(key)) this.addNumbers(value as number[]);
-      else if (key === 'lower' || key === 'upper') this.addObject(value as object);
+      if (CURVES.has(key) && Array.isArray(value)) this.addNumbers(value as number[]);
+      else if (BANDS.has(key) && value instanceof Object && 'x' in value) this.addObject(value);
       else this.addText(JSON.stringify(value));
     }
     this.addText('}');
@@ -48,7 +49,7 @@ class ForecastWriter {
     const out = this.bytes;
     let at = this.length;
     for (let i = 0; i < values.length; i++) {
-      const size = Math.abs(values[i]);
+      const size = typeof values[i] === 'number' ? Math.abs(values[i]) : Number.NaN;
       const steps = (size * STEPS + 0.5) | 0;
       if (!(size < 100 && steps / STEPS === size)) {
         this.addText(JSON.stringify(values).slice(1));

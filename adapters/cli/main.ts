@@ -123,7 +123,8 @@ function createProgram(): Command {
   addSettingFlags(program.command('watch'), WATCH_FLAGS)
     .description("print a fleet's messages without repeats, or show them on the dashboard")
     .argument('[nats://host:port]')
-    .option('--stream <name>', 'only this stream')
+    .option('--stream <name>', 'only this stream, such as imu/left')
+    .addHelpText('after', '\nIt only reads: /ingest refuses samples, and --to takes no fleet.')
     .action(inSession(watchCommand));
   program.command('ports').description('list serial ports').action(portsCommand);
   return program;

@@ -1,9 +1,10 @@
 import { identity } from 'rxjs';
 import { forecastOptions } from '../../config/options.js';
+import { SCHEMA } from '../../config/schema.js';
 import { forecast } from '../../pipelines/index.js';
 import { badSetting } from '../../src/errors.js';
 import { MESSAGE_TYPES } from '../../src/messages.js';
-import { resolveForecastOptions } from '../../src/stream/forecast-options.js';
+import { FORECAST_KEYS, resolveForecastOptions } from '../../src/stream/forecast-options.js';
 import { recorder } from '../file/index.js';
 import { showAddress } from '../network.js';
 import { openStateStore } from '../state/index.js';
@@ -72,6 +73,13 @@ function openRecorder(session: Session): void {
 
 /** With a fleet as its only sink, it runs no models. */
 function forwardSources(session: Session, sources: Source[]): Promise<void> {
+  const ignored = [...FORECAST_KEYS, 'workers' as const].filter(
+    (key) => key !== 'emit' && session.settings[key] !== SCHEMA[key].value.fallback,
+  );
+  if (ignored.length > 0) {
+    const message = `No models run here, so these are ignored: ${ignored.join(', ')}. The workers' own settings count.`;
+    session.log.notice({ code: 'settings-ignored', message });
+  }
   session.log.line('The fleet makes the forecasts; "kinecast watch" shows them.');
   openRecorder(session);
   return session.flow(sources, identity);

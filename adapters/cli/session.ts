@@ -57,6 +57,7 @@ export class Session {
   onBytes: DecodeOptions['onBytes'];
   private readonly sinks: Sink[] = [];
   private readonly resources: Closable[] = [];
+  private isClosed = false;
   private resolvedAccess: Promise<Access> | undefined;
 
   private constructor(settings: Settings) {
@@ -72,6 +73,7 @@ export class Session {
     } finally {
       for (const resource of session.resources.reverse())
         await resource.close().catch((error: unknown) => session.fail(error));
+      session.isClosed = true;
     }
     return session.failures.length > 0 ? 1 : 0;
   }
@@ -175,6 +177,8 @@ export class Session {
   }
 
   private abandon(): never {
+    // Nothing of ours is left, but a library may still hold a socket to a peer that never spoke.
+    if (this.isClosed) process.exit();
     this.log.error(
       new KinecastError('cannot-flush', 'The output is not being read, so its last messages are lost.'),
     );

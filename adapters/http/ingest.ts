@@ -56,7 +56,8 @@ export class Ingest {
     request.socket.setTimeout(0);
     await this.feeder.feed(batches.map((batch) => ({ ...batch, onRefused: (why) => refusals.push(why) })));
     if (this.isClosed) throw new Refusal(503, 'stopping', 'The server is stopping; send this again later.');
-    if (refusals.length > 0) throw new Refusal(429, refusals[0].code, refusals[0].message);
+    const [refusal] = refusals;
+    if (refusal) throw new Refusal(refusal.code === 'watch-only' ? 403 : 429, refusal.code, refusal.message);
     const readings = batches.reduce((sum, batch) => sum + batch.values.length / 4, 0);
     const bad = batches.reduce((sum, batch) => sum + (batch.bad ?? 0), 0);
     const [reason] = batches.flatMap((batch) => batch.notices ?? []);

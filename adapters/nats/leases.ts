@@ -63,8 +63,8 @@ export class Leases {
     return new Leases(fleet, keys, (await keys.status()).ttl, worker);
   }
 
-  /** Says that this worker is alive, and gives its fair number of partitions. The shares of all add up exactly. */
-  async share(): Promise<number> {
+  /** Says that this worker is alive, and gives the others, and its fair number of partitions. The shares add up exactly. */
+  async share(): Promise<{ share: number; others: string[] }> {
     await this.keys.put(`member.${this.worker}`, '');
     const { state } = await this.manager.streams.info(`KV_${LEASE_BUCKET}`, { subjects_filter: MEMBERS });
     const others = Object.keys(state.subjects ?? {})
@@ -72,7 +72,10 @@ export class Leases {
       .filter((name) => name !== this.worker);
     const rank = others.filter((name) => name < this.worker).length;
     const members = others.length + 1;
-    return Math.floor(this.partitions / members) + (rank < this.partitions % members ? 1 : 0);
+    return {
+      share: Math.floor(this.partitions / members) + (rank < this.partitions % members ? 1 : 0),
+      others,
+    };
   }
 
   /** A deleted key would leave a marker, which still counts as a member. */

@@ -104,12 +104,9 @@ export class Partition {
 
   private async readLog(): Promise<void> {
     const { signal } = this.stopping;
-    const consumer = await jetstream(this.place.fleet.connection).consumers.get(
-      logStream(this.mark.partition),
-      {
-        opt_start_seq: this.mark.sequence + 1,
-      },
-    );
+    const { consumers } = jetstream(this.place.fleet.connection);
+    const { partition, sequence } = this.mark;
+    const consumer = await consumers.get(logStream(partition), { opt_start_seq: sequence + 1 });
     const entries = await consumer.consume({ max_messages: ENTRIES_PER_PULL });
     signal.addEventListener('abort', () => entries.stop());
     if (signal.aborted) entries.stop();
@@ -125,7 +122,7 @@ export class Partition {
     const { mark, place } = this;
     const time = info.timestampNanos / 1e9;
     if (mark.sequence > 0 && info.streamSequence > mark.sequence + 1) {
-      const message = `Input for partition ${mark.partition} expired before a worker read it; raise --keep-input.`;
+      const message = `Input expired before a worker read it; raise the max_age of the stream ${logStream(mark.partition)} and its like.`;
       place.onNotice({ code: 'input-expired', message });
     }
     if (info.pending > 0 && Date.now() / 1000 - time > FAR_BEHIND) {

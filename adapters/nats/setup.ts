@@ -65,7 +65,7 @@ export async function streamInfo({ manager }: Fleet, name: string): Promise<Stre
 /** Fails until a worker has set the fleet up. */
 export async function requireStreams(fleet: Fleet): Promise<void> {
   if (!(await streamInfo(fleet, logStream(fleet.partitions - 1))))
-    throw new Error('no worker has run on it yet');
+    throw new Error('it has no fleet yet; start a "kinecast worker"');
 }
 
 /** Makes what is missing and changes nothing, so an operator's own settings stand. Returns whether output is kept. */

@@ -75,7 +75,7 @@ export function fromFleet(address: string, options: FleetOptions = {}): Observab
         if (options.stream === undefined && seq > place.sequence + 1) {
           report(
             'output-expired',
-            'Messages expired before they were read; read faster, or raise --keep-output.',
+            'Messages expired before they were read; read faster, or raise the limits of the stream kinecast-output.',
           );
         }
         place.sequence = seq;

@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { lastValueFrom, Subject, takeUntil } from 'rxjs';
 import { KinecastError } from '../../src/errors.js';
@@ -18,6 +18,18 @@ export interface WorkerOptions extends NatsOptions, WorkplaceOptions {
 
 const ROUNDS_PER_LEASE = 6;
 
+/** Of the settings that shape the output. It ends a worker's name, where the others can see it. */
+function fingerprintOf({ decoding, normalizing, forecasting }: WorkerOptions): string {
+  const settings = [
+    decoding.format,
+    decoding.columns,
+    normalizing,
+    forecasting,
+    [...forecasting.emit].sort(),
+  ];
+  return createHash('sha256').update(JSON.stringify(settings)).digest('hex').slice(0, 8);
+}
+
 /** A worker's time on one connection. Each round it renews its leases, and moves towards its fair share. */
 class Membership {
   private readonly place: Workplace;
@@ -27,12 +39,14 @@ class Membership {
   /** Those that are being handed over, and whether they are ready to be released. */
   private readonly going = new Map<Partition, boolean>();
   private readonly failures: unknown[] = [];
+  private readonly fingerprint: string;
   private reported: number | undefined;
 
   constructor(place: Workplace, leases: Leases, options: WorkerOptions) {
     this.place = place;
     this.leases = leases;
     this.options = options;
+    this.fingerprint = fingerprintOf(options);
   }
 
   async run(lost: AbortSignal): Promise<void> {
@@ -40,12 +54,24 @@ class Membership {
     lost.addEventListener('abort', () => this.held.forEach((partition) => this.drop(partition)));
     while (!lost.aborted && !(leaving.aborted && this.held.size === 0)) {
       const pause = sleep(this.leases.lifeMs / ROUNDS_PER_LEASE);
-      const [share] = await Promise.all([leaving.aborted ? this.leave() : this.leases.share(), this.renew()]);
+      const [share] = await Promise.all([leaving.aborted ? this.leave() : this.stay(), this.renew()]);
       await this.approach(share, lost);
       await pause;
       if (this.failures.length > 0) throw this.failures[0];
     }
     await this.leave();
+  }
+
+  private async stay(): Promise<number> {
+    const { share, others } = await this.leases.share();
+    if (others.some((name) => !name.endsWith(this.fingerprint))) {
+      this.place.onNotice({
+        code: 'workers-differ',
+        message:
+          "Another worker has other flags for its input, models or output, so a sensor's messages depend on who has it.",
+      });
+    }
+    return share;
   }
 
   private async leave(): Promise<number> {
@@ -108,7 +134,7 @@ class Membership {
 
 /** Works as one member of a fleet until it has left. After any outage it joins anew, and goes on from the snapshots. */
 export async function runWorker(address: string, options: WorkerOptions): Promise<void> {
-  const name = randomBytes(6).toString('hex');
+  const name = `${randomBytes(6).toString('hex')}-${fingerprintOf(options)}`;
   const over = new Subject<void>();
   let isMember = false;
   // Without a connection there is nothing to hand over.

@@ -16,3 +16,13 @@ test('a forecast is written exactly as JSON.stringify writes it', () => {
     { numRuns: 500 },
   );
 });
+
+test('so is one with fields of any other name or shape', () => {
+  const key = fc.oneof(fc.string(), fc.constantFrom('x', 'lower'));
+  fc.assert(
+    fc.property(key, fc.jsonValue(), (name, value) => {
+      const message = { [name]: value, type: 'forecast' };
+      expect(serialize(message)).toBe(JSON.stringify(message));
+    }),
+  );
+});

@@ -208,7 +208,18 @@ test('watch serves the feed of the dashboard, and takes no samples', async (cont
     async () => (await (await fetch(`http://127.0.0.1:${port}/streams`)).json())[0]?.samples === 300,
   );
   const response = await fetch(`http://127.0.0.1:${port}/ingest`, { method: 'POST', body: toCsv(ROWS) });
-  expect([response.ok, (await response.json()).code]).toEqual([false, 'watch-only']);
+  expect([response.status, (await response.json()).code]).toEqual([403, 'watch-only']);
+});
+
+test('workers say when their flags differ, and a gateway when its own count for nothing', async (context) => {
+  const fleet = await smallFleet(context);
+  const [first, same] = [await fleet.start(), await fleet.start(['--lease', '3s'])];
+  expect((await same.stop()).stderr).not.toContain('workers-differ');
+  await fleet.start(['--hop', '1s']);
+  await until(() => first.output.stderr.includes('workers-differ'));
+  const file = scratchFile('a.csv', toCsv(ROWS));
+  const { stderr } = await kinecast(['run', file, '--to', fleet.url, '--horizon', '2s']).done;
+  expect(stderr).toContain('ignored: horizon.');
 });
 
 test('a server without the mappings is refused with the cure', async (context) => {
