@@ -1,7 +1,7 @@
 import { ensemble } from '../src/models/ensemble/index.js';
 import { mean } from '../src/numeric.js';
 import { dataDirArgument, readRecordings } from './data.js';
-import { type Candidate, drive, type Rows, steps } from './drive.js';
+import { type Candidate, drive, relativeError, steps } from './drive.js';
 import { printTable } from './measure.js';
 
 const chmm = (label: string, parameters: object): Candidate => ({
@@ -38,25 +38,11 @@ const CANDIDATES: Candidate[] = [
   ),
 ];
 
-/** Mean absolute error against that of a flat line at the mean of the last 2 s. */
-function relativeError(rows: Rows, candidate: Candidate): number {
-  let error = 0;
-  let flatError = 0;
-  for (const { origin, axes } of drive(rows, candidate, steps(3000, rows.length - 100, 100))) {
-    axes.forEach((axis, c) => {
-      const flat = mean(rows.slice(origin - 200, origin).map((row) => row[c]));
-      axis.forEach((value, step) => {
-        error += Math.abs(value - rows[origin + step][c]);
-        flatError += Math.abs(flat - rows[origin + step][c]);
-      });
-    });
-  }
-  return error / flatError;
-}
-
 const recordings = readRecordings(dataDirArgument());
 const table = CANDIDATES.map((candidate) => {
-  const logs = recordings.map(({ rows }) => Math.log(relativeError(rows, candidate)));
+  const logs = recordings.map(({ rows }) =>
+    Math.log(relativeError(rows, drive(rows, candidate, steps(3000, rows.length - 100, 100)))),
+  );
   const of = (kind: string): number =>
     Math.exp(mean(logs.filter((_, i) => recordings[i].name.startsWith(kind))));
   return {

@@ -1,3 +1,4 @@
+import { mean } from '../src/numeric.js';
 import { type ForecastOptions, resolveForecastOptions } from '../src/stream/forecast-options.js';
 import { ModelPool } from '../src/stream/model-pool.js';
 
@@ -46,6 +47,25 @@ export function drive(
     if (!forecast) throw new Error(`${model} is not ready after ${origin} samples`);
     return { origin, axes: forecast.axes.map((axis) => axis.slice()), magnitude: forecast.magnitude.slice() };
   });
+}
+
+/** Mean absolute error over 1 s against that of a flat line at the mean of the last 2 s, which stands in for a missing axis. */
+export function relativeError(
+  rows: Rows,
+  trials: readonly { origin: number; axes: (ArrayLike<number> | undefined)[] }[],
+): number {
+  let error = 0;
+  let flatError = 0;
+  for (const { origin, axes } of trials) {
+    axes.forEach((axis, c) => {
+      const flat = mean(rows.slice(origin - 2 * RATE, origin).map((row) => row[c]));
+      for (let step = 0; step < RATE; step++) {
+        error += Math.abs((axis?.[step] ?? flat) - rows[origin + step][c]);
+        flatError += Math.abs(flat - rows[origin + step][c]);
+      }
+    });
+  }
+  return error / flatError;
 }
 
 export function steps(from: number, to: number, step: number): number[] {

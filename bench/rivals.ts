@@ -8,7 +8,7 @@ import { clamp, mean } from '../src/numeric.js';
 import { resolveParameters } from '../src/parameters.js';
 import { History } from '../src/signal/history.js';
 import type { Recording } from './data.js';
-import { drive, type Rows, steps } from './drive.js';
+import { drive, type Rows, relativeError, steps } from './drive.js';
 import { cpuMicros, printTable } from './measure.js';
 
 const HORIZON = 100;
@@ -121,19 +121,13 @@ function runOwn(model: string, rows: Rows): Result {
 }
 
 /** A forecast is clipped to the sensor's range, and one that failed counts as the flat line. */
-function relativeError(rows: Rows, forecasts: Forecasts): number {
-  let error = 0;
-  let flatError = 0;
-  originsOf(rows).forEach((origin, i) => {
-    for (let c = 0; c < 3; c++) {
-      const flat = mean(rows.slice(origin - 200, origin).map((row) => row[c]));
-      for (let step = 0; step < HORIZON; step++) {
-        error += Math.abs(clamp(forecasts[i][c]?.[step] ?? flat, -6, 6) - rows[origin + step][c]);
-        flatError += Math.abs(flat - rows[origin + step][c]);
-      }
-    }
-  });
-  return error / flatError;
+function errorOf(rows: Rows, forecasts: Forecasts): number {
+  const clipped = (axis: ArrayLike<number> | undefined): number[] | undefined =>
+    axis && Array.from(axis, (value) => clamp(value, -6, 6));
+  return relativeError(
+    rows,
+    originsOf(rows).map((origin, i) => ({ origin, axes: forecasts[i].map(clipped) })),
+  );
 }
 
 export function benchRivals(recordings: readonly Recording[]): void {
@@ -147,7 +141,7 @@ export function benchRivals(recordings: readonly Recording[]): void {
     const results = recordings.map(({ rows }) => run(rows));
     return {
       label,
-      errors: results.map(({ forecasts }, i) => relativeError(recordings[i].rows, forecasts)),
+      errors: results.map(({ forecasts }, i) => errorOf(recordings[i].rows, forecasts)),
       ms: mean(results.map(({ microsEach }) => microsEach / 1000)),
       failed: results.flatMap(({ forecasts }) => forecasts.flat()).filter((points) => !points).length,
     };

@@ -5,7 +5,7 @@ import { DEFAULT_EMIT } from '../../src/messages.js';
 import { pick } from '../../src/parameters.js';
 import { resolveNormalizeOptions } from '../../src/signal/normalize-options.js';
 import { resolveForecastOptions } from '../../src/stream/forecast-options.js';
-import { limitsIn } from '../../src/stream/limits.js';
+import { Refusal } from '../http/refusal.js';
 import { listenAddress } from './access.js';
 import { openOutputs } from './run.js';
 import { advertise, openServer } from './serving.js';
@@ -34,7 +34,7 @@ export async function workerCommand(session: Session): Promise<void> {
   const working = runWorker(address, {
     ...natsOptions(session),
     ...pick(settings, ['lease', 'snapshotEvery', 'keepInput', 'keepOutput']),
-    decoding: { ...session.decoding, ...limitsIn(settings) },
+    decoding: session.decoding,
     normalizing: resolveNormalizeOptions(normalizeOptions(settings)),
     forecasting: resolveForecastOptions({ ...forecastOptions(settings), emit }),
     leaving: leaving.signal,
@@ -54,10 +54,11 @@ export async function watchCommand(session: Session, { stream }: WatchFlags): Pr
   log.chooseFormat(settings.logFormat);
   if (listen) {
     const server = await openServer(session, listen, { models: undefined });
-    const refusal = {
-      code: 'watch-only',
-      message: 'This server only shows a fleet; send samples to the fleet.',
-    };
+    const refusal = new Refusal(
+      403,
+      'watch-only',
+      'This server only shows a fleet; send samples to the fleet.',
+    );
     server.batches.subscribe((batch) => batch.onRefused?.(refusal));
     log.line(`Dashboard: ${(await advertise(session, server)).links.dashboard}`);
   }

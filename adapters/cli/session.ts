@@ -16,7 +16,7 @@ import { type Memory, normalize, perStream } from '../../pipelines/index.js';
 import { KinecastError, messageOf } from '../../src/errors.js';
 import type { Message, MessageType, Normalized } from '../../src/messages.js';
 import type { Batch } from '../../src/signal/reading.js';
-import { limitsIn } from '../../src/stream/limits.js';
+import { type Limits, limitsIn } from '../../src/stream/limits.js';
 import { isFromModels } from '../../src/stream/stream-forecaster.js';
 import type { FeedOptions } from '../feeder.js';
 import type { DecodeOptions } from '../formats/decoder.js';
@@ -78,7 +78,7 @@ export class Session {
     return session.failures.length > 0 ? 1 : 0;
   }
 
-  get decoding(): DecodeOptions & FeedOptions {
+  get decoding(): DecodeOptions & FeedOptions & Limits {
     const { format, columns } = this.settings;
     return {
       ...limitsIn(this.settings),

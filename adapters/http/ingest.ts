@@ -57,7 +57,7 @@ export class Ingest {
     await this.feeder.feed(batches.map((batch) => ({ ...batch, onRefused: (why) => refusals.push(why) })));
     if (this.isClosed) throw new Refusal(503, 'stopping', 'The server is stopping; send this again later.');
     const [refusal] = refusals;
-    if (refusal) throw new Refusal(refusal.code === 'watch-only' ? 403 : 429, refusal.code, refusal.message);
+    if (refusal) throw refusal instanceof Refusal ? refusal : new Refusal(429, refusal.code, refusal.message);
     const readings = batches.reduce((sum, batch) => sum + batch.values.length / 4, 0);
     const bad = batches.reduce((sum, batch) => sum + (batch.bad ?? 0), 0);
     const [reason] = batches.flatMap((batch) => batch.notices ?? []);

@@ -9,6 +9,7 @@ const SAMPLES_BETWEEN_CHECKPOINTS = 12_000;
 const SAMPLES_PER_ITEM = 10;
 /** Threads that may die on the way from one checkpoint to the next, before the stream is taken as the cause. */
 const MOST_DEATHS = 3;
+const CLOSED = 'its thread has gone';
 
 interface Entry {
   step: Step;
@@ -60,9 +61,9 @@ export class Lane implements Resumable {
 
   /** The state after all that has been pushed. It fails if the lane is closed before. */
   save(): Promise<unknown> {
+    if (this.isClosed) return Promise.reject(new Error(CLOSED));
     return new Promise((resolve, reject) => {
       this.askForCheckpoint({ resolve, reject });
-      if (this.isClosed) this.close();
       this.pump();
     });
   }
@@ -112,7 +113,7 @@ export class Lane implements Resumable {
     this.thread?.send({ lane: this.id, type: 'close' });
     this.thread = undefined;
     this.isClosed = true;
-    for (const { saving } of this.log.splice(0)) saving?.reject(new Error('its thread has gone'));
+    for (const { saving } of this.log.splice(0)) saving?.reject(new Error(CLOSED));
   }
 
   private askForCheckpoint(saving?: Entry['saving']): void {
