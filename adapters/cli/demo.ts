@@ -1,9 +1,7 @@
-import { forecastOptions } from '../../config/options.js';
 import { KinecastError } from '../../src/errors.js';
-import { resolveForecastOptions } from '../../src/stream/forecast-options.js';
 import { type Address, PORT_IN_USE, showAddress } from '../network.js';
 import { listenAddress } from './access.js';
-import { forecastSources, openSinks } from './run.js';
+import { forecastSources, openSinks, prepareModels } from './run.js';
 import { advertise, openBroker, openServer } from './serving.js';
 import type { Session } from './session.js';
 import { prepareSources } from './sources.js';
@@ -16,7 +14,7 @@ const USUAL_MQTT_PORT = 1883;
 export async function demoCommand(session: Session): Promise<void> {
   const { settings, log } = session;
   log.isStructured = settings.logFormat === 'json';
-  resolveForecastOptions(forecastOptions(settings));
+  await prepareModels(session);
   const broker = await onUsualPort(settings.broker, { port: USUAL_MQTT_PORT }, (address) =>
     openBroker(session, address),
   );

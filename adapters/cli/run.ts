@@ -26,14 +26,13 @@ export async function runCommand(session: Session): Promise<void> {
     );
   }
   log.chooseFormat(settings.logFormat);
-  // A wrong setting is reported before any port is opened.
-  resolveForecastOptions(forecastOptions(settings));
+  const isGateway = settings.to.length > 0 && settings.to.every(isFleet);
+  if (isGateway && settings.state) throw badSetting('A fleet keeps its own state; leave --state out.');
+  await prepareModels(session);
   if (settings.broker)
     log.line(`MQTT broker at mqtt://${showAddress(await openBroker(session, settings.broker))}`);
   const sources = await prepareSources(settings.sources, session);
 
-  const isGateway = settings.to.length > 0 && settings.to.every(isFleet);
-  if (isGateway && settings.state) throw badSetting('A fleet keeps its own state; leave --state out.');
   if (isGateway) await openSinks(session, settings.to);
   else await openOutputs(session, listen !== undefined);
   if (listen) {
@@ -49,6 +48,14 @@ export async function runCommand(session: Session): Promise<void> {
     sources.push({ batches: server.batches });
   }
   await (isGateway ? forwardSources(session, sources) : forecastSources(session, sources));
+}
+
+/** Comes before any port is opened, so that a wrong setting or a state in use stops the run before it takes a sample. */
+export async function prepareModels(session: Session): Promise<void> {
+  const { settings, log } = session;
+  resolveForecastOptions(forecastOptions(settings));
+  if (!settings.state) return;
+  session.memory = await openStateStore(settings.state, { every: settings.stateEvery, onNotice: log.notice });
 }
 
 export async function openSinks(session: Session, specs: readonly string[]): Promise<void> {
@@ -87,15 +94,10 @@ function forwardSources(session: Session, sources: Source[]): Promise<void> {
 
 /** Each sink chooses its own messages, and one that none wants is never built. */
 export async function forecastSources(session: Session, sources: Source[]): Promise<void> {
-  const { settings, log } = session;
-  const onNotice = log.notice;
+  const { settings, log, memory } = session;
   openRecorder(session);
-  const memory = settings.state
-    ? await openStateStore(settings.state, { every: settings.stateEvery, onNotice })
-    : undefined;
   const threads = openThreads(session, 1);
   const overload = new OverloadWatch(log, threads?.wasBehind);
-  session.memory = memory;
   const options = {
     ...forecastOptions(settings),
     emit: MESSAGE_TYPES,

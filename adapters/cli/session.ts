@@ -12,7 +12,7 @@ import {
 } from 'rxjs';
 import { normalizeOptions } from '../../config/options.js';
 import type { Settings } from '../../config/schema.js';
-import { type Memory, normalize, perStream } from '../../pipelines/index.js';
+import { normalize, perStream } from '../../pipelines/index.js';
 import { KinecastError, messageOf } from '../../src/errors.js';
 import type { Message, MessageType, Normalized } from '../../src/messages.js';
 import type { Batch } from '../../src/signal/reading.js';
@@ -21,6 +21,7 @@ import { isFromModels } from '../../src/stream/stream-forecaster.js';
 import type { FeedOptions } from '../feeder.js';
 import type { DecodeOptions } from '../formats/decoder.js';
 import type { Sink } from '../sink.js';
+import type { StateStore } from '../state/index.js';
 import type { ThreadPool } from '../threads/pool.js';
 import { type Access, resolveAccess } from './access.js';
 import { InputWatch } from './input-watch.js';
@@ -50,7 +51,7 @@ export class Session {
   isStopped = false;
   /** The embedded broker, once it runs. Our own clients log in to it with its token. */
   broker: { port: number; token: string | undefined } | undefined;
-  memory: Memory | undefined;
+  memory: StateStore | undefined;
   threads: ThreadPool | undefined;
   /** Resolves once the state has been saved for the last time. */
   saved: Promise<void> | undefined;

@@ -127,8 +127,9 @@ test('a state of another rate is kept aside', async () => {
 test('two processes cannot share a folder', async () => {
   const state = ['--state', scratch()];
   await served(state);
-  const { code, stderr } = await runPart(0, 100, state);
+  const { code, stderr } = await runPart(0, 100, [...state, '--listen', '0']);
   expect([code, stderr]).toEqual([1, expect.stringContaining('Another kinecast is using')]);
+  expect(stderr).not.toContain('Samples in');
 });
 
 test('a save that fails is reported once, and is made when the disk mends', async () => {
