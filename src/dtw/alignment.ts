@@ -10,8 +10,12 @@ export function createAlignment(length: number): Alignment {
 
 /** From A aligned to B, gives B aligned to A. */
 export function invert({ first, last }: Alignment, out: Alignment): Alignment {
-  for (let i = 0; i < first.length; i++) out.last.fill(i, first[i], last[i] + 1);
-  for (let i = first.length - 1; i >= 0; i--) out.first.fill(i, first[i], last[i] + 1);
+  for (let i = 0, reached = -1; i < first.length; reached = last[i++]) {
+    for (let j = first[i]; j <= last[i]; j++) {
+      if (j > reached) out.first[j] = i;
+      out.last[j] = i;
+    }
+  }
   return out;
 }
 

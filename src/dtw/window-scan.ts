@@ -5,7 +5,13 @@ import { type Match, readMatches } from './match.js';
 import type { Segment } from './segment.js';
 import type { MatchRules } from './match-rules.js';
 
-/** Scores history positions against a segment with the SIMD kernel, and picks the best. It has no state to save. */
+/** Lists blocks by their first positions, and returns their number. */
+type BlockChoice = (firstPositions: Int32Array) => number;
+
+/** The guess is this many times what the last match cost before. On walks, one in 13 is too low. */
+const CUTOFF_MARGIN = 1.5;
+
+/** Scores history positions against a segment with the SIMD kernel, and picks the best. Its results need no saved state. */
 export class WindowScan {
   /** By position in the history's arrays. Those that `score` leaves out are UNREACHABLE. */
   readonly scores: Float32Array;
@@ -18,6 +24,7 @@ export class WindowScan {
     number
   >;
   private taps = 0;
+  private lastCost = Number.POSITIVE_INFINITY;
   private copied = { offset: 0, end: 0 };
 
   constructor(history: History, rules: MatchRules, length: number) {
@@ -65,8 +72,9 @@ export class WindowScan {
     const { length } = weights;
     this.copyHistory();
     this.taps = 0;
-    for (let c = 0; c < this.history.axes.length; c++) {
-      for (let i = length - 1; i >= 0; i -= step) {
+    // The newest points weigh most, and so rule a position out soonest.
+    for (let i = length - 1; i >= 0; i -= step) {
+      for (let c = 0; c < this.history.axes.length; c++) {
         const tap = this.starts.taps + 4 * this.taps++;
         let low = Number.POSITIVE_INFINITY;
         let high = Number.NEGATIVE_INFINITY;
@@ -84,11 +92,28 @@ export class WindowScan {
     }
   }
 
-  /** Scores all positions where a match may end, or only those in the blocks that `choose` lists and counts. */
-  score(choose: (firstPositions: Int32Array) => number = (list) => this.listAllBlocks(list)): void {
+  /**
+   * The best of all positions where a match may end, or of those that `choose` lists. Most are given up once they are
+   * past a guess at what the last match will cost. A guess that was too low shows, and costs only another scan.
+   */
+  search(choose?: BlockChoice): Match[] {
+    const cutoff = CUTOFF_MARGIN * this.lastCost;
+    this.score(choose, cutoff);
+    let matches = this.nearest();
+    if (matches.some(({ cost }) => cost > cutoff)) {
+      this.score(choose);
+      matches = this.nearest();
+    }
+    this.lastCost = matches.at(-1)?.cost ?? Number.POSITIVE_INFINITY;
+    return matches;
+  }
+
+  /** A score above the cutoff may be too low. */
+  score(choose: BlockChoice = this.listAllBlocks, cutoff: number = Number.POSITIVE_INFINITY): void {
     const { starts, scores } = this;
     scores.fill(UNREACHABLE);
-    this.workspace.kernel.envelope(starts.taps, this.taps, starts.blocks, choose(this.blocks), starts.scores);
+    const blockCount = choose(this.blocks);
+    this.workspace.kernel.envelope(starts.taps, this.taps, starts.blocks, blockCount, cutoff, starts.scores);
     let gap = 0;
     for (const { from, to } of this.ranges()) {
       scores.fill(UNREACHABLE, gap, from);
@@ -106,11 +131,11 @@ export class WindowScan {
     return readMatches(floats, out, found, 0);
   }
 
-  private listAllBlocks(list: Int32Array): number {
+  private readonly listAllBlocks: BlockChoice = (list) => {
     const count = Math.ceil(this.history.end / BLOCK);
     for (let block = 0; block < count; block++) list[block] = block * BLOCK;
     return count;
-  }
+  };
 
   private copyHistory(): void {
     const { axes, offset, end } = this.history;

@@ -4,6 +4,9 @@ export const UNREACHABLE: number = Math.fround(1e25);
 /** `envelope` scores positions in blocks of so many, and `warp` takes so many segments. Saved clusters rely on it. */
 export const BLOCK = 4;
 
+/** `envelope` looks after so many taps for blocks that it can give up. */
+export const TAPS_PER_STAGE = 18;
+
 /** The hot loops. They work on one array of floats, and an argument that names an array is an index into it. */
 export interface Kernel {
   /**
@@ -44,9 +47,17 @@ export interface Kernel {
    * For each position `j` of some blocks, given as integers by their first positions, sums into `out[j]` how far
    * the values around `j` lie outside an envelope, squared and weighted. A tap is four words: the integer that,
    * added to `j`, gives the index of a value; the low edge; the high edge; the weight. With equal edges it is a
-   * Euclidean distance.
+   * Euclidean distance. After each `TAPS_PER_STAGE`, a block whose sums are all above `cutoff` is left as it is.
+   * Blocks may not overlap, and their list is used up.
    */
-  envelope(taps: number, tapCount: number, blocks: number, blockCount: number, out: number): void;
+  envelope(
+    taps: number,
+    tapCount: number,
+    blocks: number,
+    blockCount: number,
+    cutoff: number,
+    out: number,
+  ): void;
 
   /**
    * Warps up to `BLOCK` segments, which lie end to end, to a template, as `BandedDtw` describes. For each it

@@ -18,8 +18,7 @@ function create(context: StreamContext, parameters: SegmentParameters): Forecast
     forecast(out: Forecast): boolean {
       if (history.unbroken < length) return false;
       scan.aim(readSegment(history.axes, history.end - 1, reference), weights, 0);
-      scan.score();
-      return continuation.write(weigh(scan.nearest(), parameters.neighbours), out);
+      return continuation.write(weigh(scan.search(), parameters.neighbours), out);
     },
   };
 }

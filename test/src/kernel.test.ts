@@ -62,21 +62,27 @@ test('both kernels choose the same neighbours, ties and barred cells included', 
   );
 });
 
-test('both kernels measure the same distances from an envelope, or from a line', () => {
+test('both kernels measure the same distances from an envelope or a line, and give up the same blocks', () => {
+  const firsts = fc.uniqueArray(
+    fc.nat(25).map((block) => 4 * block - 3),
+    { maxLength: 11 },
+  );
+  const cutoffs = fc.constantFrom(0, 3e6, 6e6, 1e7, Infinity);
   fc.assert(
-    fc.property(fc.integer(), fc.array(fc.nat(100), { maxLength: 11 }), fc.nat(30), (seed, blocks, count) => {
-      const at = layOut({ points: 200, taps: 120, blocks: 11, out: 120 });
+    fc.property(fc.integer(), firsts, fc.nat(60), cutoffs, (seed, blocks, count, cutoff) => {
+      const at = layOut({ blocks: 11, points: 240, taps: 240, out: 120 });
       const [simd, plain] = onBoth(at.total, seed, 1000, ({ kernel, floats, integers }) => {
         for (let i = 0, tap = at.taps; i < count; i++, tap += 4) {
           integers[tap] = at.points + 2 * i;
           floats[tap + 2] = floats[tap + 1] + (i % 3) * floats[tap + 2];
         }
         integers.set(blocks, at.blocks);
-        kernel.envelope(at.taps, count, at.blocks, blocks.length, at.out);
-        return floats;
+        kernel.envelope(at.taps, count, at.blocks, blocks.length, cutoff, at.out);
+        return floats.slice(at.points - 16);
       });
       expect(simd).toEqual(plain);
     }),
+    { numRuns: 300 },
   );
 });
 

@@ -1,4 +1,4 @@
-import { BLOCK, type Kernel, UNREACHABLE } from '../kernel.js';
+import { BLOCK, type Kernel, TAPS_PER_STAGE, UNREACHABLE } from '../kernel.js';
 
 const f32 = Math.fround;
 
@@ -35,16 +35,16 @@ export function plainSearch(
       return wanted;
     },
 
-    envelope(taps, tapCount, blocks, blockCount, out): void {
+    envelope(taps, tapCount, blocks, blockCount, cutoff, out): void {
       for (const first of integers.subarray(blocks, blocks + blockCount)) {
-        for (let j = first; j < first + BLOCK; j++) {
-          let sum = 0;
-          for (let tap = taps; tap < taps + 4 * tapCount; tap += 4) {
-            const value = floats[integers[tap] + j];
+        const sums = floats.subarray(out + first, out + first + BLOCK).fill(0);
+        for (let done = 0, tap = taps; done < tapCount; done++, tap += 4) {
+          if (done > 0 && done % TAPS_PER_STAGE === 0 && sums.every((sum) => sum > f32(cutoff))) break;
+          for (let i = 0; i < BLOCK; i++) {
+            const value = floats[integers[tap] + first + i];
             const outside = f32(Math.max(floats[tap + 1] - value, value - floats[tap + 2], 0));
-            sum = f32(sum + f32(f32(outside * outside) * floats[tap + 3]));
+            sums[i] += f32(f32(outside * outside) * floats[tap + 3]);
           }
-          floats[out + j] = sum;
         }
       }
     },

@@ -3,6 +3,7 @@ import { address, read, readFour, write, writeFour } from './memory.as';
 /** The least score of each stretch of so many cells is kept, so that a pick need not look at every cell. */
 const STRETCH: i32 = 64;
 const UNREACHABLE: f32 = 1e25;
+const TAPS_PER_STAGE: i32 = 18;
 
 function leastLane(lanes: v128): f32 {
   const pairs = f32x4.pmin(lanes, v128.shuffle<f32>(lanes, lanes, 2, 3, 0, 1));
@@ -163,7 +164,16 @@ function outside(values: v128, low: v128, high: v128): v128 {
   return f32x4.sub(values, f32x4.pmin(f32x4.pmax(values, low), high));
 }
 
-export function envelope(taps: i32, tapCount: i32, blocks: i32, blockCount: i32, out: i32): void {
+/** Returns the list's new end. It always writes, since a branch here could not be predicted. */
+function keepIfBelow(end: i32, block: usize, sums: v128, cutoffs: v128): i32 {
+  store<i32>(address(end), (block >> 2) as i32);
+  return end + (v128.any_true(f32x4.le(sums, cutoffs)) as i32);
+}
+
+/** Adds some taps to the sums of the blocks. Those that are still wanted stay in the list, and it returns their number. */
+function addTaps(taps: i32, tapCount: i32, blocks: i32, blockCount: i32, cutoff: f32, out: i32): i32 {
+  const cutoffs = f32x4.splat(cutoff);
+  let kept = blocks;
   const tapsEnd = address(taps + 4 * tapCount);
   const lastBlock = blocks + blockCount - 1;
   // Four blocks at once share each tap's loads, and do not wait on each other's additions.
@@ -172,10 +182,10 @@ export function envelope(taps: i32, tapCount: i32, blocks: i32, blockCount: i32,
     const b = address(load<i32>(address(min(block + 1, lastBlock))));
     const c = address(load<i32>(address(min(block + 2, lastBlock))));
     const d = address(load<i32>(address(min(block + 3, lastBlock))));
-    let sumA = f32x4.splat(0);
-    let sumB = sumA;
-    let sumC = sumA;
-    let sumD = sumA;
+    let sumA = v128.load(address(out) + a);
+    let sumB = v128.load(address(out) + b);
+    let sumC = v128.load(address(out) + c);
+    let sumD = v128.load(address(out) + d);
     for (let tap = address(taps); tap < tapsEnd; tap += 16) {
       const values = address(load<i32>(tap));
       const low = v128.load32_splat(tap, 4);
@@ -197,5 +207,25 @@ export function envelope(taps: i32, tapCount: i32, blocks: i32, blockCount: i32,
     v128.store(address(out) + b, sumB);
     v128.store(address(out) + c, sumC);
     v128.store(address(out) + d, sumD);
+    kept = keepIfBelow(kept, a, sumA, cutoffs);
+    if (block + 1 <= lastBlock) kept = keepIfBelow(kept, b, sumB, cutoffs);
+    if (block + 2 <= lastBlock) kept = keepIfBelow(kept, c, sumC, cutoffs);
+    if (block + 3 <= lastBlock) kept = keepIfBelow(kept, d, sumD, cutoffs);
+  }
+  return kept - blocks;
+}
+
+export function envelope(
+  taps: i32,
+  tapCount: i32,
+  blocks: i32,
+  blockCount: i32,
+  cutoff: f32,
+  out: i32,
+): void {
+  for (let i = 0; i < blockCount; i++) writeFour(out + load<i32>(address(blocks + i)), f32x4.splat(0));
+  let left = blockCount;
+  for (let done = 0; done < tapCount; done += TAPS_PER_STAGE) {
+    left = addTaps(taps + 4 * done, min(TAPS_PER_STAGE, tapCount - done), blocks, left, cutoff, out);
   }
 }

@@ -109,12 +109,9 @@ class ClusterForecaster implements Forecaster {
   private shortlist(cluster: number): Match[] {
     const { scan, dtw } = this;
     scan.aim(this.segments.reference, dtw.weights, 0, Math.ceil(dtw.weights.length / SHORTLIST_POINTS));
-    scan.score((list) => this.clustering.listMembers(cluster, list));
-    const members = scan.nearest();
-    if (members.length > 0) return members;
+    const members = scan.search((list) => this.clustering.listMembers(cluster, list));
     // A new cluster has no member that is old enough yet, so it borrows from the others.
-    scan.score();
-    return scan.nearest();
+    return members.length > 0 ? members : scan.search();
   }
 
   private alignThroughCentre(members: readonly Match[]): Omit<Neighbour, 'weight'>[] {

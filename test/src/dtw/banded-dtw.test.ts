@@ -4,6 +4,7 @@ import { carryOver, compose, createAlignment, invert } from '../../../src/dtw/al
 import { BandedDtw } from '../../../src/dtw/banded-dtw.js';
 import { PrunedSearch } from '../../../src/dtw/pruned-search.js';
 import { copySegment, createSegment, readSegment, taperedWeights } from '../../../src/dtw/segment.js';
+import { WindowScan } from '../../../src/dtw/window-scan.js';
 import { Random } from '../../../src/random.js';
 import { History } from '../../../src/signal/history.js';
 
@@ -85,6 +86,27 @@ test('the pruned search returns the neighbours that brute force returns', () => 
         expect(found.map(({ at }) => at + history.offset)).toEqual(expected.slice(0, 6));
       },
     ),
+  );
+});
+
+test('a scan that gives positions up finds what a whole scan finds, also when the signal changes', () => {
+  fc.assert(
+    fc.property(fc.integer(), fc.constantFrom(1, 3), fc.constantFrom(0, 0.01), (seed, channels, ageCost) => {
+      const random = new Random(seed);
+      const history = new History(channels, 400);
+      const rules = { nearestLag: 4, lead: 40, continuation: 6, spacing: 3, ageCost, wanted: 5 };
+      const [quick, whole] = [0, 1].map(() => new WindowScan(history, rules, 40));
+      for (let i = 0, noise = 0; i < 900; i++) {
+        if (i % 150 === 0) noise = [0, 0.05, 1][random.below(3)];
+        history.append([0, 1, 2].map((c) => Math.sin(i / 5 + c) + noise * random.normal()));
+        if (i < 40 || i % 10 !== 0) continue;
+        const reference = readSegment(history.axes, history.end - 1, createSegment(40));
+        for (const scan of [quick, whole]) scan.aim(reference, taperedWeights(40, 0.1), 0);
+        whole.score();
+        expect(quick.search()).toEqual(whole.nearest());
+      }
+    }),
+    { numRuns: 30 },
   );
 });
 
