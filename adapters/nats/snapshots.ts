@@ -60,15 +60,15 @@ export class Snapshots {
     return name;
   }
 
-  /** Removes the chunks of writes that a worker's death cut short. */
-  async sweep(): Promise<void> {
+  /** Removes the chunks of writes that a worker's death cut short. Younger ones may belong to a write under way. */
+  async sweep(olderThanMs: number = WRITE_TIMEOUT_MS): Promise<void> {
     const { streams } = this.fleet.manager;
     const { state } = await streams.info(STREAM, { subjects_filter: CHUNKS });
     const used = new Set((await this.objects.list()).map(({ nuid }) => CHUNKS.replace('*', nuid)));
     for (const subject of Object.keys(state.subjects ?? {}).filter((chunks) => !used.has(chunks))) {
       const last = await streams.getMessage(STREAM, { last_by_subj: subject });
       const age = last ? Date.parse(state.last_ts) - last.time.getTime() : 0;
-      if (age > WRITE_TIMEOUT_MS) await streams.purge(STREAM, { filter: subject });
+      if (age > olderThanMs) await streams.purge(STREAM, { filter: subject });
     }
   }
 

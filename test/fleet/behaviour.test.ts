@@ -1,49 +1,12 @@
-import { readFileSync } from 'node:fs';
-import { jetstream, jetstreamManager } from '@nats-io/jetstream';
-import { Objm } from '@nats-io/obj';
 import mqtt from 'mqtt';
 import { expect, onTestFinished, test } from 'vitest';
-import {
-  forecastsByStream,
-  keptOutput,
-  natsClient,
-  natsServer,
-  withPartitions,
-  worker,
-} from '../support/fleet.js';
+import { forecastsByStream, natsServer, withPartitions, worker } from '../support/fleet.js';
 import { certificate, freePort, kinecast, parseLines, scratchFile, until } from '../support/parts.js';
+import { FLAGS, forecastAt, smallFleet } from '../support/small-fleet.js';
 import { csvPart } from '../support/served.js';
 import { kinds, ofType, toCsv, walk } from '../support/signals.js';
 
-const FLAGS = ['--models', 'knn-dtw', '--history', '5s'];
 const ROWS = walk(2000);
-
-/** A server with one partition, and ways to start workers, to send, and to wait for output. */
-async function smallFleet(context, flags = []) {
-  const server = await natsServer(context, withPartitions(1));
-  const connection = await natsClient(server.url);
-  return {
-    ...server,
-    connection,
-    async start(more = []) {
-      const run = worker(server.url, [...FLAGS, ...flags, ...more]);
-      await until(() => run.share() >= 0 || run.child.exitCode !== null);
-      return run;
-    },
-    send: (subject, text) => jetstream(connection).publish(subject, text),
-    outputWith: (isWanted) =>
-      until(async () => {
-        const messages = await keptOutput(connection);
-        return messages.some(isWanted) && messages;
-      }),
-    snapshots: () => new Objm(connection).create('kinecast-snapshots'),
-  };
-}
-
-const forecastAt =
-  (time) =>
-  ({ type, t }) =>
-    type === 'forecast' && t === time;
 
 async function alone(name, text) {
   return parseLines((await kinecast(['run', scratchFile(name, text), ...FLAGS]).done).stdout);
@@ -126,75 +89,6 @@ test('bad payloads and surplus devices hurt only themselves', async (context) =>
   await fleet.send('imu.good', csvPart(ROWS, 300, 400));
   expect(Object.keys(forecastsByStream(await fleet.outputWith(forecastAt(3.99))))).toEqual(['imu/good']);
   await until(() => /bad-line[\s\S]*too-many-streams/.test(run.output.stderr));
-});
-
-// The fixture holds the first 10 s of the simulated walker. It is never written again.
-const FIXTURE = 'test/fixtures/snapshot-v2';
-
-test('a snapshot of format 2 opens whole, also beside a new log', async (context) => {
-  const fleet = await smallFleet(context);
-  await (await fleet.snapshots()).putBlob({ name: 'partition-0' }, readFileSync(FIXTURE));
-  await fleet.start(['--idle', '1000h']);
-  await fleet.send('imu.a', csvPart(ROWS, 1000, 1100).replace('t,x,y,z\n', ''));
-  const messages = await fleet.outputWith(forecastAt(10.99));
-  expect([
-    ofType(messages, 'forecast')[0].t,
-    messages.findLast(({ type }) => type === 'status').samples,
-  ]).toEqual([10.09, 1100]);
-});
-
-test('a damaged snapshot is set aside, and one from a newer release stops the worker', async (context) => {
-  const fleet = await smallFleet(context);
-  const snapshots = await fleet.snapshots();
-  const bytes = readFileSync(FIXTURE);
-  await snapshots.putBlob({ name: 'partition-0' }, bytes.subarray(0, -9));
-  const first = await fleet.start();
-  await fleet.send('imu.a', csvPart(ROWS, 0, 300));
-  await fleet.outputWith(forecastAt(2.99));
-  const [, aside] = /kept as (\S+),/.exec((await first.stop()).stderr);
-  expect((await snapshots.info(aside)).size).toBe(bytes.length - 9);
-  bytes.writeUInt32LE(99, 8);
-  await snapshots.putBlob({ name: 'partition-0' }, bytes);
-  const { code, stderr } = await (await fleet.start()).done;
-  expect([code, stderr]).toEqual([1, expect.stringContaining('upgrade this worker')]);
-});
-
-test('a snapshot whose chunks are spoiled costs only what the log no longer has', async (context) => {
-  const fleet = await smallFleet(context);
-  const { nuid } = await (await fleet.snapshots()).putBlob({ name: 'partition-0' }, readFileSync(FIXTURE));
-  await fleet.send(`$O.kinecast-snapshots.C.${nuid}`, 'surplus');
-  const run = await fleet.start();
-  await fleet.send('imu.a', csvPart(ROWS, 0, 300));
-  await fleet.outputWith(forecastAt(2.99));
-  expect((await run.stop()).stderr).toContain('snapshot-lost');
-});
-
-test('under other settings a worker learns a long history anew, and keeps its lease meanwhile', async (context) => {
-  const fleet = await smallFleet(context, ['--history', '5m', '--hop', '10s', '--lease', '1s']);
-  const rows = walk(31_000);
-  const first = await fleet.start();
-  for (let at = 0; at < 30_000; at += 10_000) await fleet.send('imu.a', csvPart(rows, at, at + 10_000));
-  await fleet.outputWith(forecastAt(299.99));
-  await first.stop();
-  await fleet.start(['--models', 'chmm,ensemble,cluster']);
-  await fleet.send('imu.a', csvPart(rows, 30_000, 31_000));
-  const messages = await fleet.outputWith(({ model }) => model === 'cluster');
-  expect(messages.find(({ model }) => model === 'cluster').t).toBe(309.99);
-});
-
-test('input that expired unread is reported', async (context) => {
-  const fleet = await smallFleet(context, ['--keep-input', '1s']);
-  const first = await fleet.start();
-  await fleet.send('imu.a', csvPart(ROWS, 0, 300));
-  await fleet.outputWith(forecastAt(2.99));
-  await first.stop();
-  await fleet.send('imu.a', csvPart(ROWS, 300, 600));
-  const { streams } = await jetstreamManager(fleet.connection);
-  await until(async () => (await streams.info('kinecast-log-0')).state.messages === 0);
-  const second = await fleet.start();
-  await fleet.send('imu.a', csvPart(ROWS, 600, 900));
-  expect(kinds(await fleet.outputWith(({ kind }) => kind === 'gap'))).toContain('gap');
-  await until(() => second.output.stderr.includes('input-expired'));
 });
 
 test('watch serves the feed of the dashboard, and takes no samples', async (context) => {
