@@ -17,6 +17,9 @@ export function reportingOnce({ onNotice }: NoticeOptions): (code: string, messa
   };
 }
 
+/** A peer that answers, but is not ready. Its message follows the peer's name, and says what to do. */
+export class NotReady extends Error {}
+
 const FIRST_RETRY_MS = 200;
 const LONGEST_RETRY_MS = 5000;
 
@@ -32,6 +35,12 @@ export function deliver(batches: Batch[], observer: Pick<Observer<Batch>, 'next'
     batch.arrival = arrival;
     observer.next(batch);
   }
+}
+
+function describeOutage(name: string, error: unknown, hasOpened: boolean): string {
+  if (error instanceof NotReady) return `${name} ${error.message}. Trying again until then.`;
+  if (hasOpened) return `Lost ${name} (${causeOf(error)}); trying again until it answers.`;
+  return `Cannot reach ${name} (${causeOf(error)}); check the address and that it is running. Trying again until it answers.`;
 }
 
 /**
@@ -60,14 +69,7 @@ export function reconnecting<Item>(
       // A peer that accepts and hangs up at once must not reset the back-off.
       if (openedAt !== undefined && performance.now() - openedAt > LONGEST_RETRY_MS) failures = 0;
       openedAt = undefined;
-      if (!isReported) {
-        const what = hasOpened ? `Lost ${name}` : `Cannot reach ${name}`;
-        const advice = hasOpened ? 'trying again' : 'check the address and that it is running. Trying again';
-        onNotice?.({
-          code: 'disconnected',
-          message: `${what} (${causeOf(error)}); ${advice} until it answers.`,
-        });
-      }
+      if (!isReported) onNotice?.({ code: 'disconnected', message: describeOutage(name, error, hasOpened) });
       isReported = true;
       const wait = Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** failures++);
       return timer(wait * (0.75 + Math.random() / 4));

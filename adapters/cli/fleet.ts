@@ -5,6 +5,7 @@ import { DEFAULT_EMIT } from '../../src/messages.js';
 import { pick } from '../../src/parameters.js';
 import { resolveNormalizeOptions } from '../../src/signal/normalize-options.js';
 import { resolveForecastOptions } from '../../src/stream/forecast-options.js';
+import type { Attach } from '../dashboard/attach.js';
 import { Refusal } from '../http/refusal.js';
 import { listenAddress } from './access.js';
 import { openOutputs } from './run.js';
@@ -15,6 +16,7 @@ import { isFleet } from './sinks.js';
 
 export interface WatchFlags {
   stream?: string;
+  since?: string;
 }
 
 function serverOf({ settings }: Session): string {
@@ -44,12 +46,14 @@ export async function workerCommand(session: Session): Promise<void> {
   await working;
 }
 
-export async function watchCommand(session: Session, { stream }: WatchFlags): Promise<void> {
+export async function watchCommand(session: Session, { stream, since }: WatchFlags): Promise<void> {
   const { settings, log, ready } = session;
   if (settings.to.some(isFleet))
     throw badSetting('watch reads a fleet and cannot feed one; give --to another sink.');
   const { fromFleet } = await import('../nats/index.js');
-  const messages = fromFleet(serverOf(session), { ...natsOptions(session), stream, ready });
+  const { parseNatsAddress } = await import('../nats/connection.js');
+  const address = serverOf(session);
+  const messages = fromFleet(address, { ...natsOptions(session), stream, since, ready });
   const listen = listenAddress(settings);
   log.chooseFormat(settings.logFormat);
   if (listen) {
@@ -60,7 +64,9 @@ export async function watchCommand(session: Session, { stream }: WatchFlags): Pr
       'This server only shows a fleet; send samples to the fleet.',
     );
     server.batches.subscribe((batch) => batch.onRefused?.(refusal));
-    log.line(`Dashboard: ${(await advertise(session, server)).links.dashboard}`);
+    const { links } = await advertise(session, server);
+    server.attach = { fleet: parseNatsAddress(address).name } satisfies Partial<Attach>;
+    log.line(`Dashboard: ${links.dashboard}`);
   }
   await openOutputs(session, listen !== undefined);
   const shown = messages.pipe(takeUntil(session.stopped), tap(session.publish));

@@ -112,19 +112,24 @@ function createProgram(): Command {
     .argument('[file...]')
     .option('--out <file>', 'the configuration file to write', 'kinecast.tuned.yaml')
     .action(inSession(tuneCommand));
-  addSettingFlags(program.command('worker'), WORKER_FLAGS)
+  addSettingFlags(program.command('worker'), WORKER_FLAGS, {
+    emit: 'which of forecast, event, status, samples and detail go out (default: all but detail)',
+  })
     .description('forecast as one member of a fleet on NATS JetStream')
     .argument('[nats://host:port]')
-    .addHelpText(
-      'after',
-      '\nStart one for each core. Unless --emit is given, it sends samples too, for the dashboard.',
-    )
+    .addHelpText('after', '\nStart one for each core. The fleet keeps its own state.')
     .action(inSession(workerCommand));
-  addSettingFlags(program.command('watch'), WATCH_FLAGS)
+  addSettingFlags(program.command('watch'), WATCH_FLAGS, {
+    listen: 'serve the dashboard and /feed',
+    to: 'where messages go: -, FILE.ndjson or mqtt://HOST/PREFIX; may be repeated',
+  })
     .description("print a fleet's messages without repeats, or show them on the dashboard")
     .argument('[nats://host:port]')
     .option('--stream <name>', 'only this stream, such as imu/left')
-    .addHelpText('after', '\nIt only reads: /ingest refuses samples, and --to takes no fleet.')
+    .option(
+      '--since <duration>',
+      'begin this long ago, as far as the fleet has kept its output (default: 0s)',
+    )
     .action(inSession(watchCommand));
   program.command('ports').description('list serial ports').action(portsCommand);
   return program;

@@ -17,8 +17,12 @@ import type { NatsOptions } from '../nats/index.js';
 import { isLoopback, type TlsOptions } from '../network.js';
 import type { Session } from './session.js';
 
-/** Gives a command the flags of some groups of settings, and of some single ones. */
-export function addSettingFlags(command: Command, wanted: (SettingGroup | SettingKey)[]): Command {
+/** Gives a command the flags of some groups of settings, and of some single ones. `ownHelp` replaces a flag's usual help. */
+export function addSettingFlags(
+  command: Command,
+  wanted: (SettingGroup | SettingKey)[],
+  ownHelp: Partial<Record<SettingKey, string>> = {},
+): Command {
   command.option(
     '--config <file>',
     'YAML or JSON settings; KINECAST_* variables beat it, and flags beat both',
@@ -27,7 +31,8 @@ export function addSettingFlags(command: Command, wanted: (SettingGroup | Settin
     const { group, argument, isRepeatable, value } = SCHEMA[key];
     if (argument === undefined || !(wanted.includes(group) || wanted.includes(key))) continue;
     const fallback = value.shownFallback ?? [value.fallback ?? []].flat().map(String).join();
-    const about = fallback && argument ? `${value.about} (default: ${fallback})` : value.about;
+    const about =
+      ownHelp[key] ?? (fallback && argument ? `${value.about} (default: ${fallback})` : value.about);
     const option = new Option(argument ? `${flagOf(key)} <${argument}>` : flagOf(key), about).helpGroup(
       `${group}:`,
     );

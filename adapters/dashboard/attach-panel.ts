@@ -19,7 +19,11 @@ export async function loadAttachPanel(): Promise<boolean> {
     ingest = route('/ingest', { stream: 'NAME' }).href,
     mqtt,
     phone,
+    fleet,
   } = (await response.json()) as Partial<Attach>;
+  byId('own-ways').hidden = Boolean(fleet);
+  byId('fleet-ways').hidden = !fleet;
+  setText(byId('gateway-command'), `kinecast run SOURCE --to ${fleet}`);
   setText(byId('ingest-address'), ingest);
   setText(byId('mqtt-address'), mqtt ?? '');
   byId('by-mqtt').hidden = !mqtt;

@@ -151,7 +151,9 @@ export class PartitionStreams {
     const normalized = { rate, range, unit: 'g', timeUnit: 's', inputRate: undefined };
     const running = {
       facts,
-      normalizer: new Normalizer(facts.stream, facts.isForwarded ? normalized : normalizing),
+      normalizer: facts.isForwarded
+        ? new Normalizer(facts.stream, normalized, 'normalised by a gateway')
+        : new Normalizer(facts.stream, normalizing),
       forecaster: new StreamForecaster({ stream: facts.stream, rate, range }, forecasting, this.listener),
       allowance: new Allowance(decoding.maxRate),
     };

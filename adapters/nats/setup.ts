@@ -8,6 +8,7 @@ import {
 } from '@nats-io/jetstream';
 import { type NatsConnection, nanos } from '@nats-io/transport-node';
 import { KinecastError } from '../../src/errors.js';
+import { NotReady } from '../live.js';
 import { logStream, logSubject, OUTPUT_STREAM, outputFilter, PARTITION_QUESTION } from './names.js';
 
 /** In seconds. They count only for streams that do not exist yet. */
@@ -65,7 +66,7 @@ export async function streamInfo({ manager }: Fleet, name: string): Promise<Stre
 /** Fails until a worker has set the fleet up. */
 export async function requireStreams(fleet: Fleet): Promise<void> {
   if (!(await streamInfo(fleet, logStream(fleet.partitions - 1))))
-    throw new Error('it has no fleet yet; start a "kinecast worker"');
+    throw new NotReady('has no fleet yet; start a "kinecast worker"');
 }
 
 /** Makes what is missing and changes nothing, so an operator's own settings stand. Returns whether output is kept. */

@@ -1,17 +1,23 @@
 import { jetstream } from '@nats-io/jetstream';
 import { defer, filter, type Observable } from 'rxjs';
+import type { Duration } from '../../src/duration.js';
+import { checked, duration } from '../../src/parameters.js';
 import { reportingOnce } from '../live.js';
 import { type ConnectionWork, type NatsOptions, overConnections, parseNatsAddress } from './connection.js';
 import { OUTPUT_STREAM, outputFilter } from './names.js';
 import type { FleetMark, FleetMessage } from './publisher.js';
-import { findFleet, requireStreams, streamInfo } from './setup.js';
+import { type Fleet, findFleet, requireStreams, streamInfo } from './setup.js';
 
 export interface FleetOptions extends NatsOptions {
   /** Only this stream's messages. Default: all. */
   stream?: string;
+  /** Begins this long ago, as far as the fleet has kept its output. Default: now. */
+  since?: Duration;
   /** Awaited after each message, so that a slow consumer can hold the source back. */
   ready?: () => Promise<unknown>;
 }
+
+const SINCE = duration('2m', ['0s', '1000h'], 'how long ago to begin');
 
 /** Each partition's messages come in order, so a repeat is one that is no further than the furthest so far. */
 function firstTimeOnly(): (message: FleetMessage) => boolean {
@@ -36,14 +42,26 @@ function parse(data: Uint8Array): FleetMessage | undefined {
   }
 }
 
+/** The place in the kept output just before a time, which the server works out for a consumer that starts there. */
+async function sequenceBefore({ connection }: Fleet, time: Date): Promise<number> {
+  const probe = await jetstream(connection).consumers.get(OUTPUT_STREAM, {
+    opt_start_time: time.toISOString(),
+  });
+  const { delivered } = await probe.info(true);
+  await probe.delete();
+  return delivered.stream_seq;
+}
+
 /**
- * A fleet's messages from now on, with repeats dropped. If the fleet keeps its output, none is missed while the
+ * A fleet's messages, with repeats dropped. If the fleet keeps its output, none is missed while the
  * connection is down.
  */
 export function fromFleet(address: string, options: FleetOptions = {}): Observable<FleetMessage> {
   const parsed = parseNatsAddress(address);
   const subjects = outputFilter(options.stream);
+  const since = options.since === undefined ? 0 : checked('since', SINCE, options.since);
   return defer(() => {
+    const start = new Date(Date.now() - 1000 * since);
     const report = reportingOnce(options);
     let place: { created: string; sequence: number } | undefined;
     const read: ConnectionWork<FleetMessage> = async (connection, { onOpen, emit, signal }) => {
@@ -56,13 +74,17 @@ export function fromFleet(address: string, options: FleetOptions = {}): Observab
         else report('not-from-fleet', `Messages under ${subjects} that no worker sent are ignored.`);
       };
       if (!kept) {
+        if (since > 0) report('output-expired', 'This fleet keeps no output, so its messages begin now.');
         connection.subscribe(subjects, { callback: (error, { data }) => (error ? undefined : take(data)) });
         await connection.flush();
         onOpen();
         throw await connection.closed();
       }
-      if (place?.created !== kept.created)
-        place = { created: kept.created, sequence: place ? 0 : kept.state.last_seq };
+      place ??= {
+        created: kept.created,
+        sequence: since > 0 ? await sequenceBefore(fleet, start) : kept.state.last_seq,
+      };
+      if (place.created !== kept.created) place = { created: kept.created, sequence: 0 };
       const consumer = await jetstream(connection).consumers.get(OUTPUT_STREAM, {
         filter_subjects: subjects,
         opt_start_seq: place.sequence + 1,

@@ -61,13 +61,16 @@ export class Normalizer {
   private clock: Clock | undefined;
   private readonly delivery = new Delivery();
   private readonly settings: NormalizeSettings;
+  /** Why the settings have a unit, if they do. */
+  private readonly unitReason: string;
   private readonly writer: BlockWriter;
   private readonly gate: UnitGate;
   private readonly resampler: Resampler;
 
-  constructor(stream: string, settings: NormalizeSettings) {
+  constructor(stream: string, settings: NormalizeSettings, unitReason: string = 'set by --unit') {
     const { rate, range } = settings;
     this.settings = settings;
+    this.unitReason = unitReason;
     this.writer = new BlockWriter({ stream, rate, range }, () => this.inputStatus());
     this.gate = new UnitGate(this.writer, rate);
     this.resampler = new Resampler(this.gate, rate);
@@ -147,7 +150,7 @@ export class Normalizer {
   }
 
   private statedUnit(): UnitChoice | undefined {
-    if (this.settings.unit) return { unit: this.settings.unit, why: 'set by --unit' };
+    if (this.settings.unit) return { unit: this.settings.unit, why: this.unitReason };
     return this.state.hints.unit ? { unit: this.state.hints.unit, why: 'stated by the format' } : undefined;
   }
 

@@ -1,5 +1,6 @@
 import mqtt from 'mqtt';
 import { expect, onTestFinished, test } from 'vitest';
+import { openPage } from '../support/browser.js';
 import { forecastsByStream, natsServer, withPartitions, worker } from '../support/fleet.js';
 import { certificate, freePort, kinecast, parseLines, scratchFile, until } from '../support/parts.js';
 import { FLAGS, forecastAt, smallFleet } from '../support/small-fleet.js';
@@ -103,6 +104,37 @@ test('watch serves the feed of the dashboard, and takes no samples', async (cont
   );
   const response = await fetch(`http://127.0.0.1:${port}/ingest`, { method: 'POST', body: toCsv(ROWS) });
   expect([response.status, (await response.json()).code]).toEqual([403, 'watch-only']);
+  const { page, shows, problems } = await openPage(context);
+  await page.goto(`http://127.0.0.1:${port}/`);
+  await shows(`--to ${fleet.url}`, '#gateway-command');
+  expect([await page.locator('#ingest-address').isVisible(), problems]).toEqual([false, []]);
+});
+
+test('a new watch begins at the present, or as long ago as it is told', async (context) => {
+  const fleet = await smallFleet(context);
+  await fleet.start();
+  await fleet.send('imu.a', csvPart(ROWS, 0, 300));
+  await fleet.outputWith(forecastAt(2.99));
+  const watches = [[], ['--since', '1ms'], ['--since', '1h']].map((flags) =>
+    kinecast(['watch', fleet.url, ...flags]),
+  );
+  await until(() => watches.every(({ output }) => output.stderr.includes('Connected')));
+  await fleet.send('imu.a', csvPart(ROWS, 300, 400));
+  await until(() => watches.every(({ output }) => output.stdout.includes('"t":3.99')));
+  const runs = await Promise.all(watches.map((watch) => watch.stop()));
+  expect(runs.map(({ stdout }) => ofType(parseLines(stdout), 'forecast')[0].t)).toEqual([3.09, 3.09, 1.99]);
+  expect(runs.map(({ stderr }) => stderr).join()).not.toContain('warning');
+});
+
+test('a gateway that comes before the first worker says so, and waits for it', async (context) => {
+  const fleet = await smallFleet(context);
+  const gateway = kinecast(['run', scratchFile('a.csv', toCsv(ROWS.slice(0, 300))), '--to', fleet.url]);
+  await until(() => gateway.output.stderr.includes(`${fleet.url} has no fleet yet`));
+  await fleet.start();
+  const status = (await fleet.outputWith(({ samples }) => samples === 300)).find(
+    ({ type }) => type === 'status',
+  );
+  expect([(await gateway.done).code, status.detected.unitReason]).toEqual([0, 'normalised by a gateway']);
 });
 
 test('workers say when their flags differ, and a gateway when its own count for nothing', async (context) => {
