@@ -1,10 +1,10 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Objm } from '@nats-io/obj';
 import { SNAPSHOT_BUCKET } from '../adapters/nats/names.js';
 import { FleetRig } from './fleet-rig.js';
 import { printTable } from './measure.js';
-import { findProgram, MissingProgram, type Program, Rig, until } from './processes.js';
+import { cpuSeconds, findProgram, needProcessFigures, type Program, Rig, until } from './processes.js';
 
 interface Profile {
   name: string;
@@ -21,18 +21,6 @@ const LEAN: Profile = {
 const MEASURED_SECONDS = 60;
 const KILLS = 4;
 const LEASE_SECONDS = 2;
-const TICKS_A_SECOND = 100;
-
-function cpuSeconds(programs: Program[]): number {
-  const ticksOf = ({ child }: Program): number => {
-    const [user, system] = readFileSync(`/proc/${child.pid}/stat`, 'utf8')
-      .split(') ')[1]
-      .split(' ')
-      .slice(11, 13);
-    return Number(user) + Number(system);
-  };
-  return programs.reduce((sum, program) => sum + ticksOf(program), 0) / TICKS_A_SECOND;
-}
 
 function residentMegabytes({ child }: Program): number {
   return Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1]) / 1000;
@@ -83,7 +71,7 @@ async function takeovers(fleet: FleetRig, first: Program): Promise<Record<string
 
 export async function benchFleet(): Promise<void> {
   findProgram('nats-server');
-  if (!existsSync('/proc/self/stat')) throw new MissingProgram('it reads the costs of processes from /proc.');
+  needProcessFigures();
   const costs: Record<string, string | number>[] = [];
   for (const profile of [DEFAULTS, LEAN]) {
     await Rig.use(async (rig) => {

@@ -1,24 +1,14 @@
-import { writeFileSync } from 'node:fs';
-import type { Socket } from 'node:net';
-import { userInfo } from 'node:os';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import mqtt, { type MqttClient } from 'mqtt';
 import { DEFAULT_MODELS } from '../src/models/table.js';
 import { csvOf, simulatedRows } from './data.js';
 import { FULL_HISTORY } from './layers.js';
 import { printTable } from './measure.js';
-import { findProgram, freePort, type Program, Rig, until } from './processes.js';
+import { connect, startMosquitto } from './mosquitto.js';
+import { type Program, Rig, until } from './processes.js';
 
 const SETTLING_SAMPLES = 500;
 const TIMED_SAMPLES = 9000;
-
-async function connect(url: string): Promise<MqttClient> {
-  const client = await mqtt.connectAsync(url);
-  (client.stream as Socket).setNoDelay(true);
-  return client;
-}
 
 /** Milliseconds from each hop's last sample to its forecast, in order of size. The samples come one by one, at 100 Hz. */
 async function delaysOf(url: string, program: Program, model: string, filled: number): Promise<number[]> {
@@ -51,19 +41,8 @@ async function delaysOf(url: string, program: Program, model: string, filled: nu
 }
 
 export async function benchLatency(): Promise<void> {
-  const mosquitto = findProgram('mosquitto');
   const results = await Rig.use(async (rig) => {
-    const port = await freePort();
-    const url = `mqtt://127.0.0.1:${port}`;
-    const config = join(rig.folder, 'mosquitto.conf');
-    const settings = [
-      `user ${userInfo().username}`,
-      `listener ${port} 127.0.0.1`,
-      'allow_anonymous true',
-      'set_tcp_nodelay true',
-    ];
-    writeFileSync(config, `${settings.join('\n')}\n`);
-    await rig.start(mosquitto, ['-c', config]).logged(/running/);
+    const url = await startMosquitto(rig);
     const relay = rig.start(process.execPath, [fileURLToPath(new URL('relay.js', import.meta.url)), url]);
     const delays = new Map([['A bare relay', await delaysOf(url, relay, 'relay', 0)]]);
     for (const models of [['knn-dtw'], DEFAULT_MODELS]) {

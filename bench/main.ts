@@ -7,6 +7,7 @@ import { readRecordings, simulatedRecordings } from './data.js';
 import { benchFleet } from './fleet.js';
 import { benchKernel } from './kernel.js';
 import { benchLatency } from './latency.js';
+import { benchLive } from './live.js';
 import { benchMemory } from './memory.js';
 import { benchPauses } from './pauses.js';
 import { MissingProgram } from './processes.js';
@@ -30,6 +31,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   },
   pauses: benchPauses,
   latency: benchLatency,
+  live: benchLive,
   threads: benchThreads,
   fleet: benchFleet,
   refusals: benchRefusals,

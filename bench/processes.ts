@@ -1,6 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
@@ -9,6 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 export const COMMAND = 'dist/adapters/cli/main.js';
 
 const LONGEST_WAIT_MS = 300_000;
+const TICKS_A_SECOND = 100;
 
 export class MissingProgram extends Error {}
 
@@ -60,6 +61,21 @@ export class Program {
     this.child.kill(signal);
     await this.closed;
   }
+}
+
+export function needProcessFigures(): void {
+  if (!existsSync('/proc/self/stat')) throw new MissingProgram('it reads the costs of processes from /proc.');
+}
+
+export function cpuSeconds(programs: Program[]): number {
+  const ticksOf = ({ child }: Program): number => {
+    const [user, system] = readFileSync(`/proc/${child.pid}/stat`, 'utf8')
+      .split(') ')[1]
+      .split(' ')
+      .slice(11, 13);
+    return Number(user) + Number(system);
+  };
+  return programs.reduce((sum, program) => sum + ticksOf(program), 0) / TICKS_A_SECOND;
 }
 
 /** A folder and some programs, which are gone once the work is over. */
