@@ -1,4 +1,4 @@
-import type { StatusMessage } from '../../src/messages.js';
+import type { DetailMessage, StatusMessage } from '../../src/messages.js';
 import { byId, setText } from './dom.js';
 import { readFeed } from './feed-client.js';
 import { ModelTable } from './model-table.js';
@@ -9,6 +9,13 @@ import { type Scene, SignalChart } from './signal-chart.js';
 import { Track } from './track.js';
 
 const SIDE_EVERY_SECONDS = 0.25;
+
+function explain(detail: DetailMessage | undefined, isSearching: boolean): string {
+  if (!detail && isSearching) return "No details arrive. On a fleet, add detail to the workers' --emit.";
+  if (!detail?.neighbours) return 'No neighbours have been chosen.';
+  const ages = detail.neighbours.slice(0, 3).map(({ t }) => `${(detail.t - t).toFixed(1)} s`);
+  return `The moments most like now, and what followed them. The closest for ${detail.model} were ${ages.join(', ')} ago.`;
+}
 
 /** Everything on the dashboard that is about the chosen stream. */
 export class StreamView {
@@ -78,14 +85,8 @@ export class StreamView {
       current.some((forecast) => forecast.model === model),
     );
     const detail = track.detailAt(searchers[0], now);
-    const ages = detail?.neighbours?.slice(0, 3).map(({ t }) => `${(detail.t - t).toFixed(1)} s`);
     this.neighbours.draw(detail);
-    setText(
-      byId('why'),
-      ages
-        ? `The moments most like now, and what followed them. The closest for ${detail?.model} were ${ages.join(', ')} ago.`
-        : 'No neighbours have been chosen.',
-    );
+    setText(byId('why'), explain(detail, searchers.length > 0));
     setText(byId('cluster'), `${current.find(({ cluster }) => cluster !== undefined)?.cluster ?? '–'}`);
     setText(byId('hidden-state'), `${current.find(({ state }) => state !== undefined)?.state ?? '–'}`);
     const leader = current.find(({ model }) => model === shown[0]);

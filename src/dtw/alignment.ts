@@ -10,11 +10,13 @@ export function createAlignment(length: number): Alignment {
 
 /** From A aligned to B, gives B aligned to A. */
 export function invert({ first, last }: Alignment, out: Alignment): Alignment {
-  for (let i = 0, reached = -1; i < first.length; reached = last[i++]) {
+  let reached = -1;
+  for (let i = 0; i < first.length; i++) {
     for (let j = first[i]; j <= last[i]; j++) {
       if (j > reached) out.first[j] = i;
       out.last[j] = i;
     }
+    reached = last[i];
   }
   return out;
 }

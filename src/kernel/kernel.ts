@@ -4,7 +4,7 @@ export const UNREACHABLE: number = Math.fround(1e25);
 /** `envelope` scores positions in blocks of so many, and `warp` takes so many segments. Saved clusters rely on it. */
 export const BLOCK = 4;
 
-/** `envelope` looks after so many taps for blocks that it can give up. */
+/** Each time it has summed so many taps, `envelope` looks for blocks that it can give up. */
 export const TAPS_PER_STAGE = 18;
 
 /** The hot loops. They work on one array of floats, and an argument that names an array is an index into it. */
