@@ -1,13 +1,8 @@
 // The least that any forecaster must do: hears each sample, and answers every tenth with its time.
-import type { Socket } from 'node:net';
-import mqtt from 'mqtt';
+import { connect } from './mosquitto.js';
 
-const connect = async (): Promise<mqtt.MqttClient> => {
-  const client = await mqtt.connectAsync(process.argv[2]);
-  (client.stream as Socket).setNoDelay(true);
-  return client;
-};
-const [source, sink] = [await connect(), await connect()];
+const [, , url] = process.argv;
+const [source, sink] = [await connect(url), await connect(url)];
 source.on('message', (_topic, payload) => {
   const t = Number.parseFloat(payload.toString());
   if (Math.round(100 * t) % 10 === 9) sink.publish('kinecast/a/forecast/relay', JSON.stringify({ t }));

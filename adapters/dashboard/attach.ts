@@ -2,7 +2,7 @@
 export interface Attach {
   ingest: string;
   mqtt?: string;
-  /** The address of the fleet that this server only shows. It then stands alone. */
+  /** The address of the fleet that this server only shows. With it, no other field is sent. */
   fleet?: string;
   /** Only over HTTPS. The QR code's modules run row by row, and 1 is dark. */
   phone?: { address: string; qr: { size: number; modules: number[] } };
