@@ -35,8 +35,8 @@ function compileTypeScript(project, outDir) {
 function bundlePages() {
   const entries = ['dashboard.ts', 'phone.ts', 'style.css', 'dashboard.html', 'phone.html', 'icon.svg'];
   return build({
-    entryPoints: entries.map((name) => `adapters/dashboard/${name}`),
-    outdir: 'dist/adapters/dashboard',
+    entryPoints: entries.map((name) => `adapters/views/dashboard/${name}`),
+    outdir: 'dist/adapters/views/dashboard',
     loader: { '.html': 'copy', '.svg': 'copy' },
     banner: { js: '// Includes uPlot, copyright Leon Sorokin, under the MIT licence.' },
     bundle: true,

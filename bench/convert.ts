@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Walker } from '../adapters/simulator/walker.js';
+import { Walker } from '../adapters/transports/simulator/walker.js';
 import { printTable } from './measure.js';
 import { COMMAND, Rig } from './processes.js';
 

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Walker } from '../adapters/simulator/walker.js';
+import { Walker } from '../adapters/transports/simulator/walker.js';
 import type { Rows } from './drive.js';
 
 export interface Recording {

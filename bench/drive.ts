@@ -1,6 +1,6 @@
 import { mean } from '../src/numeric.js';
-import { type ForecastOptions, resolveForecastOptions } from '../src/stream/forecast-options.js';
-import { ModelPool } from '../src/stream/model-pool.js';
+import { type ForecastOptions, resolveForecastOptions } from '../src/engine/forecast-options.js';
+import { ModelPool } from '../src/engine/model-pool.js';
 
 /** A row holds one value or three. Rows count as samples at 100 Hz, so `1s` in a parameter is 100 of them. */
 export type Rows = readonly (readonly number[])[];

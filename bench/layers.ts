@@ -1,6 +1,6 @@
 import { Subject } from 'rxjs';
 import { Decoder } from '../adapters/formats/decoder.js';
-import { serialize } from '../adapters/message-text.js';
+import { serialize } from '../adapters/formats/message-text.js';
 import { type Batch, type ForecastOptions, forecast, normalize } from '../pipelines/index.js';
 import { IncrementalSearch } from '../src/dtw/incremental-search.js';
 import { layOut } from '../src/kernel/kernel.js';
@@ -9,8 +9,8 @@ import { knnDtw } from '../src/models/knn-dtw.js';
 import { matchRules } from '../src/models/local/parameters.js';
 import { resolveParameters } from '../src/parameters.js';
 import { History } from '../src/signal/history.js';
-import { resolveForecastOptions } from '../src/stream/forecast-options.js';
-import { ModelPool } from '../src/stream/model-pool.js';
+import { resolveForecastOptions } from '../src/engine/forecast-options.js';
+import { ModelPool } from '../src/engine/model-pool.js';
 import { csvOf } from './data.js';
 import type { Rows } from './drive.js';
 import { cpuMicros } from './measure.js';

@@ -1,9 +1,9 @@
-import { serialize } from '../adapters/message-text.js';
+import { serialize } from '../adapters/formats/message-text.js';
 import { DEFAULT_MODELS } from '../src/models/table.js';
 import { resolveNormalizeOptions } from '../src/signal/normalize-options.js';
 import { Normalizer } from '../src/signal/normalizer.js';
-import { resolveForecastOptions } from '../src/stream/forecast-options.js';
-import { StreamForecaster } from '../src/stream/stream-forecaster.js';
+import { resolveForecastOptions } from '../src/engine/forecast-options.js';
+import { StreamForecaster } from '../src/engine/stream-forecaster.js';
 import { simulatedRows } from './data.js';
 import { FULL_HISTORY, type Layer, STRETCH, TRIES, timeLayers, wholePipeline } from './layers.js';
 import { cpuMicros, printTable, simulatedValues } from './measure.js';

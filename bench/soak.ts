@@ -1,6 +1,6 @@
 import { setImmediate as breathe } from 'node:timers/promises';
 import { pipe, Subject } from 'rxjs';
-import { Walker } from '../adapters/simulator/walker.js';
+import { Walker } from '../adapters/transports/simulator/walker.js';
 import { type Batch, forecast, normalize, perStream, type StatusMessage } from '../pipelines/index.js';
 import { mean } from '../src/numeric.js';
 import { printTable } from './measure.js';

@@ -1,6 +1,6 @@
 import { pick } from '../src/parameters.js';
 import { NORMALIZE_KEYS, type NormalizeOptions } from '../src/signal/normalize-options.js';
-import { FORECAST_KEYS, type ForecastOptions } from '../src/stream/forecast-options.js';
+import { FORECAST_KEYS, type ForecastOptions } from '../src/engine/forecast-options.js';
 import type { Settings } from './schema.js';
 
 export function normalizeOptions(settings: Settings): NormalizeOptions {

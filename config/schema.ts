@@ -3,9 +3,9 @@ import { DEFAULT_MODELS, MODELS } from '../src/models/table.js';
 import { choice, duration, type Parameter, toggle, whole } from '../src/parameters.js';
 import { COLUMNS, FORMAT } from '../src/signal/format-options.js';
 import { INPUT_RATE, RANGE, RATE, TIME_UNIT, UNIT } from '../src/signal/normalize-options.js';
-import { HISTORY, HOP, HORIZON, LEVEL, MESSAGE_TYPE, SENSITIVITY } from '../src/stream/forecast-options.js';
-import { LIMITS, type Limits } from '../src/stream/limits.js';
-import { WARMUP } from '../src/stream/stream-evaluator.js';
+import { HISTORY, HOP, HORIZON, LEVEL, MESSAGE_TYPE, SENSITIVITY } from '../src/engine/forecast-options.js';
+import { LIMITS, type Limits } from '../src/engine/limits.js';
+import { WARMUP } from '../src/engine/stream-evaluator.js';
 import {
   address,
   type HostAndPort,

@@ -2,8 +2,8 @@ import type { OperatorFunction } from 'rxjs';
 import type { Duration } from '../src/duration.js';
 import type { Normalized } from '../src/messages.js';
 import { checked } from '../src/parameters.js';
-import { type ForecastOptions, resolveForecastOptions } from '../src/stream/forecast-options.js';
-import { type Evaluation, StreamEvaluator, WARMUP } from '../src/stream/stream-evaluator.js';
+import { type ForecastOptions, resolveForecastOptions } from '../src/engine/forecast-options.js';
+import { type Evaluation, StreamEvaluator, WARMUP } from '../src/engine/stream-evaluator.js';
 import { normalizedStage } from './normalized-stage.js';
 
 export interface EvaluateOptions extends ForecastOptions {

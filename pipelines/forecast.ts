@@ -1,7 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
 import type { Message, Normalized } from '../src/messages.js';
-import { type ForecastOptions, resolveForecastOptions } from '../src/stream/forecast-options.js';
-import { StreamForecaster } from '../src/stream/stream-forecaster.js';
+import { type ForecastOptions, resolveForecastOptions } from '../src/engine/forecast-options.js';
+import { StreamForecaster } from '../src/engine/stream-forecaster.js';
 import type { Memory } from './memory.js';
 import { normalizedStage } from './normalized-stage.js';
 

@@ -14,8 +14,8 @@ export type {
 export type { Forecast, Forecaster, Model, ModelContext } from '../src/models/forecaster.js';
 export type { NormalizeOptions } from '../src/signal/normalize-options.js';
 export type { Batch, Reading } from '../src/signal/reading.js';
-export type { ForecastOptions } from '../src/stream/forecast-options.js';
-export type { Evaluation, ModelEvaluation } from '../src/stream/stream-evaluator.js';
+export type { ForecastOptions } from '../src/engine/forecast-options.js';
+export type { Evaluation, ModelEvaluation } from '../src/engine/stream-evaluator.js';
 export { type EvaluateOptions, evaluate } from './evaluate.js';
 export { forecast } from './forecast.js';
 export type { Memory } from './memory.js';

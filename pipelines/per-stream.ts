@@ -1,8 +1,8 @@
 import { Observable, type OperatorFunction, Subject } from 'rxjs';
 import type { Notice } from '../src/errors.js';
 import { type Batch, streamOf } from '../src/signal/reading.js';
-import { Allowance, withinAllowance } from '../src/stream/allowance.js';
-import { limitsIn, tooManyStreams } from '../src/stream/limits.js';
+import { Allowance, withinAllowance } from '../src/engine/token-bucket.js';
+import { limitsIn, tooManyStreams } from '../src/engine/limits.js';
 import { SilenceWatch } from './silence.js';
 
 export interface PerStreamOptions {

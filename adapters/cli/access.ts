@@ -2,9 +2,9 @@ import { networkInterfaces } from 'node:os';
 import { createSecureContext } from 'node:tls';
 import type { Settings } from '../../config/schema.js';
 import { badSetting } from '../../src/errors.js';
-import { causeOf } from '../causes.js';
-import type { Certificate } from '../http/listener.js';
-import { type Address, isLoopback, showAddress } from '../network.js';
+import { causeOf } from '../transports/system-errors.js';
+import type { Certificate } from '../transports/http/listener.js';
+import { type Address, isLoopback, showAddress } from '../transports/network.js';
 import { readNamedFile } from './settings.js';
 
 /** Who may connect, and how. */

@@ -4,8 +4,8 @@ import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { generate } from 'selfsigned';
 import { KinecastError } from '../../src/errors.js';
-import { causeOf } from '../causes.js';
-import type { Certificate } from '../http/listener.js';
+import { causeOf } from '../transports/system-errors.js';
+import type { Certificate } from '../transports/http/listener.js';
 
 /** What `--lan` keeps between runs, so that a phone accepts the certificate once and its bookmark goes on working. */
 export interface LanIdentity extends Certificate {

@@ -2,7 +2,7 @@ import { accessSync, constants, existsSync, realpathSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { badSetting, KinecastError } from '../../src/errors.js';
-import { causeOf } from '../causes.js';
+import { causeOf } from '../transports/system-errors.js';
 
 export function refuseSourceAsOutput(path: string, flag: string, sources: readonly string[]): void {
   const isSame = (source: string): boolean =>

@@ -1,4 +1,4 @@
-import { OverloadJudge } from '../../src/stream/overload.js';
+import { OverloadJudge } from '../../src/engine/overload.js';
 import type { Log } from './log.js';
 
 /** Overload tends to come back as soon as forecasting does, so it is reported no more often than this. */

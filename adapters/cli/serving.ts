@@ -1,12 +1,12 @@
-import { limitsIn } from '../../src/stream/limits.js';
-import type { Attach } from '../dashboard/attach.js';
-import type { Server, ServerOptions } from '../http/index.js';
-import { type Address, showAddress } from '../network.js';
+import { limitsIn } from '../../src/engine/limits.js';
+import type { Attach } from '../views/dashboard/attach.js';
+import type { Server, ServerOptions } from '../transports/http/index.js';
+import { type Address, showAddress } from '../transports/network.js';
 import { type Access, reachableHosts } from './access.js';
 import type { Session } from './session.js';
 
 export async function openBroker(session: Session, address: Address): Promise<Required<Address>> {
-  const { startBroker } = await import('../mqtt/index.js');
+  const { startBroker } = await import('../transports/mqtt/index.js');
   const { token } = await session.access();
   const broker = await startBroker({
     ...address,
@@ -24,7 +24,7 @@ export async function openServer(
   address: Address,
   more: Partial<ServerOptions> = {},
 ): Promise<Server> {
-  const { serve } = await import('../http/index.js');
+  const { serve } = await import('../transports/http/index.js');
   const { emit, models, allowOrigin } = session.settings;
   const { token, certificate } = await session.access();
   const server = await serve({

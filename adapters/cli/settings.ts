@@ -10,11 +10,11 @@ import {
   type Settings,
 } from '../../config/schema.js';
 import { badSetting } from '../../src/errors.js';
-import { causeOf } from '../causes.js';
-import type { MqttOptions } from '../mqtt/index.js';
-import { parseMqttUrl } from '../mqtt/url.js';
-import type { NatsOptions } from '../nats/index.js';
-import { isLoopback, type TlsOptions } from '../network.js';
+import { causeOf } from '../transports/system-errors.js';
+import type { MqttOptions } from '../transports/mqtt/index.js';
+import { parseMqttUrl } from '../transports/mqtt/url.js';
+import type { NatsOptions } from '../hosts/fleet/index.js';
+import { isLoopback, type TlsOptions } from '../transports/network.js';
 import type { Session } from './session.js';
 
 /** Gives a command the flags of some groups of settings, and of some single ones. `ownHelp` replaces a flag's usual help. */

@@ -1,8 +1,8 @@
 import { badSetting } from '../../src/errors.js';
 import type { MessageType } from '../../src/messages.js';
 import { quote } from '../../src/text.js';
-import { fileSink, stdoutSink } from '../file/index.js';
-import type { Sink } from '../sink.js';
+import { fileSink, stdoutSink } from '../transports/file/index.js';
+import type { Sink } from '../transports/sink.js';
 import { refuseSourceAsOutput } from './output-file.js';
 import type { Session } from './session.js';
 import { connectionOptions, natsOptions } from './settings.js';
@@ -14,7 +14,7 @@ export function isFleet(spec: string): boolean {
 /** A fleet takes the samples, whatever `--emit` says. */
 export async function openSink(spec: string, session: Session): Promise<Sink> {
   if (!isFleet(spec)) return onlyOfTypes(session.settings.emit, await openMessageSink(spec, session));
-  const { natsSink } = await import('../nats/index.js');
+  const { natsSink } = await import('../hosts/fleet/index.js');
   return natsSink(spec, { ...natsOptions(session), onClosed: session.stop });
 }
 
@@ -23,7 +23,7 @@ async function openMessageSink(spec: string, session: Session): Promise<Sink> {
   const options = { onNotice: log.notice, onClosed: stop };
   if (spec === '-') return stdoutSink(options);
   if (/^mqtts?:\/\//i.test(spec)) {
-    const { mqttSink } = await import('../mqtt/index.js');
+    const { mqttSink } = await import('../transports/mqtt/index.js');
     return mqttSink(spec, { ...connectionOptions(session, spec), ...options, queue: settings.mqttQueue });
   }
   const [scheme] = /^\w{2,}:\/\//.exec(spec) ?? [];

@@ -3,9 +3,9 @@ import { normalizeOptions } from '../../config/options.js';
 import { badSetting } from '../../src/errors.js';
 import { duration, type ParameterTable, resolveParameters, whole } from '../../src/parameters.js';
 import { quote } from '../../src/text.js';
-import { fromFile, fromStdin } from '../file/index.js';
-import type { PaceOptions } from '../pacer.js';
-import { fromSimulator } from '../simulator/index.js';
+import { fromFile, fromStdin } from '../transports/file/index.js';
+import type { PaceOptions } from '../transports/pacer.js';
+import { fromSimulator } from '../transports/simulator/index.js';
 import type { Session, Source } from './session.js';
 import { connectionOptions } from './settings.js';
 
@@ -47,7 +47,7 @@ async function prepareSource(spec: string, all: readonly string[], session: Sess
       const { path, query } = splitSpec(spec, { baud: whole(115_200, [50, 12e6], 'baud rate') });
       if (path === '')
         throw badSetting('serial: needs a port, as in serial:/dev/ttyUSB0; see "kinecast ports".');
-      const { fromSerial } = await import('../serial/index.js');
+      const { fromSerial } = await import('../transports/serial/index.js');
       return {
         batches: fromSerial({ path, baudRate: query.baud, onNotice: log.notice, ...decoding }),
         isEndless: true,
@@ -55,7 +55,7 @@ async function prepareSource(spec: string, all: readonly string[], session: Sess
     }
     case 'mqtt':
     case 'mqtts': {
-      const { fromMqtt } = await import('../mqtt/index.js');
+      const { fromMqtt } = await import('../transports/mqtt/index.js');
       return {
         batches: fromMqtt(spec, { ...connectionOptions(session, spec), ...decoding }),
         isEndless: true,
@@ -63,12 +63,12 @@ async function prepareSource(spec: string, all: readonly string[], session: Sess
     }
     case 'ws':
     case 'wss': {
-      const { fromWebSocket } = await import('../websocket/index.js');
+      const { fromWebSocket } = await import('../transports/websocket/index.js');
       const options = { ...connectionOptions(session, spec), ...decoding, rosTopic: settings.rosTopic };
       return { batches: fromWebSocket(spec, options), isEndless: true };
     }
     case 'phyphox': {
-      const { fromPhyphox } = await import('../phyphox/index.js');
+      const { fromPhyphox } = await import('../transports/phyphox/index.js');
       return { batches: fromPhyphox(spec, { ...decoding, onNotice: log.notice }), isEndless: true };
     }
     case 'nats':

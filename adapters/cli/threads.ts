@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { clamp } from '../../src/numeric.js';
-import { ThreadPool } from '../threads/pool.js';
+import { ThreadPool } from '../hosts/threads/pool.js';
 import type { Session } from './session.js';
 
 /** What waits for a thread is bounded in hops, since their forecasts all come back however slow the sinks are. */

@@ -1,5 +1,5 @@
 import type { Batch, FormatHints } from '../../src/signal/reading.js';
-import type { Limits } from '../../src/stream/limits.js';
+import type { Limits } from '../../src/engine/limits.js';
 import { quote } from '../../src/text.js';
 
 /** Gathers what a reader finds into batches, each of one stream and in one unit. */

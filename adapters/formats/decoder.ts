@@ -1,7 +1,7 @@
 import { checked } from '../../src/parameters.js';
 import { COLUMNS, FORMAT } from '../../src/signal/format-options.js';
 import type { Batch, FormatHints } from '../../src/signal/reading.js';
-import { type Limits, limitsIn } from '../../src/stream/limits.js';
+import { type Limits, limitsIn } from '../../src/engine/limits.js';
 import { CharacterDecoder } from './characters.js';
 import { Collector } from './collector.js';
 import { Detector, TEXT_FORMATS } from './detection.js';

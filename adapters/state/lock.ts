@@ -5,7 +5,7 @@ import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { KinecastError } from '../../src/errors.js';
-import { codeOf } from '../causes.js';
+import { codeOf } from '../transports/system-errors.js';
 
 /** Systems allow a socket's path about a hundred bytes. */
 const LONGEST_SOCKET_PATH = 100;

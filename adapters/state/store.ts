@@ -3,9 +3,9 @@ import { open, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Memory, PartName, Resumable } from '../../pipelines/memory.js';
 import { KinecastError } from '../../src/errors.js';
-import { causeOf, codeOf } from '../causes.js';
-import { fileNameOf } from '../file/names.js';
-import type { NoticeOptions } from '../live.js';
+import { causeOf, codeOf } from '../transports/system-errors.js';
+import { fileNameOf } from '../transports/file/names.js';
+import type { NoticeOptions } from '../transports/live.js';
 import { decodeState, encodeState, UnreadableState } from './codec.js';
 import { lockFolder } from './lock.js';
 

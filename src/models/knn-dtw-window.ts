@@ -4,7 +4,7 @@ import { PrunedSearch } from '../dtw/pruned-search.js';
 import { createSegment, movementOf, readSegment, taperedWeights } from '../dtw/segment.js';
 import { toSamples } from '../duration.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from './forecaster.js';
-import { Continuation } from './local/continuation.js';
+import { Continuation } from './local/join.js';
 import {
   carriedReach,
   MOVEMENT_LAG,

@@ -1,5 +1,5 @@
 import type { BuiltInModel, Forecast, StreamContext } from './forecaster.js';
-import { Continuation } from './local/continuation.js';
+import { Continuation } from './local/join.js';
 import { TRACKING_PARAMETERS, TrackedSearch, type TrackingParameters } from './local/tracked-search.js';
 
 /** The weighted mean of what followed the nearest matches under incremental DTW. */

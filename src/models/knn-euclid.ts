@@ -2,7 +2,7 @@ import { createSegment, readSegment, taperedWeights } from '../dtw/segment.js';
 import { WindowScan } from '../dtw/window-scan.js';
 import { toSamples } from '../duration.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from './forecaster.js';
-import { Continuation } from './local/continuation.js';
+import { Continuation } from './local/join.js';
 import { matchRules, SEGMENT_PARAMETERS, type SegmentParameters, segmentNeed } from './local/parameters.js';
 import { weigh } from './local/weights.js';
 

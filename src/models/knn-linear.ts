@@ -1,7 +1,7 @@
 import { toSamples } from '../duration.js';
 import { duration, real, withDefaults } from '../parameters.js';
 import type { BuiltInModel, Forecast, StreamContext } from './forecaster.js';
-import { Continuation } from './local/continuation.js';
+import { Continuation } from './local/join.js';
 import { segmentNeed } from './local/parameters.js';
 import { type Correction, LocalRegression } from './local/regression.js';
 import { TRACKING_PARAMETERS, TrackedSearch, type TrackingParameters } from './local/tracked-search.js';

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { forecastOptions } from '../../config/options.js';
 import { resolveSettings } from '../../config/resolve.js';
-import { resolveForecastOptions } from '../../src/stream/forecast-options.js';
+import { resolveForecastOptions } from '../../src/engine/forecast-options.js';
 
 const resolve = ({ flags = {}, environment = {}, text }) =>
   resolveSettings({ flags, environment, file: text === undefined ? undefined : { name: 'k.yaml', text } });

@@ -3,7 +3,7 @@ import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { LineFile } from '../../adapters/file/line-file.js';
+import { LineFile } from '../../adapters/transports/file/line-file.js';
 import { kinecast, missing, parseLines, scratch, scratchFile, until } from '../support/parts.js';
 import { csvPart, served } from '../support/served.js';
 import { rowsOf, toCsv, walk } from '../support/signals.js';

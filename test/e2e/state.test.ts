@@ -12,7 +12,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { fileNameOf } from '../../adapters/file/names.js';
+import { fileNameOf } from '../../adapters/transports/file/names.js';
 import { kinecast, parseLines, scratch, until } from '../support/parts.js';
 import { csvPart, served } from '../support/served.js';
 import { ofType, walk } from '../support/signals.js';

@@ -1,8 +1,8 @@
 import { from, lastValueFrom } from 'rxjs';
 import { expect, test } from 'vitest';
-import { firstSeconds } from '../../pipelines/cross-validation.js';
+import { firstSeconds } from '../../pipelines/tuning/cross-validation.js';
 import { evaluate, normalize } from '../../pipelines/index.js';
-import { tune } from '../../pipelines/tune.js';
+import { tune } from '../../pipelines/tuning/tune.js';
 import { mean } from '../../src/numeric.js';
 import { Random } from '../../src/random.js';
 import { collect, ofType, runPipeline, stamped, walk } from '../support/signals.js';

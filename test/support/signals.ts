@@ -1,5 +1,5 @@
 import { from, lastValueFrom, toArray } from 'rxjs';
-import { Walker } from '../../adapters/simulator/walker.js';
+import { Walker } from '../../adapters/transports/simulator/walker.js';
 import { forecast, normalize } from '../../pipelines/index.js';
 
 /** Rows of x, y, z from the simulated walker, to four decimals. */

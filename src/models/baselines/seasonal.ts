@@ -1,6 +1,6 @@
 import { real, withDefaults } from '../../parameters.js';
 import type { BuiltInModel, Forecast, Forecaster, Need, StreamContext } from '../forecaster.js';
-import { Continuation, JOIN_PARAMETERS, type JoinParameters } from '../local/continuation.js';
+import { Continuation, JOIN_PARAMETERS, type JoinParameters } from '../local/join.js';
 import { checkPeriods, PERIOD_PARAMETERS, PeriodFinder, type PeriodParameters } from './period.js';
 
 interface SeasonalParameters extends PeriodParameters, JoinParameters {

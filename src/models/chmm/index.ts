@@ -9,8 +9,8 @@ import { Expectation } from './expectation.js';
 import { Filter, likelihoodTable } from './filter.js';
 import { learn } from './learn.js';
 import { CHMM_PARAMETERS, type ChmmParameters, chmmNeed } from './parameters.js';
-import { correctSequels } from './sequels.js';
-import { Trust, type TrustState } from './trust.js';
+import { correctSequels } from './continuations.js';
+import { Trust, type TrustState } from './shrinkage.js';
 
 interface State {
   fitted: { chain: Chain; belief: Float64Array } | undefined;

@@ -16,7 +16,7 @@ import { clamp } from '../../numeric.js';
 import { duration, whole, withDefaults } from '../../parameters.js';
 import type { History } from '../../signal/history.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from '../forecaster.js';
-import { Continuation } from '../local/continuation.js';
+import { Continuation } from '../local/join.js';
 import {
   carriedReach,
   MOVEMENT_LAG,

@@ -3,7 +3,7 @@ import type { MatchRules } from '../../dtw/match-rules.js';
 import { toSamples } from '../../duration.js';
 import { choice, duration, type Parameter, type ParameterTable, real, whole } from '../../parameters.js';
 import type { Need } from '../forecaster.js';
-import { JOIN_PARAMETERS, type JoinParameters } from './continuation.js';
+import { JOIN_PARAMETERS, type JoinParameters } from './join.js';
 
 /** A step out of tempo is priced by the signal's mean squared change over this many seconds. */
 export const MOVEMENT_LAG = 0.1;

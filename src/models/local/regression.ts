@@ -1,6 +1,6 @@
 import { RidgeRegression } from '../../ridge-regression.js';
 import type { History } from '../../signal/history.js';
-import type { Sequels } from './sequels.js';
+import type { Sequels } from './continuations.js';
 
 /** The segment is compared at this many points per channel. */
 const POINTS = 25;

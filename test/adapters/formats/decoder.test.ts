@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Decoder } from '../../../adapters/formats/decoder.js';
-import { limitsIn } from '../../../src/stream/limits.js';
+import { limitsIn } from '../../../src/engine/limits.js';
 import { cutInto, readingsOf, stamped, walk } from '../../support/signals.js';
 
 function summary(batches) {

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { MODELS } from '../../../src/models/table.js';
 import { Random } from '../../../src/random.js';
-import { resolveForecastOptions } from '../../../src/stream/forecast-options.js';
+import { resolveForecastOptions } from '../../../src/engine/forecast-options.js';
 import { finish } from '../../../src/models/refit.js';
-import { ModelPool } from '../../../src/stream/model-pool.js';
+import { ModelPool } from '../../../src/engine/model-pool.js';
 import { walk } from '../../support/signals.js';
 
 const BREAK = 'break';

@@ -1,0 +1,76 @@
+import { type JetStreamClient, jetstream } from '@nats-io/jetstream';
+import type { NatsConnection } from '@nats-io/transport-node';
+import type { Message } from '../../../src/messages.js';
+import { type NoticeOptions, reportingOnce } from '../../transports/live.js';
+import { serialize } from '../../formats/message-text.js';
+import { outputSubject } from './names.js';
+
+/** Where in the log a message came from. A repeat has the same values, but for `lease`. */
+export interface FleetMark {
+  partition: number;
+  /** When that partition's log was made, in milliseconds since 1970. A new log counts from 1 again. */
+  epoch: number;
+  sequence: number;
+  /** Counts the messages that one entry of the log gave. */
+  index: number;
+  lease: number;
+}
+
+export type FleetMessage = Message & { fleet: FleetMark };
+
+const MOST_UNCONFIRMED = 256;
+const CONFIRM_TIMEOUT_MS = 30_000;
+
+/** Sends a worker's output, and knows when the server has it. */
+export class Publisher {
+  private readonly connection: NatsConnection;
+  /** Absent if the output is not kept, and so is not acknowledged. */
+  private readonly keeper: JetStreamClient | undefined;
+  private readonly report: (code: string, message: string) => void;
+  private unconfirmed = 0;
+  private confirmations: Promise<unknown> = Promise.resolve();
+
+  constructor(connection: NatsConnection, isKept: boolean, options: NoticeOptions) {
+    this.connection = connection;
+    this.keeper = isKept ? jetstream(connection, { timeout: CONFIRM_TIMEOUT_MS }) : undefined;
+    this.report = reportingOnce(options);
+  }
+
+  send(message: Message, mark: FleetMark): void {
+    const bytes = Buffer.from(`${serialize(message).slice(0, -1)},"fleet":${JSON.stringify(mark)}}`);
+    const limit = this.connection.info?.max_payload ?? 0;
+    if (bytes.length > limit) {
+      this.report(
+        'output-too-large',
+        `Messages of more than ${limit} bytes are dropped; raise the server's max_payload.`,
+      );
+      return;
+    }
+    this.unconfirmed++;
+    if (!this.keeper) {
+      this.connection.publish(outputSubject(message), bytes);
+      return;
+    }
+    const acknowledged = this.keeper.publish(outputSubject(message), bytes).then(() => this.unconfirmed--);
+    // One failure fails every later confirmation, and so no snapshot gets past a message that was lost.
+    this.confirmations = Promise.all([this.confirmations, acknowledged]).then(() => {});
+    this.confirmations.catch(() => {
+      this.unconfirmed = Number.POSITIVE_INFINITY;
+    });
+  }
+
+  async whenFree(): Promise<void> {
+    if (this.unconfirmed > MOST_UNCONFIRMED) await this.confirm();
+  }
+
+  /** Resolves once the server has all that was sent before. */
+  async confirm(): Promise<void> {
+    if (this.keeper) {
+      await this.confirmations;
+      return;
+    }
+    const { unconfirmed } = this;
+    await this.connection.flush();
+    this.unconfirmed = Math.max(0, this.unconfirmed - unconfirmed);
+  }
+}

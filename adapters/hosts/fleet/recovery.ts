@@ -1,0 +1,47 @@
+import { KinecastError } from '../../../src/errors.js';
+import { causeOf } from '../../transports/system-errors.js';
+import { decodeState, UnreadableState } from '../../state/codec.js';
+import type { Lease } from './leases.js';
+import type { Workplace } from './worker-context.js';
+
+async function fetchSnapshot(lease: Lease, place: Workplace): Promise<Buffer | undefined> {
+  const { partition } = lease;
+  try {
+    return await place.snapshots.read(partition).catch(() => place.snapshots.read(partition));
+  } catch (error) {
+    if (!lease.isValid || place.fleet.connection.isClosed()) throw error;
+    const message = `The snapshot of partition ${partition} cannot be read (${causeOf(error)}), so the log is read anew.`;
+    place.onNotice({ code: 'snapshot-lost', message });
+    return undefined;
+  }
+}
+
+/**
+ * Restores a partition's snapshot, and gives it. One that is of no use is reported and passed over, since it would
+ * fail each owner in turn; but one from a newer release is left for a worker that can read it.
+ */
+export async function recover<Snapshot>(
+  lease: Lease,
+  place: Workplace,
+  restore: (snapshot: Snapshot) => Promise<void>,
+): Promise<Snapshot | undefined> {
+  const bytes = await fetchSnapshot(lease, place);
+  if (!bytes) return undefined;
+  try {
+    const snapshot = decodeState(bytes) as Snapshot;
+    await restore(snapshot);
+    return snapshot;
+  } catch (error) {
+    if (!lease.isValid) throw error;
+    const problem = `The snapshot of partition ${lease.partition} cannot be used, as ${causeOf(error)}`;
+    if (error instanceof UnreadableState && error.kind === 'newer') {
+      throw new KinecastError('state-too-new', `${problem}; upgrade this worker.`);
+    }
+    const name = await place.snapshots.setAside(lease.partition, bytes);
+    place.onNotice({
+      code: 'state-set-aside',
+      message: `${problem}. It is kept as ${name}, and the log is read anew.`,
+    });
+    return undefined;
+  }
+}

@@ -1,0 +1,186 @@
+import { map, Observable, type OperatorFunction, pipe } from 'rxjs';
+import {
+  type EvaluateOptions,
+  type Evaluation,
+  evaluate,
+  type ForecastOptions,
+  type Memory,
+} from '../../../pipelines/index.js';
+import { type ForecastMessage, MESSAGE_TYPES, type Message, type Normalized } from '../../../src/messages.js';
+import type { NoticeOptions } from '../../transports/live.js';
+import { fromWritten, type WrittenForecast } from '../../formats/message-text.js';
+import { Lane } from './remote-stream.js';
+import type { Job, Reply, Step } from './protocol.js';
+import { Thread } from './thread.js';
+
+export interface PoolOptions extends NoticeOptions {
+  threads: number;
+  /** So many samples may wait for one thread before their sources are held back. */
+  backlog: number;
+}
+
+/** Runs `forecast` and `evaluate` on worker threads, each stream on one, with the results of a single thread. */
+export class ThreadPool {
+  private readonly options: PoolOptions;
+  private readonly threads = new Map<Thread, Set<Lane>>();
+  private readonly lanes = new Map<number, Lane>();
+  private nextLane = 0;
+  private relief: { promise: Promise<void>; resolve: () => void } | undefined;
+  private hasHeldBack = false;
+
+  constructor(options: PoolOptions) {
+    this.options = options;
+  }
+
+  forecast({
+    memory,
+    isWanted,
+    shouldSkip,
+    emit = MESSAGE_TYPES,
+    ...options
+  }: ForecastOptions & { memory?: Memory }): OperatorFunction<Normalized, Message> {
+    const stepFor = (item: Normalized, backlog: number): Step => {
+      // A source that cannot be held back, such as a serial port, lags here instead.
+      const lag =
+        item.type === 'samples' && item.input.lag !== null ? item.input.lag + backlog * item.dt : null;
+      const wanted = emit.filter((type) => isWanted?.(type, item.stream) ?? true);
+      return { type: 'item', item, wanted, isOverloaded: lag !== null && shouldSkip?.(lag) === true };
+    };
+    return pipe(
+      this.operator<Exclude<Message, ForecastMessage> | WrittenForecast>(
+        { operator: 'forecast', options },
+        stepFor,
+        memory,
+      ),
+      map((message) => (message.type === 'forecast' ? fromWritten(message) : message)),
+    );
+  }
+
+  evaluate(options: EvaluateOptions = {}): OperatorFunction<Normalized, Evaluation> {
+    // A wrong option is refused here, as it would be without threads.
+    evaluate(options);
+    const stepFor = (item: Normalized): Step => ({ type: 'item', item, wanted: [], isOverloaded: false });
+    return this.operator({ operator: 'evaluate', options }, stepFor);
+  }
+
+  /** While a thread has too much to do, it gives a promise that sources should wait for. */
+  readonly whenFree = (): Promise<void> | undefined => {
+    if (!this.relief && this.isBehind()) {
+      let resolve = (): void => {};
+      const promise = new Promise<void>((done) => {
+        resolve = done;
+      });
+      this.relief = { promise, resolve };
+    }
+    this.hasHeldBack ||= this.relief !== undefined;
+    return this.relief?.promise;
+  };
+
+  /** Whether a thread has been behind since this was last asked. */
+  readonly wasBehind = (): boolean => {
+    const { hasHeldBack } = this;
+    this.hasHeldBack = false;
+    return hasHeldBack || this.isBehind();
+  };
+
+  async close(): Promise<void> {
+    await Promise.all([...this.threads.keys()].map((thread) => thread.close()));
+  }
+
+  private operator<Result>(
+    job: Job,
+    stepFor: (item: Normalized, backlog: number) => Step,
+    memory?: Memory,
+  ): OperatorFunction<Normalized, Result> {
+    return (source) =>
+      new Observable<Result>((subscriber) => {
+        let lane: Lane | undefined;
+        let finish = (): void => subscriber.complete();
+        const open = (stream: string): Lane => {
+          const opened = new Lane(this.nextLane++, job, this.options.backlog, {
+            next: (result) => subscriber.next(result as Result),
+            error: (error: unknown) => subscriber.error(error),
+            complete: () => finish(),
+          });
+          memory?.open(stream, 'forecaster', () => opened);
+          this.lanes.set(opened.id, opened);
+          subscriber.add(() => this.remove(opened));
+          opened.whenRestored().then(
+            () => this.place(opened),
+            (error: unknown) => subscriber.error(error),
+          );
+          return opened;
+        };
+        const end = (): void => (lane ? lane.push({ type: 'end' }) : finish());
+        return source.subscribe({
+          next: (item) => {
+            lane ??= open(item.stream);
+            lane.push(stepFor(item, lane.backlog));
+          },
+          error: (error: unknown) => {
+            finish = () => subscriber.error(error);
+            end();
+          },
+          complete: end,
+        });
+      });
+  }
+
+  /** A thread is started only once all others have a stream. */
+  private place(lane: Lane): void {
+    if (!this.lanes.has(lane.id)) return;
+    const [idlest] = [...this.threads].sort(([, a], [, b]) => a.size - b.size);
+    const isFull = this.threads.size >= this.options.threads;
+    const thread = idlest && (isFull || idlest[1].size === 0) ? idlest[0] : this.startThread();
+    this.threads.get(thread)?.add(lane);
+    lane.start(thread);
+  }
+
+  private startThread(): Thread {
+    const thread: Thread = new Thread({
+      replies: (replies) => this.receive(replies),
+      died: (cause) => this.replace(thread, cause),
+    });
+    this.threads.set(thread, new Set());
+    return thread;
+  }
+
+  private replace(dead: Thread, cause: string): void {
+    const orphans = [...(this.threads.get(dead) ?? [])];
+    this.threads.delete(dead);
+    const survivors = orphans.filter((lane) => lane.survives(cause) && this.lanes.has(lane.id));
+    if (survivors.length === 0) return;
+    this.options.onNotice?.({
+      code: 'thread-replaced',
+      message: `A worker thread died (${cause}); another goes on with its streams, and nothing is lost.`,
+    });
+    for (const lane of survivors) this.place(lane);
+  }
+
+  private remove(lane: Lane): void {
+    if (lane.thread) this.threads.get(lane.thread)?.delete(lane);
+    this.lanes.delete(lane.id);
+    lane.close();
+    this.relieve();
+  }
+
+  private receive(replies: Reply[]): void {
+    for (const reply of replies) this.lanes.get(reply.lane)?.receive(reply);
+    this.relieve();
+  }
+
+  private isBehind(): boolean {
+    for (const lanes of this.threads.values()) {
+      let samples = 0;
+      for (const { backlog } of lanes) samples += backlog;
+      if (samples > this.options.backlog) return true;
+    }
+    return false;
+  }
+
+  private relieve(): void {
+    if (!this.relief || this.isBehind()) return;
+    this.relief.resolve();
+    this.relief = undefined;
+  }
+}

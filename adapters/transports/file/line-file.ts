@@ -1,0 +1,117 @@
+import type { FileHandle } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { KinecastError } from '../../../src/errors.js';
+import { causeOf } from '../system-errors.js';
+import type { NoticeOptions } from '../live.js';
+import { MOST_UNSENT_BYTES } from '../sink.js';
+
+const GATHER_MS = 200;
+const ROOMY_BYTES = 2 ** 20;
+
+export interface LineFileOptions extends NoticeOptions {
+  /** What to call the file and its items in a notice. */
+  name: string;
+  items: string;
+  /** Opens it for appending. After a failure it is called again. */
+  open(): Promise<FileHandle>;
+}
+
+/** Adds whole lines to a file. While the disk fails, lines are dropped and counted; when it mends, writing goes on. */
+export class LineFile {
+  private readonly options: LineFileOptions;
+  private file: FileHandle | undefined;
+  private pieces: Buffer[] = [];
+  private bytes = 0;
+  private count = 0;
+  private writing: Promise<void> | undefined;
+  private hurry = new AbortController();
+  private failure: { cause: string; lost: number } | undefined;
+
+  constructor(options: LineFileOptions, opened?: FileHandle) {
+    this.options = options;
+    this.file = opened;
+  }
+
+  /** `count` is how many items the lines hold. */
+  add(lines: Buffer, count: number): void {
+    if (this.bytes > MOST_UNSENT_BYTES) {
+      this.lose(count, 'the disk is too slow');
+      return;
+    }
+    this.pieces.push(lines);
+    this.bytes += lines.length;
+    this.count += count;
+    this.writing ??= this.writeAll();
+  }
+
+  async drained(): Promise<void> {
+    if (this.bytes >= ROOMY_BYTES) await this.flush();
+  }
+
+  /** It fails if the last lines could not be written. */
+  async close(): Promise<void> {
+    await this.flush();
+    await this.file?.close();
+    this.file = undefined;
+    if (!this.failure) return;
+    const { name, items } = this.options;
+    throw new KinecastError(
+      'cannot-write',
+      `${this.failure.lost} ${items} for ${name} were lost, as ${this.failure.cause}.`,
+    );
+  }
+
+  private async flush(): Promise<void> {
+    this.hurry.abort();
+    await this.writing;
+    this.hurry = new AbortController();
+  }
+
+  private async writeAll(): Promise<void> {
+    while (this.pieces.length > 0) {
+      await sleep(GATHER_MS, undefined, { signal: this.hurry.signal }).catch(() => {});
+      const [data, count] = [Buffer.concat(this.pieces), this.count];
+      [this.pieces, this.bytes, this.count] = [[], 0, 0];
+      await this.append(data).then(
+        () => this.recover(),
+        (error: unknown) => this.lose(count, causeOf(error)),
+      );
+    }
+    this.writing = undefined;
+  }
+
+  private async append(data: Buffer): Promise<void> {
+    const file = this.file ?? (await this.options.open());
+    const { size } = await file.stat();
+    this.file = file;
+    try {
+      await file.appendFile(data);
+    } catch (error) {
+      // Half a line would run into the next one, and might be read as a wrong number.
+      await file.truncate(size).catch(() => {});
+      this.file = undefined;
+      await file.close().catch(() => {});
+      throw error;
+    }
+  }
+
+  private lose(count: number, cause: string): void {
+    const { name, items, onNotice } = this.options;
+    if (!this.failure)
+      onNotice?.({
+        code: 'cannot-write',
+        message: `Cannot write to ${name}, as ${cause}; its ${items} are dropped until that mends.`,
+      });
+    this.failure = { cause, lost: count + (this.failure?.lost ?? 0) };
+  }
+
+  private recover(): void {
+    const { name, items, onNotice } = this.options;
+    if (this.failure)
+      onNotice?.({
+        code: 'sink-dropped',
+        message: `${name} is written again; ${this.failure.lost} ${items} were dropped.`,
+      });
+    this.failure = undefined;
+  }
+}

@@ -1,0 +1,127 @@
+import { randomBytes } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
+import { type Observable, Subject } from 'rxjs';
+import type { WebSocket } from 'ws';
+import type { Notice } from '../../../src/errors.js';
+import type { Batch } from '../../../src/signal/reading.js';
+import { type Limits, limitsIn } from '../../../src/engine/limits.js';
+import { Feeder, type FeedOptions, holdBack } from '../ingest-scheduler.js';
+import { type DecodeOptions, Decoder } from '../../formats/decoder.js';
+import { DecoderPool } from '../../formats/decoder-pool.js';
+import { Refusal } from './refusal.js';
+
+const POLICY_VIOLATION = 1008;
+const LIMIT_CODES = ['record-too-long', 'too-deep', 'name-too-long'];
+/** A close frame has room for 123 bytes of reason. */
+const LONGEST_REASON = 120;
+
+/** The `/ingest` route: samples by POST or WebSocket. */
+export class Ingest {
+  private readonly subject = new Subject<Batch>();
+  private readonly feeder: Feeder;
+  private readonly options: DecodeOptions;
+  private readonly limits: Limits;
+  private readonly decoders: DecoderPool;
+
+  constructor(options: DecodeOptions & FeedOptions) {
+    this.feeder = new Feeder(this.subject, options);
+    this.options = options;
+    this.limits = limitsIn(options);
+    this.decoders = new DecoderPool(options);
+  }
+
+  get batches(): Observable<Batch> {
+    return this.subject.asObservable();
+  }
+
+  streamIn(query: URLSearchParams): string | undefined {
+    const stream = query.get('stream') || undefined;
+    if (stream === undefined || stream.length <= this.limits.maxName) return stream;
+    throw new Refusal(
+      400,
+      'name-too-long',
+      `A stream name may have ${this.limits.maxName} characters at most (--max-name).`,
+    );
+  }
+
+  async post(
+    request: IncomingMessage,
+    stream: string | undefined,
+  ): Promise<{ readings: number; bad: number }> {
+    const origin = stream ?? `http-${request.socket.remoteAddress}`;
+    const body = await readBody(request, this.limits.maxMessage);
+    const batches = this.decoders.get({ origin, isNameFixed: stream !== undefined }).message(body);
+    const refusals: Notice[] = [];
+    // The sender is now waiting for us, which is not idleness. The server times the socket again once it has answered.
+    request.socket.setTimeout(0);
+    await this.feeder.feed(batches.map((batch) => ({ ...batch, onRefused: (why) => refusals.push(why) })));
+    if (this.isClosed) throw new Refusal(503, 'stopping', 'The server is stopping; send this again later.');
+    const [refusal] = refusals;
+    if (refusal) throw refusal instanceof Refusal ? refusal : new Refusal(429, refusal.code, refusal.message);
+    const readings = batches.reduce((sum, batch) => sum + batch.values.length / 4, 0);
+    const bad = batches.reduce((sum, batch) => sum + (batch.bad ?? 0), 0);
+    const [reason] = batches.flatMap((batch) => batch.notices ?? []);
+    if (readings === 0 && bad > 0) throw new Refusal(400, reason.code, reason.message);
+    return { readings, bad };
+  }
+
+  /** A named stream outlives its socket, so that a phone that reconnects keeps its history. */
+  accept(socket: WebSocket, stream: string | undefined): void {
+    // A counter would hand one sender the saved state of another after a restart.
+    const origin = stream ?? `websocket-${randomBytes(4).toString('hex')}`;
+    const decoder = new Decoder({ origin, isNameFixed: stream !== undefined }, this.options);
+    const hold = holdBack(socket);
+    const onRefused = ({ code, message }: Notice): void =>
+      socket.close(POLICY_VIOLATION, `${code}: ${message}`.replace(/[^ -~]/g, '?').slice(0, LONGEST_REASON));
+    socket.on('message', (data) => {
+      const batches = decoder.message(data as Buffer);
+      const breach = batches
+        .flatMap((batch) => batch.notices ?? [])
+        .find(({ code }) => LIMIT_CODES.includes(code));
+      for (const batch of batches) batch.onRefused = onRefused;
+      hold(this.feeder.feed(batches));
+      if (breach) onRefused(breach);
+    });
+    socket.on('close', () => {
+      const isOver = (batch: Batch): boolean =>
+        !batch.last || (stream === undefined && batch.stream === origin);
+      void this.feeder.feed(decoder.end().filter(isOver));
+    });
+  }
+
+  close(): void {
+    this.feeder.close();
+    this.subject.complete();
+  }
+
+  private get isClosed(): boolean {
+    return !this.subject.observed;
+  }
+}
+
+function readBody(request: IncomingMessage, limit: number): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    let chunks: Buffer[] = [];
+    let size = 0;
+    const refuse = (): void => {
+      chunks = [];
+      reject(
+        new Refusal(
+          413,
+          'message-too-large',
+          `A body may have ${limit} bytes at most (--max-message); send smaller batches.`,
+        ),
+      );
+    };
+    if (Number(request.headers['content-length']) > limit) {
+      refuse();
+      return;
+    }
+    request.on('data', (chunk: Buffer) => {
+      size += chunk.length;
+      if (size <= limit) chunks.push(chunk);
+      else refuse();
+    });
+    request.on('end', () => resolve(Buffer.concat(chunks))).on('error', reject);
+  });
+}

@@ -1,0 +1,82 @@
+import { setImmediate as breathe } from 'node:timers/promises';
+import type { Observer } from 'rxjs';
+import type { Batch } from '../../src/signal/reading.js';
+import { deliver, now } from './live.js';
+
+export const READINGS_PER_PIECE = 32;
+const TURN_SECONDS = 0.01;
+
+export function* split(batch: Batch, readings: number): Generator<Batch> {
+  const size = 4 * readings;
+  const { bad: _bad, notices: _notices, ...each } = batch;
+  yield { ...batch, values: batch.values.slice(0, size) };
+  for (let i = size; i < batch.values.length; i += size)
+    yield { ...each, values: batch.values.slice(i, i + size) };
+}
+
+export interface FeedOptions {
+  /** While it gives a promise, the sender is held back. */
+  whenFree?: () => Promise<unknown> | undefined;
+}
+
+/** Hands a live source's batches on. A large one goes in turns, so that a backlog of one stream stops no other. */
+export class Feeder {
+  private readonly observer: Pick<Observer<Batch>, 'next'>;
+  private readonly whenFree: FeedOptions['whenFree'];
+  private readonly busy = new Map<string, Promise<void>>();
+  private isClosed = false;
+
+  constructor(observer: Pick<Observer<Batch>, 'next'>, { whenFree }: FeedOptions) {
+    this.observer = observer;
+    this.whenFree = whenFree;
+  }
+
+  /** If it returns a promise, the sender should be held back until that resolves. */
+  feed(batches: Batch[]): Promise<unknown> | undefined {
+    const pending: Promise<void>[] = [];
+    for (const batch of batches) {
+      const earlier = this.busy.get(batch.stream) ?? this.whenFree?.();
+      if (!earlier && batch.values.length <= 4 * READINGS_PER_PIECE) {
+        deliver([batch], this.observer);
+        continue;
+      }
+      const done = this.feedInTurns({ ...batch, arrival: now() }, earlier).finally(() => {
+        if (this.busy.get(batch.stream) === done) this.busy.delete(batch.stream);
+      });
+      this.busy.set(batch.stream, done);
+      pending.push(done);
+    }
+    return pending.length > 0 ? Promise.all(pending) : undefined;
+  }
+
+  close(): void {
+    this.isClosed = true;
+  }
+
+  private async feedInTurns(batch: Batch, earlier: Promise<unknown> | undefined): Promise<void> {
+    if (earlier) await earlier;
+    let turnBegun = now();
+    for (const piece of split(batch, READINGS_PER_PIECE)) {
+      if (this.isClosed) return;
+      this.observer.next(piece);
+      const relief = this.whenFree?.();
+      if (!relief && now() - turnBegun < TURN_SECONDS) continue;
+      await (relief ?? breathe());
+      turnBegun = now();
+    }
+  }
+}
+
+/** Pauses a socket while any of its batches are still being handed on. */
+export function holdBack(socket: {
+  pause(): void;
+  resume(): void;
+}): (pending: Promise<unknown> | undefined) => void {
+  let waiting = 0;
+  return (pending) => {
+    if (!pending) return;
+    waiting++;
+    socket.pause();
+    void pending.then(() => --waiting === 0 && socket.resume());
+  };
+}

@@ -1,0 +1,79 @@
+import { defer, type Observable, type Observer, retry, throwError, timer } from 'rxjs';
+import { KinecastError, type Notice } from '../../src/errors.js';
+import type { Batch } from '../../src/signal/reading.js';
+import { causeOf } from './system-errors.js';
+
+export interface NoticeOptions {
+  /** Hears of connections that are made, lost and tried again, and of dropped messages. */
+  onNotice?: (notice: Notice) => void;
+}
+
+/** Passes on only the first notice of each code. */
+export function reportingOnce({ onNotice }: NoticeOptions): (code: string, message: string) => void {
+  const reported = new Set<string>();
+  return (code, message) => {
+    if (!reported.has(code)) onNotice?.({ code, message });
+    reported.add(code);
+  };
+}
+
+/** A peer that answers, but is not ready. Its message follows the peer's name, and says what to do. */
+export class NotReady extends Error {}
+
+const FIRST_RETRY_MS = 200;
+const LONGEST_RETRY_MS = 5000;
+
+/** Seconds on a steady clock that starts at the date, so that saved arrival times mean something to a later run. */
+export function now(): number {
+  return (performance.timeOrigin + performance.now()) / 1000;
+}
+
+/** Stamps batches with the time of their arrival, and passes them on. */
+export function deliver(batches: Batch[], observer: Pick<Observer<Batch>, 'next'>): void {
+  const arrival = now();
+  for (const batch of batches) {
+    batch.arrival = arrival;
+    observer.next(batch);
+  }
+}
+
+function describeOutage(name: string, error: unknown, hasOpened: boolean): string {
+  if (error instanceof NotReady) return `${name} ${error.message}. Trying again until then.`;
+  if (hasOpened) return `Lost ${name} (${causeOf(error)}); trying again until it answers.`;
+  return `Cannot reach ${name} (${causeOf(error)}); check the address and that it is running. Trying again until it answers.`;
+}
+
+/**
+ * Keeps a connection up, with back-off, and reports each outage once. `connect` calls `onOpen` when it
+ * is through, and fails when it is lost. A `KinecastError` before the first success is final: it means
+ * a wrong path, password or certificate, which waiting will not mend.
+ */
+export function reconnecting<Item>(
+  name: string,
+  connect: (onOpen: () => void) => Observable<Item>,
+  { onNotice }: NoticeOptions,
+): Observable<Item> {
+  return defer(() => {
+    let hasOpened = false;
+    let openedAt: number | undefined;
+    let failures = 0;
+    let isReported = false;
+    const onOpen = (): void => {
+      hasOpened = true;
+      openedAt = performance.now();
+      isReported = false;
+      onNotice?.({ code: 'connected', message: `Connected to ${name}.` });
+    };
+    const delay = (error: unknown): Observable<unknown> => {
+      if (!hasOpened && error instanceof KinecastError) return throwError(() => error);
+      // A peer that accepts and hangs up at once must not reset the back-off.
+      if (openedAt !== undefined && performance.now() - openedAt > LONGEST_RETRY_MS) failures = 0;
+      openedAt = undefined;
+      if (!isReported) onNotice?.({ code: 'disconnected', message: describeOutage(name, error, hasOpened) });
+      isReported = true;
+      const wait = Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** failures++);
+      return timer(wait * (0.75 + Math.random() / 4));
+    };
+    return defer(() => connect(onOpen)).pipe(retry({ delay }));
+  });
+}

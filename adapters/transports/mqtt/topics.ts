@@ -1,0 +1,33 @@
+import { badSetting } from '../../../src/errors.js';
+import type { Message } from '../../../src/messages.js';
+import { quote } from '../../../src/text.js';
+
+/** Makes any text one topic level: all but ASCII letters, digits, `-` and `_` is percent-encoded. */
+export function toTopicLevel(text: string): string {
+  const encode = (run: string): string =>
+    Buffer.from(run).toString('hex').toUpperCase().replace(/../g, '%$&');
+  return text.replace(/[^\w-]+/g, encode);
+}
+
+export function topicOf(prefix: string, message: Message): string {
+  const topic = `${prefix}/${toTopicLevel(message.stream)}/${message.type}`;
+  return message.type === 'forecast' || message.type === 'detail'
+    ? `${topic}/${toTopicLevel(message.model)}`
+    : topic;
+}
+
+/** No filter means every topic. */
+export function checkedFilter(path: string): string {
+  const levels = path.split('/');
+  const isRight = (level: string, i: number): boolean =>
+    !/[#+]/.test(level) || level === '+' || (level === '#' && i === levels.length - 1);
+  if (levels.every(isRight)) return path || '#';
+  throw badSetting(
+    `The topic filter ${quote(path)} is wrong: + must be a whole level, and # the whole last one.`,
+  );
+}
+
+export function checkedPrefix(path: string): string {
+  if (!/[#+]/.test(path)) return path.replace(/\/$/, '') || 'kinecast';
+  throw badSetting(`The topic prefix ${quote(path)} has a wildcard; give a plain one, such as kinecast.`);
+}

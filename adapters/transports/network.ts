@@ -1,0 +1,49 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+import { once } from 'node:events';
+import type { AddressInfo, Server } from 'node:net';
+import { KinecastError } from '../../src/errors.js';
+import { causeOf, codeOf } from './system-errors.js';
+
+export interface Address {
+  /** Default 127.0.0.1. */
+  host?: string;
+  /** 0 takes any free port. */
+  port: number;
+}
+
+/** PEM contents, for `mqtts://` and `wss://`. */
+export interface TlsOptions {
+  ca?: string | Buffer;
+  cert?: string | Buffer;
+  key?: string | Buffer;
+}
+
+export const PORT_IN_USE = 'port-in-use';
+
+export function isLoopback(host: string): boolean {
+  return /^(localhost|127(\.\d+){3}|\[?::1\]?)$/i.test(host);
+}
+
+/** In constant time. Hashing first makes the lengths equal, and so hides the secret's. */
+export function isSameSecret(given: string | Buffer, secret: string): boolean {
+  const [a, b] = [given, secret].map((text) => createHash('sha256').update(text).digest());
+  return timingSafeEqual(a, b);
+}
+
+export function showAddress({ host = '127.0.0.1', port }: Address): string {
+  return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
+}
+
+/** Starts a server, and gives the address that it got. `flag` is the setting that chose it. */
+export async function listenOn(server: Server, address: Address, flag: string): Promise<Required<Address>> {
+  const { host = '127.0.0.1', port } = address;
+  try {
+    await once(server.listen(port, host), 'listening');
+  } catch (error) {
+    const isInUse = codeOf(error) === 'EADDRINUSE';
+    const cure = isInUse ? 'stop the program that has it, or choose another' : 'choose another address';
+    const message = `Cannot listen on ${showAddress(address)}, as ${causeOf(error)}; ${cure} with ${flag}.`;
+    throw new KinecastError(isInUse ? PORT_IN_USE : 'cannot-listen', message);
+  }
+  return { host, port: (server.address() as AddressInfo).port };
+}

@@ -1,0 +1,87 @@
+import { isAscii } from 'node:buffer';
+import { defer, Observable } from 'rxjs';
+import { SerialPort } from 'serialport';
+import { SilenceWatch } from '../../../pipelines/silence.js';
+import { KinecastError, messageOf } from '../../../src/errors.js';
+import type { Batch } from '../../../src/signal/reading.js';
+import { type DecodeOptions, Decoder } from '../../formats/decoder.js';
+import { deliver, type NoticeOptions, reconnecting } from '../live.js';
+
+export interface SerialOptions extends NoticeOptions, DecodeOptions {
+  /** Such as `/dev/ttyUSB0` or `COM3`. It names the stream. */
+  path: string;
+  /** Default 115200. */
+  baudRate?: number;
+}
+
+/** A port can vanish without any event, so one that is silent for this many seconds is opened anew. */
+const SILENCE_SECONDS = 5;
+const LONGEST_SILENCE_SECONDS = 80;
+/** Bytes that come this soon after opening are from a line that was already under way. */
+const MID_LINE_MS = 50;
+
+/** Reads a serial port, and opens it again whenever it is lost. A port that is missing at first is an error. */
+export function fromSerial(options: SerialOptions): Observable<Batch> {
+  const { path, baudRate = 115_200 } = options;
+  return defer(() => {
+    const advice = `the port is read at ${baudRate} baud; give the board's rate, as in serial:${path}?baud=9600`;
+    const decoder = new Decoder({ origin: path, advice }, options);
+    let patience = SILENCE_SECONDS;
+    const connect = (onOpen: () => void): Observable<Batch> =>
+      new Observable<Batch>((subscriber) => {
+        const port = new SerialPort({ path, baudRate });
+        let watch: SilenceWatch | undefined;
+        let trim = (bytes: Buffer): Buffer => bytes;
+        port.on('open', () => {
+          if (subscriber.closed) return port.close(() => {});
+          trim = cutLineTrimmer();
+          watch = new SilenceWatch(patience, () => {
+            const error = new Error(`it was silent for ${patience} s`);
+            // Opening resets many boards, so one that is slow to start gets longer each time.
+            patience = Math.min(2 * patience, LONGEST_SILENCE_SECONDS);
+            subscriber.error(error);
+          });
+          return onOpen();
+        });
+        port.on('data', (bytes: Buffer) => {
+          patience = SILENCE_SECONDS;
+          watch?.heard();
+          deliver(decoder.chunk(trim(bytes)), subscriber);
+        });
+        port.on('error', (error) => subscriber.error(watch ? error : cannotOpen(path, error)));
+        port.on('close', () => subscriber.error(new Error('it was unplugged')));
+        return () => {
+          watch?.stop();
+          decoder.disconnect();
+          if (port.isOpen) port.close(() => {});
+        };
+      });
+    return reconnecting(path, connect, options);
+  });
+}
+
+/** Drops a first line that was cut: it can look whole, as `-0.25,…` does without its sign. */
+function cutLineTrimmer(): (bytes: Buffer) => Buffer {
+  const openedAt = performance.now();
+  let isCut: boolean | undefined;
+  return (bytes) => {
+    // Binary frames have no lines, and find their own start.
+    isCut ??= performance.now() - openedAt < MID_LINE_MS && isAscii(bytes);
+    if (!isCut) return bytes;
+    const lineEnd = bytes.findIndex((byte) => byte === 0x0a || byte === 0x0d);
+    isCut = lineEnd < 0;
+    return bytes.subarray(isCut ? bytes.length : lineEnd);
+  };
+}
+
+function cannotOpen(path: string, error: unknown): KinecastError {
+  const said = messageOf(error).replace(/^Error:? /, '');
+  const explain = (): string => {
+    if (/no such file|not found/i.test(said))
+      return 'there is no such port; plug the board in and see "kinecast ports"';
+    if (/permission denied/i.test(said)) return 'permission is denied; on Linux, join the dialout group';
+    if (/lock|busy|access denied/i.test(said)) return 'another program has it; close any serial monitor';
+    return `the system says "${said}"; see "kinecast ports" for the ports there are`;
+  };
+  return new KinecastError('cannot-open-port', `Cannot open ${path}, as ${explain()}.`);
+}

@@ -1,0 +1,58 @@
+import type { Writable } from 'node:stream';
+import type { Notice } from '../../src/errors.js';
+import type { Message, MessageType } from '../../src/messages.js';
+import type { NoticeOptions } from './live.js';
+
+/** Somewhere that messages go. */
+export interface Sink {
+  /** Whether it would do anything with such a message. Without this, it takes all but `detail`. */
+  wants?(type: MessageType, stream: string): boolean;
+  write(message: Message): void;
+  /** Resolves when it has room for more. A file or a pipe waits for this; a live sensor cannot. */
+  drained(): Promise<void>;
+  /** Sends what is left and releases everything. */
+  close(): Promise<void>;
+}
+
+/** Past this many unsent bytes, a sink that is fed by a live source drops messages. */
+export const MOST_UNSENT_BYTES: number = 64 * 2 ** 20;
+
+export async function whenDrained(stream: Writable): Promise<void> {
+  if (!stream.writableNeedDrain || stream.destroyed) return;
+  await new Promise<void>((resolve) => {
+    const done = (): void => {
+      stream.off('drain', done).off('close', done);
+      resolve();
+    };
+    stream.on('drain', done).on('close', done);
+  });
+}
+
+/** Counts the messages that a sink cannot take, and says when that begins and ends. */
+export class DropCounter {
+  private readonly name: string;
+  private readonly onNotice: ((notice: Notice) => void) | undefined;
+  private count = 0;
+
+  constructor(name: string, { onNotice }: NoticeOptions) {
+    this.name = name;
+    this.onNotice = onNotice;
+  }
+
+  dropped(): void {
+    if (this.count++ > 0) return;
+    this.onNotice?.({
+      code: 'sink-behind',
+      message: `${this.name} takes no messages now, so they are dropped.`,
+    });
+  }
+
+  settle(): void {
+    if (this.count === 0) return;
+    this.onNotice?.({
+      code: 'sink-dropped',
+      message: `${this.count} messages for ${this.name} were dropped.`,
+    });
+    this.count = 0;
+  }
+}

@@ -1,0 +1,148 @@
+import type { StatusMessage } from '../../../src/messages.js';
+import { byId, setText } from './dom.js';
+import { readFeed } from './feed-client.js';
+import { keepAwake, NoMotion, obstacle, watchMotion } from './motion.js';
+import { inDisplayOrder } from './palette.js';
+import { Playhead } from './playhead.js';
+import { SignalChart } from './signal-chart.js';
+import { Track } from './track.js';
+import { Uplink } from './uplink.js';
+
+const NAME_KEY = 'kinecast-stream';
+const RATE_WINDOW_MS = 2000;
+
+const button = byId<HTMLButtonElement>('start');
+const nameField = byId<HTMLInputElement>('name');
+let running: AbortController | undefined;
+
+function show(state: string, name: string, notice: string = ''): void {
+  document.body.dataset.state = state;
+  setText(byId('state'), name);
+  setText(byId('notice'), notice);
+}
+
+/** Follows this phone's own stream. Once the models are known, only the leading one's forecasts are fetched. */
+function followForecast(stream: string, signal: AbortSignal): (seconds: number) => StatusMessage | undefined {
+  const track = new Track();
+  const playhead = new Playhead();
+  let status: StatusMessage | undefined;
+  let view: { chart: SignalChart; model: string; hangUp: () => void } | undefined;
+  const hangUp = readFeed(
+    { stream, emit: 'status' },
+    {
+      message(message): void {
+        if (message.type !== 'status') return;
+        status = message;
+        const [model] = inDisplayOrder(Object.keys(message.models));
+        view ??= {
+          model,
+          chart: new SignalChart(byId('charts'), 'magnitude', [model]),
+          hangUp: readFeed(
+            { stream, models: model, emit: 'samples,forecast,event' },
+            { message: (item) => track.add(item), opened: () => track.clear() },
+          ),
+        };
+      },
+      closed: () => (status = undefined),
+    },
+  );
+  signal.addEventListener('abort', () => {
+    hangUp();
+    view?.hangUp();
+    view?.chart.destroy();
+  });
+  return (seconds) => {
+    const now = playhead.advance(track.latest, seconds) ?? 0;
+    view?.chart.draw({ track, now, shown: [view.model], isLive: status?.state === 'live' }, seconds);
+    const ratio = view && status?.models[view.model]?.relativeError;
+    setText(byId('error'), typeof ratio === 'number' ? `${Math.round(100 * ratio)}%` : '–');
+    return status;
+  };
+}
+
+function showProgress(uplink: Uplink, status: StatusMessage | undefined, rate: number): void {
+  setText(byId('rate'), `${Math.round(rate)} Hz`);
+  if (uplink.state === 'refused')
+    show('locked', 'Refused', 'The server wants its token. Scan the QR code again.');
+  else if (uplink.state === 'offline')
+    show(
+      'disconnected',
+      'Offline',
+      'The server does not answer. The samples are kept, and go out when it is back.',
+    );
+  else if (rate === 0)
+    show('stalled', 'No motion', 'The sensor has gone quiet. Keep this page in front, with the screen on.');
+  else if (status?.state === 'live') show('live', 'Live');
+  else show('warming', 'Warming up', 'Start walking. The forecast follows within seconds.');
+}
+
+async function start(): Promise<void> {
+  const stream = nameField.value.trim() || 'phone';
+  const uplink = new Uplink(stream);
+  let arrivals: number[] = [];
+  running = new AbortController();
+  const { signal } = running;
+  signal.addEventListener('abort', () => uplink.stop());
+  setRunning(true);
+  show('warming', 'Starting');
+  await watchMotion((sample) => {
+    uplink.add(sample);
+    arrivals.push(performance.now());
+  }, signal);
+  if (signal.aborted) return;
+  keepAwake(signal, () => (byId('awake').hidden = false));
+  const drawForecast = followForecast(stream, signal);
+  let lastFrame = performance.now();
+  const frame = (time: number): void => {
+    if (signal.aborted) return;
+    requestAnimationFrame(frame);
+    arrivals = arrivals.filter((arrival) => arrival > time - RATE_WINDOW_MS);
+    const rate =
+      arrivals.length > 1
+        ? (1000 * (arrivals.length - 1)) / (arrivals[arrivals.length - 1] - arrivals[0] || 1)
+        : 0;
+    showProgress(uplink, drawForecast(Math.max(0, time - lastFrame) / 1000), rate);
+    lastFrame = time;
+  };
+  requestAnimationFrame(frame);
+}
+
+function setRunning(isRunning: boolean): void {
+  setText(button, isRunning ? 'Stop' : 'Start');
+  document.body.dataset.view = isRunning ? 'stream' : 'none';
+  nameField.disabled = isRunning;
+}
+
+function stop(problem?: string): void {
+  running?.abort();
+  running = undefined;
+  setRunning(false);
+  show(problem ? 'stalled' : 'empty', problem ? 'Cannot start' : 'Ready', problem);
+}
+
+/** Storage is only a convenience, and a browser may forbid it. */
+function rememberedName(newName?: string): string | null {
+  try {
+    if (newName !== undefined) localStorage.setItem(NAME_KEY, newName);
+    return localStorage.getItem(NAME_KEY);
+  } catch {
+    return null;
+  }
+}
+
+nameField.value = rememberedName() ?? `phone-${Math.random().toString(36).slice(2, 6)}`;
+button.disabled = obstacle() !== undefined;
+stop(obstacle());
+button.addEventListener('click', () => {
+  rememberedName(nameField.value);
+  if (running) {
+    stop();
+    return;
+  }
+  const attempt = start();
+  const mine = running;
+  attempt.catch((error: unknown) => {
+    if (running === mine)
+      stop(error instanceof NoMotion ? error.message : `The page failed: ${String(error)}`);
+  });
+});

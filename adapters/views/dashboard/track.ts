@@ -1,0 +1,82 @@
+import type {
+  Curves,
+  DetailMessage,
+  EventMessage,
+  ForecastMessage,
+  Message,
+  SamplesMessage,
+} from '../../../src/messages.js';
+
+export type Lane = keyof Curves;
+
+const KEPT_SECONDS = 20;
+const MOST_KEPT = 2500;
+
+function keep<Item extends { t: number }>(list: Item[], item: Item): void {
+  list.push(item);
+  while (list.length > MOST_KEPT || (list.length > 1 && list[1].t < item.t - KEPT_SECONDS)) list.shift();
+}
+
+/** What is known of one stream's last seconds. */
+export class Track {
+  samples: (SamplesMessage & Curves)[] = [];
+  events: EventMessage[] = [];
+  private forecasts = new Map<string, ForecastMessage[]>();
+  private details = new Map<string, DetailMessage[]>();
+
+  /** The time of the newest sample. */
+  get latest(): number | undefined {
+    const last = this.samples.at(-1);
+    return last && last.t + (last.x.length - 1) * last.dt;
+  }
+
+  add(message: Message): void {
+    if (message.type === 'samples') {
+      // A stream that has ended may begin again under its name, from an earlier time.
+      if (message.t < (this.latest ?? message.t)) this.clear();
+      keep(this.samples, {
+        ...message,
+        magnitude: message.x.map((x, i) => Math.hypot(x, message.y[i], message.z[i])),
+      });
+    } else if (message.type === 'event') {
+      keep(this.events, message);
+    } else if (message.type === 'forecast') {
+      keep(listOf(this.forecasts, message.model), message);
+    } else if (message.type === 'detail') {
+      keep(listOf(this.details, message.model), message);
+    }
+  }
+
+  clear(): void {
+    Object.assign(this, new Track());
+  }
+
+  /** A copy that stays as it is, for a paused view. */
+  frozen(): Track {
+    const copied = <Item>(lists: Map<string, Item[]>): Map<string, Item[]> =>
+      new Map([...lists].map(([name, list]) => [name, [...list]]));
+    const { samples, events, forecasts, details } = this;
+    return Object.assign(new Track(), {
+      samples: [...samples],
+      events: [...events],
+      forecasts: copied(forecasts),
+      details: copied(details),
+    });
+  }
+
+  /** The last forecast made by time `t`, unless its horizon had run out by then. */
+  forecastAt(model: string, t: number): ForecastMessage | undefined {
+    const forecast = this.forecasts.get(model)?.findLast((made) => made.t <= t + made.dt / 2);
+    return forecast && t - forecast.t < forecast.x.length * forecast.dt ? forecast : undefined;
+  }
+
+  detailAt(model: string, t: number): DetailMessage | undefined {
+    return this.details.get(model)?.findLast((made) => made.t <= t);
+  }
+}
+
+function listOf<Item>(lists: Map<string, Item[]>, name: string): Item[] {
+  const list = lists.get(name) ?? [];
+  lists.set(name, list);
+  return list;
+}

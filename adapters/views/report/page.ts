@@ -1,0 +1,127 @@
+import type { Example } from '../../../src/scoring/examples.js';
+import type { Evaluation } from '../../../src/engine/stream-evaluator.js';
+import { chart, type Point } from './chart.js';
+import { html, type Markup } from './markup.js';
+import { STYLE } from './style.js';
+import { describeRun, explainTable, type Findings, modelTable, streamTable } from './summary.js';
+
+const COLOURS = 6;
+const AXES = ['x', 'y', 'z'];
+
+/** The evaluation as one page that needs no script and no other file. */
+export function reportPage(findings: Findings): string {
+  const { models, streams, failures } = findings;
+  return html`<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>kinecast evaluation</title>
+<style>${STYLE}</style>
+<h1>kinecast evaluation</h1>
+<p class="note">${describeRun(findings)}</p>
+<p class="lead">${headline(findings)}</p>
+${failures.map((failure) => html`<p><strong>Not scored.</strong> ${failure}</p>`)}
+${table(modelTable(findings))}
+<p class="note">${explainTable(findings)}</p>
+<h2>Error against horizon</h2>
+${horizonChart(findings)}
+${streams.length > 1 ? html`<h2>By recording</h2>${table(streamTable(findings), true)}` : ''}
+<h2>Forecasts over the truth</h2>
+<p class="note">Ranked by their error against the flat line's. Each was made at 0 s, from the signal to the left of it.</p>
+${legend([
+  ['truth', 'What happened'],
+  ['forecast', 'Forecast, with its band'],
+])}
+${models.map(({ model }, i) => examplesOf(model, streams, i === 0))}
+</html>
+`.text;
+}
+
+function headline({ models: [best] }: Findings): Markup {
+  const ratio = best.relativeError;
+  if (ratio === null) return html`The signal is constant, so there is nothing to forecast.`;
+  if (ratio >= 0.995) return html`No model beats a flat line here: this movement does not repeat itself.`;
+  return html`<strong>${best.model}</strong> forecasts best, with ${Math.round(100 * (1 - ratio))}% less error than a flat line.`;
+}
+
+function table([headings, ...rows]: string[][], marksLeast: boolean = false): Markup {
+  const row = ([name, ...cells]: string[]): Markup => {
+    const least = Math.min(...cells.map(Number).filter(Number.isFinite));
+    const cell = (text: string): Markup =>
+      html`<td class="${marksLeast && Number(text) === least ? 'best' : ''}">${text}</td>`;
+    return html`<tr><th scope="row">${name}</th>${cells.map(cell)}</tr>`;
+  };
+  return html`<div class="scroll"><table>
+<thead><tr>${headings.map((heading) => html`<th scope="col">${heading}</th>`)}</tr></thead>
+<tbody>${rows.map(row)}</tbody></table></div>`;
+}
+
+function legend(entries: [style: string, label: string][]): Markup {
+  const swatch = (style: string): Markup =>
+    html`<svg viewBox="0 0 28 10" aria-hidden="true"><polyline class="${style}" points="1,5 27,5"/></svg>`;
+  return html`<ul class="legend">${entries.map(([style, label]) => html`<li>${swatch(style)}${label}</li>`)}</ul>`;
+}
+
+function ahead(values: number[], dt: number): Point[] {
+  return values.map((value, step) => [(step + 1) * dt, value]);
+}
+
+function horizonChart({ models, streams: [{ dt }] }: Findings): Markup {
+  const series = [
+    ...models.map(({ model, errorByStep }, i) => ({
+      label: model,
+      points: ahead(errorByStep, dt),
+      style: `colour${i % COLOURS} dash${Math.floor(i / COLOURS)}`,
+    })),
+    { label: 'flat line', points: ahead(models[0].flatErrorByStep, dt), style: 'flat' },
+  ];
+  const drawing = chart({
+    title: 'Mean absolute error at each step ahead',
+    width: 720,
+    height: 320,
+    xLabel: 'seconds ahead',
+    yLabel: 'mean absolute error, g',
+    lines: series.toReversed(),
+    includeY: [0],
+  });
+  return html`${legend(series.map(({ style, label }) => [style, label]))}<figure class="wide">${drawing}</figure>`;
+}
+
+/** The best and the worst of all recordings, and the middle one of their medians. */
+function examplesOf(model: string, streams: Evaluation[], isOpen: boolean): Markup {
+  const scored = streams.filter(({ models }) => model in models);
+  const places = { best: 0, median: scored.length >> 1, worst: scored.length - 1 };
+  const figures = (['best', 'median', 'worst'] as const).map((kind) => {
+    const candidates = scored.map((stream) => ({ stream, example: stream.models[model].examples[kind] }));
+    const { stream, example } = candidates.sort((a, b) => a.example.rank - b.example.rank)[places[kind]];
+    return exampleFigure(`${kind[0].toUpperCase()}${kind.slice(1)}`, stream, example);
+  });
+  return html`<details ${isOpen ? 'open' : ''}><summary>${model}</summary><div class="examples">${figures}</div></details>`;
+}
+
+function exampleFigure(kind: string, { stream, dt }: Evaluation, example: Example): Markup {
+  const charts = AXES.map((axis, c) => {
+    const past = example.past[c].map((value, i): Point => [(i + 1 - example.past[c].length) * dt, value]);
+    const edge = (side: number): Point[] =>
+      ahead(
+        example.forecast[c].map((value, i) => value + side * example.widths[c][i]),
+        dt,
+      );
+    return chart({
+      title: `${kind} forecast of ${axis}`,
+      width: 340,
+      height: axis === 'z' ? 144 : 130,
+      xLabel: axis === 'z' ? 'seconds' : '',
+      yLabel: `${axis}, g`,
+      areas: [[...edge(1), ...edge(-1).reverse()]],
+      lines: [
+        { points: ahead(example.forecast[c], dt), style: 'forecast' },
+        { points: [...past, ...ahead(example.truth[c], dt)], style: 'truth' },
+      ],
+      ruleAt: 0,
+    });
+  });
+  const figures = `error ${example.mae.toFixed(3)} g, ${Math.round(100 * example.relativeError)}% of the flat line's`;
+  return html`<figure><figcaption><strong>${kind}</strong>: ${figures}<span>${stream} at ${example.t.toFixed(2)} s</span></figcaption>${charts}</figure>`;
+}
