@@ -1,20 +1,27 @@
 import { defineConfig } from 'vitest/config';
 
+const LONG = 'test/e2e/long/**/*.test.ts';
+const FLEET = 'test/adapters/hosts/fleet/*.test.ts';
+const PACKAGE = 'test/package/*.test.ts';
+const usual = { setupFiles: ['test/support/setup.ts'], testTimeout: 120_000 };
+
 export default defineConfig({
   test: {
     projects: [
       {
         test: {
+          ...usual,
           name: 'product',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/package/**', 'test/adapters/hosts/fleet/**'],
-          setupFiles: ['test/support/setup.ts'],
-          testTimeout: 120_000,
+          exclude: [LONG, FLEET, PACKAGE],
+          maxWorkers: '100%',
         },
       },
-      { test: { name: 'fleet', include: ['test/adapters/hosts/fleet/*.test.ts'], testTimeout: 180_000 } },
+      // These start the command or a browser many times over.
+      { test: { ...usual, name: 'long', include: [LONG] } },
+      { test: { name: 'fleet', include: [FLEET], testTimeout: 180_000 } },
       // These install the last commit, which needs git and the npm registry.
-      { test: { name: 'package', include: ['test/package/*.test.ts'], testTimeout: 300_000 } },
+      { test: { name: 'package', include: [PACKAGE], testTimeout: 300_000 } },
     ],
   },
 });

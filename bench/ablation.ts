@@ -25,7 +25,7 @@ const CANDIDATES: Candidate[] = [
   chmm(' without the entropy criterion', { entropy: false }),
   chmm(' without the HDP step', { sweeps: 0 }),
   chmm(' without refinement', { refinements: 0 }),
-  chmm(' without corrected sequels', { sequels: 'carried' }),
+  chmm(' without corrected continuations', { sequels: 'carried' }),
   chmm(' without the guard', { guard: false }),
   chmm(' with neither', CHAIN_ALONE),
   chmm(" with the paper's emission too", { ...CHAIN_ALONE, emission: 'slope' }),

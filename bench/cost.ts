@@ -37,7 +37,7 @@ function report(title: string, named: Record<string, Layer>): void {
 export function benchCost(): void {
   report('`knn-dtw` against its bare kernel, with a full history', {
     'and choosing neighbours': searchAlone(),
-    'and blending their sequels': modelsAlone(['knn-dtw']),
+    'and blending their continuations': modelsAlone(['knn-dtw']),
     ...upperLayers(['knn-dtw']),
   });
   const models = [...DEFAULT_MODELS];

@@ -1,4 +1,4 @@
-import { setImmediate as breathe } from 'node:timers/promises';
+import { setImmediate as yieldToLoop } from 'node:timers/promises';
 import { pipe, Subject } from 'rxjs';
 import { Walker } from '../adapters/transports/simulator/walker.js';
 import { type Batch, forecast, normalize, perStream, type StatusMessage } from '../pipelines/index.js';
@@ -50,7 +50,7 @@ for (let hour = 1; hour <= HOURS; hour++) {
       for (let i = 0; i < VISIT_SECONDS; i++) source.next(visitor());
       source.next({ stream, values: [], last: true });
     }
-    await breathe();
+    await yieldToLoop();
     sizes.push(process.memoryUsage.rss() / 1e6);
   }
   rows.push({

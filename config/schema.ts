@@ -1,9 +1,10 @@
-import { DEFAULT_EMIT, type MessageType } from '../src/messages.js';
+import { ANALYSIS_SETTINGS, type AnalysisSettings } from '../src/analyses/table.js';
+import { DEFAULT_EMIT, MESSAGE_TYPES, type MessageType } from '../src/messages.js';
 import { DEFAULT_MODELS, MODELS } from '../src/models/table.js';
 import { choice, duration, type Parameter, toggle, whole } from '../src/parameters.js';
 import { COLUMNS, FORMAT } from '../src/signal/format-options.js';
 import { INPUT_RATE, RANGE, RATE, TIME_UNIT, UNIT } from '../src/signal/normalize-options.js';
-import { HISTORY, HOP, HORIZON, LEVEL, MESSAGE_TYPE, SENSITIVITY } from '../src/engine/forecast-options.js';
+import { HISTORY, HOP, HORIZON, LEVEL, MESSAGE_TYPE } from '../src/engine/forecast-options.js';
 import { LIMITS, type Limits } from '../src/engine/limits.js';
 import { WARMUP } from '../src/engine/stream-evaluator.js';
 import {
@@ -19,7 +20,7 @@ import {
 } from './values.js';
 
 /** Every setting, checked. Durations are in seconds. */
-export interface Settings extends Limits {
+export interface Settings extends Limits, AnalysisSettings {
   sources: readonly string[];
   listen: HostAndPort | undefined;
   broker: HostAndPort | undefined;
@@ -42,7 +43,6 @@ export interface Settings extends Limits {
   hop: number;
   history: number;
   level: number;
-  sensitivity: number;
   workers: number | 'auto' | undefined;
   warmup: number;
   budget: number;
@@ -97,6 +97,10 @@ export interface Setting<Value> {
 const COMMAS = /\s*,\s*/;
 const SPACES = /\s+/;
 
+const ANALYSIS_FLAGS = Object.fromEntries(
+  Object.entries(ANALYSIS_SETTINGS).map(([key, setting]) => [key, { group: 'Forecasting', ...setting }]),
+) as { [Key in keyof AnalysisSettings]: Setting<AnalysisSettings[Key]> };
+
 /** The one schema. The key `inputRate` is also the flag `--input-rate` and the variable `KINECAST_INPUT_RATE`. */
 export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
   sources: { group: 'Input', isSecret: true, value: list(text('where samples come from'), [], SPACES) },
@@ -148,11 +152,7 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
   emit: {
     group: 'Serving',
     argument: 'types',
-    value: list(
-      optional(MESSAGE_TYPE, 'which of forecast, event, status, samples and detail go out'),
-      DEFAULT_EMIT,
-      COMMAS,
-    ),
+    value: list(optional(MESSAGE_TYPE, `which of ${MESSAGE_TYPES.join(', ')} go out`), DEFAULT_EMIT, COMMAS),
   },
   logFormat: {
     group: 'Serving',
@@ -193,7 +193,7 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
   hop: { group: 'Forecasting', argument: 'duration', value: HOP },
   history: { group: 'Forecasting', argument: 'duration', value: HISTORY },
   level: { group: 'Forecasting', argument: 'share', value: LEVEL },
-  sensitivity: { group: 'Forecasting', argument: 'factor', value: SENSITIVITY },
+  ...ANALYSIS_FLAGS,
   workers: {
     group: 'Threads',
     argument: 'count',

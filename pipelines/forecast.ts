@@ -2,7 +2,7 @@ import type { OperatorFunction } from 'rxjs';
 import type { Message, Normalized } from '../src/messages.js';
 import { type ForecastOptions, resolveForecastOptions } from '../src/engine/forecast-options.js';
 import { StreamForecaster } from '../src/engine/stream-forecaster.js';
-import type { Memory } from './memory.js';
+import type { Memory } from '../src/engine/memory.js';
 import { normalizedStage } from './normalized-stage.js';
 
 /**
@@ -23,7 +23,6 @@ export function forecast({
   const settings = resolveForecastOptions(options);
   return normalizedStage((format, emit) => {
     const create = (): StreamForecaster => new StreamForecaster(format, settings, { message: emit });
-    const forecaster = memory?.open(format.stream, 'forecaster', create) ?? create();
-    return { next: (item) => forecaster.push(item), end: () => forecaster.end() };
+    return memory?.open(format.stream, 'forecaster', create) ?? create();
   });
 }

@@ -1,5 +1,6 @@
 export type { Duration } from '../src/duration.js';
-export { KinecastError, type Notice } from '../src/errors.js';
+export type { ErrorCode, NoticeCode, WarningCode } from '../src/codes.js';
+export type { Notice } from '../src/errors.js';
 export type {
   DetailMessage,
   EventMessage,
@@ -14,10 +15,15 @@ export type {
 export type { Forecast, Forecaster, Model, ModelContext } from '../src/models/forecaster.js';
 export type { NormalizeOptions } from '../src/signal/normalize-options.js';
 export type { Batch, Reading } from '../src/signal/reading.js';
+export type { EvaluateOptions } from '../src/engine/stream-evaluator.js';
 export type { ForecastOptions } from '../src/engine/forecast-options.js';
-export type { Evaluation, ModelEvaluation } from '../src/engine/stream-evaluator.js';
-export { type EvaluateOptions, evaluate } from './evaluate.js';
+export type { Evaluation, ModelEvaluation } from '../src/scoring/evaluation.js';
+export { evaluate } from './evaluate.js';
 export { forecast } from './forecast.js';
-export type { Memory } from './memory.js';
+export type { Memory } from '../src/engine/memory.js';
+export { KinecastError } from './kinecast-error.js';
+export { live } from './live.js';
+export type { LiveOptions } from './live-options.js';
 export { normalize } from './normalize.js';
 export { type PerStreamOptions, perStream } from './per-stream.js';
+export type { Sink } from './sink.js';

@@ -32,13 +32,13 @@ export function inspect(): OperatorFunction<Normalized, Inspection> {
     const sums = [0, 0, 0, 0];
     let input: InputStatus;
     return {
-      next(item: Normalized): void {
+      push(item: Normalized): void {
         if (item.type === 'samples') {
           input = item.input;
           found.samples += item.x.length;
           item.x.forEach((x, i) => {
             const [y, z] = [item.y[i], item.z[i]];
-            for (const [lane, value] of [x, y, z, Math.hypot(x, y, z)].entries()) sums[lane] += value;
+            for (const [channel, value] of [x, y, z, Math.hypot(x, y, z)].entries()) sums[channel] += value;
             found.peak = Math.max(found.peak, Math.abs(x), Math.abs(y), Math.abs(z));
           });
         } else if (item.kind === 'gap') {

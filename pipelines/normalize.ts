@@ -1,12 +1,13 @@
-import type { OperatorFunction } from 'rxjs';
+import { noop, type OperatorFunction } from 'rxjs';
+import { Stream } from '../src/engine/stream.js';
 import type { Normalized } from '../src/messages.js';
 import { type NormalizeOptions, resolveNormalizeOptions } from '../src/signal/normalize-options.js';
-import { Normalizer, STALL_SECONDS } from '../src/signal/normalizer.js';
+import { Normalizer } from '../src/signal/normalizer.js';
 import { type Batch, type Reading, toBatch } from '../src/signal/reading.js';
-import type { Memory } from './memory.js';
-import { SilenceWatch } from './silence.js';
+import type { Memory } from '../src/engine/memory.js';
 import { requireSameStream } from './single-stream.js';
 import { stage } from './stage.js';
+import { type ClockOptions, Ticker } from './ticker.js';
 
 /**
  * Turns one stream's readings, at any rate and in any unit, into blocks of samples in g on an even
@@ -21,38 +22,40 @@ import { stage } from './stage.js';
  */
 export function normalize({
   memory,
+  scheduler,
   ...options
-}: NormalizeOptions & { memory?: Memory } = {}): OperatorFunction<Reading | Batch, Normalized> {
+}: NormalizeOptions & ClockOptions & { memory?: Memory } = {}): OperatorFunction<
+  Reading | Batch,
+  Normalized
+> {
   const settings = resolveNormalizeOptions(options);
-  const open = (stream: string): Normalizer => {
-    const create = (): Normalizer => new Normalizer(stream, settings);
-    return memory?.open(stream, 'normalizer', create) ?? create();
-  };
   return stage((emit) => {
-    let current: { stream: string; normalizer: Normalizer } | undefined;
-    let watch: SilenceWatch | undefined;
-    const emitAll = (items: Normalized[] = []): void => {
-      for (const item of items) emit(item);
+    let current: { name: string; stream: Stream; ticker: Ticker } | undefined;
+    const open = (name: string): NonNullable<typeof current> => {
+      const create = (): Normalizer => new Normalizer(name, settings);
+      // The next operator hears of the end when this one completes.
+      const stream = new Stream(memory?.open(name, 'normalizer', create) ?? create(), {
+        push: emit,
+        end: noop,
+      });
+      return { name, stream, ticker: new Ticker(stream, scheduler) };
     };
     return {
-      next(item: Reading | Batch): void {
+      push(item: Reading | Batch): void {
         const batch = toBatch(item);
-        current ??= { stream: batch.stream, normalizer: open(batch.stream) };
-        requireSameStream(current.stream, batch.stream);
-        if (batch.arrival !== undefined && batch.values.length > 0) {
-          watch ??= new SilenceWatch(STALL_SECONDS, () => emitAll(current?.normalizer.stall()));
-          watch.heard();
-        }
-        emitAll(current.normalizer.push(batch));
+        current ??= open(batch.stream);
+        requireSameStream(current.name, batch.stream);
+        if (batch.arrival !== undefined) current.ticker.start();
+        current.stream.push(batch, current.ticker.now);
       },
       end(): void {
         if (!current) return;
         // An empty block makes the next operator open its part, so that both are saved together.
-        if (memory) emitAll(current.normalizer.announce());
-        memory?.release(current.stream);
-        emitAll(current.normalizer.end());
+        if (memory) current.stream.announce();
+        memory?.release(current.name);
+        current.stream.end();
       },
-      dispose: () => watch?.stop(),
+      dispose: () => current?.ticker.stop(),
     };
   });
 }

@@ -12,17 +12,17 @@ export function normalizedStage<Out>(
   return stage((emit) => {
     let current: { stream: string; inner: Stage<Normalized> } | undefined;
     return {
-      next(item: Normalized): void {
+      push(item: Normalized): void {
         current ??= { stream: item.stream, inner: open(formatOf(item), emit) };
         requireSameStream(current.stream, item.stream);
-        current.inner.next(item);
+        current.inner.push(item);
       },
       end: () => current?.inner.end(),
     };
   });
 }
 
-function formatOf(first: Normalized): StreamFormat {
+export function formatOf(first: Normalized): StreamFormat {
   if (first.type !== 'samples') {
     throw new KinecastError(
       'not-normalized',

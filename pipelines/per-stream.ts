@@ -1,11 +1,11 @@
 import { Observable, type OperatorFunction, Subject } from 'rxjs';
+import { limitsIn } from '../src/engine/limits.js';
+import { type KeyedStream, StreamTable } from '../src/engine/stream-table.js';
 import type { Notice } from '../src/errors.js';
-import { type Batch, streamOf } from '../src/signal/reading.js';
-import { Allowance, withinAllowance } from '../src/engine/token-bucket.js';
-import { limitsIn, tooManyStreams } from '../src/engine/limits.js';
-import { SilenceWatch } from './silence.js';
+import type { Batch } from '../src/signal/reading.js';
+import { type ClockOptions, Ticker } from './ticker.js';
 
-export interface PerStreamOptions {
+export interface PerStreamOptions extends ClockOptions {
   /** Streams beyond this many are refused until others end. Default 1,000. */
   maxStreams?: number;
   /** Readings a second from one live stream, over 10 s. More are refused, and counted as bad. Default 50,000. */
@@ -14,12 +14,6 @@ export interface PerStreamOptions {
   idle?: number;
   /** Hears of refused streams. */
   onNotice?: (notice: Notice) => void;
-}
-
-interface Lane<In> {
-  input: Subject<In>;
-  watch?: SilenceWatch;
-  allowance: Allowance;
 }
 
 /**
@@ -34,25 +28,19 @@ export function perStream<In extends object, Out>(
   operator: OperatorFunction<In, Out>,
   options: PerStreamOptions = {},
 ): OperatorFunction<In, Out> {
-  const { maxStreams, maxRate, idle } = limitsIn(options);
+  const limits = limitsIn(options);
   return (source) =>
     new Observable<Out>((subscriber) => {
-      const lanes = new Map<string, Lane<In>>();
+      const table = new StreamTable<In, KeyedStream<In>>(limits, options.onNotice);
+      const ticker = new Ticker(table, options.scheduler);
+      // An operator may go on after its input has ended, as one on another thread does.
       let running = 0;
-      let isFull = false;
       let finish: (() => void) | undefined;
 
-      const open = (stream: string): Lane<In> | undefined => {
-        const wasFull = isFull;
-        isFull = lanes.size >= maxStreams;
-        if (isFull) {
-          if (!wasFull) options.onNotice?.(tooManyStreams(stream, maxStreams));
-          return undefined;
-        }
-        const lane = { input: new Subject<In>(), allowance: new Allowance(maxRate) };
-        lanes.set(stream, lane);
+      const open = (): KeyedStream<In> => {
+        const input = new Subject<In>();
         running++;
-        const output = lane.input.pipe(operator).subscribe({
+        const output = input.pipe(operator).subscribe({
           next: (item) => subscriber.next(item),
           error: (error: unknown) => subscriber.error(error),
           complete: () => {
@@ -60,40 +48,23 @@ export function perStream<In extends object, Out>(
           },
         });
         subscriber.add(output);
-        return lane;
-      };
-      const close = (stream: string): void => {
-        const lane = lanes.get(stream);
-        lanes.delete(stream);
-        lane?.watch?.stop();
-        lane?.input.complete();
-      };
-      const closeAll = (then: () => void): void => {
-        finish = then;
-        for (const stream of lanes.keys()) close(stream);
-        if (running === 0) then();
+        return { push: (item) => input.next(item), end: () => input.complete() };
       };
       const route = (item: In & Partial<Batch>): void => {
-        const stream = streamOf(item);
-        const isOnlyAnEnd = item.last && item.values?.length === 0;
-        const lane = lanes.get(stream) ?? (isOnlyAnEnd ? undefined : open(stream));
-        if (!lane) {
-          item.onRefused?.(tooManyStreams(stream, maxStreams));
-          return;
-        }
-        if (item.arrival !== undefined) lane.watch ??= new SilenceWatch(idle, () => close(stream));
-        lane.watch?.heard();
-        lane.input.next(withinAllowance(item, lane.allowance, maxRate));
-        if (item.last) close(stream);
+        if (item.arrival !== undefined) ticker.start();
+        table.push(item, ticker.now, open);
+      };
+      const endAll = (then: () => void): void => {
+        finish = then;
+        table.endAll();
+        if (running === 0) then();
       };
 
-      subscriber.add(() => {
-        for (const lane of lanes.values()) lane.watch?.stop();
-      });
+      subscriber.add(() => ticker.stop());
       return source.subscribe({
         next: (item) => subscriber.closed || route(item ?? {}),
-        error: (error: unknown) => closeAll(() => subscriber.error(error)),
-        complete: () => closeAll(() => subscriber.complete()),
+        error: (error: unknown) => endAll(() => subscriber.error(error)),
+        complete: () => endAll(() => subscriber.complete()),
       });
     });
 }

@@ -2,7 +2,7 @@ import { Observable, type OperatorFunction, Subject, takeUntil } from 'rxjs';
 
 /** The state and behaviour of an operator for one subscription. */
 export interface Stage<In> {
-  next(item: In): void;
+  push(item: In): void;
   /** Emits what is still held. It runs when the source fails too, so that nothing received is lost. */
   end(): void;
   dispose?(): void;
@@ -26,7 +26,7 @@ export function stage<In, Out>(open: (emit: (item: Out) => void) => Stage<In>): 
         current.dispose?.();
       });
       source.pipe(takeUntil(closed)).subscribe({
-        next: (item) => attempt(() => current.next(item)),
+        next: (item) => attempt(() => current.push(item)),
         error: (error: unknown) => {
           attempt(() => current.end());
           subscriber.error(error);

@@ -1,24 +1,28 @@
+import type { ErrorCode, NoticeCode } from './codes.js';
+
 /** A failure with a stable code, and a message that names its cause and its cure. */
 export class KinecastError extends Error {
   override readonly name: string = 'KinecastError';
-  readonly code: string;
+  readonly code: ErrorCode;
 
-  constructor(code: string, message: string) {
+  constructor(code: ErrorCode, message: string) {
     super(message);
     this.code = code;
   }
 }
 
 /** Something that a person should hear of, and that stops nothing. */
-export interface Notice {
-  code: string;
+export interface Notice<Code extends string = NoticeCode> {
+  code: Code;
   message: string;
 }
 
-export const BAD_SETTING = 'bad-setting';
-
 export function badSetting(message: string): KinecastError {
-  return new KinecastError(BAD_SETTING, message);
+  return new KinecastError('bad-setting', message);
+}
+
+export function hasCode(error: unknown, code: ErrorCode): error is KinecastError {
+  return error instanceof KinecastError && error.code === code;
 }
 
 export function messageOf(error: unknown): string {

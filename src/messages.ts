@@ -1,4 +1,12 @@
+import {
+  ANALYSIS_MESSAGE_TYPES,
+  type AnalysisEvent,
+  type AnalysisReport,
+  type AnalysisStatus,
+} from './analyses/table.js';
+import type { WarningCode } from './codes.js';
 import type { Notice } from './errors.js';
+import type { ModelDetail } from './models/forecaster.js';
 
 interface Envelope {
   /** Version of the message format. */
@@ -58,9 +66,9 @@ export interface DetailMessage extends Envelope, Partial<Explanation> {
 
 export type EventBody =
   | { kind: 'gap'; seconds: number }
-  | { kind: 'surprise'; score: number; model: string }
+  | AnalysisEvent
   | { kind: 'restart' | 'stalled' | 'resumed' }
-  | ({ kind: 'warning' } & Notice);
+  | ({ kind: 'warning' } & Notice<WarningCode>);
 
 export type EventMessage = Envelope & { type: 'event' } & EventBody;
 
@@ -92,7 +100,7 @@ export interface InputStatus {
   clipped: number;
 }
 
-export interface ModelStatus {
+export interface ModelStatus extends ModelDetail {
   forecasts: number;
   /** Forecasts whose whole truth has arrived. */
   scored: number;
@@ -102,13 +110,11 @@ export interface ModelStatus {
   relativeError: number | null;
   /** The share of their values that lay within the band. */
   coverage: number | null;
-  /** From `ensemble`: its members' weights for the steps up to `until` seconds ahead. */
-  weights?: { until: number; members: Record<string, number> }[];
 }
 
 export type StreamState = 'warming' | 'live' | 'stalled' | 'ended';
 
-export interface StatusMessage extends Envelope, InputStatus {
+export interface StatusMessage extends Envelope, InputStatus, AnalysisStatus {
   type: 'status';
   state: StreamState;
   samples: number;
@@ -117,10 +123,23 @@ export interface StatusMessage extends Envelope, InputStatus {
   models: Record<string, ModelStatus>;
 }
 
-export type Message = ForecastMessage | EventMessage | StatusMessage | SamplesMessage | DetailMessage;
+/** What an analysis sends at each hop, for those who ask. */
+// oxlint-disable-next-line no-redundant-type-constituents -- it is `never` while no analysis reports
+export type AnalysisMessage = Envelope & AnalysisReport;
+
+export type Message =
+  // oxlint-disable-next-line no-redundant-type-constituents
+  ForecastMessage | EventMessage | StatusMessage | SamplesMessage | DetailMessage | AnalysisMessage;
 export type MessageType = Message['type'];
 
-export const MESSAGE_TYPES: readonly MessageType[] = ['forecast', 'event', 'status', 'samples', 'detail'];
+export const MESSAGE_TYPES: readonly MessageType[] = [
+  'forecast',
+  'event',
+  'status',
+  'samples',
+  'detail',
+  ...ANALYSIS_MESSAGE_TYPES,
+];
 export const DEFAULT_EMIT: readonly MessageType[] = ['forecast', 'event', 'status'];
 
 /** Samples with the state of their input. It has no samples when only that state has changed. */
@@ -128,6 +147,8 @@ export interface SampleBlock extends SamplesMessage {
   /** Each axis is within this many g, either way. */
   range: number;
   input: InputStatus;
+  /** Whether a setting or the format gave the unit, so that it was not worked out. */
+  isUnitStated?: boolean;
 }
 
 /** What `normalize` gives and `forecast` takes. A stream always opens with a block. */

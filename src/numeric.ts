@@ -7,6 +7,11 @@ export function roundTo(value: number, steps: number): number {
   return Math.round(value * steps) / steps + 0;
 }
 
+/** Stream times are given to the microsecond. */
+export function roundTime(seconds: number): number {
+  return roundTo(seconds, 1e6);
+}
+
 /** The mean of `values[from]` up to, but without, `values[to]`. */
 export function mean(values: ArrayLike<number>, from: number = 0, to: number = values.length): number {
   let sum = 0;
@@ -25,6 +30,6 @@ export function joined(rows: readonly Float64Array[]): Float64Array {
   return all;
 }
 
-export function lanesOf(count: number, length: number): Float32Array[] {
+export function createChannels(count: number, length: number): Float32Array[] {
   return Array.from({ length: count }, () => new Float32Array(length));
 }

@@ -1,15 +1,15 @@
-import { Stateful } from './state.js';
-
 /** Seeded random numbers: a counter passed through an integer hash. */
-export class Random extends Stateful<{ counter: number }> {
+export class Random {
+  private counter: number;
+
   constructor(seed: number) {
-    super({ counter: hash(seed | 0) });
+    this.counter = hash(seed | 0);
   }
 
   /** From 0 up to, but without, 1. */
   uniform(): number {
-    this.state.counter = (this.state.counter + 0x9e3779b9) | 0;
-    return (hash(this.state.counter) >>> 0) / 2 ** 32;
+    this.counter = (this.counter + 0x9e3779b9) | 0;
+    return (hash(this.counter) >>> 0) / 2 ** 32;
   }
 
   below(limit: number): number {

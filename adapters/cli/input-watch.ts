@@ -1,9 +1,17 @@
-import { type MonoTypeOperatorFunction, tap } from 'rxjs';
+import { type MonoTypeOperatorFunction, type Observable, tap } from 'rxjs';
 import { KinecastError } from '../../src/errors.js';
-import type { EventMessage, Normalized, SampleBlock } from '../../src/messages.js';
+import type { Normalized } from '../../src/messages.js';
+import type { Batch } from '../../src/signal/reading.js';
 import type { Log } from './log.js';
 
-/** Tells a person what normalising finds, and notices files that give no sample at all. */
+export interface Source {
+  batches: Observable<Batch>;
+  /** Set for a file or a pipe, which has failed if it ends without a single sample. */
+  fileName?: string;
+  isEndless?: boolean;
+}
+
+/** Tells a person which unit was found, and notices files that give no sample at all. */
 export class InputWatch {
   isQuiet = false;
   private readonly log: Log;
@@ -14,56 +22,61 @@ export class InputWatch {
     this.log = log;
   }
 
-  /** Returns a function that hears of each stream that the file has. */
-  expectSamplesFrom(fileName: string): (stream: string) => void {
+  watchSource({ batches, fileName }: Source): Observable<Batch> {
+    if (fileName === undefined) return batches;
     const streams = new Map<string, string | undefined>();
     this.barren.set(fileName, streams);
-    return (stream) => {
-      if (this.barren.has(fileName) && !streams.has(stream)) streams.set(stream, undefined);
-    };
-  }
-
-  excuse(fileName: string): void {
-    this.barren.delete(fileName);
+    return batches.pipe(
+      tap({
+        next: ({ stream }) => {
+          if (this.barren.has(fileName) && !streams.has(stream)) streams.set(stream, undefined);
+        },
+        // Its error says more than that it had no samples.
+        error: () => this.barren.delete(fileName),
+      }),
+    );
   }
 
   /** An operator for one stream. */
-  watching(): MonoTypeOperatorFunction<Normalized> {
+  watchStream(): MonoTypeOperatorFunction<Normalized> {
     return (items) => {
-      let unit: string | undefined = 'g';
+      let toldUnit = 'g';
+      let isGuessed = false;
       return items.pipe(
         tap((item) => {
           if (item.type === 'event') {
-            this.noteWarning(item);
+            if (item.kind !== 'warning') return;
+            isGuessed ||= item.code === 'unit-assumed';
+            this.noteWarning(item.stream, item.message);
           } else if (item.x.length > 0) {
-            this.noteSamples(item, unit);
-            unit = item.input.detected.unit ?? unit;
+            const { unit = toldUnit, unitReason } = item.input.detected;
+            const isNews = unit !== toldUnit && !item.isUnitStated && !isGuessed;
+            if (isNews && !this.isQuiet)
+              this.log.line(`${item.stream}: the unit is taken as ${unit}, since ${unitReason}.`);
+            [toldUnit, isGuessed] = [unit, false];
+            this.noteSamples(item.stream);
           }
         }),
       );
     };
   }
 
-  /** A failure, if the file has ended without a sample. */
-  takeFailure(fileName: string): KinecastError | undefined {
-    const streams = this.barren.get(fileName);
-    if (!streams) return undefined;
-    this.barren.delete(fileName);
-    const cause = [...streams.values()].find(Boolean) ?? 'it is empty, or has only a header.';
-    return new KinecastError('no-samples', `${fileName} holds no samples that can be read: ${cause}`);
+  /** One for each of these files that has ended without a sample. */
+  takeFailures(sources: readonly Source[]): KinecastError[] {
+    return sources.flatMap(({ fileName = '' }) => {
+      const streams = this.barren.get(fileName);
+      if (!streams) return [];
+      this.barren.delete(fileName);
+      const cause = [...streams.values()].find(Boolean) ?? 'it is empty, or has only a header.';
+      return new KinecastError('no-samples', `${fileName} holds no samples that can be read: ${cause}`);
+    });
   }
 
-  private noteWarning(event: EventMessage): void {
-    if (event.kind !== 'warning') return;
-    if (!this.isQuiet) this.log.notice(event, event.stream);
-    for (const streams of this.barren.values())
-      if (streams.has(event.stream)) streams.set(event.stream, event.message);
+  private noteWarning(stream: string, message: string): void {
+    for (const streams of this.barren.values()) if (streams.has(stream)) streams.set(stream, message);
   }
 
-  private noteSamples({ stream, input }: SampleBlock, unitBefore: string | undefined): void {
-    const { unit, unitReason } = input.detected;
+  private noteSamples(stream: string): void {
     for (const [fileName, streams] of this.barren) if (streams.has(stream)) this.barren.delete(fileName);
-    if (this.isQuiet || unit === unitBefore || !unitReason?.startsWith('gravity')) return;
-    this.log.line(`${stream}: the unit is taken as ${unit}, since ${unitReason}.`);
   }
 }

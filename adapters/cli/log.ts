@@ -1,13 +1,9 @@
+import type { Sink } from '../../pipelines/sink.js';
 import { KinecastError, messageOf, type Notice } from '../../src/errors.js';
-
-/** Text from a device must not steer the terminal. */
-export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '\uFFFD');
-}
+import { printable, type SharedLog } from '../views/terminal/terminal.js';
 
 /** Sentences on standard error: plain for a person, or as JSON lines for a log collector. */
-export class Log {
-  /** Called before each line, so that a live view can make room. */
+export class Log implements SharedLog {
   beforeLine: (() => void) | undefined;
   /** The demo connects only to itself, which is no news. */
   hidesConnections = false;
@@ -37,8 +33,18 @@ export class Log {
     else if (!this.hidesConnections) this.write('info', message, { code, message });
   };
 
+  /** Logs each stream's warnings. */
+  readonly warnings: Sink = {
+    wants: (type) => type === 'event',
+    write: (message) => {
+      if (message.type === 'event' && message.kind === 'warning') this.notice(message, message.stream);
+    },
+    drained: async () => {},
+    close: async () => {},
+  };
+
   error(error: unknown): void {
-    const fault = {
+    const fault: Notice = {
       code: 'fault',
       message: `This is a fault in kinecast; please report it: ${messageOf(error)}`,
     };

@@ -1,8 +1,9 @@
 import { statSync } from 'node:fs';
-import { from, lastValueFrom, mergeMap, type OperatorFunction } from 'rxjs';
+import { from, lastValueFrom, mergeMap, type OperatorFunction, pipe, tap } from 'rxjs';
 import { badSetting, KinecastError } from '../../src/errors.js';
 import type { Normalized } from '../../src/messages.js';
-import type { Session, Source } from './session.js';
+import type { Source } from './input-watch.js';
+import type { Session } from './session.js';
 import { prepareSources } from './sources.js';
 
 /** Reads the command's files a few at a time, so that few are in memory, and each fails alone. */
@@ -40,7 +41,14 @@ export class RecordingReader {
     }
     const results = sources.map((): Result[] => []);
     const readFile = (source: Source, i: number): Promise<void> =>
-      session.consume([source], each, (result) => results[i].push(result));
+      session.consume(
+        [source],
+        pipe(
+          tap((item: Normalized) => session.log.warnings.write(item)),
+          each,
+        ),
+        (result) => results[i].push(result),
+      );
     await lastValueFrom(from(sources).pipe(mergeMap(readFile, atOnce)));
     results.flat().forEach(take);
   }

@@ -1,51 +1,33 @@
-import {
-  catchError,
-  EMPTY,
-  lastValueFrom,
-  merge,
-  type Observable,
-  type OperatorFunction,
-  pipe,
-  ReplaySubject,
-  takeUntil,
-  tap,
-} from 'rxjs';
+import { lastValueFrom, type Observable, type OperatorFunction, ReplaySubject, tap } from 'rxjs';
 import { normalizeOptions } from '../../config/options.js';
 import type { Settings } from '../../config/schema.js';
-import { normalize, perStream } from '../../pipelines/index.js';
-import { KinecastError, messageOf } from '../../src/errors.js';
-import type { Message, MessageType, Normalized } from '../../src/messages.js';
-import type { Batch } from '../../src/signal/reading.js';
+import { eachStream, live } from '../../pipelines/live.js';
+import type { InputOptions, LiveOptions } from '../../pipelines/live-options.js';
+import type { Sink } from '../../pipelines/sink.js';
 import { type Limits, limitsIn } from '../../src/engine/limits.js';
-import { isFromModels } from '../../src/engine/stream-forecaster.js';
-import type { FeedOptions } from '../transports/ingest-scheduler.js';
+import { KinecastError, messageOf } from '../../src/errors.js';
+import type { Normalized } from '../../src/messages.js';
 import type { DecodeOptions } from '../formats/decoder.js';
-import type { Sink } from '../transports/sink.js';
-import type { StateStore } from '../state/index.js';
 import type { ThreadPool } from '../hosts/threads/pool.js';
+import type { StateStore } from '../state/index.js';
+import type { IngestOptions } from '../transports/ingest-scheduler.js';
 import { type Access, resolveAccess } from './access.js';
-import { InputWatch } from './input-watch.js';
+import { InputWatch, type Source } from './input-watch.js';
 import { Log } from './log.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 const LONGEST_FLUSH_MS = 6000;
 
-export interface Source {
-  batches: Observable<Batch>;
-  /** Set for a file or a pipe, which has failed if it ends without a single sample. */
-  fileName?: string;
-  isEndless?: boolean;
-}
-
 interface Closable {
   close(): Promise<void>;
 }
 
-/** One run of a command: its sources flow to its sinks until they end or it is stopped, then all is closed. */
+/** One run of a command. It holds what the command opens, hands that to the graph, and closes it at the end. */
 export class Session {
   readonly log: Log = new Log();
   readonly input: InputWatch = new InputWatch(this.log);
   readonly settings: Settings;
+  readonly sinks: Sink[] = [this.log.warnings];
   readonly failures: string[] = [];
   readonly stopped: ReplaySubject<void> = new ReplaySubject<void>(1);
   isStopped = false;
@@ -56,7 +38,6 @@ export class Session {
   /** Resolves once the state has been saved for the last time. */
   saved: Promise<void> | undefined;
   onBytes: DecodeOptions['onBytes'];
-  private readonly sinks: Sink[] = [];
   private readonly resources: Closable[] = [];
   private isClosed = false;
   private resolvedAccess: Promise<Access> | undefined;
@@ -72,14 +53,13 @@ export class Session {
     try {
       await work(session);
     } finally {
-      for (const resource of session.resources.reverse())
-        await resource.close().catch((error: unknown) => session.fail(error));
+      for (const resource of session.resources.reverse()) await resource.close().catch(session.fail);
       session.isClosed = true;
     }
     return session.failures.length > 0 ? 1 : 0;
   }
 
-  get decoding(): DecodeOptions & FeedOptions & Limits {
+  get decoding(): DecodeOptions & IngestOptions & Limits {
     const { format, columns } = this.settings;
     return {
       ...limitsIn(this.settings),
@@ -94,10 +74,6 @@ export class Session {
     this.resolvedAccess ??= resolveAccess(this.settings);
     return this.resolvedAccess;
   }
-
-  /** Events are always wanted, since warnings are logged. */
-  readonly wants = (type: MessageType, stream: string): boolean =>
-    type === 'event' || this.sinks.some((sink) => sink.wants?.(type, stream) ?? type !== 'detail');
 
   /** Closed at the end, after everything that was added later. */
   own(resource: Closable): void {
@@ -118,55 +94,43 @@ export class Session {
     this.stopped.next();
   };
 
-  /** Normalises each stream of the sources, passes it through `then`, and writes the result to the sinks. */
-  flow(sources: Source[], then: OperatorFunction<Normalized, Message>): Promise<void> {
-    return this.consume(sources, then, this.publish);
+  /** Reports a failure that stops nothing else, and that shows in the exit code. */
+  readonly fail = (error: unknown): void => {
+    this.failures.push(messageOf(error));
+    this.log.error(error);
+  };
+
+  /** Runs the live graph from the sources to the sinks, until they end or it is stopped. */
+  flow(sources: Source[], work: Pick<LiveOptions, 'forecast' | 'host'>): Promise<void> {
+    return this.finish(sources, live({ ...this.inputFrom(sources), ...work, sinks: this.sinks }));
   }
 
-  async consume<Result>(
+  /** For a command that sums each stream up, and has no messages. */
+  consume<Result>(
     sources: Source[],
     then: OperatorFunction<Normalized, Result>,
     take: (result: Result) => void,
   ): Promise<void> {
-    const { settings, log } = this;
-    const eachStream = pipe(
-      normalize({ ...normalizeOptions(settings), memory: this.memory }),
-      this.input.watching(),
-      then,
-    );
-    const messages = merge(...sources.map((source) => this.watch(source))).pipe(
-      takeUntil(this.stopped),
-      perStream(eachStream, { ...limitsIn(settings), onNotice: log.notice }),
-      tap(take),
-    );
-    await lastValueFrom(messages, { defaultValue: undefined });
-    if (this.isStopped) return;
-    for (const { fileName } of sources) {
-      const failure = fileName === undefined ? undefined : this.input.takeFailure(fileName);
-      if (failure) this.fail(failure);
-    }
+    return this.finish(sources, eachStream(this.inputFrom(sources), then).pipe(tap(take)));
   }
 
-  /** A source that fails hurts only itself, and shows in the exit code. */
-  private watch({ batches, fileName }: Source): Observable<Batch> {
-    const noteStream = fileName === undefined ? undefined : this.input.expectSamplesFrom(fileName);
-    return batches.pipe(
-      tap(({ stream }) => noteStream?.(stream)),
-      catchError((error: unknown) => {
-        if (fileName !== undefined) this.input.excuse(fileName);
-        this.fail(error);
-        return EMPTY;
-      }),
-    );
+  private inputFrom(sources: Source[]): InputOptions {
+    const { settings, input } = this;
+    return {
+      sources: sources.map((source) => input.watchSource(source)),
+      until: this.stopped,
+      normalize: normalizeOptions(settings),
+      limits: { ...limitsIn(settings), onNotice: this.log.notice },
+      memory: this.memory,
+      onSourceError: this.fail,
+      watch: input.watchStream(),
+    };
   }
 
-  readonly publish = (message: Message): void => {
-    // Warnings about the input were logged before they reached the models.
-    if (message.type === 'event' && message.kind === 'warning' && isFromModels(message)) {
-      this.log.notice(message, message.stream);
-    }
-    for (const sink of this.sinks) sink.write(message);
-  };
+  private async finish(sources: Source[], graph: Observable<unknown>): Promise<void> {
+    await lastValueFrom(graph, { defaultValue: undefined });
+    if (!this.isStopped) for (const failure of this.input.takeFailures(sources)) this.fail(failure);
+  }
 
   private interrupt(): void {
     if (this.isStopped) return;
@@ -184,11 +148,5 @@ export class Session {
       new KinecastError('cannot-flush', 'The output is not being read, so its last messages are lost.'),
     );
     process.exit(1);
-  }
-
-  /** Reports a failure that stops nothing else, and that shows in the exit code. */
-  fail(error: unknown): void {
-    this.failures.push(messageOf(error));
-    this.log.error(error);
   }
 }

@@ -1,19 +1,19 @@
+import type { Sink } from '../../pipelines/sink.js';
 import { badSetting } from '../../src/errors.js';
-import type { MessageType } from '../../src/messages.js';
 import { quote } from '../../src/text.js';
-import { fileSink, stdoutSink } from '../transports/file/index.js';
-import type { Sink } from '../transports/sink.js';
+import { fileSink, recorder, stdoutSink } from '../transports/file/index.js';
+import { StatusView } from '../views/terminal/status-view.js';
 import { refuseSourceAsOutput } from './output-file.js';
 import type { Session } from './session.js';
-import { connectionOptions, natsOptions } from './settings.js';
+import { connectionOptions, natsOptions } from './connections.js';
 
 export function isFleet(spec: string): boolean {
   return /^nats:\/\//i.test(spec);
 }
 
 /** A fleet takes the samples, whatever `--emit` says. */
-export async function openSink(spec: string, session: Session): Promise<Sink> {
-  if (!isFleet(spec)) return onlyOfTypes(session.settings.emit, await openMessageSink(spec, session));
+async function openSink(spec: string, session: Session): Promise<Sink> {
+  if (!isFleet(spec)) return openMessageSink(spec, session);
   const { natsSink } = await import('../hosts/fleet/index.js');
   return natsSink(spec, { ...natsOptions(session), onClosed: session.stop });
 }
@@ -36,13 +36,22 @@ async function openMessageSink(spec: string, session: Session): Promise<Sink> {
   return fileSink(spec, options);
 }
 
-function onlyOfTypes(types: readonly MessageType[], sink: Sink): Sink {
-  return {
-    wants: (type) => types.includes(type),
-    write: (message) => {
-      if (types.includes(message.type)) sink.write(message);
-    },
-    drained: () => sink.drained(),
-    close: () => sink.close(),
-  };
+export async function openSinks(session: Session, specs: readonly string[]): Promise<void> {
+  for (const spec of new Set(specs)) session.addSink(await openSink(spec, session));
+}
+
+/** The sinks of `--to`. Without any, and without a server, messages go to standard output or its live view. */
+export async function openOutputs(session: Session, hasServer: boolean): Promise<void> {
+  const { settings, log } = session;
+  const showsView = process.stdout.isTTY && !settings.to.includes('-');
+  const hasNone = settings.to.length === 0 && !hasServer;
+  await openSinks(session, hasNone && !showsView ? ['-'] : settings.to);
+  if (!showsView) return;
+  if (hasNone) log.line('This view stands in for the messages; to get them, pipe the output or add --to -.');
+  session.addSink(new StatusView(process.stdout, log));
+}
+
+export function openRecorder(session: Session): void {
+  const { record, recordEvery } = session.settings;
+  if (record) session.addSink(recorder(record, { every: recordEvery, onNotice: session.log.notice }));
 }

@@ -6,17 +6,9 @@ import { quote } from '../../src/text.js';
 import { fromFile, fromStdin } from '../transports/file/index.js';
 import type { PaceOptions } from '../transports/pacer.js';
 import { fromSimulator } from '../transports/simulator/index.js';
-import type { Session, Source } from './session.js';
-import { connectionOptions } from './settings.js';
-
-export const SOURCE_HELP = `
-Sources:
-  FILE, -                          CSV or JSON, from a file or standard input
-  serial:/dev/ttyUSB0?baud=115200  a board on a serial port (serial:COM3 on Windows)
-  mqtt://HOST:1883/imu/#           topics on a broker; mqtts:// for TLS
-  ws://HOST:PORT/PATH              a phone or bridge to dial; wss:// for TLS
-  phyphox://HOST:8080              the remote access of the phyphox app
-  sim:walk                         a simulated walker (sim:walk?seed=2&seconds=60)`;
+import type { Source } from './input-watch.js';
+import type { Session } from './session.js';
+import { connectionOptions } from './connections.js';
 
 /** Checks each source's address. Nothing is opened until it is subscribed to. */
 export async function prepareSources(specs: readonly string[], session: Session): Promise<Source[]> {

@@ -1,3 +1,4 @@
+import type { InputCode } from '../../src/codes.js';
 import type { Batch, FormatHints } from '../../src/signal/reading.js';
 import type { Limits } from '../../src/engine/limits.js';
 import { quote } from '../../src/text.js';
@@ -43,13 +44,13 @@ export class Collector {
   }
 
   /** Counts a record that cannot be read. */
-  reject(code: string, message: string): void {
+  reject(code: InputCode, message: string): void {
     const batch = this.batch();
     batch.bad = (batch.bad ?? 0) + 1;
     this.warn(code, message);
   }
 
-  warn(code: string, message: string): void {
+  warn(code: InputCode, message: string): void {
     const batch = this.batch();
     batch.notices ??= [];
     if (!batch.notices.some((notice) => notice.code === code)) batch.notices.push({ code, message });

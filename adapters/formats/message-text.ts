@@ -82,30 +82,10 @@ class ForecastWriter {
 
 const writer = new ForecastWriter();
 
-/** A forecast's JSON, with what routes it. It crosses threads far more cheaply than its thousand numbers would. */
-export type WrittenForecast = Pick<ForecastMessage, 'type' | 'stream' | 'model' | 't'> & { json: string };
-
-export function toWritten(forecast: ForecastMessage): WrittenForecast {
-  const { type, stream, model, t } = forecast;
-  return { type, stream, model, t, json: writer.textOf(forecast) };
-}
-
-/** Most sinks only pass the text on, so it is parsed only if another field is read. */
-export function fromWritten(written: WrittenForecast): ForecastMessage {
-  let parsed: object | undefined;
-  const get = (_target: object, key: string): unknown => {
-    if (key in written) return Reflect.get(written, key);
-    parsed ??= JSON.parse(written.json) as object;
-    return Reflect.get(parsed, key);
-  };
-  return new Proxy(written, { get }) as unknown as ForecastMessage;
-}
-
 let latest: { message: Message; text: string } | undefined;
 
 /** A message's JSON. The sinks get each message in turn, so remembering one is enough to write it only once. */
 export function serialize(message: Message): string {
-  if ('json' in message) return message.json as string;
   if (latest?.message !== message) {
     latest = {
       message,
@@ -113,4 +93,9 @@ export function serialize(message: Message): string {
     };
   }
   return latest.text;
+}
+
+/** Spares `serialize` its work on a message whose JSON has been written elsewhere. */
+export function rememberText(message: Message, text: string): void {
+  latest = { message, text };
 }

@@ -1,12 +1,13 @@
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { open, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Memory, PartName, Resumable } from '../../pipelines/memory.js';
+import type { Memory, PartName, Resumable } from '../../src/engine/memory.js';
 import { KinecastError } from '../../src/errors.js';
+import { UnreadableState } from '../../src/state/checkpoint.js';
 import { causeOf, codeOf } from '../transports/system-errors.js';
 import { fileNameOf } from '../transports/file/names.js';
 import type { NoticeOptions } from '../transports/live.js';
-import { decodeState, encodeState, UnreadableState } from './codec.js';
+import { decodeState, encodeState } from './codec.js';
 import { lockFolder } from './lock.js';
 
 export interface StateOptions extends NoticeOptions {
@@ -78,6 +79,7 @@ class FolderStore implements StateStore {
   async close(): Promise<void> {
     for (const stream of this.entries.keys()) this.release(stream);
     await Promise.all([...this.gathering.values()].map(({ done }) => done));
+    await this.writing;
     this.retry();
     if (this.unwritten.size > 0) this.writing ??= this.writeAll();
     await this.writing;
@@ -105,7 +107,9 @@ class FolderStore implements StateStore {
     try {
       const saved =
         this.gathering.get(stream)?.saved ?? decodeState(held ?? readFileSync(this.pathOf(stream)));
-      entry.loaded = { ...(saved as Saved) };
+      // A half that is missing is restored from nothing, and so says what it lacks.
+      const { normalizer = {}, forecaster = {} } = saved as Saved;
+      entry.loaded = { normalizer, forecaster };
     } catch (error) {
       if (codeOf(error) !== 'ENOENT') entry.maySave = this.setAside(stream, error);
     }

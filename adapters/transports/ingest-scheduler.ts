@@ -1,4 +1,4 @@
-import { setImmediate as breathe } from 'node:timers/promises';
+import { setImmediate as yieldToLoop } from 'node:timers/promises';
 import type { Observer } from 'rxjs';
 import type { Batch } from '../../src/signal/reading.js';
 import { deliver, now } from './live.js';
@@ -14,19 +14,19 @@ export function* split(batch: Batch, readings: number): Generator<Batch> {
     yield { ...each, values: batch.values.slice(i, i + size) };
 }
 
-export interface FeedOptions {
+export interface IngestOptions {
   /** While it gives a promise, the sender is held back. */
   whenFree?: () => Promise<unknown> | undefined;
 }
 
 /** Hands a live source's batches on. A large one goes in turns, so that a backlog of one stream stops no other. */
-export class Feeder {
+export class IngestScheduler {
   private readonly observer: Pick<Observer<Batch>, 'next'>;
-  private readonly whenFree: FeedOptions['whenFree'];
+  private readonly whenFree: IngestOptions['whenFree'];
   private readonly busy = new Map<string, Promise<void>>();
   private isClosed = false;
 
-  constructor(observer: Pick<Observer<Batch>, 'next'>, { whenFree }: FeedOptions) {
+  constructor(observer: Pick<Observer<Batch>, 'next'>, { whenFree }: IngestOptions) {
     this.observer = observer;
     this.whenFree = whenFree;
   }
@@ -61,7 +61,7 @@ export class Feeder {
       this.observer.next(piece);
       const relief = this.whenFree?.();
       if (!relief && now() - turnBegun < TURN_SECONDS) continue;
-      await (relief ?? breathe());
+      await (relief ?? yieldToLoop());
       turnBegun = now();
     }
   }

@@ -1,4 +1,5 @@
 import { defer, type Observable, type Observer, retry, throwError, timer } from 'rxjs';
+import type { NoticeCode } from '../../src/codes.js';
 import { KinecastError, type Notice } from '../../src/errors.js';
 import type { Batch } from '../../src/signal/reading.js';
 import { causeOf } from './system-errors.js';
@@ -9,7 +10,7 @@ export interface NoticeOptions {
 }
 
 /** Passes on only the first notice of each code. */
-export function reportingOnce({ onNotice }: NoticeOptions): (code: string, message: string) => void {
+export function reportingOnce({ onNotice }: NoticeOptions): (code: NoticeCode, message: string) => void {
   const reported = new Set<string>();
   return (code, message) => {
     if (!reported.has(code)) onNotice?.({ code, message });

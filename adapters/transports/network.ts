@@ -18,8 +18,6 @@ export interface TlsOptions {
   key?: string | Buffer;
 }
 
-export const PORT_IN_USE = 'port-in-use';
-
 export function isLoopback(host: string): boolean {
   return /^(localhost|127(\.\d+){3}|\[?::1\]?)$/i.test(host);
 }
@@ -43,7 +41,7 @@ export async function listenOn(server: Server, address: Address, flag: string): 
     const isInUse = codeOf(error) === 'EADDRINUSE';
     const cure = isInUse ? 'stop the program that has it, or choose another' : 'choose another address';
     const message = `Cannot listen on ${showAddress(address)}, as ${causeOf(error)}; ${cure} with ${flag}.`;
-    throw new KinecastError(isInUse ? PORT_IN_USE : 'cannot-listen', message);
+    throw new KinecastError(isInUse ? 'port-in-use' : 'cannot-listen', message);
   }
   return { host, port: (server.address() as AddressInfo).port };
 }

@@ -1,18 +1,6 @@
 import type { Writable } from 'node:stream';
 import type { Notice } from '../../src/errors.js';
-import type { Message, MessageType } from '../../src/messages.js';
 import type { NoticeOptions } from './live.js';
-
-/** Somewhere that messages go. */
-export interface Sink {
-  /** Whether it would do anything with such a message. Without this, it takes all but `detail`. */
-  wants?(type: MessageType, stream: string): boolean;
-  write(message: Message): void;
-  /** Resolves when it has room for more. A file or a pipe waits for this; a live sensor cannot. */
-  drained(): Promise<void>;
-  /** Sends what is left and releases everything. */
-  close(): Promise<void>;
-}
 
 /** Past this many unsent bytes, a sink that is fed by a live source drops messages. */
 export const MOST_UNSENT_BYTES: number = 64 * 2 ** 20;

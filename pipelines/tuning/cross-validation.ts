@@ -12,7 +12,7 @@ export interface Recording {
 
 /** The share of each recording that the search may see. The rest is kept for judging its winner. */
 export const SEARCH_SHARE = 0.7;
-const ITEMS_BETWEEN_BREATHS = 20;
+const ITEMS_PER_SLICE = 20;
 const CHECK_MS = 20;
 
 export interface Runner {
@@ -54,7 +54,7 @@ export async function rollingError(
   const stopped = interval(CHECK_MS).pipe(filter(() => !mayGoOn()));
   const parts: Totals[] = [];
   for (const recording of recordings) {
-    const evaluations = from(withBreaths(recording.items)).pipe(
+    const evaluations = from(inSlices(recording.items)).pipe(
       evaluator({ ...options, warmup: warmupOf(recording) }),
       takeUntil(stopped),
     );
@@ -66,10 +66,10 @@ export async function rollingError(
   return pooledMetrics(parts).relativeError ?? undefined;
 }
 
-async function* withBreaths(items: readonly Normalized[]): AsyncGenerator<Normalized> {
+async function* inSlices(items: readonly Normalized[]): AsyncGenerator<Normalized> {
   for (const [i, item] of items.entries()) {
     // Now and then the event loop gets a turn, so that a signal or a progress bar is not kept waiting.
-    if (i % ITEMS_BETWEEN_BREATHS === 0) await firstValueFrom(timer(0));
+    if (i % ITEMS_PER_SLICE === 0) await firstValueFrom(timer(0));
     yield item;
   }
 }

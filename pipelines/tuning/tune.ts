@@ -1,4 +1,4 @@
-import { BAD_SETTING, KinecastError } from '../../src/errors.js';
+import { hasCode } from '../../src/errors.js';
 import { HISTORIES, SEARCH_SPACES } from '../../src/models/search-space.js';
 import { builtInModel } from '../../src/models/table.js';
 import { resolveParameters } from '../../src/parameters.js';
@@ -122,6 +122,6 @@ export async function tune(
 
 /** Settings that cannot work together simply lose. */
 function unlessImpossible(error: unknown): undefined {
-  if (error instanceof KinecastError && error.code === BAD_SETTING) return undefined;
+  if (hasCode(error, 'bad-setting')) return undefined;
   throw error;
 }

@@ -1,17 +1,21 @@
 import { toSamples } from '../duration.js';
 import { roundTo } from '../numeric.js';
-import type { History } from '../signal/history.js';
-import { Stateful } from '../state.js';
+import { real } from '../parameters.js';
+import { natural, number, optional, record } from '../state/shape.js';
+import { Stateful } from '../state/stateful.js';
 import { widthForLevel } from '../scoring/bands.js';
 import type { Prediction } from '../scoring/prediction.js';
+import type { Analyser, Analysis, AnalysisContext } from './analysis.js';
 
-export interface SurpriseSettings {
-  /** In samples. */
-  horizon: number;
-  hop: number;
-  rate: number;
-  level: number;
-  sensitivity: number;
+export interface SurpriseOffer {
+  options: {
+    /** How readily `surprise` events come: 0 is never, and 2 halves the excess that one needs. Default 1. */
+    sensitivity?: number;
+  };
+  settings: { sensitivity: number };
+  event: { kind: 'surprise'; score: number; model: string };
+  message: never;
+  status: object;
 }
 
 interface State {
@@ -21,6 +25,8 @@ interface State {
   /** The sample count when the misfit was last too high. */
   lastExcess: number | undefined;
 }
+
+const STATE = record<State>({ usual: number, judged: natural, lastExcess: optional(natural) });
 
 /** So much of each forecast is judged: long enough to outlast one odd footfall, and short enough to be news. */
 const JUDGED_SECONDS = 0.7;
@@ -37,23 +43,35 @@ const NOISE_FLOOR = 0.005;
 const LEAST_USUAL = 0.15;
 
 /** Notices when the movement stops following its forecast, once per incident. */
-export class SurpriseDetector extends Stateful<State> {
-  readonly steps: number;
-  private readonly history: History;
-  private readonly settings: SurpriseSettings;
+class SurpriseDetector extends Stateful<State> implements Analyser<SurpriseOffer> {
+  private readonly context: AnalysisContext<SurpriseOffer>;
+  private readonly sensitivity: number;
+  private readonly steps: number;
 
-  constructor(history: History, settings: SurpriseSettings) {
-    super({ usual: 0, judged: 0, lastExcess: undefined });
-    this.history = history;
-    this.settings = settings;
-    this.steps = Math.min(settings.horizon, toSamples(JUDGED_SECONDS, settings.rate));
+  constructor(context: AnalysisContext<SurpriseOffer>, sensitivity: number) {
+    super({ usual: 0, judged: 0, lastExcess: undefined }, STATE);
+    this.context = context;
+    this.sensitivity = sensitivity;
+    this.steps = Math.min(context.horizon, toSamples(JUDGED_SECONDS, context.rate));
+  }
+
+  observe(): void {
+    const { context } = this;
+    const prediction = context.lead.justReached(this.steps);
+    const score = prediction && this.judge(prediction);
+    if (score !== undefined) context.announce({ kind: 'surprise', score, model: context.lead.name });
+  }
+
+  /** A history that was lost counts from 0 again, and leaves the last excess in what would be its future. */
+  interrupt(): void {
+    if ((this.state.lastExcess ?? 0) > this.context.history.count) this.state.lastExcess = undefined;
   }
 
   /** Takes a prediction whose first `steps` have just come true. If an incident begins, it gives its score. */
-  judge(prediction: Prediction): number | undefined {
-    const { state } = this;
-    const { hop, rate, sensitivity } = this.settings;
-    const { count } = this.history;
+  private judge(prediction: Prediction): number | undefined {
+    const { state, sensitivity } = this;
+    const { hop, rate } = this.context;
+    const { count } = this.context.history;
     const misfit = this.misfitOf(prediction);
     const usual = Math.max(LEAST_USUAL, state.usual);
     const isWarm = ++state.judged > Math.max(3, (WARM_UP_SECONDS * rate) / hop);
@@ -69,13 +87,13 @@ export class SurpriseDetector extends Stateful<State> {
   }
 
   /** The mean error in band widths. Each axis's mean error is taken off first: a sensor that tilts is no stumble. */
-  private misfitOf({ lanes, widths }: Prediction): number {
-    const { axes, end } = this.history;
+  private misfitOf({ channels, widths }: Prediction): number {
+    const { axes, end } = this.context.history;
     const { steps } = this;
-    const toUsualLevel = 1 / widthForLevel(this.settings.level);
+    const toUsualLevel = 1 / widthForLevel(this.context.level);
     let total = 0;
     axes.forEach((axis, c) => {
-      const errorAt = (step: number): number => lanes[c][step] - axis[end - steps + step];
+      const errorAt = (step: number): number => channels[c][step] - axis[end - steps + step];
       let tilt = 0;
       for (let step = 0; step < steps && steps > 1; step++) tilt += errorAt(step) / steps;
       for (let step = 0; step < steps; step++) {
@@ -88,3 +106,14 @@ export class SurpriseDetector extends Stateful<State> {
     return total / (steps * axes.length);
   }
 }
+
+export const surprise: Analysis<SurpriseOffer> = {
+  name: 'surprise',
+  settings: {
+    sensitivity: {
+      argument: 'factor',
+      value: real(1, [0, 10], 'how readily surprise events come; 0 is never'),
+    },
+  },
+  create: (context, { sensitivity }) => new SurpriseDetector(context, sensitivity),
+};

@@ -1,9 +1,10 @@
 import { layOut, scratchForNearest, UNREACHABLE } from '../kernel/kernel.js';
 import type { Workspace, WorkspaceFactory } from '../kernel/workspace.js';
 import type { History } from '../signal/history.js';
+import { ofShape } from '../state/shape.js';
 import { type Match, readMatches } from './match.js';
 import type { MatchRules } from './match-rules.js';
-import { packSearch, type SearchState, unpackSearch, WALL } from './search-state.js';
+import { packSearch, type SearchState, searchShape, unpackSearch, WALL } from './search-state.js';
 
 export interface SearchSettings extends MatchRules {
   /** The weight of a sample in a match falls to 1/e after this many more. */
@@ -67,6 +68,7 @@ export class IncrementalSearch {
     this.points = floats.subarray(starts.points, starts.points + 3 * stride);
     this.cost = floats.subarray(starts.cost, starts.cost + stride);
     this.bar = floats.subarray(starts.bar, starts.bar + stride);
+    this.takeInHistory();
   }
 
   /** Takes in the history's newest sample. `penalty` is the price of one step out of tempo. */
@@ -94,9 +96,7 @@ export class IncrementalSearch {
     this.catchUp();
     this.runStart = count;
     this.cost.fill(0);
-    // A path skips one cell at most, so a wall two cells thick stops it.
-    this.points.fill(WALL, Math.max(0, end - 2), end);
-    this.bar.fill(UNREACHABLE, Math.max(0, end - Math.max(2, this.settings.continuation)), end);
+    this.wallOff(end);
   }
 
   /** The best matches, best first. */
@@ -120,7 +120,8 @@ export class IncrementalSearch {
   }
 
   /** The history must have been restored first. */
-  restore(saved: SearchState): void {
+  restore(state: unknown): void {
+    const saved = ofShape(searchShape(this.stride), state);
     const { points, cost, bar } = this;
     unpackSearch(saved, this.history.axes, { points, cost, bar });
     this.runStart = saved.runStart;
@@ -133,6 +134,25 @@ export class IncrementalSearch {
 
   private get to(): number {
     return this.history.end - this.settings.nearestLag;
+  }
+
+  /** A search that begins in the middle of a stream finds matches in all that the history already holds. */
+  private takeInHistory(): void {
+    const { history, stride, settings } = this;
+    const { offset, end } = history;
+    this.offset = offset;
+    history.axes.forEach((axis, c) => this.points.set(axis.subarray(0, end), c * stride));
+    for (const [i, { from, to }] of history.runs().entries()) {
+      if (i > 0) this.wallOff(from - offset);
+      this.bar.fill(UNREACHABLE, from - offset, Math.min(from + settings.lead - 1, to) - offset);
+      this.runStart = from;
+    }
+  }
+
+  /** A path skips one cell at most, so a wall two cells thick stops it. */
+  private wallOff(end: number): void {
+    this.points.fill(WALL, Math.max(0, end - 2), end);
+    this.bar.fill(UNREACHABLE, Math.max(0, end - Math.max(2, this.settings.continuation)), end);
   }
 
   private catchUp(): void {

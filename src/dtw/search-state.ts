@@ -1,4 +1,5 @@
 import { UNREACHABLE } from '../kernel/kernel.js';
+import { float32s, list, natural, record, type Shape } from '../state/shape.js';
 
 /** A point that nothing matches: its squared distance is beyond UNREACHABLE, and sums of it stay finite. */
 export const WALL: number = Math.fround(1e14);
@@ -17,6 +18,16 @@ export interface SearchState {
   /** The positions where a barred stretch begins, and where it has ended, in turn. */
   barEdges: number[];
   runStart: number;
+}
+
+export function searchShape(cells: number): Shape<SearchState> {
+  const positions = list(natural);
+  return record<SearchState>({
+    cost: float32s(cells),
+    walls: positions,
+    barEdges: positions,
+    runStart: natural,
+  });
 }
 
 export function packSearch({
@@ -39,5 +50,6 @@ export function unpackSearch(saved: SearchState, axes: readonly Float32Array[], 
   out.cost.set(saved.cost);
   axes.forEach((axis, c) => out.points.set(axis, c * out.cost.length));
   for (const at of walls) out.points[at] = WALL;
+  out.bar.fill(0);
   for (let i = 0; i < barEdges.length; i += 2) out.bar.fill(UNREACHABLE, barEdges[i], barEdges.at(i + 1));
 }

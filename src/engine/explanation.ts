@@ -1,6 +1,6 @@
 import type { Explanation } from '../messages.js';
-import { roundTo } from '../numeric.js';
-import type { ModelPool } from './model-pool.js';
+import type { StreamContext } from '../models/forecaster.js';
+import { roundTime, roundTo } from '../numeric.js';
 
 const MOST_NEIGHBOURS = 8;
 const PAST_SECONDS = 0.5;
@@ -8,9 +8,8 @@ const PAST_SECONDS = 0.5;
 /** The matches as curves. Their times count back from `t` by samples, so a gap since then is left out. */
 export function explain(
   matches: readonly { at: number; weight: number }[],
-  { history, horizon }: ModelPool,
+  { history, horizon, rate }: StreamContext,
   t: number,
-  rate: number,
 ): Explanation {
   const { magnitude, end, offset } = history;
   const kept = matches.slice(0, MOST_NEIGHBOURS);
@@ -28,7 +27,7 @@ export function explain(
   return {
     present: pastOf(end - 1),
     neighbours: kept.map(({ at, weight }) => ({
-      t: roundTo(t - (end - 1 - at) / rate, 1e6),
+      t: roundTime(t - (end - 1 - at) / rate),
       weight: roundTo(weight, 1000),
       past: pastOf(at),
       continuation: curve(horizon, (step) => at + 1 + (step % (end - 1 - at))),

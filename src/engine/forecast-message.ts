@@ -22,9 +22,9 @@ function curveOf(
 }
 
 /** The forecast itself, or with a `side` of -1 or 1 an edge of its band. */
-function curvesOf({ lanes, widths }: Prediction, side: -1 | 0 | 1, range: number): Curves {
-  const [x, y, z] = [0, 1, 2].map((c) => curveOf(lanes[c], widths[c], side, -range, range));
-  return { x, y, z, magnitude: curveOf(lanes[3], widths[3], side, 0, range * Math.sqrt(3)) };
+function curvesOf({ channels, widths }: Prediction, side: -1 | 0 | 1, range: number): Curves {
+  const [x, y, z] = [0, 1, 2].map((c) => curveOf(channels[c], widths[c], side, -range, range));
+  return { x, y, z, magnitude: curveOf(channels[3], widths[3], side, 0, range * Math.sqrt(3)) };
 }
 
 export function forecastMessage(

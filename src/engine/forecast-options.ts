@@ -1,3 +1,10 @@
+import type { Analysis } from '../analyses/analysis.js';
+import {
+  ANALYSES,
+  ANALYSIS_SETTINGS,
+  type AnalysisOptions,
+  type AnalysisSettings,
+} from '../analyses/table.js';
 import type { Duration } from '../duration.js';
 import { badSetting } from '../errors.js';
 import { DEFAULT_EMIT, MESSAGE_TYPES, type MessageType } from '../messages.js';
@@ -14,7 +21,7 @@ import {
 } from '../parameters.js';
 import { quote } from '../text.js';
 
-export interface ForecastOptions {
+export interface ForecastOptions extends AnalysisOptions {
   /** Names of built-in models, and models of your own. */
   models?: readonly (string | Model)[];
   /** Parameters of built-in models, by model name: `{ 'knn-dtw': { neighbours: 10 } }`. */
@@ -27,9 +34,7 @@ export interface ForecastOptions {
   history?: Duration;
   /** The share of true values that the bands should hold. Default 0.9. */
   level?: number;
-  /** How readily `surprise` events come: 0 is never, and 2 halves the excess that one needs. Default 1. */
-  sensitivity?: number;
-  /** Which messages come out. Default: all but `samples` and `detail`. The models run and are scored regardless. */
+  /** Which messages come out. Default: `forecast`, `event` and `status`. The models run and are scored regardless. */
   emit?: readonly MessageType[];
   /** Asked at each hop of a live stream, with its lag in seconds. If it says so, that hop's forecasts are skipped and counted. */
   shouldSkip?: (lag: number) => boolean;
@@ -39,10 +44,17 @@ export interface ForecastOptions {
 
 export interface ChosenModel {
   name: string;
+  /** Only a built-in model reads the stream's history. */
+  isBuiltIn: boolean;
   members: readonly string[];
   /** Saved state fits a model only under the same parameters. */
   parameters: unknown;
   create(context: StreamContext): Forecaster;
+}
+
+export interface ChosenAnalysis {
+  analysis: Analysis;
+  settings: object;
 }
 
 /** Durations are in seconds. */
@@ -51,7 +63,7 @@ export interface ForecastSettings {
   /** The built-in models that those use. */
   members: ChosenModel[];
   level: number;
-  sensitivity: number;
+  analyses: ChosenAnalysis[];
   horizon: number;
   hop: number;
   history: number;
@@ -68,26 +80,29 @@ export const LEVEL: Parameter<number> = real(
   [0.1, 0.999],
   'share of true values that the bands should hold',
 );
-export const SENSITIVITY: Parameter<number> = real(
-  1,
-  [0, 10],
-  'how readily surprise events come; 0 is never',
-);
 export const MESSAGE_TYPE: Parameter<MessageType> = choice(MESSAGE_TYPES, 'a type of message');
 
 /** Each forecast is kept until its truth arrives, so this bounds the memory that scoring takes. */
 const MOST_HOPS_PER_HORIZON = 1000;
 
-export const FORECAST_KEYS = [
-  'models',
-  'parameters',
-  'horizon',
-  'hop',
-  'history',
-  'level',
-  'sensitivity',
-  'emit',
-] as const;
+const OWN_KEYS = ['models', 'parameters', 'horizon', 'hop', 'history', 'level', 'emit'] as const;
+
+export const ANALYSIS_KEYS: (keyof AnalysisSettings)[] = Object.keys(
+  ANALYSIS_SETTINGS,
+) as (keyof AnalysisSettings)[];
+export const FORECAST_KEYS: ((typeof OWN_KEYS)[number] | keyof AnalysisSettings)[] = [
+  ...OWN_KEYS,
+  ...ANALYSIS_KEYS,
+];
+
+export function checkedEmit(emit: readonly MessageType[] = DEFAULT_EMIT): MessageType[] {
+  return emit.map((type) => checked('emit', MESSAGE_TYPE, type));
+}
+
+/** The model that analyses watch. There is only one, so that an incident gives one event. */
+export function leadOf<Named extends { name: string }>(models: readonly Named[]): Named {
+  return models.find(({ name }) => name === 'ensemble') ?? models[0];
+}
 
 export function resolveForecastOptions(options: ForecastOptions): ForecastSettings {
   refuseUnknown('forecast has no option', options, [...FORECAST_KEYS, 'isWanted', 'shouldSkip']);
@@ -115,6 +130,7 @@ export function resolveForecastOptions(options: ForecastOptions): ForecastSettin
     }
     return {
       name,
+      isBuiltIn: true,
       members: model.members?.(parameters) ?? [],
       parameters,
       create: (context) => model.create(context, parameters),
@@ -124,12 +140,11 @@ export function resolveForecastOptions(options: ForecastOptions): ForecastSettin
     typeof model === 'string' ? chooseBuiltIn(model) : chooseOwn(model),
   );
   checkNames(models.map(({ name }) => name));
-  const emit = new Set((options.emit ?? DEFAULT_EMIT).map((type) => checked('emit', MESSAGE_TYPE, type)));
+  const emit = new Set(checkedEmit(options.emit ?? undefined));
   const members = models.flatMap((model) => model.members).map(chooseBuiltIn);
   const nested = members.find((member) => member.members.length > 0);
   if (nested) throw badSetting(`${nested.name} has members of its own, and so cannot be one.`);
   const level = checked('level', LEVEL, options.level);
-  const sensitivity = checked('sensitivity', SENSITIVITY, options.sensitivity);
   return {
     models,
     members,
@@ -137,11 +152,18 @@ export function resolveForecastOptions(options: ForecastOptions): ForecastSettin
     hop,
     history,
     level,
-    sensitivity,
+    analyses: ANALYSES.map((analysis) => chooseAnalysis(analysis, options)),
     emit,
     isWanted: options.isWanted,
     shouldSkip: options.shouldSkip,
   };
+}
+
+function chooseAnalysis(analysis: Analysis, options: object): ChosenAnalysis {
+  const settings = Object.entries<{ value: Parameter<unknown> }>(analysis.settings as {}).map(
+    ([key, { value }]) => [key, checked(key, value, (options as Record<string, unknown>)[key])],
+  );
+  return { analysis, settings: Object.fromEntries(settings) };
 }
 
 function chooseOwn(model: Model): ChosenModel {
@@ -151,6 +173,7 @@ function chooseOwn(model: Model): ChosenModel {
   if (MODELS.has(model.name)) throw badSetting(`${model.name} is a built-in model; give yours another name.`);
   return {
     name: model.name,
+    isBuiltIn: false,
     members: [],
     parameters: {},
     create: ({ channels, rate, horizon }) => model.create({ channels, rate, horizon }),

@@ -1,133 +1,139 @@
-import { messageOf, type Notice } from '../errors.js';
+import type { Explanation } from '../messages.js';
 import type { Forecast, Forecaster, Member, ModelDetail, StreamContext } from '../models/forecaster.js';
-import { clamp, lanesOf } from '../numeric.js';
-import type { History } from '../signal/history.js';
+import { type CheckpointReader, type Part, type SavedPart, savePart } from '../state/checkpoint.js';
+import { copyState } from '../state/copy.js';
+import { checkedForecast, createForecast } from './checked-forecast.js';
+import { explain } from './explanation.js';
 import type { ChosenModel } from './forecast-options.js';
+import { Guard, type Warn } from './guard.js';
+import { relearn } from './relearning.js';
 
-function createForecast(channels: number, horizon: number): Forecast {
-  return {
-    axes: lanesOf(channels, horizon),
-    magnitude: new Float32Array(horizon),
-    spread: lanesOf(channels + 1, horizon),
-  };
-}
+const NOT_READY: Forecaster = { observe(): void {}, forecast: () => false };
 
 /** One model on one stream. Its faults stay its own, and its forecast is checked, and made only once per sample. */
 export class GuardedModel implements Member {
   readonly name: string;
+  /** Its name in a checkpoint. */
+  readonly partName: string;
   readonly parameters: unknown;
-  readonly forecaster: Forecaster;
-  private readonly history: History;
+  private readonly chosen: ChosenModel;
+  private readonly context: StreamContext;
   private readonly range: number;
+  private readonly guard: Guard;
   private readonly out: Forecast;
-  private readonly onFault: (notice: Notice) => void;
   /** Its own copy, so that a model that changes a sample changes it for no other. */
   private readonly sample: Float32Array;
+  private forecaster: Forecaster;
   private latest: { count: number; forecast: Forecast | undefined } | undefined;
-  private hasFaulted = false;
 
-  constructor(model: ChosenModel, context: StreamContext, range: number, onFault: (notice: Notice) => void) {
-    this.name = model.name;
-    this.parameters = model.parameters;
-    this.history = context.history;
+  constructor(chosen: ChosenModel, context: StreamContext, range: number, warn: Warn) {
+    this.name = chosen.name;
+    this.partName = `model ${chosen.name}`;
+    this.parameters = chosen.parameters;
+    this.chosen = chosen;
+    this.context = context;
     this.range = range;
+    this.guard = new Guard('model-failed', `The model ${chosen.name}`, warn);
     this.out = createForecast(context.channels, context.horizon);
-    this.onFault = onFault;
     this.sample = new Float32Array(context.channels);
+    this.forecaster = this.create();
+  }
+
+  observe(sample: Float32Array): void {
+    // This runs for every sample, so it does without the closure that `attempt` takes.
     try {
-      this.forecaster = model.create(context);
+      for (let c = 0; c < sample.length; c++) this.sample[c] = sample[c];
+      this.forecaster.observe(this.sample);
+    } catch (error) {
+      this.guard.fault(error);
+    }
+  }
+
+  forecast(): Forecast | undefined {
+    const { count } = this.context.history;
+    if (this.latest?.count !== count) {
+      const forecast = this.guard.attempt(() => checkedForecast(this.forecaster, this.out, this.range));
+      this.latest = { count, forecast };
+    }
+    return this.latest.forecast;
+  }
+
+  /** The matches behind its forecast at time `t`, if it has such. */
+  explanation(t: number): Explanation | undefined {
+    return this.guard.attempt(() => {
+      const matches = this.forecaster.matches?.();
+      return matches && explain(matches, this.context, t);
+    });
+  }
+
+  detail(): ModelDetail | undefined {
+    return this.guard.attempt(() => copyState(this.forecaster.detail?.()));
+  }
+
+  interrupt(): void {
+    this.latest = undefined;
+    this.guard.attempt(() => this.forecaster.interrupt?.());
+  }
+
+  /** Undefined if it has no `save`, throws, or is still relearning. */
+  save(): SavedPart | undefined {
+    return this.guard.attempt(() => {
+      const part = this.asPart();
+      return part && savePart(part, this.savedUnder);
+    });
+  }
+
+  /** The history comes first. A model that cannot go on from its state learns that history anew. */
+  restore(reader: CheckpointReader): void {
+    const part = this.asPart();
+    if (!part && this.chosen.isBuiltIn) return;
+    if (!part || !this.forecaster.restore) reader.skip(this.partName, 'it has no save and restore');
+    else if (reader.restore(this.partName, part, this.savedUnder)) return;
+    // A blend learns from its members' forecasts, which no history holds.
+    this.forecaster = this.isBlend ? this.create() : this.relearner();
+  }
+
+  private get isBlend(): boolean {
+    return this.chosen.members.length > 0;
+  }
+
+  private get savedUnder(): object {
+    const { horizon, history } = this.context;
+    // A blend keeps nothing by position in the history.
+    return { parameters: this.parameters, horizon, capacity: this.isBlend ? undefined : history.capacity };
+  }
+
+  private asPart(): Part | undefined {
+    const { forecaster } = this;
+    if (!forecaster?.save) return undefined;
+    return {
+      stateVersion: forecaster.stateVersion,
+      // Built-in models save copies. What any other gives is made fit for a checkpoint here.
+      save: () => (this.chosen.isBuiltIn ? forecaster.save?.() : copyState(forecaster.save?.())),
+      restore: (saved, version) => forecaster.restore?.(saved, version),
+    };
+  }
+
+  private create(): Forecaster {
+    try {
+      return this.chosen.create(this.context);
     } catch (error) {
       // It is reported with the first sample, when the stream is there to hear of it.
       const observe = (): never => {
         throw error;
       };
-      this.forecaster = { observe, forecast: () => false };
+      return { ...NOT_READY, observe };
     }
   }
 
-  observe(sample: Float32Array): void {
-    try {
-      for (let c = 0; c < sample.length; c++) this.sample[c] = sample[c];
-      this.forecaster.observe(this.sample);
-    } catch (error) {
-      this.fault(error);
-    }
-  }
-
-  forecast(): Forecast | undefined {
-    const { count } = this.history;
-    if (this.latest?.count !== count) this.latest = { count, forecast: this.checkedForecast() };
-    return this.latest.forecast;
-  }
-
-  detail(): ModelDetail | undefined {
-    try {
-      return this.forecaster.detail?.();
-    } catch (error) {
-      this.fault(error);
-      return undefined;
-    }
-  }
-
-  /** Undefined if the model throws. */
-  save(): { parameters: unknown; state: unknown } | undefined {
-    try {
-      return { parameters: this.parameters, state: this.forecaster.save?.() };
-    } catch (error) {
-      this.fault(error);
-      return undefined;
-    }
-  }
-
-  interrupt(): void {
-    this.latest = undefined;
-    try {
-      this.forecaster.interrupt?.();
-    } catch (error) {
-      this.fault(error);
-    }
-  }
-
-  private checkedForecast(): Forecast | undefined {
-    const { out, range } = this;
-    out.magnitude[0] = Number.NaN;
-    out.spread[0][0] = Number.NaN;
-    try {
-      if (!this.forecaster.forecast(out)) return undefined;
-      for (const axis of out.axes) confine(axis, -range, range);
-      if (Number.isNaN(out.magnitude[0])) deriveMagnitude(out);
-      confine(out.magnitude, 0, range * Math.sqrt(out.axes.length));
-      if (!Number.isNaN(out.spread[0][0])) for (const lane of out.spread) confine(lane, 0, 2 * range);
-      return out;
-    } catch (error) {
-      this.fault(error);
-      return undefined;
-    }
-  }
-
-  private fault(error: unknown): void {
-    if (this.hasFaulted) return;
-    this.hasFaulted = true;
-    this.onFault({
-      code: 'model-failed',
-      message: `The model ${this.name} failed, and the rest goes on: ${messageOf(error)}`,
-    });
-  }
-}
-
-function confine(values: Float32Array, low: number, high: number): void {
-  for (let step = 0; step < values.length; step++) {
-    const value = values[step];
-    if (value >= low && value <= high) continue;
-    if (!Number.isFinite(value)) throw new Error(`it forecast ${value}`);
-    values[step] = clamp(value, low, high);
-  }
-}
-
-function deriveMagnitude({ axes, magnitude }: Forecast): void {
-  for (let step = 0; step < magnitude.length; step++) {
-    let squares = 0;
-    for (const axis of axes) squares += axis[step] * axis[step];
-    magnitude[step] = Math.sqrt(squares);
+  /** Stands in for the model until that has caught up. If relearning throws, the model starts cold. */
+  private relearner(): Forecaster {
+    const work = relearn(this.chosen, this.context);
+    const observe = (): void => {
+      const step = this.guard.attempt(() => work.next());
+      if (!step) this.forecaster = this.create();
+      else if (step.done) this.forecaster = step.value;
+    };
+    return { ...NOT_READY, observe };
   }
 }

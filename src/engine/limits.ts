@@ -1,3 +1,4 @@
+import type { LimitCode } from '../codes.js';
 import type { Notice } from '../errors.js';
 import { duration, type ParameterTable, pick, resolveParameters, whole } from '../parameters.js';
 import { quote } from '../text.js';
@@ -34,9 +35,13 @@ export function limitsIn(options: Partial<Limits>): Limits {
   return resolveParameters('limits', LIMITS, pick(options, LIMIT_KEYS));
 }
 
-export function tooManyStreams(stream: string, maxStreams: number): Notice {
+export function tooManyStreams(stream: string, maxStreams: number): Notice<LimitCode> {
   return {
     code: 'too-many-streams',
     message: `${maxStreams} streams are open (--max-streams), so ${quote(stream)} and later new ones are refused.`,
   };
+}
+
+export function tooFast(maxRate: number): Notice<LimitCode> {
+  return { code: 'too-fast', message: `More than ${maxRate} readings a second are refused (--max-rate).` };
 }

@@ -5,6 +5,13 @@ const RELAXED = 0.5;
 /** Seconds of lag. */
 const BEHIND = 1;
 const CAUGHT_UP = 0.3;
+/** Under overload one hop in so many is still forecast, so that no stream goes dark. */
+const KEPT_HOP = 10;
+
+/** Whether the forecasts of the hop with this number give way to samples. A recording has no lag, and loses none. */
+export function isShed(hop: number, lag: number | null, shouldSkip?: (lag: number) => boolean): boolean {
+  return lag !== null && Boolean(shouldSkip?.(lag)) && hop % KEPT_HOP !== 0;
+}
 
 /**
  * Tells overload from a burst. Both keep the process busy, but during a burst the input's lag shrinks or

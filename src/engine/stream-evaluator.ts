@@ -1,20 +1,19 @@
-import { toSamples } from '../duration.js';
+import { type Duration, toSamples } from '../duration.js';
 import type { Notice } from '../errors.js';
-import type { Message, Normalized, StreamFormat } from '../messages.js';
+import type { EventMessage, Message, Normalized, StreamFormat } from '../messages.js';
 import { roundTo } from '../numeric.js';
-import { duration, type Parameter } from '../parameters.js';
-import { ExampleKeeper, type Examples } from '../scoring/examples.js';
-import {
-  addTotals,
-  emptyTotals,
-  type Metrics,
-  metricsOf,
-  type Totals,
-  totalsOf,
-} from '../scoring/metrics.js';
+import { checked, duration, type Parameter } from '../parameters.js';
+import type { Evaluation, ModelEvaluation } from '../scoring/evaluation.js';
+import { ExampleKeeper } from '../scoring/examples.js';
+import { addTotals, emptyTotals, metricsOf, totalsOf } from '../scoring/metrics.js';
 import type { Outcome } from '../scoring/prediction.js';
 import type { History } from '../signal/history.js';
-import type { ForecastSettings } from './forecast-options.js';
+import {
+  type ForecastOptions,
+  type ForecastSettings,
+  leadOf,
+  resolveForecastOptions,
+} from './forecast-options.js';
 import { StreamForecaster } from './stream-forecaster.js';
 
 export const WARMUP: Parameter<number> = duration(
@@ -23,29 +22,33 @@ export const WARMUP: Parameter<number> = duration(
   'signal that is learned from before scoring begins',
 );
 
-export interface ModelEvaluation extends Metrics {
-  /** Microseconds of CPU per sample for this model alone, with its members, bands and scoring. */
-  cpu: number | null;
-  totals: Totals;
-  examples: Examples;
+export interface EvaluateOptions extends ForecastOptions {
+  /** Forecasts made before this much signal are not scored. Default `10s`. */
+  warmup?: Duration;
+  /** Reads a CPU clock in microseconds. Without it, no cost is measured. */
+  cpuMicros?: () => number;
 }
 
-export interface Evaluation {
-  stream: string;
-  /** Of signal, without its gaps, and between two samples. */
-  seconds: number;
-  dt: number;
-  /** A model that had no forecast scored is absent. */
-  models: Record<string, ModelEvaluation>;
-  warnings: Notice[];
-}
-
-export interface EvaluatorSettings {
+interface EvaluatorSettings {
   forecasting: ForecastSettings;
   /** In seconds. */
   warmup: number;
   cpuMicros: (() => number) | undefined;
 }
+
+export function resolveEvaluateOptions({
+  warmup,
+  cpuMicros,
+  ...options
+}: EvaluateOptions): EvaluatorSettings {
+  return {
+    forecasting: resolveForecastOptions(options),
+    warmup: checked('warmup', WARMUP, warmup),
+    cpuMicros,
+  };
+}
+
+const MOST_EVENTS = 10_000;
 
 /** One model on the live path, on its own so that its cost is its own. */
 class Trial {
@@ -82,21 +85,29 @@ class Trial {
 export class StreamEvaluator {
   private readonly format: StreamFormat;
   private readonly cpuMicros: (() => number) | undefined;
+  private readonly onResult: (evaluation: Evaluation) => void;
   private readonly trials: Trial[];
   private readonly warnings = new Map<string, Notice>();
+  private readonly events: EventMessage[] = [];
+  private readonly lead: Trial;
   private samples = 0;
 
-  constructor(format: StreamFormat, { forecasting, warmup, cpuMicros }: EvaluatorSettings) {
+  constructor(
+    format: StreamFormat,
+    { forecasting, warmup, cpuMicros }: EvaluatorSettings,
+    onResult: (evaluation: Evaluation) => void,
+  ) {
+    this.onResult = onResult;
     this.format = format;
     this.cpuMicros = cpuMicros;
-    const noteWarning = (message: Message): void => {
-      if (message.type !== 'event' || message.kind !== 'warning') return;
-      this.warnings.set(message.message, { code: message.code, message: message.message });
-    };
-    this.trials = forecasting.models.map(
-      (model) =>
-        new Trial(format, { ...forecasting, models: [model], emit: new Set(['event']) }, warmup, noteWarning),
-    );
+    const lead = leadOf(forecasting.models);
+    this.trials = forecasting.models.map((model) => {
+      const isLead = model === lead;
+      const analyses = isLead ? forecasting.analyses : [];
+      const settings = { ...forecasting, models: [model], analyses, emit: new Set(['event'] as const) };
+      return new Trial(format, settings, warmup, (message) => this.note(message, isLead));
+    });
+    this.lead = this.trials[forecasting.models.indexOf(lead)];
   }
 
   push(item: Normalized): void {
@@ -108,19 +119,33 @@ export class StreamEvaluator {
     }
   }
 
-  result(): Evaluation {
+  end(): void {
+    this.onResult(this.result());
+  }
+
+  private result(): Evaluation {
     const { stream, rate } = this.format;
     const results = this.trials.flatMap((trial) => {
       const result = trial.result(this.cpuMicros ? trial.micros / this.samples : null);
       return result ? [[trial.name, result] as const] : [];
     });
     const seconds = roundTo(this.samples / rate, 1e6);
+    const { models: _models, ...analyses } = this.lead.forecaster.scores();
     return {
       stream,
       seconds,
       dt: 1 / rate,
       models: Object.fromEntries(results),
       warnings: [...this.warnings.values()],
+      analyses,
+      events: this.events,
     };
+  }
+
+  private note(message: Message, isLead: boolean): void {
+    if (message.type !== 'event') return;
+    if (message.kind === 'warning')
+      this.warnings.set(message.message, { code: message.code, message: message.message });
+    else if (isLead && this.events.length < MOST_EVENTS) this.events.push(message);
   }
 }

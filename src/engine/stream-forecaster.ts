@@ -1,50 +1,19 @@
+import type { WarningCode } from '../codes.js';
 import { toSamples } from '../duration.js';
 import type { Notice } from '../errors.js';
-import {
-  type EventBody,
-  type EventMessage,
-  eventMessage,
-  type InputStatus,
-  type Message,
-  type MessageType,
-  type Normalized,
-  type SampleBlock,
-  type StreamFormat,
-  type StreamState,
-} from '../messages.js';
-import { finish } from '../models/refit.js';
-import { roundTo } from '../numeric.js';
+import type { EventMessage, Message, Normalized, SampleBlock, StreamFormat } from '../messages.js';
+import { roundTime, roundTo } from '../numeric.js';
 import type { Outcome } from '../scoring/prediction.js';
-import { Scorer, type ScorerState } from '../scoring/scorer.js';
-import { SurpriseDetector } from '../analyses/surprise.js';
-import type { History } from '../signal/history.js';
-import { copyState } from '../state.js';
-import { explain } from './explanation.js';
-import { forecastMessage } from './forecast-message.js';
+import { HISTORY_VERSION, type History } from '../signal/history.js';
+import { type Checkpoint, CheckpointReader, savePart, UnreadableState } from '../state/checkpoint.js';
+import { forecasterCheckpoint } from '../state/format-2.js';
+import { AnalysisRunner } from './analysis-runner.js';
 import type { ForecastSettings } from './forecast-options.js';
-import type { GuardedModel } from './guarded-model.js';
-import { isUnchanged, ModelPool, type ModelPoolState } from './model-pool.js';
-
-const TIME_STEPS = 1e6;
-/** Under overload one hop in so many is still forecast, so that no stream goes dark. */
-const KEPT_HOP = 10;
-
-interface State {
-  t: number;
-  input: InputStatus;
-  isForecasting: boolean;
-  samples: number;
-  skipped: number;
-}
-
-export interface StreamForecasterState {
-  rate: number;
-  level: number;
-  own: State;
-  pool: ModelPoolState;
-  scorers: Record<string, ScorerState>;
-  surprise: ReturnType<SurpriseDetector['save']>;
-}
+import { ModelPool } from './model-pool.js';
+import { isShed } from './overload.js';
+import { Progress } from './progress.js';
+import { Reporter, type Scores } from './reporter.js';
+import { Scoreboard } from './scoreboard.js';
 
 export interface Listener {
   message(message: Message): void;
@@ -52,209 +21,136 @@ export interface Listener {
   outcome?(outcome: Outcome, t: number, history: History): void;
 }
 
-interface Scored {
-  model: GuardedModel;
-  scorer: Scorer;
+/** It throws if going on would write over a history that another rate or a newer release could still use. */
+export function readCheckpoint(saved: unknown, rate: number): CheckpointReader {
+  const reader = new CheckpointReader(forecasterCheckpoint(saved), rate);
+  if (reader.isNewer('history', HISTORY_VERSION)) throw new UnreadableState('newer');
+  return reader;
 }
 
-export function isFromModels({ code }: Notice): boolean {
-  return code === 'model-failed' || code === 'no-forecast';
-}
-
-/** Runs the models on one stream, and turns what they and their scores say into messages. */
+/** One stream from samples to messages. It decides what happens with each sample, each hop and each second. */
 export class StreamForecaster {
-  private state: State = {
-    t: 0,
-    input: { detected: {}, rate: null, jitter: null, lag: null, missing: 0, bad: 0, late: 0, clipped: 0 },
-    isForecasting: false,
-    samples: 0,
-    skipped: 0,
-  };
-  private readonly format: StreamFormat;
-  private readonly settings: ForecastSettings;
-  private readonly listener: Listener;
-  private readonly pool: ModelPool;
-  private readonly scored: Scored[];
-  /** One model is watched for surprises, so that an incident gives one event. */
-  private readonly watched: Scored;
-  private readonly surprise: SurpriseDetector;
+  private readonly rate: number;
   private readonly hop: number;
-  private readonly statusEvery: number;
+  private readonly second: number;
+  private readonly shouldSkip: ForecastSettings['shouldSkip'];
+  private readonly progress = new Progress();
+  private readonly reporter: Reporter;
+  private readonly pool: ModelPool;
+  private readonly scoreboard: Scoreboard;
+  private readonly analyses: AnalysisRunner;
+  private readonly onOutcome: ((outcome: Outcome) => void) | undefined;
   private readonly sample = new Float32Array(3);
+  /** It waits for the first input, when every host is ready to pass a message on. */
+  private restoreWarning: Notice<WarningCode> | undefined;
 
   constructor(format: StreamFormat, settings: ForecastSettings, listener: Listener) {
     const { rate } = format;
-    this.format = format;
-    this.settings = settings;
-    this.listener = listener;
+    this.rate = rate;
     this.hop = toSamples(settings.hop, rate);
-    this.statusEvery = toSamples(1, rate);
-    this.pool = new ModelPool({ ...format, channels: 3 }, settings, (fault) =>
-      this.announce({ kind: 'warning', ...fault }),
-    );
-    const { history, horizon, named } = this.pool;
-    const scoring = { ...settings, rate, horizon, hop: this.hop };
-    this.scored = named.map((model) => ({ model, scorer: new Scorer(history, scoring) }));
-    this.watched = this.scored.find(({ model }) => model.name === 'ensemble') ?? this.scored[0];
-    this.surprise = new SurpriseDetector(history, scoring);
+    this.second = toSamples(1, rate);
+    this.shouldSkip = settings.shouldSkip;
+    this.reporter = new Reporter(format, settings, this.progress, (message) => listener.message(message));
+    this.pool = new ModelPool({ ...format, channels: 3 }, settings, this.reporter.warn);
+    const { history, horizon } = this.pool;
+    const timing = { rate, horizon, hop: this.hop, level: settings.level };
+    this.scoreboard = new Scoreboard(this.pool, timing);
+    const { lead } = this.scoreboard;
+    this.analyses = new AnalysisRunner(settings.analyses, { ...timing, history, lead }, this.reporter);
+    this.onOutcome =
+      listener.outcome && ((outcome): void => listener.outcome?.(outcome, this.progress.now.t, history));
   }
 
   push(item: Normalized): void {
+    if (this.restoreWarning) this.reporter.warn(this.restoreWarning);
+    this.restoreWarning = undefined;
     if (item.type === 'samples') this.readBlock(item);
     else this.readEvent(item);
   }
 
   end(): void {
     const { count } = this.pool.history;
-    if (count > 0 && this.scored.every(({ scorer }) => scorer.status().forecasts === 0)) {
-      const [seconds, hop] = [count, this.hop].map((samples) => roundTo(samples / this.format.rate, 100));
+    if (count > 0 && !this.scoreboard.hasForecast) {
+      const [seconds, hop] = [count, this.hop].map((samples) => roundTo(samples / this.rate, 100));
       const cure = `the models need some seconds without a gap, and --hop is ${hop} s`;
       const message = `The stream ended after ${seconds} s with no forecast: ${cure}.`;
-      this.announce({ kind: 'warning', code: 'no-forecast', message });
+      this.reporter.warn({ code: 'no-forecast', message });
     }
-    this.sendStatus('ended');
+    this.reporter.status('ended', this.scores);
   }
 
-  save(): StreamForecasterState {
-    const scorers = Object.fromEntries(this.scored.map(({ model, scorer }) => [model.name, scorer.save()]));
-    return {
-      rate: this.format.rate,
-      level: this.settings.level,
-      own: copyState(this.state),
-      pool: this.pool.save(),
-      scorers,
-      surprise: this.surprise.save(),
-    };
+  save(): Checkpoint {
+    const { progress, pool, scoreboard, analyses } = this;
+    const parts = { progress: savePart(progress), ...pool.save(), ...scoreboard.save(), ...analyses.save() };
+    return { rate: this.rate, parts };
   }
 
-  /** Under other settings it keeps the history, and the scores and bands of each model that is still the same. */
-  restore(saved: StreamForecasterState): void {
-    finish(this.restoreInSteps(saved));
+  /** A part that cannot go on from its state is made anew, alone, and a warning names it. */
+  restore(saved: unknown): void {
+    const { progress, pool, scoreboard, analyses } = this;
+    const reader = readCheckpoint(saved, this.rate);
+    const hasHistory = pool.restore(reader);
+    if (!reader.restore('progress', progress)) progress.now.samples = pool.history.count;
+    scoreboard.restore(reader);
+    analyses.restore(reader);
+    if (!hasHistory) this.interrupt();
+    this.restoreWarning = reader.warning();
   }
 
-  *restoreInSteps(saved: StreamForecasterState): Generator<void> {
-    if (saved.rate !== this.format.rate) throw new Error(`it was saved at ${saved.rate} Hz`);
-    this.state = copyState(saved.own);
-    const isExact = yield* this.pool.restore(saved.pool);
-    if (saved.level !== this.settings.level || saved.pool.horizon !== this.pool.horizon) return;
-    for (const { model, scorer } of this.scored) {
-      if (!Object.hasOwn(saved.scorers, model.name) || !isUnchanged(model, saved.pool)) continue;
-      scorer.restore(saved.scorers[model.name]);
-      if (!isExact) scorer.interrupt();
-    }
-    if (isExact) this.surprise.restore(saved.surprise);
-  }
+  readonly scores = (): Scores => ({ models: this.scoreboard.status(), ...this.analyses.status() });
 
   private readBlock(block: SampleBlock): void {
-    const { pool, sample, state } = this;
-    state.input = block.input;
+    const { pool, sample, reporter } = this;
+    const { now } = this.progress;
+    now.input = block.input;
     let unsent = 0;
     for (let i = 0; i < block.x.length; i++) {
       sample[0] = block.x[i];
       sample[1] = block.y[i];
       sample[2] = block.z[i];
-      state.t = roundTo(block.t + i * block.dt, TIME_STEPS);
-      state.samples++;
+      now.t = roundTime(block.t + i * block.dt);
+      now.samples++;
       pool.observe(sample);
-      this.score();
-      if (state.samples % this.hop === 0) {
+      this.analyses.observe(now.t);
+      this.scoreboard.settle(this.onOutcome);
+      if (now.samples % this.hop === 0) {
         // A forecast never overtakes the samples that it saw.
-        this.sendSamples(block, unsent, i + 1);
+        reporter.samples(block, unsent, i + 1);
         unsent = i + 1;
         this.forecastAll();
+        this.analyses.report(now.t);
       }
-      if (state.samples % this.statusEvery === 0) this.sendStatus(state.isForecasting ? 'live' : 'warming');
+      if (now.samples % this.second === 0)
+        reporter.status(now.isForecasting ? 'live' : 'warming', this.scores);
     }
-    this.sendSamples(block, unsent, block.x.length);
+    reporter.samples(block, unsent, block.x.length);
   }
 
   private readEvent(event: EventMessage): void {
-    if (event.kind === 'gap' || event.kind === 'restart') {
-      this.pool.interrupt();
-      for (const { scorer } of this.scored) scorer.interrupt();
-    }
-    if (this.isWanted('event')) this.listener.message(event);
-    if (event.kind === 'stalled') this.sendStatus('stalled');
+    if (event.kind === 'gap' || event.kind === 'restart') this.interrupt();
+    this.reporter.event(event);
+    if (event.kind === 'stalled') this.reporter.status('stalled', this.scores);
   }
 
-  private score(): void {
-    const halfTrue = this.watched.scorer.justReached(this.surprise.steps);
-    const score = halfTrue && this.surprise.judge(halfTrue);
-    if (score !== undefined) this.announce({ kind: 'surprise', score, model: this.watched.model.name });
-    for (const { scorer } of this.scored) {
-      const outcome = scorer.settle();
-      if (outcome) this.listener.outcome?.(outcome, this.state.t, this.pool.history);
-    }
+  private interrupt(): void {
+    this.pool.interrupt();
+    this.scoreboard.interrupt();
+    this.analyses.interrupt();
   }
 
   private forecastAll(): void {
-    const { stream, rate, range } = this.format;
-    const { level } = this.settings;
-    const { lag } = this.state.input;
-    const isOverloaded = lag !== null && this.settings.shouldSkip?.(lag);
-    if (isOverloaded && this.state.samples % (KEPT_HOP * this.hop) !== 0) {
-      this.state.skipped += this.scored.length;
+    const { now } = this.progress;
+    const { entries } = this.scoreboard;
+    if (isShed(now.samples / this.hop, now.input.lag, this.shouldSkip)) {
+      now.skipped += entries.length;
       return;
     }
-    this.state.isForecasting = false;
-    for (const { model, scorer } of this.scored) {
-      const forecast = model.forecast();
+    now.isForecasting = false;
+    for (const entry of entries) {
+      const forecast = entry.model.forecast();
       if (!forecast) continue;
-      this.state.isForecasting = true;
-      const prediction = scorer.expect(forecast);
-      const heading = { stream, model: model.name, t: this.state.t, dt: 1 / rate };
-      if (this.isWanted('forecast'))
-        this.listener.message(forecastMessage({ ...heading, level }, forecast, prediction, range));
-      if (!this.isWanted('detail')) continue;
-      const matches = model.forecaster.matches?.();
-      const explanation = matches && explain(matches, this.pool, this.state.t, rate);
-      this.listener.message({
-        type: 'detail',
-        v: 1,
-        ...heading,
-        errorByStep: scorer.errorByStep(),
-        ...explanation,
-      });
+      now.isForecasting = true;
+      this.reporter.forecast(entry, forecast, entry.scorer.expect(forecast));
     }
-  }
-
-  private sendSamples({ stream, t, dt, x, y, z }: SampleBlock, from: number, to: number): void {
-    if (from === to || !this.isWanted('samples')) return;
-    const axes = { x: x.slice(from, to), y: y.slice(from, to), z: z.slice(from, to) };
-    this.listener.message({
-      type: 'samples',
-      v: 1,
-      stream,
-      t: roundTo(t + from * dt, TIME_STEPS),
-      dt,
-      ...axes,
-    });
-  }
-
-  private sendStatus(state: StreamState): void {
-    if (!this.isWanted('status')) return;
-    const models = this.scored.map(({ model, scorer }) => [
-      model.name,
-      { ...scorer.status(), ...model.detail() },
-    ]);
-    this.listener.message({
-      type: 'status',
-      v: 1,
-      stream: this.format.stream,
-      t: this.state.t,
-      state,
-      samples: this.state.samples,
-      skipped: this.state.skipped,
-      ...this.state.input,
-      models: Object.fromEntries(models),
-    });
-  }
-
-  private isWanted(type: MessageType): boolean {
-    return this.settings.emit.has(type) && (this.settings.isWanted?.(type, this.format.stream) ?? true);
-  }
-
-  private announce(body: EventBody): void {
-    this.readEvent(eventMessage(this.format.stream, this.state.t, body));
   }
 }

@@ -1,10 +1,8 @@
-import type { Batch } from '../signal/reading.js';
-
 /** So many seconds' worth may come at once. */
 const BURST_SECONDS = 10;
 
-/** A token bucket. */
-export class Allowance {
+/** Limits a rate, and lets a burst through. */
+export class TokenBucket {
   private readonly perSecond: number;
   private left: number;
   private lastTime: number | undefined;
@@ -22,16 +20,4 @@ export class Allowance {
     this.left -= count;
     return true;
   }
-}
-
-/** The item, or if it is past the allowance, a copy whose readings are counted as bad. */
-export function withinAllowance<In>(item: In & Partial<Batch>, allowance: Allowance, maxRate: number): In {
-  const readings = (item.values?.length ?? 0) / 4;
-  if (item.arrival === undefined || allowance.take(readings, item.arrival)) return item;
-  const notice = {
-    code: 'too-fast',
-    message: `More than ${maxRate} readings a second are refused (--max-rate).`,
-  };
-  item.onRefused?.(notice);
-  return { ...item, values: [], bad: (item.bad ?? 0) + readings, notices: [...(item.notices ?? []), notice] };
 }

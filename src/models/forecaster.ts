@@ -1,4 +1,3 @@
-import type { ModelStatus } from '../messages.js';
 import type { ParameterTable } from '../parameters.js';
 import type { History } from '../signal/history.js';
 
@@ -19,7 +18,11 @@ export interface Forecast {
   state?: number;
 }
 
-export type ModelDetail = Pick<ModelStatus, 'weights'>;
+/** What a model adds to its entry in `status`. */
+export interface ModelDetail {
+  /** From `ensemble`: its members' weights for the steps up to `until` seconds ahead. */
+  weights?: { until: number; members: Record<string, number> }[];
+}
 
 /** The contract of every model. One instance serves one stream. */
 export interface Forecaster {
@@ -33,10 +36,15 @@ export interface Forecaster {
   matches?(): readonly { at: number; weight: number }[];
   /** What it adds to its entry in `status`. */
   detail?(): ModelDetail;
-  /** All that the model has learned, as plain data that later samples leave untouched. One that learns nothing needs none. */
+  /** All that the model has learned, as plain data. Without it, the model learns the saved history anew. */
   save?(): unknown;
-  /** Takes back what `save` gave, on a new instance with the same settings. */
-  restore?(saved: unknown): void;
+  /**
+   * Takes back what `save` gave at that `stateVersion`, on a new instance with the same settings. If it throws,
+   * another instance learns the saved history anew.
+   */
+  restore?(saved: unknown, version?: number): void;
+  /** Raise it when what `save` gives changes. Default 1. */
+  readonly stateVersion?: number;
 }
 
 export interface ModelContext {
@@ -54,7 +62,10 @@ export interface Model {
   create(context: ModelContext): Forecaster;
 }
 
-/** Built-in models share the stream's history, which already holds a sample when they observe it. */
+/**
+ * Built-in models share the stream's history, which already holds a sample when they observe it. It may hold earlier
+ * samples too when a model is made.
+ */
 export interface StreamContext extends ModelContext {
   readonly history: History;
   /** One of the models that this one named as its members. */

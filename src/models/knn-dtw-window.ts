@@ -4,7 +4,7 @@ import { PrunedSearch } from '../dtw/pruned-search.js';
 import { createSegment, movementOf, readSegment, taperedWeights } from '../dtw/segment.js';
 import { toSamples } from '../duration.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from './forecaster.js';
-import { Continuation } from './local/join.js';
+import { Joiner } from './local/join.js';
 import {
   carriedReach,
   MOVEMENT_LAG,
@@ -21,7 +21,7 @@ function create(context: StreamContext, parameters: WarpParameters): Forecaster 
   const reach = carriedReach(parameters, rate, horizon);
   const dtw = new BandedDtw(taperedWeights(length, parameters.taper), toSamples(parameters.band, rate));
   const search = new PrunedSearch(history, matchRules(parameters, rate, length, reach), dtw);
-  const continuation = new Continuation(context, parameters);
+  const joiner = new Joiner(context, parameters);
   const reference = createSegment(length);
   const carried = Array.from({ length: parameters.neighbours }, () => createAlignment(horizon));
   return {
@@ -39,7 +39,7 @@ function create(context: StreamContext, parameters: WarpParameters): Forecaster 
           neighbour.carried = carryOver(alignment, parameters.carry, reach, carried[i]);
         },
       );
-      return continuation.write(neighbours, out);
+      return joiner.write(neighbours, out);
     },
   };
 }

@@ -1,18 +1,18 @@
 import type { BuiltInModel, Forecast, StreamContext } from './forecaster.js';
-import { Continuation } from './local/join.js';
+import { Joiner } from './local/join.js';
 import { TRACKING_PARAMETERS, TrackedSearch, type TrackingParameters } from './local/tracked-search.js';
 
 /** The weighted mean of what followed the nearest matches under incremental DTW. */
 class KnnDtw extends TrackedSearch {
-  private readonly continuation: Continuation;
+  private readonly joiner: Joiner;
 
   constructor(context: StreamContext, parameters: TrackingParameters) {
     super(context, parameters, 1);
-    this.continuation = new Continuation(context, parameters);
+    this.joiner = new Joiner(context, parameters);
   }
 
   forecast(out: Forecast): boolean {
-    return this.continuation.write(this.matches(), out);
+    return this.joiner.write(this.matches(), out);
   }
 }
 

@@ -2,7 +2,7 @@ import { createSegment, readSegment, taperedWeights } from '../dtw/segment.js';
 import { WindowScan } from '../dtw/window-scan.js';
 import { toSamples } from '../duration.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from './forecaster.js';
-import { Continuation } from './local/join.js';
+import { Joiner } from './local/join.js';
 import { matchRules, SEGMENT_PARAMETERS, type SegmentParameters, segmentNeed } from './local/parameters.js';
 import { weigh } from './local/weights.js';
 
@@ -12,13 +12,13 @@ function create(context: StreamContext, parameters: SegmentParameters): Forecast
   const weights = taperedWeights(length, parameters.taper);
   const reference = createSegment(length);
   const scan = new WindowScan(history, matchRules(parameters, rate, length, horizon), length);
-  const continuation = new Continuation(context, parameters);
+  const joiner = new Joiner(context, parameters);
   return {
     observe(): void {},
     forecast(out: Forecast): boolean {
       if (history.unbroken < length) return false;
       scan.aim(readSegment(history.axes, history.end - 1, reference), weights, 0);
-      return continuation.write(weigh(scan.search(), parameters.neighbours), out);
+      return joiner.write(weigh(scan.search(), parameters.neighbours), out);
     },
   };
 }

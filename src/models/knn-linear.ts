@@ -1,7 +1,7 @@
 import { toSamples } from '../duration.js';
 import { duration, real, withDefaults } from '../parameters.js';
 import type { BuiltInModel, Forecast, StreamContext } from './forecaster.js';
-import { Continuation } from './local/join.js';
+import { Joiner } from './local/join.js';
 import { segmentNeed } from './local/parameters.js';
 import { type Correction, LocalRegression } from './local/regression.js';
 import { TRACKING_PARAMETERS, TrackedSearch, type TrackingParameters } from './local/tracked-search.js';
@@ -15,13 +15,13 @@ export interface KnnLinearParameters extends TrackingParameters {
 /** A neighbour from just now counts this many times more, falling to 1/e of that over so many seconds. */
 const FRESH_BONUS = 2;
 const FRESH_SECONDS = 4;
-/** Weight falls with this power of a sequel's distance from the others, which leans towards their median. */
+/** Weight falls with this power of a continuation's distance from the others, which leans towards their median. */
 const OUTLIER_POWER = 1.5;
 const OUTLIER_SOFTENING = 0.3;
 
 /** Many neighbours from the incremental search, reweighted by a local linear model. */
 class KnnLinear extends TrackedSearch {
-  private readonly continuation: Continuation;
+  private readonly joiner: Joiner;
   private readonly regression: LocalRegression;
   private readonly freshSamples: number;
   private readonly untimed: Float32Array;
@@ -29,21 +29,21 @@ class KnnLinear extends TrackedSearch {
   constructor(context: StreamContext, parameters: KnnLinearParameters) {
     const length = toSamples(parameters.segment, context.rate);
     super(context, parameters, length + 1);
-    this.continuation = new Continuation(context, parameters, length + 1);
+    this.joiner = new Joiner(context, parameters, length + 1);
     this.regression = new LocalRegression(context.history, length, parameters.neighbours, parameters.ridge);
     this.freshSamples = FRESH_SECONDS * context.rate;
     this.untimed = new Float32Array(context.horizon);
   }
 
   forecast(out: Forecast): boolean {
-    const { continuation } = this;
+    const { joiner } = this;
     const neighbours = this.matches();
     if (neighbours.length === 0) return false;
-    continuation.sequels.gather(neighbours);
-    const correction = this.regression.correct(this.priorWeights(neighbours, out), continuation.sequels);
-    continuation.sequels.blend(correction.weights);
-    continuation.join(out);
-    for (const lane of [...out.axes, out.magnitude]) this.retime(lane, correction);
+    joiner.continuations.gather(neighbours);
+    const correction = this.regression.correct(this.priorWeights(neighbours, out), joiner.continuations);
+    joiner.continuations.blend(correction.weights);
+    joiner.join(out);
+    for (const channel of [...out.axes, out.magnitude]) this.retime(channel, correction);
     return true;
   }
 
@@ -55,8 +55,8 @@ class KnnLinear extends TrackedSearch {
         ({ at, weight }) => weight * (1 + FRESH_BONUS * Math.exp((at - end) / this.freshSamples)),
       ),
     );
-    this.continuation.sequels.blend(weights);
-    const distances = this.continuation.sequels.measureScatter(out.spread);
+    this.joiner.continuations.blend(weights);
+    const distances = this.joiner.continuations.measureScatter(out.spread);
     const usual = distances.reduce((sum, distance, i) => sum + weights[i] * distance, 1e-12);
     return summingToOne(
       weights.map((weight, i) => weight / (distances[i] / usual + OUTLIER_SOFTENING) ** OUTLIER_POWER),
@@ -64,18 +64,18 @@ class KnnLinear extends TrackedSearch {
   }
 
   /** Reads the forecast a little earlier or later. The change of phase comes in as the seam fades, which covers it until then. */
-  private retime(lane: Float32Array, { lead, tempo }: Correction): void {
+  private retime(channel: Float32Array, { lead, tempo }: Correction): void {
     const { untimed } = this;
-    const { fade } = this.continuation;
-    const last = lane.length - 1;
-    untimed.set(lane);
+    const { fade } = this.joiner;
+    const last = channel.length - 1;
+    untimed.set(channel);
     for (let step = 0; step <= last; step++) {
       const at = step + lead * (1 - fade[step]) + tempo * (step + 1);
       if (at > 0 && at < last) {
         const below = at | 0;
-        lane[step] = untimed[below] + (at - below) * (untimed[below + 1] - untimed[below]);
+        channel[step] = untimed[below] + (at - below) * (untimed[below + 1] - untimed[below]);
       } else {
-        lane[step] = untimed[at > 0 ? last : 0];
+        channel[step] = untimed[at > 0 ? last : 0];
       }
     }
   }

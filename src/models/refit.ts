@@ -1,10 +1,16 @@
-import { copyState } from '../state.js';
+import { copyState } from '../state/copy.js';
+import { natural, number, optional, record, type Shape } from '../state/shape.js';
 
 /** Long work, cut into steps. Each `yield` says what the step cost, in units of about a multiply-add. */
 export type Work<Result> = Generator<number, Result, void>;
 
 export interface RefitState<Input> {
   running: { input: Input; steps: number; credit: number; pace: number } | undefined;
+}
+
+export function refitShape<Input>(input: Shape<Input>): Shape<RefitState<Input>> {
+  const running = record({ input, steps: natural, credit: number, pace: number });
+  return record<RefitState<Input>>({ running: optional(running) });
 }
 
 /** Runs a fit a little with each sample, so that it never pauses the stream and stays deterministic. */

@@ -49,7 +49,7 @@ export class ExampleKeeper {
 
     const { axes, end, unbroken } = history;
     const steps = truth[0].length;
-    const curves = (lanes: readonly Float32Array[]): number[][] => axes.map((_, c) => [...lanes[c]]);
+    const curves = (channels: readonly Float32Array[]): number[][] => axes.map((_, c) => [...channels[c]]);
     const example = {
       t,
       rank,
@@ -57,7 +57,7 @@ export class ExampleKeeper {
       relativeError: flatError > 0 ? error / flatError : 1,
       past: curves(axes.map((axis) => axis.subarray(end - Math.min(unbroken, 3 * steps), end - steps))),
       truth: curves(truth),
-      forecast: curves(prediction.lanes),
+      forecast: curves(prediction.channels),
       widths: curves(prediction.widths),
     };
     if (isBest) this.best = example;

@@ -39,7 +39,7 @@ export function emptyTotals(): Totals {
 }
 
 export function totalsOf(outcome: Outcome): Totals {
-  const { lanes, widths, flat } = outcome.prediction;
+  const { channels, widths, flat } = outcome.prediction;
   const { truth } = outcome;
   const totals = { ...emptyTotals(), ...tallyOf(outcome), forecasts: 1 };
   const magnitude = flat.length;
@@ -47,7 +47,7 @@ export function totalsOf(outcome: Outcome): Totals {
     let error = 0;
     let flatError = 0;
     for (let c = 0; c < flat.length; c++) {
-      const miss = lanes[c][step] - truth[c][step];
+      const miss = channels[c][step] - truth[c][step];
       error += Math.abs(miss);
       flatError += Math.abs(flat[c] - truth[c][step]);
       totals.squaredError += miss * miss;
@@ -57,7 +57,7 @@ export function totalsOf(outcome: Outcome): Totals {
     totals.flatErrorByStep.push(flatError);
     const size = truth[magnitude][step];
     totals.relativeMagnitudeError +=
-      Math.abs(lanes[magnitude][step] - size) / Math.max(LEAST_MAGNITUDE, size);
+      Math.abs(channels[magnitude][step] - size) / Math.max(LEAST_MAGNITUDE, size);
   }
   return totals;
 }

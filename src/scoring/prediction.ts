@@ -1,15 +1,15 @@
-/** A forecast with its band, kept until its truth has arrived. Lanes are the axes, then the magnitude. */
+/** A forecast with its band, kept until its truth has arrived. Channels are the axes, then the magnitude. */
 export interface Prediction {
   /** The number of the first sample that it forecasts. */
   origin: number;
-  lanes: Float32Array[];
+  channels: Float32Array[];
   /** The band reaches this far to either side. */
   widths: Float32Array[];
   /** The flat line that it is compared with, a value per axis. */
   flat: number[];
 }
 
-/** A prediction with its truth, lane by lane. It is valid only during the call that receives it. */
+/** A prediction with its truth, channel by channel. It is valid only during the call that receives it. */
 export interface Outcome {
   prediction: Prediction;
   truth: Float32Array[];
@@ -34,7 +34,7 @@ export function tallyOf({ prediction, truth }: Outcome, byStep?: Float64Array): 
   for (let c = 0; c < prediction.flat.length; c++) {
     const [actual, forecast, widths, flat] = [
       truth[c],
-      prediction.lanes[c],
+      prediction.channels[c],
       prediction.widths[c],
       prediction.flat[c],
     ];

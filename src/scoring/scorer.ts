@@ -1,10 +1,22 @@
 import { toSamples } from '../duration.js';
 import type { ModelStatus } from '../messages.js';
 import type { Forecast } from '../models/forecaster.js';
-import { lanesOf, mean, roundTo } from '../numeric.js';
+import { createChannels, mean, roundTo } from '../numeric.js';
 import type { History } from '../signal/history.js';
-import { copyState } from '../state.js';
-import { type BandSettings, Bands, type BandsState } from './bands.js';
+import type { Part } from '../state/checkpoint.js';
+import { copyState } from '../state/copy.js';
+import {
+  anything,
+  float32s,
+  float64s,
+  list,
+  natural,
+  number,
+  ofShape,
+  record,
+  type Shape,
+} from '../state/shape.js';
+import { type BandSettings, Bands } from './bands.js';
 import {
   addTally,
   emptyTally,
@@ -24,16 +36,33 @@ interface State {
   errorByStep: Float64Array;
 }
 
-export interface ScorerState {
-  own: State;
-  bands: BandsState;
+/** A prediction's channels keep the key that they were first stored with. */
+type SavedPrediction = Omit<Prediction, 'channels'> & { lanes: Float32Array[] };
+
+interface Saved {
+  own: Omit<State, 'awaiting'> & { awaiting: SavedPrediction[] };
+  bands: unknown;
+}
+
+function savedShape(axes: number, horizon: number): Shape<Saved> {
+  const curves = list(float32s(horizon), axes + 1);
+  const own = record<Saved['own']>({
+    awaiting: list(
+      record<SavedPrediction>({ origin: natural, lanes: curves, widths: curves, flat: list(number, axes) }),
+    ),
+    forecasts: natural,
+    scored: natural,
+    tally: record<Tally>({ values: number, error: number, flatError: number, inside: number }),
+    errorByStep: float64s(horizon),
+  });
+  return record<Saved>({ own, bands: anything });
 }
 
 /** The latest error is taken from a forecast that is at least this many seconds old, since the first steps are easy. */
 const TELLING_LEAD = 0.3;
 
 /** Gives one model's forecasts their bands, keeps them until their truth has arrived, and scores them. */
-export class Scorer {
+export class Scorer implements Part {
   private state: State;
   private readonly history: History;
   private readonly horizon: number;
@@ -42,7 +71,7 @@ export class Scorer {
   private readonly bands: Bands;
   private readonly spare: Prediction[] = [];
 
-  constructor(history: History, settings: Omit<BandSettings, 'lanes'>) {
+  constructor(history: History, settings: Omit<BandSettings, 'channels'>) {
     this.state = {
       awaiting: [],
       forecasts: 0,
@@ -54,23 +83,24 @@ export class Scorer {
     this.horizon = settings.horizon;
     this.flatWindow = toSamples(FLAT_WINDOW, settings.rate);
     this.tellingLead = toSamples(TELLING_LEAD, settings.rate);
-    this.bands = new Bands({ ...settings, lanes: history.lanes.length });
+    this.bands = new Bands({ ...settings, channels: history.channels.length });
   }
 
   /** Takes the forecast made after the history's newest sample. */
   expect(forecast: Forecast): Prediction {
-    const { lanes, axes, count, end, unbroken } = this.history;
+    const { channels, axes, count, end, unbroken } = this.history;
     const prediction = this.spare.pop() ?? {
       origin: 0,
-      lanes: lanesOf(lanes.length, this.horizon),
-      widths: lanesOf(lanes.length, this.horizon),
+      channels: createChannels(channels.length, this.horizon),
+      widths: createChannels(channels.length, this.horizon),
       flat: [],
     };
     const start = end - Math.min(unbroken, this.flatWindow);
     prediction.origin = count;
-    for (let c = 0; c < lanes.length; c++) prediction.lanes[c].set(forecast.axes[c] ?? forecast.magnitude);
+    for (let c = 0; c < channels.length; c++)
+      prediction.channels[c].set(forecast.axes[c] ?? forecast.magnitude);
     for (let c = 0; c < axes.length; c++) prediction.flat[c] = mean(axes[c], start, end);
-    this.bands.measure(prediction, forecast.spread, (c) => lanes[c].subarray(start, end));
+    this.bands.measure(prediction, forecast.spread, (c) => channels[c].subarray(start, end));
     this.state.awaiting.push(prediction);
     this.state.forecasts++;
     return prediction;
@@ -92,7 +122,7 @@ export class Scorer {
     const [prediction] = state.awaiting.splice(0, 1);
     const outcome = {
       prediction,
-      truth: history.lanes.map((lane) => lane.subarray(history.end - horizon, history.end)),
+      truth: history.channels.map((channel) => channel.subarray(history.end - horizon, history.end)),
     };
     addTally(state.tally, tallyOf(outcome, state.errorByStep));
     state.scored++;
@@ -124,22 +154,25 @@ export class Scorer {
     return values > 0 ? Array.from(this.state.errorByStep, (sum) => roundTo(sum / values, 1e4)) : [];
   }
 
-  save(): ScorerState {
-    return { own: copyState(this.state), bands: this.bands.save() };
+  save(): Saved {
+    const awaiting = this.state.awaiting.map(({ channels, ...rest }) => ({ ...rest, lanes: channels }));
+    return { own: copyState({ ...this.state, awaiting }), bands: this.bands.save() };
   }
 
-  restore(saved: ScorerState): void {
-    this.state = copyState(saved.own);
-    this.bands.restore(saved.bands);
+  restore(saved: unknown): void {
+    const { own, bands } = ofShape(savedShape(this.history.axes.length, this.horizon), saved);
+    this.bands.restore(bands);
+    const awaiting = own.awaiting.map(({ lanes, ...rest }) => ({ ...rest, channels: lanes }));
+    this.state = copyState({ ...own, awaiting });
   }
 
   private noticeLatestError(): void {
     const { awaiting } = this.state;
-    const { lanes, count, end } = this.history;
+    const { channels, count, end } = this.history;
     let index = awaiting.length - 1;
     while (index > 0 && awaiting[index].origin + this.tellingLead > count) index--;
-    const { origin, lanes: forecast } = awaiting[index];
-    for (let c = 0; c < lanes.length; c++)
-      this.bands.notice(c, Math.abs(forecast[c][count - 1 - origin] - lanes[c][end - 1]));
+    const { origin, channels: forecast } = awaiting[index];
+    for (let c = 0; c < channels.length; c++)
+      this.bands.notice(c, Math.abs(forecast[c][count - 1 - origin] - channels[c][end - 1]));
   }
 }

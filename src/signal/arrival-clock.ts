@@ -1,4 +1,5 @@
-import { Stateful } from '../state.js';
+import { list, natural, number, optional, record } from '../state/shape.js';
+import { Stateful } from '../state/stateful.js';
 import type { Clock, TimedSink } from './clock.js';
 
 const MEASURE_SECONDS = 2;
@@ -28,24 +29,40 @@ interface State {
   burstSize: number;
 }
 
+const STATE = record<State>({
+  held: list(record<State['held'][number]>([number, number, number])),
+  t: number,
+  period: optional(number),
+  firstArrival: optional(number),
+  lastArrival: optional(number),
+  usualWait: number,
+  seconds: number,
+  readings: number,
+  burstStart: optional(number),
+  burstSize: natural,
+});
+
 /** Times live readings that have no stamps: evenly, at the rate at which they arrive on average. */
 export class ArrivalClock extends Stateful<State> implements Clock {
   private readonly sink: TimedSink;
   private readonly fallbackRate: number;
 
   constructor(sink: TimedSink, fallbackRate: number) {
-    super({
-      held: [],
-      t: 0,
-      period: undefined,
-      firstArrival: undefined,
-      lastArrival: undefined,
-      usualWait: 0,
-      seconds: 0,
-      readings: 0,
-      burstStart: undefined,
-      burstSize: 0,
-    });
+    super(
+      {
+        held: [],
+        t: 0,
+        period: undefined,
+        firstArrival: undefined,
+        lastArrival: undefined,
+        usualWait: 0,
+        seconds: 0,
+        readings: 0,
+        burstStart: undefined,
+        burstSize: 0,
+      },
+      STATE,
+    );
     this.sink = sink;
     this.fallbackRate = fallbackRate;
   }

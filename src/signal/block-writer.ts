@@ -1,14 +1,15 @@
+import type { InputCode } from '../codes.js';
 import {
   type EventBody,
   eventMessage,
-  type InputStatus,
   type Normalized,
   type SampleBlock,
   type StreamFormat,
 } from '../messages.js';
 import { clamp, roundTo } from '../numeric.js';
-import { Stateful } from '../state.js';
-import type { BreakKind } from './clock.js';
+import { list, natural, number, optional, record, text } from '../state/shape.js';
+import { Stateful } from '../state/stateful.js';
+import { BREAK_KIND, type BreakKind } from './clock.js';
 import type { GridSink } from './resampler.js';
 
 /** Samples keep six decimals, far below any sensor's noise, so that their CSV reads back exactly. */
@@ -16,7 +17,7 @@ const MICRO = 1e6;
 /** No footfall is beyond the range for this long. */
 const CLIPPED_SECONDS = 0.5;
 
-export interface BlockWriterState {
+interface State {
   t: number;
   samples: number;
   clipped: number;
@@ -25,17 +26,29 @@ export interface BlockWriterState {
   warned: string[];
 }
 
+const STATE = record<State>({
+  t: number,
+  samples: natural,
+  clipped: natural,
+  clippedInARow: natural,
+  pendingBreak: optional(BREAK_KIND),
+  warned: list(text),
+});
+
+/** What a block says of its input. */
+export type InputFacts = Pick<SampleBlock, 'input' | 'isUnitStated'>;
+
 /** The last stage of normalising: clips samples, and gathers them and the events between them. */
-export class BlockWriter extends Stateful<BlockWriterState> implements GridSink {
+export class BlockWriter extends Stateful<State> implements GridSink {
   private readonly format: StreamFormat;
-  private readonly inputStatus: () => InputStatus;
+  private readonly inputFacts: () => InputFacts;
   private output: Normalized[] = [];
   private open: Pick<SampleBlock, 't' | 'x' | 'y' | 'z'> | undefined;
 
-  constructor(format: StreamFormat, inputStatus: () => InputStatus) {
-    super({ t: 0, samples: 0, clipped: 0, clippedInARow: 0, pendingBreak: undefined, warned: [] });
+  constructor(format: StreamFormat, inputFacts: () => InputFacts) {
+    super({ t: 0, samples: 0, clipped: 0, clippedInARow: 0, pendingBreak: undefined, warned: [] }, STATE);
     this.format = format;
-    this.inputStatus = inputStatus;
+    this.inputFacts = inputFacts;
   }
 
   get clipped(): number {
@@ -63,7 +76,7 @@ export class BlockWriter extends Stateful<BlockWriterState> implements GridSink 
   }
 
   /** Each kind of trouble is reported once. */
-  warn(code: string, message: string): void {
+  warn(code: InputCode, message: string): void {
     if (this.state.warned.includes(code)) return;
     this.state.warned.push(code);
     this.event({ kind: 'warning', code, message });
@@ -107,8 +120,18 @@ export class BlockWriter extends Stateful<BlockWriterState> implements GridSink 
     if (!this.open) return;
     const { t, x, y, z } = this.open;
     const { stream, rate, range } = this.format;
-    const input = this.inputStatus();
-    this.output.push({ type: 'samples', v: 1, stream, t, dt: 1 / rate, x, y, z, range, input });
+    this.output.push({
+      type: 'samples',
+      v: 1,
+      stream,
+      t,
+      dt: 1 / rate,
+      x,
+      y,
+      z,
+      range,
+      ...this.inputFacts(),
+    });
     this.open = undefined;
   }
 }

@@ -1,6 +1,11 @@
-import { Stateful } from '../state.js';
+import type { InputCode } from '../codes.js';
+import type { Part } from '../state/checkpoint.js';
+import { natural, oneOf, record, type Shape } from '../state/shape.js';
+import { Stateful } from '../state/stateful.js';
 
 export type BreakKind = 'gap' | 'restart';
+
+export const BREAK_KIND: Shape<BreakKind> = oneOf('gap', 'restart');
 
 /** Takes readings in order, with times in seconds that rise between breaks. */
 export interface TimedSink {
@@ -8,7 +13,7 @@ export interface TimedSink {
   /** The next reading does not join on to the last one. */
   interrupt(kind: BreakKind): void;
   lost(why: 'late' | 'bad' | 'missing', count: number): void;
-  warn(code: string, message: string): void;
+  warn(code: InputCode, message: string): void;
 }
 
 /** The mean step between stamps, and the mean distance of a step from it, in seconds. */
@@ -18,7 +23,7 @@ export interface Steps {
 }
 
 /** Gives each reading its time. */
-export interface Clock {
+export interface Clock extends Part {
   /** Seconds between the sender's readings, once known. */
   readonly period: number | undefined;
   /** The unit of the stamps, if they are used. */
@@ -27,8 +32,6 @@ export interface Clock {
   push(stamp: number, x: number, y: number, z: number, arrival: number): void;
   /** Stops waiting for more, because the sender has gone quiet or the stream has ended. */
   release(reason: 'stall' | 'end'): void;
-  save(): unknown;
-  restore(saved: unknown): void;
 }
 
 /** Puts reading `i` at `i / rate` seconds. */
@@ -37,7 +40,7 @@ export class FixedClock extends Stateful<{ count: number }> implements Clock {
   private readonly sink: TimedSink;
 
   constructor(sink: TimedSink, rate: number) {
-    super({ count: 0 });
+    super({ count: 0 }, record({ count: natural }));
     this.sink = sink;
     this.period = 1 / rate;
   }

@@ -1,4 +1,6 @@
-import { lanesOf } from '../numeric.js';
+import { createChannels } from '../numeric.js';
+import type { Part } from '../state/checkpoint.js';
+import { float32s, list, natural, ofShape, record, type Shape, where } from '../state/shape.js';
 
 /** Consecutive samples with no break among them, from index `from` up to, but without, `to`. */
 export interface Run {
@@ -13,34 +15,53 @@ export interface Excerpt {
   axes: Float32Array[];
 }
 
-export interface HistoryState {
+export const EXCERPT: Shape<Excerpt> = record<Excerpt>({
+  start: natural,
+  runs: list(record<Run>({ from: natural, to: natural })),
+  axes: list(float32s()),
+});
+
+interface State {
   count: number;
   breaks: number[];
+  /** The channels, under the key that they were first stored with. */
   lanes: Float32Array[];
 }
 
+function stateShape(channels: number): Shape<State> {
+  return where(
+    record<State>({ count: natural, breaks: list(natural), lanes: list(float32s(), channels) }),
+    ({ count, lanes }) => lanes.every(({ length }) => length === lanes[0].length && length <= count),
+  );
+}
+
+export const HISTORY_VERSION = 1;
+
 /**
  * The last `capacity` samples of a stream. Sample number `i`, counted from the stream's first, is
- * `lanes[c][i - offset]`. The arrays have some slack and slide down when it is used up, so that
+ * `channels[c][i - offset]`. The arrays have some slack and slide down when it is used up, so that
  * every window is contiguous and no reader has to deal with a ring's seam.
  */
-export class History {
+export class History implements Part {
+  readonly stateVersion: number = HISTORY_VERSION;
   readonly capacity: number;
   /** One array per axis, then one for the magnitude. */
-  readonly lanes: readonly Float32Array[];
+  readonly channels: readonly Float32Array[];
   readonly axes: readonly Float32Array[];
   readonly magnitude: Float32Array;
   private appended = 0;
+  /** The number of the oldest sample that it was restored with. */
+  private first = 0;
   private slid = 0;
   private breaks: number[] = [];
   private readonly slack: number;
 
-  constructor(channels: number, capacity: number) {
+  constructor(axes: number, capacity: number) {
     this.capacity = capacity;
     this.slack = Math.max(16, capacity >> 4);
-    this.lanes = lanesOf(channels + 1, capacity + this.slack);
-    this.axes = this.lanes.slice(0, channels);
-    this.magnitude = this.lanes[channels];
+    this.channels = createChannels(axes + 1, capacity + this.slack);
+    this.axes = this.channels.slice(0, axes);
+    this.magnitude = this.channels[axes];
   }
 
   /** How many samples the stream has had. */
@@ -60,7 +81,7 @@ export class History {
 
   /** The number of the oldest sample kept. */
   get oldest(): number {
-    return Math.max(0, this.appended - this.capacity);
+    return Math.max(this.first, this.appended - this.capacity);
   }
 
   /** How many of the kept samples have come since the last break. */
@@ -72,7 +93,7 @@ export class History {
     this.appended++;
     if (this.end > this.magnitude.length) {
       this.slid += this.slack;
-      for (const lane of this.lanes) lane.copyWithin(0, this.slack);
+      for (const channel of this.channels) channel.copyWithin(0, this.slack);
     }
     const at = this.end - 1;
     let squares = 0;
@@ -105,16 +126,38 @@ export class History {
     return { start, runs, axes: this.axes.map((axis) => axis.slice(start - this.offset, this.end)) };
   }
 
-  save(): HistoryState {
-    const lanes = this.lanes.map((lane) => lane.slice(this.oldest - this.offset, this.end));
-    return { count: this.appended, breaks: [...this.breaks], lanes };
+  save(): State {
+    return this.stateAt(this.appended);
   }
 
-  restore({ count, breaks, lanes }: HistoryState): void {
+  /** It takes as much as it has room for, and the samples keep their numbers. */
+  restore(saved: unknown): void {
+    const { count, breaks, lanes } = ofShape(stateShape(this.channels.length), saved);
     const beyond = Math.max(0, count - this.capacity - 1);
     this.appended = count;
+    this.first = count - lanes[0].length;
     this.slid = beyond - (beyond % this.slack);
     this.breaks = [...breaks];
-    this.lanes.forEach((lane, c) => lane.set(lanes[c], this.oldest - this.offset));
+    const { oldest, first, offset } = this;
+    this.channels.forEach((channel, c) => channel.set(lanes[c].subarray(oldest - first), oldest - offset));
+  }
+
+  /** A copy that ends where the stream had had `count` samples. */
+  rewoundTo(count: number): History {
+    const past = new History(this.axes.length, this.capacity);
+    past.restore({ ...this.stateAt(count), breaks: this.breaks.filter((start) => start < count) });
+    return past;
+  }
+
+  /** Whether there is a break before the sample of this number. */
+  beginsRun(sample: number): boolean {
+    return this.breaks.includes(sample);
+  }
+
+  private stateAt(count: number): State {
+    const lanes = this.channels.map((channel) =>
+      channel.slice(this.oldest - this.offset, count - this.offset),
+    );
+    return { count, breaks: [...this.breaks], lanes };
   }
 }

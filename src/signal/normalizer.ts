@@ -1,19 +1,19 @@
 import type { InputStatus, Normalized } from '../messages.js';
 import { roundTo } from '../numeric.js';
-import { copyState } from '../state.js';
+import { type Checkpoint, CheckpointReader, type Part, savePart } from '../state/checkpoint.js';
+import { copyState } from '../state/copy.js';
+import { normalizerCheckpoint } from '../state/format-2.js';
+import { flag, natural, number, ofShape, oneOf, optional, record } from '../state/shape.js';
 import { ArrivalClock } from './arrival-clock.js';
-import { BlockWriter, type BlockWriterState } from './block-writer.js';
+import { BlockWriter } from './block-writer.js';
 import { type Clock, FixedClock, type TimedSink } from './clock.js';
 import { Delivery } from './delivery.js';
 import type { NormalizeSettings } from './normalize-options.js';
-import type { Batch, FormatHints } from './reading.js';
-import { Resampler, type ResamplerState } from './resampler.js';
+import { type Batch, FORMAT_HINTS, type FormatHints } from './reading.js';
+import { Resampler } from './resampler.js';
 import { StampClock } from './stamp-clock.js';
-import { UnitGate, type UnitChoice, type UnitGateState } from './unit-gate.js';
+import { UnitGate, type UnitChoice } from './unit-gate.js';
 import { STANDARD_GRAVITY } from './units.js';
-
-/** A live sender that is silent for this long has stalled. */
-export const STALL_SECONDS = 2;
 
 /** Beyond any sensor's counts, and small enough that sums of readings stay finite. */
 const LARGEST_VALUE = 1e12;
@@ -38,14 +38,15 @@ interface State {
   isStalled: boolean;
 }
 
-export interface NormalizerState {
-  settings: NormalizeSettings;
-  own: State;
-  clock: unknown;
-  resampler: ResamplerState;
-  gate: UnitGateState;
-  writer: BlockWriterState;
-}
+const STATE = record<State>({
+  clockKind: optional(oneOf('fixed', 'stamps', 'arrival')),
+  hints: FORMAT_HINTS,
+  bad: number,
+  late: number,
+  missing: number,
+  weightless: natural,
+  isStalled: flag,
+});
 
 /** Turns one stream's readings into samples in g on an even grid: clock, resampler, unit, range. */
 export class Normalizer {
@@ -66,12 +67,21 @@ export class Normalizer {
   private readonly writer: BlockWriter;
   private readonly gate: UnitGate;
   private readonly resampler: Resampler;
+  private readonly counts: Part = {
+    save: () => copyState(this.state),
+    restore: (saved) => {
+      this.state = copyState(ofShape(STATE, saved));
+    },
+  };
 
   constructor(stream: string, settings: NormalizeSettings, unitReason: string = 'set by --unit') {
     const { rate, range } = settings;
     this.settings = settings;
     this.unitReason = unitReason;
-    this.writer = new BlockWriter({ stream, rate, range }, () => this.inputStatus());
+    this.writer = new BlockWriter({ stream, rate, range }, () => ({
+      input: this.inputStatus(),
+      isUnitStated: this.gate.isStated,
+    }));
     this.gate = new UnitGate(this.writer, rate);
     this.resampler = new Resampler(this.gate, rate);
   }
@@ -120,33 +130,39 @@ export class Normalizer {
     return this.writer.take();
   }
 
-  save(): NormalizerState {
-    return {
-      settings: copyState(this.settings),
-      own: copyState(this.state),
-      clock: this.clock?.save(),
-      resampler: this.resampler.save(),
-      gate: this.gate.save(),
-      writer: this.writer.save(),
+  save(): Checkpoint {
+    const { clock, readingSettings } = this;
+    const parts = {
+      input: savePart(this.counts),
+      resampler: savePart(this.resampler),
+      writer: savePart(this.writer),
+      unit: savePart(this.gate, readingSettings),
+      ...(clock && { clock: savePart(clock, readingSettings) }),
     };
+    return { rate: this.settings.rate, parts };
   }
 
-  /** Under other settings it keeps the counts and the stream's time, and takes the sender as restarted. */
-  restore(saved: NormalizerState): void {
-    const { settings } = this;
-    if (saved.settings.rate !== settings.rate) throw new Error(`it was saved at ${saved.settings.rate} Hz`);
-    this.state = copyState(saved.own);
-    this.resampler.restore(saved.resampler);
-    this.writer.restore(saved.writer);
-    if ((['unit', 'timeUnit', 'inputRate'] as const).some((key) => saved.settings[key] !== settings[key])) {
-      this.state.clockKind = undefined;
-      this.resampler.forget();
-      this.writer.interrupt('restart');
-      return;
-    }
+  /** If the sender's time is lost, as it is under other settings, the sender is taken as restarted. */
+  restore(saved: unknown): void {
+    const { readingSettings, writer } = this;
+    const reader = new CheckpointReader(normalizerCheckpoint(saved), this.settings.rate);
+    const hasInput = reader.restore('input', this.counts);
+    const hasGrid = reader.restore('resampler', this.resampler);
+    reader.restore('writer', writer);
+    reader.restore('unit', this.gate, readingSettings);
     this.clock = this.state.clockKind && this.createClock(this.state.clockKind);
-    this.clock?.restore(saved.clock);
-    this.gate.restore(saved.gate);
+    const hasClock = !this.clock || reader.restore('clock', this.clock, readingSettings);
+    const warning = reader.warning();
+    if (warning) writer.event({ kind: 'warning', ...warning });
+    if (hasInput && hasGrid && hasClock) return;
+    [this.clock, this.state.clockKind] = [undefined, undefined];
+    this.resampler.forget();
+    writer.interrupt('restart');
+  }
+
+  private get readingSettings(): object {
+    const { unit, timeUnit, inputRate } = this.settings;
+    return { unit, timeUnit, inputRate };
   }
 
   private statedUnit(): UnitChoice | undefined {

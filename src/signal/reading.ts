@@ -1,4 +1,6 @@
+import type { ErrorCode, InputCode } from '../codes.js';
 import type { Notice } from '../errors.js';
+import { flag, number, optional, record, type Shape, text } from '../state/shape.js';
 
 /** One sample as a sender gives it: any unit, any rate, with or without a time stamp. */
 export interface Reading {
@@ -25,6 +27,17 @@ export interface FormatHints {
   rateAdvice?: string;
 }
 
+export const FORMAT_HINTS: Shape<FormatHints> = record<FormatHints>({
+  format: optional(text),
+  columns: optional(text),
+  unit: optional(text),
+  timeUnit: optional(text),
+  likelyUnit: optional(text),
+  hasGravity: optional(flag),
+  rate: optional(number),
+  rateAdvice: optional(text),
+});
+
 /** Readings of one stream that arrived together. This is what every source emits. */
 export interface Batch {
   stream: string;
@@ -35,11 +48,11 @@ export interface Batch {
   hints?: FormatHints;
   /** How many lines or messages could not be read. */
   bad?: number;
-  notices?: Notice[];
+  notices?: Notice<InputCode>[];
   /** Nothing more will come for this stream. */
   last?: boolean;
   /** Hears that the batch was past a limit, so that the sender can be told. */
-  onRefused?: (why: Notice) => void;
+  onRefused?: (why: Notice<ErrorCode>) => void;
 }
 
 const DEFAULT_STREAM = 'default';

@@ -1,4 +1,5 @@
-import { Stateful } from '../state.js';
+import { list, number, optional, record, where } from '../state/shape.js';
+import { Stateful } from '../state/stateful.js';
 import type { BreakKind } from './clock.js';
 
 /** Half the width of the low-pass filter, in output samples. It is also the filter's delay. */
@@ -21,7 +22,7 @@ interface Point {
   z: number;
 }
 
-export interface ResamplerState {
+interface State {
   /** Stream time of grid point 0. */
   origin: number | undefined;
   /** The sender's time that falls on a known grid point. A restart sets it anew. */
@@ -30,13 +31,23 @@ export interface ResamplerState {
   points: Point[];
 }
 
+const STATE = where(
+  record<State>({
+    origin: optional(number),
+    anchor: optional(record({ time: number, at: number })),
+    next: number,
+    points: list(record<Point>({ at: number, x: number, y: number, z: number })),
+  }),
+  ({ origin, anchor, points }) => points.length === 0 || (origin !== undefined && anchor !== undefined),
+);
+
 /** Puts readings of any rate on an even grid. A reading that is on the grid passes unchanged. */
-export class Resampler extends Stateful<ResamplerState> {
+export class Resampler extends Stateful<State> {
   private readonly sink: GridSink;
   private readonly rate: number;
 
   constructor(sink: GridSink, rate: number) {
-    super({ origin: undefined, anchor: undefined, next: 0, points: [] });
+    super({ origin: undefined, anchor: undefined, next: 0, points: [] }, STATE);
     this.sink = sink;
     this.rate = rate;
   }

@@ -1,5 +1,6 @@
 import { clamp } from '../numeric.js';
-import { Stateful } from '../state.js';
+import { float64s, list, natural, number, optional, record, type Shape, where } from '../state/shape.js';
+import { Stateful } from '../state/stateful.js';
 import type { Steps, TimedSink } from './clock.js';
 
 export type Stamped = [t: number, x: number, y: number, z: number];
@@ -37,23 +38,43 @@ export interface SequencerState {
   fingerprints: Float64Array;
 }
 
+export const STAMPED: Shape<Stamped> = record<Stamped>([number, number, number, number]);
+
+export const SEQUENCER_STATE: Shape<SequencerState> = where(
+  record<SequencerState>({
+    period: number,
+    first: number,
+    last: optional(number),
+    ahead: list(STAMPED),
+    behind: list(STAMPED),
+    holes: list(record<[number, number]>([number, number])),
+    accepted: natural,
+    steps: record<SequencerState['steps']>({ mean: number, jitter: number, count: natural }),
+    fingerprints: float64s(REMEMBERED_READINGS),
+  }),
+  ({ last, accepted }) => last !== undefined || accepted === 0,
+);
+
 /** Puts stamped readings in order, and tells late and doubled ones from gaps and restarts. */
 export class Sequencer extends Stateful<SequencerState> {
   private readonly sink: TimedSink;
 
   constructor(sink: TimedSink) {
     const fingerprints = new Float64Array(REMEMBERED_READINGS).fill(Number.NaN);
-    super({
-      period: 0.01,
-      first: 0,
-      last: undefined,
-      ahead: [],
-      behind: [],
-      holes: [],
-      accepted: 0,
-      steps: { mean: 0, jitter: 0, count: 0 },
-      fingerprints,
-    });
+    super(
+      {
+        period: 0.01,
+        first: 0,
+        last: undefined,
+        ahead: [],
+        behind: [],
+        holes: [],
+        accepted: 0,
+        steps: { mean: 0, jitter: 0, count: 0 },
+        fingerprints,
+      },
+      SEQUENCER_STATE,
+    );
     this.sink = sink;
   }
 

@@ -1,7 +1,8 @@
 import { median } from '../numeric.js';
-import { copyState } from '../state.js';
+import { copyState } from '../state/copy.js';
+import { list, natural, number, ofShape, oneOf, optional, record } from '../state/shape.js';
 import type { Clock, Steps, TimedSink } from './clock.js';
-import { Sequencer, type SequencerState, type Stamped } from './sequencer.js';
+import { SEQUENCER_STATE, Sequencer, type SequencerState, STAMPED, type Stamped } from './sequencer.js';
 
 export const SECONDS_PER_TICK: Record<string, number> = {
   s: 1,
@@ -28,6 +29,18 @@ interface State {
   spacing: number;
   misfits: number;
 }
+
+const SAVED = record<[State, SequencerState]>([
+  record<State>({
+    held: list(STAMPED),
+    timeUnit: optional(oneOf(...Object.keys(SECONDS_PER_TICK))),
+    lastStamp: number,
+    overflow: number,
+    spacing: number,
+    misfits: natural,
+  }),
+  SEQUENCER_STATE,
+]);
 
 /** Times readings by their own stamps: finds the stamps' unit and undoes counter overflow. */
 export class StampClock implements Clock {
@@ -82,7 +95,8 @@ export class StampClock implements Clock {
     return [copyState(this.state), this.sequencer.save()];
   }
 
-  restore([state, sequencer]: [State, SequencerState]): void {
+  restore(saved: unknown): void {
+    const [state, sequencer] = ofShape(SAVED, saved);
     this.state = copyState(state);
     this.sequencer.restore(sequencer);
   }

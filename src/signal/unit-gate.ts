@@ -1,7 +1,8 @@
-import { Stateful } from '../state.js';
-import type { BreakKind, TimedSink } from './clock.js';
+import { either, flag, list, number, optional, record, text } from '../state/shape.js';
+import { Stateful } from '../state/stateful.js';
+import { BREAK_KIND, type BreakKind, type TimedSink } from './clock.js';
 import type { GridSink } from './resampler.js';
-import type { Stamped } from './sequencer.js';
+import { type Stamped, STAMPED } from './sequencer.js';
 import { guessUnit, perG } from './units.js';
 
 /** The longest hold ends well before the first forecast is due. */
@@ -12,7 +13,7 @@ export interface UnitChoice {
   why: string;
 }
 
-export interface UnitGateState {
+interface State {
   choice: UnitChoice | undefined;
   perG: number;
   isStated: boolean;
@@ -21,19 +22,32 @@ export interface UnitGateState {
   held: (Stamped | BreakKind)[];
 }
 
+const CHOICE = optional(record<UnitChoice>({ unit: text, why: text }));
+const STATE = record<State>({
+  choice: CHOICE,
+  perG: number,
+  isStated: flag,
+  fallback: CHOICE,
+  held: list(either(STAMPED, BREAK_KIND)),
+});
+
 /** Converts samples to g. While the unit is unknown it holds them back, and looks again each second. */
-export class UnitGate extends Stateful<UnitGateState> implements GridSink {
+export class UnitGate extends Stateful<State> implements GridSink {
   private readonly sink: GridSink & Pick<TimedSink, 'warn'>;
   private readonly perSecond: number;
 
   constructor(sink: GridSink & Pick<TimedSink, 'warn'>, rate: number) {
-    super({ choice: undefined, perG: 1, isStated: false, fallback: undefined, held: [] });
+    super({ choice: undefined, perG: 1, isStated: false, fallback: undefined, held: [] }, STATE);
     this.sink = sink;
     this.perSecond = Math.ceil(rate);
   }
 
   get choice(): UnitChoice | undefined {
     return this.state.choice;
+  }
+
+  get isStated(): boolean {
+    return this.state.isStated;
   }
 
   /** What the settings or the format say about the samples that follow. */

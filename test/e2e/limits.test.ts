@@ -49,7 +49,7 @@ test('readings past the rate are refused and counted', async () => {
 });
 
 test('a stream past the limit is refused until an idle one is retired', async () => {
-  const run = await served([...CHEAP, '--max-streams', '1', '--idle', '3s', '--max-name', '8']);
+  const run = await served([...CHEAP, '--max-streams', '1', '--idle', '1s', '--max-name', '8']);
   const body = csvPart(ROWS, 0, 200);
   await run.post('a', body);
   expect(await run.post('b', body)).toMatchObject({ status: 429, code: 'too-many-streams' });

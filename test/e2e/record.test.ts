@@ -1,7 +1,6 @@
 import { existsSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { LineFile } from '../../adapters/transports/file/line-file.js';
 import { kinecast, missing, parseLines, scratch, scratchFile, until } from '../support/parts.js';
@@ -54,12 +53,11 @@ test('on a full disk, lines are counted as lost, it is said once, and writing go
   const onNotice = ({ message }) => notices.push(message);
   const file = new LineFile({ name: 'out', items: 'samples', onNotice, open: () => open(path, 'a') });
   let sent = 0;
-  const sendUntil = async (isDone) => {
-    for (; !isDone() && sent < 1000; sent++) {
-      file.add(Buffer.from(`${sent}\n`), 1);
-      await sleep(20);
-    }
-  };
+  const sendUntil = (isDone) =>
+    until(() => {
+      file.add(Buffer.from(`${sent++}\n`), 1);
+      return isDone();
+    });
   await sendUntil(() => sent > 40 && notices.length > 0);
   rmSync(path);
   await sendUntil(() => notices.length > 1);

@@ -2,7 +2,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Decoder } from '../../adapters/formats/decoder.js';
-import { decodeState, encodeState, UnreadableState } from '../../adapters/state/codec.js';
+import { decodeState, encodeState } from '../../adapters/state/codec.js';
+import { UnreadableState } from '../../src/state/checkpoint.js';
 import { normalizeBatches, witFrame } from '../support/decoding.js';
 import { cutInto, stamped, toCsv, walk } from '../support/signals.js';
 
@@ -107,8 +108,15 @@ test('a state file that was changed in any way is refused', () => {
 });
 
 test('any state is read as it was written', () => {
-  const leaf = fc.oneof(fc.double(), fc.string(), fc.float32Array(), fc.float64Array(), fc.int32Array());
-  const state = fc.dictionary(fc.constantFrom(...KEYS), fc.oneof(leaf, fc.array(leaf)), {
+  const leaf = fc.oneof(
+    fc.double(),
+    fc.string(),
+    fc.float32Array(),
+    fc.float64Array(),
+    fc.int32Array(),
+    fc.anything({ withBigInt: true, withDate: true, withMap: true, withSet: true, withTypedArray: true }),
+  );
+  const state = fc.dictionary(fc.constantFrom('$', ...KEYS), fc.oneof(leaf, fc.array(leaf)), {
     noNullPrototype: true,
   });
   fc.assert(

@@ -1,6 +1,7 @@
 import { from, pipe, Subject } from 'rxjs';
-import { afterEach, expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { forecast, normalize, perStream } from '../../pipelines/index.js';
+import { testClock } from '../support/clock.js';
 import { collect, kinds, ofType, runPipeline, stamped, walk } from '../support/signals.js';
 
 const both = pipe(normalize({ unit: 'g' }), forecast());
@@ -11,13 +12,15 @@ const liveBatch = (stream, start) => ({
 });
 
 function live(options) {
-  vi.useFakeTimers();
+  const clock = testClock();
+  const { scheduler } = clock;
+  const timed = pipe(normalize({ unit: 'g', scheduler }), forecast());
   const [source, messages] = [new Subject(), []];
-  const subscription = source.pipe(perStream(both, options)).subscribe((message) => messages.push(message));
-  return { source, messages, subscription };
+  const subscription = source
+    .pipe(perStream(timed, { ...options, scheduler }))
+    .subscribe((message) => messages.push(message));
+  return { source, messages, subscription, clock };
 }
-
-afterEach(() => vi.useRealTimers());
 
 test('interleaved streams get the messages that each would get alone', async () => {
   const [a, b] = ['a', 'b'].map((stream, i) =>
@@ -29,15 +32,15 @@ test('interleaved streams get the messages that each would get alone', async () 
 });
 
 test('a silent live stream stalls once, resumes, and is retired in the end', () => {
-  const { source, messages } = live();
+  const { source, messages, clock } = live();
   source.next(liveBatch('a', 0));
-  vi.advanceTimersByTime(30_000);
+  clock.advance(30);
   expect(messages.at(-1)).toMatchObject({ type: 'status', state: 'stalled' });
   source.next(liveBatch('a', 30));
   expect(kinds(messages)).toEqual(['stalled', 'resumed', 'gap']);
-  vi.advanceTimersByTime(800_000);
+  clock.advance(800);
   expect(messages.at(-1)).toMatchObject({ state: 'ended', samples: 100 });
-  expect(vi.getTimerCount()).toBe(0);
+  expect(clock.timers()).toBe(0);
 });
 
 test('streams past the limit are refused with one notice, until one ends', () => {
@@ -55,9 +58,9 @@ test('streams past the limit are refused with one notice, until one ends', () =>
 });
 
 test('unsubscribing releases the source and every timer', () => {
-  const { source, subscription } = live();
+  const { source, subscription, clock } = live();
   source.next(liveBatch('a', 0));
   subscription.unsubscribe();
   expect(source.observed).toBe(false);
-  expect(vi.getTimerCount()).toBe(0);
+  expect(clock.timers()).toBe(0);
 });

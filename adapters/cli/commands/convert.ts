@@ -25,5 +25,5 @@ export async function convertCommand(session: Session): Promise<void> {
     return '';
   };
   session.addSink(stdoutSink({ render, onNotice: log.notice, onClosed: stop }));
-  await session.flow(sources, identity);
+  await session.flow(sources, { forecast: { emit: ['samples'] }, host: () => identity });
 }

@@ -1,9 +1,10 @@
-import { KinecastError } from '../../../src/errors.js';
-import { type Address, PORT_IN_USE, showAddress } from '../../transports/network.js';
+import { hasCode } from '../../../src/errors.js';
+import { type Address, showAddress } from '../../transports/network.js';
 import { listenAddress } from '../access.js';
-import { forecastSources, openSinks, prepareModels } from './run.js';
+import { forecastSources, prepareModels } from '../forecasting.js';
 import { advertise, openBroker, openServer } from '../serving.js';
 import type { Session } from '../session.js';
+import { openSinks } from '../sinks.js';
 import { prepareSources } from '../sources.js';
 import { StatusLog } from '../../views/terminal/status-log.js';
 import { StatusView } from '../../views/terminal/status-view.js';
@@ -51,7 +52,7 @@ async function onUsualPort<Opened>(
   try {
     return await open(chosen ?? usual);
   } catch (error) {
-    if (chosen || !(error instanceof KinecastError) || error.code !== PORT_IN_USE) throw error;
+    if (chosen || !hasCode(error, 'port-in-use')) throw error;
     return open({ ...usual, port: 0 });
   }
 }

@@ -1,10 +1,11 @@
 import { connect, forkJoin, map, type OperatorFunction } from 'rxjs';
 import { forecastOptions } from '../../../config/options.js';
-import { evaluate } from '../../../pipelines/index.js';
+import { evaluate } from '../../../pipelines/evaluate.js';
+import { leadOf } from '../../../src/engine/forecast-options.js';
 import { badSetting } from '../../../src/errors.js';
 import type { Normalized } from '../../../src/messages.js';
 import { pick } from '../../../src/parameters.js';
-import type { Evaluation } from '../../../src/engine/stream-evaluator.js';
+import type { Evaluation } from '../../../src/scoring/evaluation.js';
 import { reportPage } from '../../views/report/page.js';
 import {
   describeRun,
@@ -43,13 +44,15 @@ function evaluator(session: Session): OperatorFunction<Normalized, Evaluation> {
   const shares = Array.from({ length: count }, (_, share) =>
     models.filter((_name, i) => i % count === share),
   );
+  const lead = leadOf(models.map((name) => ({ name }))).name;
   const join = (parts: Evaluation[]): Evaluation => {
     const results = new Map(parts.flatMap((part) => Object.entries(part.models)));
     const warnings = new Map(
       parts.flatMap((part) => part.warnings).map((warning) => [warning.message, warning]),
     );
     const inOrder = [...results].sort(([a], [b]) => models.indexOf(a) - models.indexOf(b));
-    return { ...parts[0], models: Object.fromEntries(inOrder), warnings: [...warnings.values()] };
+    const watched = parts[shares.findIndex((share) => share.includes(lead))];
+    return { ...watched, models: Object.fromEntries(inOrder), warnings: [...warnings.values()] };
   };
   return connect((items) =>
     forkJoin(shares.map((share) => items.pipe(threads.evaluate({ ...options, models: share })))).pipe(
@@ -72,7 +75,9 @@ export async function evaluateCommand(session: Session, { json, report }: Evalua
   const streams: Evaluation[] = [];
   const take = (evaluation: Evaluation): void => {
     const { stream, seconds, models, warnings } = evaluation;
-    for (const { code, message } of warnings.filter((warning) => warning.code === 'model-failed')) {
+    for (const { code, message } of warnings.filter((warning) =>
+      ['model-failed', 'analysis-failed'].includes(warning.code),
+    )) {
       log.notice({ code, message }, stream);
     }
     const absent = settings.models.filter((name) => !(name in models));

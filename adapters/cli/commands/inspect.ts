@@ -1,12 +1,14 @@
 import { takeUntil, timer } from 'rxjs';
 import { type Inspection, inspect } from '../../../pipelines/inspect.js';
+import type { WarningCode } from '../../../src/codes.js';
 import { badSetting, KinecastError } from '../../../src/errors.js';
 import { checked, duration } from '../../../src/parameters.js';
 import { showBytes } from '../../formats/unreadable.js';
+import { printable } from '../../views/terminal/terminal.js';
 import { listenAddress } from '../access.js';
-import { printable } from '../log.js';
+import type { Source } from '../input-watch.js';
 import { advertise, openBroker, openServer } from '../serving.js';
-import type { Session, Source } from '../session.js';
+import type { Session } from '../session.js';
 import { prepareSources } from '../sources.js';
 
 export interface InspectFlags {
@@ -74,7 +76,7 @@ function describeGravity({ mean, magnitude }: Inspection): string {
 function adviceFor({ warnings, input, samples, range, magnitude, gaps, seconds }: Inspection): string[] {
   const advice = warnings.map(({ message }) => message);
   if (samples === 0) return advice;
-  const isWarnedOf = (code: string): boolean => warnings.some((warning) => warning.code === code);
+  const isWarnedOf = (code: WarningCode): boolean => warnings.some((warning) => warning.code === code);
   if (input.clipped > samples / 1000 && !isWarnedOf('clipping'))
     advice.push(`Peaks pass ±${range} g and are cut off; raise --range to keep them.`);
   if (magnitude < 0.5 && !isWarnedOf('unit-assumed'))

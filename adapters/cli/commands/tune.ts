@@ -7,10 +7,10 @@ import { SCHEMA, type Settings } from '../../../config/schema.js';
 import { firstSeconds, type Recording, SEARCH_SHARE } from '../../../pipelines/tuning/cross-validation.js';
 import type { Choice } from '../../../pipelines/tuning/search.js';
 import { type Tuning, tune } from '../../../pipelines/tuning/tune.js';
+import { ANALYSIS_KEYS, resolveForecastOptions } from '../../../src/engine/forecast-options.js';
 import { badSetting, KinecastError } from '../../../src/errors.js';
 import type { Normalized } from '../../../src/messages.js';
 import { pick } from '../../../src/parameters.js';
-import { resolveForecastOptions } from '../../../src/engine/forecast-options.js';
 import { outputFile } from '../output-file.js';
 import { Progress } from '../../views/terminal/progress.js';
 import { RecordingReader, tooShort } from '../recordings.js';
@@ -132,7 +132,7 @@ function configText(settings: Settings, { history, parameters }: Choice): string
       'horizon',
       'hop',
       'level',
-      'sensitivity',
+      ...ANALYSIS_KEYS,
       'rate',
       'range',
       'format',

@@ -1,20 +1,20 @@
 import { type KV, Kvm } from '@nats-io/kv';
-import { BOOKMARK_BUCKET } from './names.js';
+import { OFFSET_BUCKET } from './names.js';
 import type { Fleet } from './setup.js';
 
 /**
  * For each partition, an entry of its log up to which all output has been sent. A new owner catches up to there in
  * silence, which is faster. One that is out of date only means more repeats, so it needs no fence.
  */
-export class Bookmarks {
+export class CommittedOffsets {
   private readonly keys: KV;
 
   private constructor(keys: KV) {
     this.keys = keys;
   }
 
-  static async open({ connection }: Fleet): Promise<Bookmarks> {
-    return new Bookmarks(await new Kvm(connection).create(BOOKMARK_BUCKET, { history: 1 }));
+  static async open({ connection }: Fleet): Promise<CommittedOffsets> {
+    return new CommittedOffsets(await new Kvm(connection).create(OFFSET_BUCKET, { history: 1 }));
   }
 
   async read(partition: number, epoch: number): Promise<number> {

@@ -7,7 +7,7 @@ import { topicOf, toTopicLevel } from '../../transports/mqtt/topics.js';
 export const PARTITION_QUESTION = 'kinecast-partitions';
 export const OUTPUT_STREAM = 'kinecast-output';
 export const LEASE_BUCKET = 'kinecast-leases';
-export const BOOKMARK_BUCKET = 'kinecast-bookmarks';
+export const OFFSET_BUCKET = 'kinecast-bookmarks';
 export const SNAPSHOT_BUCKET = 'kinecast-snapshots';
 
 export function logStream(partition: number): string {

@@ -1,5 +1,6 @@
 import { type JetStreamClient, jetstream } from '@nats-io/jetstream';
 import type { NatsConnection } from '@nats-io/transport-node';
+import type { NoticeCode } from '../../../src/codes.js';
 import type { Message } from '../../../src/messages.js';
 import { type NoticeOptions, reportingOnce } from '../../transports/live.js';
 import { serialize } from '../../formats/message-text.js';
@@ -26,7 +27,7 @@ export class Publisher {
   private readonly connection: NatsConnection;
   /** Absent if the output is not kept, and so is not acknowledged. */
   private readonly keeper: JetStreamClient | undefined;
-  private readonly report: (code: string, message: string) => void;
+  private readonly report: (code: NoticeCode, message: string) => void;
   private unconfirmed = 0;
   private confirmations: Promise<unknown> = Promise.resolve();
 

@@ -1,17 +1,20 @@
 import { KinecastError } from '../../../src/errors.js';
+import { UnreadableState } from '../../../src/state/checkpoint.js';
+import { ofShape } from '../../../src/state/shape.js';
 import { causeOf } from '../../transports/system-errors.js';
-import { decodeState, UnreadableState } from '../../state/codec.js';
+import { decodeState } from '../../state/codec.js';
 import type { Lease } from './leases.js';
-import type { Workplace } from './worker-context.js';
+import { SNAPSHOT, type Snapshot } from './snapshot-format.js';
+import type { WorkerContext } from './worker-context.js';
 
-async function fetchSnapshot(lease: Lease, place: Workplace): Promise<Buffer | undefined> {
+async function fetchSnapshot(lease: Lease, context: WorkerContext): Promise<Buffer | undefined> {
   const { partition } = lease;
   try {
-    return await place.snapshots.read(partition).catch(() => place.snapshots.read(partition));
+    return await context.snapshots.read(partition).catch(() => context.snapshots.read(partition));
   } catch (error) {
-    if (!lease.isValid || place.fleet.connection.isClosed()) throw error;
+    if (!lease.isValid || context.fleet.connection.isClosed()) throw error;
     const message = `The snapshot of partition ${partition} cannot be read (${causeOf(error)}), so the log is read anew.`;
-    place.onNotice({ code: 'snapshot-lost', message });
+    context.onNotice({ code: 'snapshot-lost', message });
     return undefined;
   }
 }
@@ -20,15 +23,15 @@ async function fetchSnapshot(lease: Lease, place: Workplace): Promise<Buffer | u
  * Restores a partition's snapshot, and gives it. One that is of no use is reported and passed over, since it would
  * fail each owner in turn; but one from a newer release is left for a worker that can read it.
  */
-export async function recover<Snapshot>(
+export async function recover(
   lease: Lease,
-  place: Workplace,
+  context: WorkerContext,
   restore: (snapshot: Snapshot) => Promise<void>,
 ): Promise<Snapshot | undefined> {
-  const bytes = await fetchSnapshot(lease, place);
+  const bytes = await fetchSnapshot(lease, context);
   if (!bytes) return undefined;
   try {
-    const snapshot = decodeState(bytes) as Snapshot;
+    const snapshot = ofShape(SNAPSHOT, decodeState(bytes));
     await restore(snapshot);
     return snapshot;
   } catch (error) {
@@ -37,8 +40,8 @@ export async function recover<Snapshot>(
     if (error instanceof UnreadableState && error.kind === 'newer') {
       throw new KinecastError('state-too-new', `${problem}; upgrade this worker.`);
     }
-    const name = await place.snapshots.setAside(lease.partition, bytes);
-    place.onNotice({
+    const name = await context.snapshots.setAside(lease.partition, bytes);
+    context.onNotice({
       code: 'state-set-aside',
       message: `${problem}. It is kept as ${name}, and the log is read anew.`,
     });

@@ -1,9 +1,10 @@
 import type { Batch } from '../../../src/signal/reading.js';
+import { bytes, fits, flag, list, number, record, text } from '../../../src/state/shape.js';
 import { type DecodeOptions, Decoder } from '../../formats/decoder.js';
 import type { Sender } from './names.js';
 
 /** Plain data, from which a decoder can be brought to where it was. */
-export interface SenderState {
+interface SenderState {
   sender: Sender;
   /** The messages that set its present layout, such as a CSV header. */
   primers: Uint8Array[];
@@ -12,6 +13,14 @@ export interface SenderState {
   layout: string;
   lastHeard: number;
 }
+
+const SENDER_STATE = record<SenderState>({
+  sender: record<Sender>({ name: text, isForwarded: flag }),
+  primers: list(bytes()),
+  preamble: list(bytes()),
+  layout: text,
+  lastHeard: number,
+});
 
 const LONGEST_PREAMBLE = 8;
 
@@ -61,11 +70,14 @@ export class Senders {
     return [...this.known.values()].map(({ decoder: _decoder, ...state }) => state);
   }
 
-  restore(saved: readonly SenderState[]): void {
-    for (const state of saved) {
+  /** Returns how many were damaged. */
+  restore(saved: readonly unknown[]): number {
+    const whole = saved.filter((state) => fits(SENDER_STATE, state));
+    for (const state of whole) {
       const { decoder } = this.add(state);
       for (const message of [...state.primers, ...state.preamble]) decoder.message(Buffer.from(message));
     }
+    return saved.length - whole.length;
   }
 
   /** What the settings say about the devices' format does not hold for a gateway's. */

@@ -3,7 +3,7 @@ import { firstValueFrom, from, type Observable, throwError, timeout } from 'rxjs
 import { SNAPSHOT_BUCKET } from './names.js';
 import type { Lease } from './leases.js';
 import type { Fleet } from './setup.js';
-import { Queue } from './time-slicer.js';
+import { Mutex } from './mutex.js';
 
 const CHUNK_BYTES = 2 ** 19;
 /** After a timeout the client deletes what it wrote, though the server may have made it the snapshot. */
@@ -23,7 +23,7 @@ function nameOf(partition: number): string {
 export class Snapshots {
   private readonly objects: ObjectStore;
   private readonly fleet: Fleet;
-  private readonly readers = Array.from({ length: READS_AT_ONCE }, () => new Queue());
+  private readonly readers = Array.from({ length: READS_AT_ONCE }, () => new Mutex());
 
   private constructor(fleet: Fleet, objects: ObjectStore) {
     this.fleet = fleet;

@@ -1,28 +1,29 @@
 import type { NatsConnection } from '@nats-io/transport-node';
 import type { Notice } from '../../../src/errors.js';
 import type { NoticeOptions } from '../../transports/live.js';
-import { Bookmarks } from './committed-offsets.js';
+import { CommittedOffsets } from './committed-offsets.js';
+import { Mutex } from './mutex.js';
 import type { StreamSettings } from './partition-streams.js';
 import { Publisher } from './publisher.js';
 import { ensureStreams, type Fleet, findFleet, type Retention } from './setup.js';
 import { Snapshots } from './snapshots.js';
-import { Breather, Queue } from './time-slicer.js';
+import { TimeSlicer } from './time-slicer.js';
 
-export interface WorkplaceOptions extends NoticeOptions, Retention, StreamSettings {
+export interface WorkerContextOptions extends NoticeOptions, Retention, StreamSettings {
   /** In seconds. */
   snapshotEvery: number;
 }
 
 /** What the partitions of one worker share. */
-export interface Workplace {
+export interface WorkerContext {
   fleet: Fleet;
-  settings: WorkplaceOptions;
+  settings: WorkerContextOptions;
   snapshots: Snapshots;
-  bookmarks: Bookmarks;
+  offsets: CommittedOffsets;
   /** One snapshot at a time, since each is a copy of a partition's memory. */
-  snapshotQueue: Queue;
+  snapshotMutex: Mutex;
   publisher: Publisher;
-  breather: Breather;
+  slicer: TimeSlicer;
   onNotice(notice: Notice): void;
 }
 
@@ -39,10 +40,10 @@ function notTooOften({ onNotice }: NoticeOptions): (notice: Notice) => void {
 }
 
 /** It makes whatever the server still lacks. */
-export async function openWorkplace(
+export async function openWorkerContext(
   connection: NatsConnection,
-  settings: WorkplaceOptions,
-): Promise<Workplace> {
+  settings: WorkerContextOptions,
+): Promise<WorkerContext> {
   const fleet = await findFleet(connection);
   const isKept = await ensureStreams(fleet, settings);
   const snapshots = await Snapshots.open(fleet);
@@ -51,10 +52,10 @@ export async function openWorkplace(
     fleet,
     settings,
     snapshots,
-    bookmarks: await Bookmarks.open(fleet),
-    snapshotQueue: new Queue(),
+    offsets: await CommittedOffsets.open(fleet),
+    snapshotMutex: new Mutex(),
     publisher: new Publisher(connection, isKept, settings),
-    breather: new Breather(),
+    slicer: new TimeSlicer(),
     onNotice: notTooOften(settings),
   };
 }

@@ -5,9 +5,9 @@ import { KinecastError } from '../../../src/errors.js';
 import { type NatsOptions, overConnections, parseNatsAddress } from './connection.js';
 import { Leases } from './leases.js';
 import { Partition } from './partition.js';
-import { openWorkplace, type Workplace, type WorkplaceOptions } from './worker-context.js';
+import { openWorkerContext, type WorkerContext, type WorkerContextOptions } from './worker-context.js';
 
-export interface WorkerOptions extends NatsOptions, WorkplaceOptions {
+export interface WorkerOptions extends NatsOptions, WorkerContextOptions {
   /** In seconds. */
   lease: number;
   /** Aborting it makes the worker hand its partitions over and leave. */
@@ -32,7 +32,7 @@ function fingerprintOf({ decoding, normalizing, forecasting }: WorkerOptions): s
 
 /** A worker's time on one connection. Each round it renews its leases, and moves towards its fair share. */
 class Membership {
-  private readonly place: Workplace;
+  private readonly context: WorkerContext;
   private readonly leases: Leases;
   private readonly options: WorkerOptions;
   private readonly held = new Map<number, Partition>();
@@ -42,8 +42,8 @@ class Membership {
   private readonly fingerprint: string;
   private reported: number | undefined;
 
-  constructor(place: Workplace, leases: Leases, options: WorkerOptions) {
-    this.place = place;
+  constructor(context: WorkerContext, leases: Leases, options: WorkerOptions) {
+    this.context = context;
     this.leases = leases;
     this.options = options;
     this.fingerprint = fingerprintOf(options);
@@ -65,7 +65,7 @@ class Membership {
   private async stay(): Promise<number> {
     const { share, others } = await this.leases.share();
     if (others.some((name) => !name.endsWith(this.fingerprint))) {
-      this.place.onNotice({
+      this.context.onNotice({
         code: 'workers-differ',
         message:
           "Another worker has other flags for its input, models or output, so a sensor's messages depend on who has it.",
@@ -86,7 +86,7 @@ class Membership {
       if (partition.lease.isValid) return;
       this.drop(partition);
       if (isHandedOver) return;
-      this.place.onNotice({
+      this.context.onNotice({
         code: 'lease-lost',
         message: 'This worker was held up for longer than --lease, so its partitions are shared out anew.',
       });
@@ -96,7 +96,7 @@ class Membership {
 
   private async approach(share: number, lost: AbortSignal): Promise<void> {
     const { held, going } = this;
-    const { partitions } = this.place.fleet;
+    const { partitions } = this.context.fleet;
     const staying = [...held.values()].filter((partition) => !going.has(partition));
     for (const partition of staying.slice(share)) {
       going.set(partition, false);
@@ -109,7 +109,7 @@ class Membership {
       const others = Array.from({ length: partitions }, (_, i) => i).filter((i) => !held.has(i));
       for (const lease of await this.leases.take(share - staying.length, others)) {
         if (lost.aborted) return;
-        const partition = new Partition(lease, this.place);
+        const partition = new Partition(lease, this.context);
         held.set(lease.partition, partition);
         this.watch(partition, partition.run());
       }
@@ -143,8 +143,12 @@ export async function runWorker(address: string, options: WorkerOptions): Promis
   };
   options.leaving.addEventListener('abort', quitIfAlone);
   const work = overConnections(parseNatsAddress(address), options, async (connection, { onOpen, signal }) => {
-    const place = await openWorkplace(connection, options);
-    const membership = new Membership(place, await Leases.open(place.fleet, name, options.lease), options);
+    const context = await openWorkerContext(connection, options);
+    const membership = new Membership(
+      context,
+      await Leases.open(context.fleet, name, options.lease),
+      options,
+    );
     signal.throwIfAborted();
     signal.addEventListener('abort', () => {
       isMember = false;

@@ -1,15 +1,13 @@
 import { map, Observable, type OperatorFunction, pipe } from 'rxjs';
-import {
-  type EvaluateOptions,
-  type Evaluation,
-  evaluate,
-  type ForecastOptions,
-  type Memory,
-} from '../../../pipelines/index.js';
-import { type ForecastMessage, MESSAGE_TYPES, type Message, type Normalized } from '../../../src/messages.js';
+import { formatOf } from '../../../pipelines/normalized-stage.js';
+import type { ForecastOptions } from '../../../src/engine/forecast-options.js';
+import type { Memory } from '../../../src/engine/memory.js';
+import { type EvaluateOptions, resolveEvaluateOptions } from '../../../src/engine/stream-evaluator.js';
+import { type Message, MESSAGE_TYPES, type Normalized, type StreamFormat } from '../../../src/messages.js';
+import type { Evaluation } from '../../../src/scoring/evaluation.js';
 import type { NoticeOptions } from '../../transports/live.js';
-import { fromWritten, type WrittenForecast } from '../../formats/message-text.js';
-import { Lane } from './remote-stream.js';
+import { type PackedForecast, unpackForecast } from './packed-forecast.js';
+import { RemoteStream } from './remote-stream.js';
 import type { Job, Reply, Step } from './protocol.js';
 import { Thread } from './thread.js';
 
@@ -22,9 +20,9 @@ export interface PoolOptions extends NoticeOptions {
 /** Runs `forecast` and `evaluate` on worker threads, each stream on one, with the results of a single thread. */
 export class ThreadPool {
   private readonly options: PoolOptions;
-  private readonly threads = new Map<Thread, Set<Lane>>();
-  private readonly lanes = new Map<number, Lane>();
-  private nextLane = 0;
+  private readonly threads = new Map<Thread, Set<RemoteStream>>();
+  private readonly remotes = new Map<number, RemoteStream>();
+  private nextId = 0;
   private relief: { promise: Promise<void>; resolve: () => void } | undefined;
   private hasHeldBack = false;
 
@@ -47,18 +45,14 @@ export class ThreadPool {
       return { type: 'item', item, wanted, isOverloaded: lag !== null && shouldSkip?.(lag) === true };
     };
     return pipe(
-      this.operator<Exclude<Message, ForecastMessage> | WrittenForecast>(
-        { operator: 'forecast', options },
-        stepFor,
-        memory,
-      ),
-      map((message) => (message.type === 'forecast' ? fromWritten(message) : message)),
+      this.operator<Message | PackedForecast>({ operator: 'forecast', options }, stepFor, memory),
+      map((message) => (message.type === 'packed' ? unpackForecast(message) : message)),
     );
   }
 
   evaluate(options: EvaluateOptions = {}): OperatorFunction<Normalized, Evaluation> {
     // A wrong option is refused here, as it would be without threads.
-    evaluate(options);
+    resolveEvaluateOptions(options);
     const stepFor = (item: Normalized): Step => ({ type: 'item', item, wanted: [], isOverloaded: false });
     return this.operator({ operator: 'evaluate', options }, stepFor);
   }
@@ -94,16 +88,16 @@ export class ThreadPool {
   ): OperatorFunction<Normalized, Result> {
     return (source) =>
       new Observable<Result>((subscriber) => {
-        let lane: Lane | undefined;
+        let remote: RemoteStream | undefined;
         let finish = (): void => subscriber.complete();
-        const open = (stream: string): Lane => {
-          const opened = new Lane(this.nextLane++, job, this.options.backlog, {
+        const open = (format: StreamFormat): RemoteStream => {
+          const opened = new RemoteStream(this.nextId++, { job, format }, this.options.backlog, {
             next: (result) => subscriber.next(result as Result),
             error: (error: unknown) => subscriber.error(error),
             complete: () => finish(),
           });
-          memory?.open(stream, 'forecaster', () => opened);
-          this.lanes.set(opened.id, opened);
+          memory?.open(format.stream, 'forecaster', () => opened);
+          this.remotes.set(opened.id, opened);
           subscriber.add(() => this.remove(opened));
           opened.whenRestored().then(
             () => this.place(opened),
@@ -111,11 +105,11 @@ export class ThreadPool {
           );
           return opened;
         };
-        const end = (): void => (lane ? lane.push({ type: 'end' }) : finish());
+        const end = (): void => (remote ? remote.push({ type: 'end' }) : finish());
         return source.subscribe({
           next: (item) => {
-            lane ??= open(item.stream);
-            lane.push(stepFor(item, lane.backlog));
+            remote ??= open(formatOf(item));
+            remote.push(stepFor(item, remote.backlog));
           },
           error: (error: unknown) => {
             finish = () => subscriber.error(error);
@@ -127,13 +121,13 @@ export class ThreadPool {
   }
 
   /** A thread is started only once all others have a stream. */
-  private place(lane: Lane): void {
-    if (!this.lanes.has(lane.id)) return;
+  private place(remote: RemoteStream): void {
+    if (!this.remotes.has(remote.id)) return;
     const [idlest] = [...this.threads].sort(([, a], [, b]) => a.size - b.size);
     const isFull = this.threads.size >= this.options.threads;
     const thread = idlest && (isFull || idlest[1].size === 0) ? idlest[0] : this.startThread();
-    this.threads.get(thread)?.add(lane);
-    lane.start(thread);
+    this.threads.get(thread)?.add(remote);
+    remote.start(thread);
   }
 
   private startThread(): Thread {
@@ -148,31 +142,31 @@ export class ThreadPool {
   private replace(dead: Thread, cause: string): void {
     const orphans = [...(this.threads.get(dead) ?? [])];
     this.threads.delete(dead);
-    const survivors = orphans.filter((lane) => lane.survives(cause) && this.lanes.has(lane.id));
+    const survivors = orphans.filter((remote) => remote.survives(cause) && this.remotes.has(remote.id));
     if (survivors.length === 0) return;
     this.options.onNotice?.({
       code: 'thread-replaced',
       message: `A worker thread died (${cause}); another goes on with its streams, and nothing is lost.`,
     });
-    for (const lane of survivors) this.place(lane);
+    for (const remote of survivors) this.place(remote);
   }
 
-  private remove(lane: Lane): void {
-    if (lane.thread) this.threads.get(lane.thread)?.delete(lane);
-    this.lanes.delete(lane.id);
-    lane.close();
+  private remove(remote: RemoteStream): void {
+    if (remote.thread) this.threads.get(remote.thread)?.delete(remote);
+    this.remotes.delete(remote.id);
+    remote.close();
     this.relieve();
   }
 
   private receive(replies: Reply[]): void {
-    for (const reply of replies) this.lanes.get(reply.lane)?.receive(reply);
+    for (const reply of replies) this.remotes.get(reply.id)?.receive(reply);
     this.relieve();
   }
 
   private isBehind(): boolean {
-    for (const lanes of this.threads.values()) {
+    for (const remotes of this.threads.values()) {
       let samples = 0;
-      for (const { backlog } of lanes) samples += backlog;
+      for (const { backlog } of remotes) samples += backlog;
       if (samples > this.options.backlog) return true;
     }
     return false;

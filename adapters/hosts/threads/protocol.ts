@@ -1,5 +1,5 @@
-import type { EvaluateOptions } from '../../../pipelines/index.js';
-import type { MessageType, Normalized } from '../../../src/messages.js';
+import type { EvaluateOptions } from '../../../src/engine/stream-evaluator.js';
+import type { MessageType, Normalized, StreamFormat } from '../../../src/messages.js';
 
 /** What a thread does with one stream. The options are plain data, so its models are built-in ones. */
 export interface Job {
@@ -12,15 +12,19 @@ export type Step =
   | { type: 'save' }
   | { type: 'end' };
 
-export type Command = { lane: number } & (
-  | Step
-  | { type: 'open'; job: Job; saved: unknown }
-  | { type: 'close' }
-);
+export interface Opening {
+  type: 'open';
+  job: Job;
+  format: StreamFormat;
+  saved: unknown;
+}
+
+/** `id` is that of a remote stream. */
+export type Command = { id: number } & (Step | Opening | { type: 'close' });
 
 /** Each step gets one reply, in order. */
 export interface Reply {
-  lane: number;
+  id: number;
   results: unknown[];
   saved?: unknown;
   failure?: string;

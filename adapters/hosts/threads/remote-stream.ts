@@ -1,7 +1,8 @@
 import type { Observer } from 'rxjs';
-import type { Resumable } from '../../../pipelines/memory.js';
+import type { Resumable } from '../../../src/engine/memory.js';
+import { readCheckpoint } from '../../../src/engine/stream-forecaster.js';
 import { KinecastError } from '../../../src/errors.js';
-import type { Job, Reply, Step } from './protocol.js';
+import type { Opening, Reply, Step } from './protocol.js';
 import type { Thread } from './thread.js';
 
 /** A checkpoint is taken after so much input, in which an item counts as some samples for the memory that it takes. */
@@ -22,12 +23,12 @@ interface Entry {
  * One stream's way to its thread and back. It keeps the stream's last checkpoint and all input since, so that
  * another thread can go on exactly where a dead one was.
  */
-export class Lane implements Resumable {
+export class RemoteStream implements Resumable {
   readonly id: number;
   thread: Thread | undefined;
   /** Samples that have no reply yet. */
   backlog = 0;
-  private readonly job: Job;
+  private readonly opening: Pick<Opening, 'job' | 'format'>;
   /** The most samples that are with the thread at once. The rest waits here, so that closing stops the work soon. */
   private readonly window: number;
   private readonly observer: Observer<unknown>;
@@ -41,9 +42,14 @@ export class Lane implements Resumable {
   private deaths = 0;
   private isClosed = false;
 
-  constructor(id: number, job: Job, window: number, observer: Observer<unknown>) {
+  constructor(
+    id: number,
+    opening: Pick<Opening, 'job' | 'format'>,
+    window: number,
+    observer: Observer<unknown>,
+  ) {
     this.id = id;
-    this.job = job;
+    this.opening = opening;
     this.window = window;
     this.observer = observer;
   }
@@ -59,7 +65,7 @@ export class Lane implements Resumable {
     this.pump();
   }
 
-  /** The state after all that has been pushed. It fails if the lane is closed before. */
+  /** The state after all that has been pushed. It fails if it is closed before. */
   save(): Promise<unknown> {
     if (this.isClosed) return Promise.reject(new Error(CLOSED));
     return new Promise((resolve, reject) => {
@@ -68,8 +74,10 @@ export class Lane implements Resumable {
     });
   }
 
-  /** The state may still be on its way from an earlier lane of the same stream. */
+  /** The state may still be on its way from an earlier stream of the same name. */
   restore(saved: unknown): void {
+    // The caller must hear now of a checkpoint that is to be kept aside. The thread checks its parts.
+    readCheckpoint(saved, this.opening.format.rate);
     this.checkpoint = saved;
   }
 
@@ -80,7 +88,7 @@ export class Lane implements Resumable {
   start(thread: Thread): void {
     this.thread = thread;
     [this.sent, this.answered, this.inFlight] = [0, 0, 0];
-    thread.send({ lane: this.id, type: 'open', job: this.job, saved: this.checkpoint });
+    thread.send({ id: this.id, type: 'open', ...this.opening, saved: this.checkpoint });
     this.pump();
   }
 
@@ -110,7 +118,7 @@ export class Lane implements Resumable {
   }
 
   close(): void {
-    this.thread?.send({ lane: this.id, type: 'close' });
+    this.thread?.send({ id: this.id, type: 'close' });
     this.thread = undefined;
     this.isClosed = true;
     for (const { saving } of this.log.splice(0)) saving?.reject(new Error(CLOSED));
@@ -122,7 +130,7 @@ export class Lane implements Resumable {
   }
 
   private get isResumable(): boolean {
-    return this.job.operator === 'forecast';
+    return this.opening.job.operator === 'forecast';
   }
 
   private forgetAnswered(): void {
@@ -136,7 +144,7 @@ export class Lane implements Resumable {
       const { step, samples, isAnswered } = this.log[this.sent++];
       const isReplay = isAnswered && step.type === 'item';
       this.inFlight += samples;
-      this.thread.send({ lane: this.id, ...(isReplay ? { ...step, wanted: [] } : step) });
+      this.thread.send({ id: this.id, ...(isReplay ? { ...step, wanted: [] } : step) });
     }
   }
 }

@@ -1,92 +1,80 @@
-// What each worker thread runs: the library's own operators, one for each lane.
+// What each worker thread runs: the engine, from samples on, for each remote stream.
 import { parentPort } from 'node:worker_threads';
-import { map, type OperatorFunction, pipe, Subject, type Subscription } from 'rxjs';
-import { evaluate, forecast, type Memory } from '../../../pipelines/index.js';
-import type { Resumable } from '../../../pipelines/memory.js';
+import { resolveForecastOptions } from '../../../src/engine/forecast-options.js';
+import type { SampleStage } from '../../../src/engine/stream.js';
+import { resolveEvaluateOptions, StreamEvaluator } from '../../../src/engine/stream-evaluator.js';
+import { StreamForecaster } from '../../../src/engine/stream-forecaster.js';
 import { messageOf } from '../../../src/errors.js';
-import { MESSAGE_TYPES, type Normalized } from '../../../src/messages.js';
-import { toWritten } from '../../formats/message-text.js';
+import { MESSAGE_TYPES, type Message } from '../../../src/messages.js';
 import { threadMicros } from './cpu-clock.js';
-import type { Command, Job, Reply, Step } from './protocol.js';
+import { packForecast } from './packed-forecast.js';
+import type { Command, Opening, Reply, Step } from './protocol.js';
 
-class LaneRunner implements Memory {
-  private readonly input = new Subject<Normalized>();
-  private readonly subscription: Subscription;
-  private outcome: Omit<Reply, 'lane'> = { results: [] };
+class StreamRunner {
+  private readonly opening: Opening;
+  private stage: (SampleStage & { save?(): unknown }) | undefined;
+  private results: unknown[] = [];
   private current: Extract<Step, { type: 'item' }> | undefined;
-  private saved: unknown;
-  private part: Resumable | undefined;
 
-  constructor(job: Job, saved: unknown) {
-    this.saved = saved;
-    this.subscription = this.input.pipe(this.operatorFor(job)).subscribe({
-      next: (result) => this.outcome.results.push(result),
-      error: (error: unknown) => {
-        this.outcome.failure = messageOf(error);
-      },
-    });
+  constructor(opening: Opening) {
+    this.opening = opening;
   }
 
-  run(step: Step): Omit<Reply, 'lane'> {
-    this.outcome = { results: [] };
-    if (step.type === 'save') this.outcome.saved = this.part?.save() ?? this.saved;
-    else if (step.type === 'end') this.input.complete();
-    else {
-      this.current = step;
-      this.input.next(step.item);
+  /** A fault ends this stream, and not the thread. */
+  run(step: Step): Omit<Reply, 'id'> {
+    const results: unknown[] = [];
+    this.results = results;
+    try {
+      this.stage ??= this.open();
+      if (step.type === 'save') return { results, saved: this.stage.save?.() };
+      if (step.type === 'end') {
+        this.stage.end();
+      } else {
+        this.current = step;
+        this.stage.push(step.item);
+      }
+      return { results };
+    } catch (error) {
+      return { results, failure: messageOf(error) };
     }
-    return this.outcome;
   }
 
-  close(): void {
-    this.subscription.unsubscribe();
-  }
-
-  open<Part extends Resumable>(_stream: string, _name: string, create: () => Part): Part {
-    const part = create();
-    if (this.saved) part.restore(this.saved as never);
-    this.saved = undefined;
-    this.part = part;
-    return part;
-  }
-
-  release(): void {}
-
-  private operatorFor({ operator, options }: Job): OperatorFunction<Normalized, unknown> {
-    if (operator === 'evaluate') return evaluate({ ...options, cpuMicros: threadMicros });
-    const forecasting = forecast({
-      ...options,
+  private open(): SampleStage {
+    const { job, format, saved } = this.opening;
+    this.opening.saved = undefined;
+    if (job.operator === 'evaluate') {
+      const settings = resolveEvaluateOptions({ ...job.options, cpuMicros: threadMicros });
+      return new StreamEvaluator(format, settings, (evaluation) => this.results.push(evaluation));
+    }
+    const settings = resolveForecastOptions({
+      ...job.options,
       emit: MESSAGE_TYPES,
       isWanted: (type) => this.current?.wanted.includes(type) ?? false,
       shouldSkip: () => this.current?.isOverloaded ?? false,
-      memory: this,
     });
-    return pipe(
-      forecasting,
-      map((message) => (message.type === 'forecast' ? toWritten(message) : message)),
-    );
+    const message = (made: Message): void => {
+      this.results.push(made.type === 'forecast' ? packForecast(made) : made);
+    };
+    const forecaster = new StreamForecaster(format, settings, { message });
+    if (saved) forecaster.restore(saved);
+    return forecaster;
   }
 }
 
 /** Replies go back at least this often, so that a long list of commands holds no forecast up. */
 const LONGEST_HOLD_MS = 2;
 
-const runners = new Map<number, LaneRunner>();
+const runners = new Map<number, StreamRunner>();
 
 parentPort?.on('message', (commands: Command[]) => {
   const replies: Reply[] = [];
   let heldSince = performance.now();
   for (const command of commands) {
-    const { lane } = command;
-    const runner = runners.get(lane);
-    if (command.type === 'open') {
-      runners.set(lane, new LaneRunner(command.job, command.saved));
-    } else if (command.type === 'close') {
-      runner?.close();
-      runners.delete(lane);
-    } else if (runner) {
-      replies.push({ lane, ...runner.run(command) });
-    }
+    const { id } = command;
+    const runner = runners.get(id);
+    if (command.type === 'open') runners.set(id, new StreamRunner(command));
+    else if (command.type === 'close') runners.delete(id);
+    else if (runner) replies.push({ id, ...runner.run(command) });
     if (performance.now() - heldSince < LONGEST_HOLD_MS) continue;
     parentPort?.postMessage(replies.splice(0));
     heldSince = performance.now();

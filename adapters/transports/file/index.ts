@@ -1,4 +1,4 @@
-export type { Sink } from '../sink.js';
+export type { Sink } from '../../../pipelines/sink.js';
 export { type RecorderOptions, recorder } from './recorder.js';
 export { fileSink, stdoutSink, type WritableSinkOptions } from './sink.js';
 export { type FileOptions, fromFile, fromStdin } from './source.js';

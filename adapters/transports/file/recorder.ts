@@ -1,12 +1,12 @@
 import { mkdirSync } from 'node:fs';
 import { type FileHandle, mkdir, open, rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Sink } from '../../../pipelines/sink.js';
 import { KinecastError, messageOf } from '../../../src/errors.js';
 import type { Message, MessageType, SamplesMessage } from '../../../src/messages.js';
 import { causeOf, codeOf } from '../system-errors.js';
 import { csvRows } from '../../formats/csv-writer.js';
 import type { NoticeOptions } from '../live.js';
-import type { Sink } from '../sink.js';
 import { LineFile } from './line-file.js';
 import { fileNameOf } from './names.js';
 

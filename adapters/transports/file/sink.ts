@@ -1,11 +1,12 @@
 import { open } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
+import type { Sink } from '../../../pipelines/sink.js';
 import { KinecastError } from '../../../src/errors.js';
 import type { Message } from '../../../src/messages.js';
 import { causeOf, codeOf } from '../system-errors.js';
 import type { NoticeOptions } from '../live.js';
 import { serialize } from '../../formats/message-text.js';
-import { DropCounter, MOST_UNSENT_BYTES, type Sink, whenDrained } from '../sink.js';
+import { DropCounter, MOST_UNSENT_BYTES, whenDrained } from '../sink.js';
 import { LineFile } from './line-file.js';
 
 export interface WritableSinkOptions extends NoticeOptions {

@@ -2,29 +2,30 @@ import { randomBytes } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { type Observable, Subject } from 'rxjs';
 import type { WebSocket } from 'ws';
+import type { ErrorCode, InputCode } from '../../../src/codes.js';
 import type { Notice } from '../../../src/errors.js';
 import type { Batch } from '../../../src/signal/reading.js';
 import { type Limits, limitsIn } from '../../../src/engine/limits.js';
-import { Feeder, type FeedOptions, holdBack } from '../ingest-scheduler.js';
+import { IngestScheduler, type IngestOptions, holdBack } from '../ingest-scheduler.js';
 import { type DecodeOptions, Decoder } from '../../formats/decoder.js';
 import { DecoderPool } from '../../formats/decoder-pool.js';
 import { Refusal } from './refusal.js';
 
 const POLICY_VIOLATION = 1008;
-const LIMIT_CODES = ['record-too-long', 'too-deep', 'name-too-long'];
+const LIMIT_CODES: InputCode[] = ['record-too-long', 'too-deep', 'name-too-long'];
 /** A close frame has room for 123 bytes of reason. */
 const LONGEST_REASON = 120;
 
 /** The `/ingest` route: samples by POST or WebSocket. */
 export class Ingest {
   private readonly subject = new Subject<Batch>();
-  private readonly feeder: Feeder;
+  private readonly scheduler: IngestScheduler;
   private readonly options: DecodeOptions;
   private readonly limits: Limits;
   private readonly decoders: DecoderPool;
 
-  constructor(options: DecodeOptions & FeedOptions) {
-    this.feeder = new Feeder(this.subject, options);
+  constructor(options: DecodeOptions & IngestOptions) {
+    this.scheduler = new IngestScheduler(this.subject, options);
     this.options = options;
     this.limits = limitsIn(options);
     this.decoders = new DecoderPool(options);
@@ -51,10 +52,10 @@ export class Ingest {
     const origin = stream ?? `http-${request.socket.remoteAddress}`;
     const body = await readBody(request, this.limits.maxMessage);
     const batches = this.decoders.get({ origin, isNameFixed: stream !== undefined }).message(body);
-    const refusals: Notice[] = [];
+    const refusals: Notice<ErrorCode>[] = [];
     // The sender is now waiting for us, which is not idleness. The server times the socket again once it has answered.
     request.socket.setTimeout(0);
-    await this.feeder.feed(batches.map((batch) => ({ ...batch, onRefused: (why) => refusals.push(why) })));
+    await this.scheduler.feed(batches.map((batch) => ({ ...batch, onRefused: (why) => refusals.push(why) })));
     if (this.isClosed) throw new Refusal(503, 'stopping', 'The server is stopping; send this again later.');
     const [refusal] = refusals;
     if (refusal) throw refusal instanceof Refusal ? refusal : new Refusal(429, refusal.code, refusal.message);
@@ -79,18 +80,18 @@ export class Ingest {
         .flatMap((batch) => batch.notices ?? [])
         .find(({ code }) => LIMIT_CODES.includes(code));
       for (const batch of batches) batch.onRefused = onRefused;
-      hold(this.feeder.feed(batches));
+      hold(this.scheduler.feed(batches));
       if (breach) onRefused(breach);
     });
     socket.on('close', () => {
       const isOver = (batch: Batch): boolean =>
         !batch.last || (stream === undefined && batch.stream === origin);
-      void this.feeder.feed(decoder.end().filter(isOver));
+      void this.scheduler.feed(decoder.end().filter(isOver));
     });
   }
 
   close(): void {
-    this.feeder.close();
+    this.scheduler.close();
     this.subject.complete();
   }
 

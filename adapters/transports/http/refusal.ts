@@ -1,10 +1,11 @@
-import { BAD_SETTING, KinecastError } from '../../../src/errors.js';
+import type { ErrorCode } from '../../../src/codes.js';
+import { hasCode, KinecastError } from '../../../src/errors.js';
 
 /** A request that is turned down, with its HTTP status. */
 export class Refusal extends KinecastError {
   readonly status: number;
 
-  constructor(status: number, code: string, message: string) {
+  constructor(status: number, code: ErrorCode, message: string) {
     super(code, message);
     this.status = status;
   }
@@ -12,7 +13,6 @@ export class Refusal extends KinecastError {
 
 export function toRefusal(error: unknown): Refusal {
   if (error instanceof Refusal) return error;
-  if (error instanceof KinecastError && error.code === BAD_SETTING)
-    return new Refusal(400, error.code, error.message);
+  if (hasCode(error, 'bad-setting')) return new Refusal(400, error.code, error.message);
   return new Refusal(400, 'bad-request', 'The request cannot be read.');
 }

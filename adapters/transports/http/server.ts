@@ -4,16 +4,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Registry } from 'prom-client';
 import { Observable } from 'rxjs';
 import { type WebSocket, WebSocketServer } from 'ws';
+import type { Sink } from '../../../pipelines/sink.js';
 import type { Message, MessageType } from '../../../src/messages.js';
 import type { Batch } from '../../../src/signal/reading.js';
 import { type Limits, limitsIn } from '../../../src/engine/limits.js';
-import { eventStreamChannel, socketChannel } from './feed/connections.js';
+import { eventStreamConnection, socketConnection } from './feed/connections.js';
 import { Feed } from './feed/feed.js';
 import { parseFeedFilter } from './feed/filter.js';
-import type { FeedOptions } from '../ingest-scheduler.js';
+import type { IngestOptions } from '../ingest-scheduler.js';
 import type { DecodeOptions } from '../../formats/decoder.js';
 import { type Address, listenOn } from '../network.js';
-import type { Sink } from '../sink.js';
 import { watchPeer } from '../websocket/heartbeat.js';
 import { type AccessOptions, checkSite, checkToken } from './access.js';
 import { Ingest } from './ingest.js';
@@ -21,7 +21,7 @@ import { type Certificate, Listener } from './listener.js';
 import { isPage, sendPage } from './pages.js';
 import { Refusal, toRefusal } from './refusal.js';
 
-export interface ServerOptions extends Address, DecodeOptions, FeedOptions, AccessOptions {
+export interface ServerOptions extends Address, DecodeOptions, IngestOptions, AccessOptions {
   /** What a reader of `/feed` gets unless it asks for something else. */
   emit?: readonly MessageType[];
   /** The models that run, so that a reader who asks for another can be told. */
@@ -123,7 +123,7 @@ class HttpServer implements Server {
       checkToken(request, url, this.options);
       if (pathname === '/feed' && request.headers.accept?.includes('text/event-stream')) {
         const filter = parseFeedFilter(searchParams, this.options);
-        this.feed.join(eventStreamChannel(response), filter);
+        this.feed.join(eventStreamConnection(response), filter);
       } else if (pathname === '/metrics') {
         await this.sendMetrics(response);
       } else {
@@ -193,7 +193,7 @@ class HttpServer implements Server {
     }
     if (url.pathname !== '/feed') throw new Refusal(404, 'no-such-route', ROUTES);
     const filter = parseFeedFilter(url.searchParams, this.options);
-    return (socket) => this.feed.join(socketChannel(socket), filter);
+    return (socket) => this.feed.join(socketConnection(socket), filter);
   }
 }
 

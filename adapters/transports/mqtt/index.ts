@@ -1,4 +1,4 @@
-export type { Sink } from '../sink.js';
+export type { Sink } from '../../../pipelines/sink.js';
 export { type Broker, type BrokerOptions, startBroker } from './broker.js';
 export type { MqttOptions } from './connection.js';
 export { type MqttSinkOptions, mqttSink } from './sink.js';

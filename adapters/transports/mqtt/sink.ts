@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { MqttClient } from 'mqtt';
 import { type Observable, Subject, type Subscription, firstValueFrom, tap } from 'rxjs';
+import type { Sink } from '../../../pipelines/sink.js';
 import type { Message } from '../../../src/messages.js';
 import { reconnecting } from '../live.js';
 import { serialize } from '../../formats/message-text.js';
-import { DropCounter, type Sink } from '../sink.js';
+import { DropCounter } from '../sink.js';
 import { connectOnce, type MqttOptions } from './connection.js';
 import { checkedPrefix, topicOf } from './topics.js';
 import { parseMqttUrl } from './url.js';

@@ -1,11 +1,12 @@
 import { createHash } from 'node:crypto';
 import type { MqttClient } from 'mqtt';
 import { defer, Observable, switchMap } from 'rxjs';
+import type { InputCode } from '../../../src/codes.js';
 import { KinecastError } from '../../../src/errors.js';
 import type { Batch } from '../../../src/signal/reading.js';
 import { limitsIn } from '../../../src/engine/limits.js';
 import { quote } from '../../../src/text.js';
-import { Feeder, type FeedOptions } from '../ingest-scheduler.js';
+import { IngestScheduler, type IngestOptions } from '../ingest-scheduler.js';
 import type { DecodeOptions } from '../../formats/decoder.js';
 import { DecoderPool } from '../../formats/decoder-pool.js';
 import { reconnecting, reportingOnce } from '../live.js';
@@ -22,7 +23,7 @@ const OWN_OUTPUT = /^\{"type":"(forecast|event|status|samples|detail|presence)",
  */
 export function fromMqtt(
   address: string,
-  options: MqttOptions & DecodeOptions & FeedOptions = {},
+  options: MqttOptions & DecodeOptions & IngestOptions = {},
 ): Observable<Batch> {
   const url = parseMqttUrl(address);
   const filter = checkedFilter(url.path);
@@ -33,7 +34,7 @@ export function fromMqtt(
   return defer(() => {
     const decoders = new DecoderPool(options);
     const report = reportingOnce(options);
-    const ignore = (code: string, message: string): Batch[] => {
+    const ignore = (code: InputCode, message: string): Batch[] => {
       report(code, message);
       return [];
     };
@@ -55,7 +56,7 @@ export function fromMqtt(
     };
     const listen = (client: MqttClient, onOpen: () => void): Observable<Batch> =>
       new Observable<Batch>((subscriber) => {
-        const feeder = new Feeder(subscriber, options);
+        const scheduler = new IngestScheduler(subscriber, options);
         let [isFeeding, wasHeard] = [false, false];
         // The answer to a ping waits behind any backlog, so messages themselves count as signs of life.
         const pinging = setInterval(() => {
@@ -68,7 +69,7 @@ export function fromMqtt(
         // The client acknowledges a message, and reads the next, only once this calls back.
         client.handleMessage = ({ topic, payload, retain }, done) => {
           // The flag is set only on what was kept from before we subscribed, which is stale.
-          const pending = retain ? undefined : feeder.feed(decode(topic, payload as Buffer));
+          const pending = retain ? undefined : scheduler.feed(decode(topic, payload as Buffer));
           const finish = (): void => {
             [isFeeding, wasHeard] = [false, true];
             done();

@@ -1,13 +1,13 @@
 import { isAscii } from 'node:buffer';
 import { defer, Observable } from 'rxjs';
 import { SerialPort } from 'serialport';
-import { SilenceWatch } from '../../../pipelines/silence.js';
+import { type ClockOptions, Ticker } from '../../../pipelines/ticker.js';
 import { KinecastError, messageOf } from '../../../src/errors.js';
 import type { Batch } from '../../../src/signal/reading.js';
 import { type DecodeOptions, Decoder } from '../../formats/decoder.js';
 import { deliver, type NoticeOptions, reconnecting } from '../live.js';
 
-export interface SerialOptions extends NoticeOptions, DecodeOptions {
+export interface SerialOptions extends NoticeOptions, DecodeOptions, ClockOptions {
   /** Such as `/dev/ttyUSB0` or `COM3`. It names the stream. */
   path: string;
   /** Default 115200. */
@@ -30,28 +30,35 @@ export function fromSerial(options: SerialOptions): Observable<Batch> {
     const connect = (onOpen: () => void): Observable<Batch> =>
       new Observable<Batch>((subscriber) => {
         const port = new SerialPort({ path, baudRate });
-        let watch: SilenceWatch | undefined;
-        let trim = (bytes: Buffer): Buffer => bytes;
-        port.on('open', () => {
-          if (subscriber.closed) return port.close(() => {});
-          trim = cutLineTrimmer();
-          watch = new SilenceWatch(patience, () => {
+        const silence = {
+          deadline: patience,
+          advance(now: number): void {
+            if (now <= silence.deadline) return;
             const error = new Error(`it was silent for ${patience} s`);
             // Opening resets many boards, so one that is slow to start gets longer each time.
             patience = Math.min(2 * patience, LONGEST_SILENCE_SECONDS);
             subscriber.error(error);
-          });
+          },
+        };
+        const ticker = new Ticker(silence, options.scheduler);
+        let hasOpened = false;
+        let trim = (bytes: Buffer): Buffer => bytes;
+        port.on('open', () => {
+          if (subscriber.closed) return port.close(() => {});
+          trim = cutLineTrimmer(options.scheduler ?? performance);
+          hasOpened = true;
+          ticker.start();
           return onOpen();
         });
         port.on('data', (bytes: Buffer) => {
           patience = SILENCE_SECONDS;
-          watch?.heard();
+          silence.deadline = ticker.now + patience;
           deliver(decoder.chunk(trim(bytes)), subscriber);
         });
-        port.on('error', (error) => subscriber.error(watch ? error : cannotOpen(path, error)));
+        port.on('error', (error) => subscriber.error(hasOpened ? error : cannotOpen(path, error)));
         port.on('close', () => subscriber.error(new Error('it was unplugged')));
         return () => {
-          watch?.stop();
+          ticker.stop();
           decoder.disconnect();
           if (port.isOpen) port.close(() => {});
         };
@@ -61,12 +68,12 @@ export function fromSerial(options: SerialOptions): Observable<Batch> {
 }
 
 /** Drops a first line that was cut: it can look whole, as `-0.25,…` does without its sign. */
-function cutLineTrimmer(): (bytes: Buffer) => Buffer {
-  const openedAt = performance.now();
+function cutLineTrimmer(clock: { now(): number }): (bytes: Buffer) => Buffer {
+  const openedAt = clock.now();
   let isCut: boolean | undefined;
   return (bytes) => {
     // Binary frames have no lines, and find their own start.
-    isCut ??= performance.now() - openedAt < MID_LINE_MS && isAscii(bytes);
+    isCut ??= clock.now() - openedAt < MID_LINE_MS && isAscii(bytes);
     if (!isCut) return bytes;
     const lineEnd = bytes.findIndex((byte) => byte === 0x0a || byte === 0x0d);
     isCut = lineEnd < 0;

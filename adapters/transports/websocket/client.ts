@@ -5,13 +5,13 @@ import type { Batch } from '../../../src/signal/reading.js';
 import { limitsIn } from '../../../src/engine/limits.js';
 import { quote } from '../../../src/text.js';
 import { explainTls } from '../system-errors.js';
-import { Feeder, type FeedOptions, holdBack } from '../ingest-scheduler.js';
+import { IngestScheduler, type IngestOptions, holdBack } from '../ingest-scheduler.js';
 import { type DecodeOptions, Decoder } from '../../formats/decoder.js';
 import { type NoticeOptions, reconnecting } from '../live.js';
 import type { TlsOptions } from '../network.js';
 import { watchPeer } from './heartbeat.js';
 
-export interface WebSocketOptions extends NoticeOptions, DecodeOptions, FeedOptions {
+export interface WebSocketOptions extends NoticeOptions, DecodeOptions, IngestOptions {
   /** The topic of `sensor_msgs/Imu` messages to ask a rosbridge for. */
   rosTopic?: string;
   /** Names the stream, unless the messages name their devices. Default: the host and path. */
@@ -45,9 +45,9 @@ export function fromWebSocket(address: string, options: WebSocketOptions = {}): 
           if (options.rosTopic) socket.send(JSON.stringify({ op: 'subscribe', topic: options.rosTopic }));
           onOpen();
         });
-        const feeder = new Feeder(subscriber, options);
+        const scheduler = new IngestScheduler(subscriber, options);
         const hold = holdBack(socket);
-        socket.on('message', (data) => hold(feeder.feed(decoder.message(data as Buffer))));
+        socket.on('message', (data) => hold(scheduler.feed(decoder.message(data as Buffer))));
         socket.on('unexpected-response', (_request, { statusCode }) =>
           subscriber.error(refusal(name, statusCode)),
         );

@@ -3,7 +3,7 @@ import type { ForecastMessage } from '../../../src/messages.js';
 import { element, setText } from './dom.js';
 import { colour, modelStyle } from './palette.js';
 import { axis, line, Plot, rule, secondsLabels } from './plot.js';
-import type { Lane, Track } from './track.js';
+import type { Channel, Track } from './track.js';
 
 /** One moment of one stream, as it is to be drawn. */
 export interface Scene {
@@ -24,7 +24,7 @@ const [SIGNAL, EARLIER, UPPER, LOWER, FIRST_MODEL] = [1, 2, 3, 4, 5];
 
 /** One axis or the magnitude: the last seconds, the forecasts beyond "now", and the earlier forecast over what happened. */
 export class SignalChart {
-  private readonly lane: Lane;
+  private readonly channel: Channel;
   private readonly models: string[];
   private readonly holder = element('div', { className: 'plot' });
   private readonly readout = element('span', { className: 'readout' });
@@ -36,15 +36,17 @@ export class SignalChart {
   private past = 4;
   private range: [number, number] | undefined;
 
-  constructor(parent: HTMLElement, lane: Lane, models: string[]) {
-    const title = lane === 'magnitude' ? 'Magnitude' : lane;
-    this.lane = lane;
+  constructor(parent: HTMLElement, channel: Channel, models: string[]) {
+    const title = channel === 'magnitude' ? 'Magnitude' : channel;
+    this.channel = channel;
     this.models = models;
     this.columns = Array.from({ length: FIRST_MODEL + models.length }, () => []);
     this.holder.setAttribute('role', 'img');
     this.holder.setAttribute('aria-label', `${title}: the signal and its forecast`);
     const caption = element('figcaption', {}, element('strong', {}, title), ' g', this.readout);
-    this.figure = parent.appendChild(element('figure', { className: `chart ${lane}` }, caption, this.holder));
+    this.figure = parent.appendChild(
+      element('figure', { className: `chart ${channel}` }, caption, this.holder),
+    );
     this.plot = new Plot(this.holder, this.options());
   }
 
@@ -75,16 +77,16 @@ export class SignalChart {
         if (Number.isFinite(values[i])) this.columns[column][offset + i] = values[i];
       }
     };
-    for (const block of track.samples) place(SIGNAL, block[this.lane], block.t, 0, nowAt + 1);
+    for (const block of track.samples) place(SIGNAL, block[this.channel], block.t, 0, nowAt + 1);
     const ahead = (column: number, made: ForecastMessage, values: number[]): void =>
       place(column, values, made.t + dt, nowAt, count);
-    for (const [i, made] of forecasts.entries()) if (made) ahead(FIRST_MODEL + i, made, made[this.lane]);
+    for (const [i, made] of forecasts.entries()) if (made) ahead(FIRST_MODEL + i, made, made[this.channel]);
     if (leader) {
-      ahead(UPPER, leader, leader.upper[this.lane]);
-      ahead(LOWER, leader, leader.lower[this.lane]);
+      ahead(UPPER, leader, leader.upper[this.channel]);
+      ahead(LOWER, leader, leader.lower[this.channel]);
     }
     const earlier = track.forecastAt(shown[0], now - this.horizon);
-    if (earlier) place(EARLIER, earlier[this.lane], earlier.t + dt, 0, nowAt + 1);
+    if (earlier) place(EARLIER, earlier[this.channel], earlier.t + dt, 0, nowAt + 1);
     this.fitRange(seconds);
     this.plot.chart.setData(this.columns as uPlot.AlignedData);
   }

@@ -37,7 +37,7 @@ export class StreamView {
     this.models = inDisplayOrder(Object.keys(models));
     this.table = new ModelTable(byId('models'), this.models);
     this.charts = (['magnitude', 'x', 'y', 'z'] as const).map(
-      (lane) => new SignalChart(byId('charts'), lane, this.models),
+      (channel) => new SignalChart(byId('charts'), channel, this.models),
     );
     this.errors = new ErrorChart(byId('errors'), this.models);
     this.hangUp = readFeed(

@@ -7,7 +7,7 @@ import type {
   SamplesMessage,
 } from '../../../src/messages.js';
 
-export type Lane = keyof Curves;
+export type Channel = keyof Curves;
 
 const KEPT_SECONDS = 20;
 const MOST_KEPT = 2500;

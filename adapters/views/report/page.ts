@@ -1,5 +1,5 @@
 import type { Example } from '../../../src/scoring/examples.js';
-import type { Evaluation } from '../../../src/engine/stream-evaluator.js';
+import type { Evaluation } from '../../../src/scoring/evaluation.js';
 import { chart, type Point } from './chart.js';
 import { html, type Markup } from './markup.js';
 import { STYLE } from './style.js';

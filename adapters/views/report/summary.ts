@@ -1,7 +1,7 @@
 import { toSamples } from '../../../src/duration.js';
 import { mean, roundTo } from '../../../src/numeric.js';
 import { type Metrics, pooledMetrics } from '../../../src/scoring/metrics.js';
-import type { Evaluation } from '../../../src/engine/stream-evaluator.js';
+import type { Evaluation } from '../../../src/scoring/evaluation.js';
 
 export interface ModelSummary extends Metrics {
   model: string;

@@ -1,4 +1,4 @@
-import type { Log } from '../../cli/log.js';
+import type { SharedLog } from './terminal.js';
 
 const REDRAW_MS = 100;
 const WIDTH = 30;
@@ -9,7 +9,7 @@ export class Progress {
   private readonly share: () => number;
   private readonly timer: NodeJS.Timeout | undefined;
 
-  constructor(label: string, share: () => number, log: Log) {
+  constructor(label: string, share: () => number, log: SharedLog) {
     this.label = label;
     this.share = share;
     if (!process.stderr.isTTY) return;

@@ -1,17 +1,20 @@
-import type { Message } from '../../../src/messages.js';
-import type { Sink } from '../../transports/sink.js';
-import type { Log } from '../../cli/log.js';
+import type { Message, MessageType } from '../../../src/messages.js';
 import { describeModel, describeStream } from './status-text.js';
+import type { SharedLog } from './terminal.js';
 
 const EVERY_NTH_STATUS = 5;
 
 /** Stands in for the live view where there is no terminal: a line for each stream, now and then. */
-export class StatusLog implements Sink {
-  private readonly log: Log;
+export class StatusLog {
+  private readonly log: SharedLog;
   private readonly seen = new Map<string, number>();
 
-  constructor(log: Log) {
+  constructor(log: SharedLog) {
     this.log = log;
+  }
+
+  wants(type: MessageType): boolean {
+    return type === 'status';
   }
 
   write(message: Message): void {

@@ -1,8 +1,13 @@
 import type { WriteStream } from 'node:tty';
-import type { ForecastMessage, Message, SamplesMessage, StatusMessage } from '../../../src/messages.js';
-import type { Sink } from '../../transports/sink.js';
-import { type Log, printable } from '../../cli/log.js';
+import type {
+  ForecastMessage,
+  Message,
+  MessageType,
+  SamplesMessage,
+  StatusMessage,
+} from '../../../src/messages.js';
 import { describeModel, describeStream, sparklines } from './status-text.js';
+import { printable, type SharedLog } from './terminal.js';
 
 const REDRAW_MS = 100;
 const PAST_SECONDS = 2;
@@ -19,15 +24,19 @@ interface Panel {
 }
 
 /** The live view on a terminal: each stream's state, its signal running into its forecast, and the scores. */
-export class StatusView implements Sink {
+export class StatusView {
   private readonly terminal: WriteStream;
   private readonly panels = new Map<string, Panel>();
   private readonly timer = setInterval(() => this.draw(), REDRAW_MS);
   private linesDrawn = 0;
 
-  constructor(terminal: WriteStream, log: Log) {
+  constructor(terminal: WriteStream, log: SharedLog) {
     this.terminal = terminal;
     log.beforeLine = () => this.terminal.write(this.eraser());
+  }
+
+  wants(type: MessageType): boolean {
+    return type !== 'detail';
   }
 
   write(message: Message): void {

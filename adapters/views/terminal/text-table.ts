@@ -1,4 +1,4 @@
-import { printable } from '../../cli/log.js';
+import { printable } from './terminal.js';
 
 /** Aligns cells in columns: the first to the left, the others to the right. */
 export function textTable(rows: string[][]): string {

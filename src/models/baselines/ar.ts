@@ -2,7 +2,8 @@ import { toSamples } from '../../duration.js';
 import { BLOCK, layOut } from '../../kernel/kernel.js';
 import { sharedWorkspace, type Workspace } from '../../kernel/workspace.js';
 import { duration } from '../../parameters.js';
-import { Stateful } from '../../state.js';
+import { float64s, list, natural, number, record, type Shape } from '../../state/shape.js';
+import { Stateful } from '../../state/stateful.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from '../forecaster.js';
 
 export interface ArParameters {
@@ -27,6 +28,16 @@ interface State {
   end: number;
   seen: number;
   unbroken: number;
+}
+
+function stateShape(channels: number, order: number): Shape<State> {
+  const channel = record<Channel>({
+    level: number,
+    recent: float64s(2 * order + 1),
+    products: float64s(order + 1),
+    coefficients: float64s(order),
+  });
+  return record<State>({ channels: list(channel, channels), end: natural, seen: natural, unbroken: natural });
 }
 
 /** Each channel's coefficients are solved for once in this many seconds, on different samples. */
@@ -55,7 +66,10 @@ export class Autoregression extends Stateful<State> implements Forecaster {
       products: new Float64Array(order + 1),
       coefficients: new Float64Array(order),
     });
-    super({ channels: Array.from({ length: channels }, createChannel), end: order, seen: 0, unbroken: 0 });
+    super(
+      { channels: Array.from({ length: channels }, createChannel), end: order, seen: 0, unbroken: 0 },
+      stateShape(channels, order),
+    );
     this.order = order;
     this.keep = Math.exp(-1 / (parameters.memory * rate));
     this.levelMemory = toSamples(parameters.levelMemory, rate);

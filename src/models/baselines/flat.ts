@@ -7,10 +7,10 @@ function flatAtMean({ history }: StreamContext, window: number): Forecaster {
   return {
     observe(): void {},
     forecast(out: Forecast): boolean {
-      const { lanes, end, unbroken } = history;
+      const { channels, end, unbroken } = history;
       if (unbroken === 0) return false;
-      for (const [c, lane] of [...out.axes, out.magnitude].entries()) {
-        lane.fill(meanOf(lanes[c], end - Math.min(window, unbroken), end));
+      for (const [c, channel] of [...out.axes, out.magnitude].entries()) {
+        channel.fill(meanOf(channels[c], end - Math.min(window, unbroken), end));
       }
       return true;
     },

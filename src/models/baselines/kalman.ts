@@ -1,5 +1,6 @@
 import { real, whole } from '../../parameters.js';
-import { copyState } from '../../state.js';
+import { copyState } from '../../state/copy.js';
+import { anything, flag, float64s, list, ofShape, record } from '../../state/shape.js';
 import type { BuiltInModel, Forecast, Forecaster, Need, StreamContext } from '../forecaster.js';
 import { checkPeriods, PERIOD_PARAMETERS, PeriodFinder, type PeriodParameters } from './period.js';
 
@@ -69,11 +70,14 @@ class Kalman implements Forecaster {
     this.state.isFresh = true;
   }
 
-  save(): [State, ReturnType<PeriodFinder['save']>] {
+  save(): [own: State, finder: unknown] {
     return [copyState(this.state), this.finder.save()];
   }
 
-  restore([state, finder]: ReturnType<Kalman['save']>): void {
+  restore(saved: unknown): void {
+    const means = list(float64s(this.size), this.state.means.length);
+    const own = record<State>({ means, covariance: float64s(this.size ** 2), isFresh: flag });
+    const [state, finder] = ofShape(record<[State, unknown]>([own, anything]), saved);
     this.state = copyState(state);
     this.finder.restore(finder);
   }

@@ -27,12 +27,12 @@ export const linear: BuiltInModel<{ window: number }> = {
   create: ({ history, rate, horizon }, { window }) => ({
     observe(): void {},
     forecast(out: Forecast): boolean {
-      const { lanes, end, unbroken } = history;
+      const { channels, end, unbroken } = history;
       const length = toSamples(window, rate);
       if (unbroken < Math.min(length, horizon)) return false;
-      for (const [c, lane] of [...out.axes, out.magnitude].entries()) {
-        const { level, slope } = fitLine(lanes[c], end - Math.min(length, unbroken), end);
-        for (let step = 0; step < horizon; step++) lane[step] = level + slope * (step + 1);
+      for (const [c, channel] of [...out.axes, out.magnitude].entries()) {
+        const { level, slope } = fitLine(channels[c], end - Math.min(length, unbroken), end);
+        for (let step = 0; step < horizon; step++) channel[step] = level + slope * (step + 1);
       }
       return true;
     },

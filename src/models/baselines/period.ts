@@ -2,7 +2,8 @@ import { toSamples } from '../../duration.js';
 import { badSetting } from '../../errors.js';
 import { duration, type ParameterTable } from '../../parameters.js';
 import type { History } from '../../signal/history.js';
-import { Stateful } from '../../state.js';
+import { float32s, natural, record } from '../../state/shape.js';
+import { Stateful } from '../../state/stateful.js';
 import type { StreamContext } from '../forecaster.js';
 
 export interface PeriodParameters {
@@ -36,7 +37,10 @@ export class PeriodFinder extends Stateful<{ misses: Float32Array; seen: number 
 
   constructor({ history, rate }: Pick<StreamContext, 'history' | 'rate'>, parameters: PeriodParameters) {
     const longest = toSamples(parameters.longestPeriod, rate);
-    super({ misses: new Float32Array(longest + 1), seen: 0 });
+    super(
+      { misses: new Float32Array(longest + 1), seen: 0 },
+      record({ misses: float32s(longest + 1), seen: natural }),
+    );
     this.history = history;
     this.shortest = toSamples(parameters.shortestPeriod, rate);
     this.memory = toSamples(parameters.periodMemory, rate);

@@ -1,6 +1,6 @@
 import { real, withDefaults } from '../../parameters.js';
 import type { BuiltInModel, Forecast, Forecaster, Need, StreamContext } from '../forecaster.js';
-import { Continuation, JOIN_PARAMETERS, type JoinParameters } from '../local/join.js';
+import { Joiner, JOIN_PARAMETERS, type JoinParameters } from '../local/join.js';
 import { checkPeriods, PERIOD_PARAMETERS, PeriodFinder, type PeriodParameters } from './period.js';
 
 interface SeasonalParameters extends PeriodParameters, JoinParameters {
@@ -12,19 +12,16 @@ const MOST_PERIODS = 6;
 function create(context: StreamContext, parameters: SeasonalParameters): Forecaster {
   const { history } = context;
   const finder = new PeriodFinder(context, parameters);
-  const continuation = new Continuation(context, { ...parameters, neighbours: MOST_PERIODS });
+  const joiner = new Joiner(context, { ...parameters, neighbours: MOST_PERIODS });
   return {
     observe: () => finder.observe(),
     interrupt: () => finder.interrupt(),
     save: () => finder.save(),
-    restore: (saved: ReturnType<PeriodFinder['save']>) => finder.restore(saved),
+    restore: (saved) => finder.restore(saved),
     forecast(out: Forecast): boolean {
       const period = finder.period();
       if (period === undefined) return false;
-      const available = Math.min(
-        MOST_PERIODS,
-        Math.floor((history.unbroken - continuation.levelWindow) / period),
-      );
+      const available = Math.min(MOST_PERIODS, Math.floor((history.unbroken - joiner.levelWindow) / period));
       const weights = Array.from({ length: available }, (_, back) => parameters.decay ** back);
       const total = weights.reduce((sum, weight) => sum + weight, 0);
       const periods = weights.map((weight, back) => ({
@@ -32,7 +29,7 @@ function create(context: StreamContext, parameters: SeasonalParameters): Forecas
         cost: 0,
         weight: weight / total,
       }));
-      return continuation.write(periods, out);
+      return joiner.write(periods, out);
     },
   };
 }

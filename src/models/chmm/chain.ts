@@ -22,7 +22,7 @@ export interface Chain {
   next: Float32Array;
   weights: Float32Array;
   /** By state, then step, then x, y and z: what is expected once a line of that state has ended. */
-  sequels: Float32Array;
+  continuations: Float32Array;
 }
 
 export interface ChainSettings {
@@ -60,7 +60,7 @@ export function* buildChain(states: readonly HiddenState[], settings: ChainSetti
     peaks: new Float32Array(cells),
     next: new Float32Array(joined(states.map(({ next }) => next))),
     weights: Float32Array.from(states, ({ weight }) => weight),
-    sequels: new Float32Array(states.length * horizon * 3),
+    continuations: new Float32Array(states.length * horizon * 3),
   };
   for (const [k, state] of states.entries()) {
     fillCells(chain, starts[k], state, lengths[k], settings);
@@ -68,7 +68,7 @@ export function* buildChain(states: readonly HiddenState[], settings: ChainSetti
   }
   const highest = chain.peaks.reduce((a, b) => Math.max(a, b));
   chain.peaks = chain.peaks.map((logPeak) => Math.exp(settings.temper * (logPeak - highest)));
-  yield* fillSequels(chain, lengths, horizon);
+  yield* fillContinuations(chain, lengths, horizon);
   return chain;
 }
 
@@ -104,8 +104,8 @@ function fillCells(
 }
 
 /** Step 5, done once for all forecasts: carries each state's distribution forward, one step at a time. */
-function* fillSequels(
-  { starts, means, next, sequels }: Chain,
+function* fillContinuations(
+  { starts, means, next, continuations }: Chain,
   lengths: number[][],
   horizon: number,
 ): Work<void> {
@@ -123,9 +123,9 @@ function* fillSequels(
       let z = stayed * means[cell + 2];
       const longest = Math.min(step, chances.length);
       for (let i = 0, at = 3 * (k * horizon + step - 1); i < longest; i++, at -= 3) {
-        x += chances[i] * sequels[at];
-        y += chances[i] * sequels[at + 1];
-        z += chances[i] * sequels[at + 2];
+        x += chances[i] * continuations[at];
+        y += chances[i] * continuations[at + 1];
+        z += chances[i] * continuations[at + 2];
       }
       entered[3 * k] = x;
       entered[3 * k + 1] = y;
@@ -143,9 +143,9 @@ function* fillSequels(
         z += chance * entered[3 * to + 2];
       }
       const at = 3 * (k * horizon + step);
-      sequels[at] = x;
-      sequels[at + 1] = y;
-      sequels[at + 2] = z;
+      continuations[at] = x;
+      continuations[at + 1] = y;
+      continuations[at + 2] = z;
     }
     yield 3 * (count * count + starts[count]);
   }

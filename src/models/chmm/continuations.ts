@@ -4,7 +4,7 @@ import type { Work } from '../refit.js';
 import type { Chain } from './chain.js';
 import type { Path } from './viterbi.js';
 
-/** The chain's own sequel counts as this many observed ones. */
+/** The chain's own continuation counts as this many observed ones. */
 const CHAIN_WEIGHT = 1.5;
 
 /** What followed one line: `steps` samples from position `from`. */
@@ -14,16 +14,16 @@ interface Witness {
 }
 
 /**
- * Moves each state's sequel from what the chain implies towards what really followed its lines. A first-order
+ * Moves each state's continuation from what the chain implies towards what really followed its lines. A first-order
  * chain forgets that a long line is made up for by a short one, so on its own it blurs the phase step by step.
  */
-export function* correctSequels(
+export function* correctContinuations(
   chain: Chain,
   axes: readonly Float32Array[],
   runs: readonly Run[],
   { lines, labels }: Pick<Path, 'lines' | 'labels'>,
 ): Work<void> {
-  const size = chain.sequels.length / chain.weights.length;
+  const size = chain.continuations.length / chain.weights.length;
   const witnesses = Array.from(chain.weights, (): Witness[] => []);
   let run = 0;
   for (const [i, { to }] of lines.entries()) {
@@ -32,26 +32,31 @@ export function* correctSequels(
       witnesses[labels[i]].push({ from: to, steps: Math.min(size / 3, runs[run].to - to) });
   }
   for (const [k, seen] of witnesses.entries()) {
-    const sequel = chain.sequels.subarray(k * size, (k + 1) * size);
+    const continuation = chain.continuations.subarray(k * size, (k + 1) * size);
     // Far ones count less, so that one change of activity spoils no state.
-    const weights = seen.map((witness) => 1 / (distance(sequel, axes, witness) + 1e-9) ** 2);
+    const weights = seen.map((witness) => 1 / (distance(continuation, axes, witness) + 1e-9) ** 2);
     const totals = new Float64Array(size / 3).fill(CHAIN_WEIGHT * mean(weights));
     seen.forEach(({ from, steps }, i) => {
       for (let step = 0; step < steps; step++) {
         totals[step] += weights[i];
         const share = weights[i] / totals[step];
         for (let c = 0; c < axes.length; c++)
-          sequel[3 * step + c] += share * (axes[c][from + step] - sequel[3 * step + c]);
+          continuation[3 * step + c] += share * (axes[c][from + step] - continuation[3 * step + c]);
       }
     });
     yield 6 * size * seen.length;
   }
 }
 
-function distance(sequel: Float32Array, axes: readonly Float32Array[], { from, steps }: Witness): number {
+function distance(
+  continuation: Float32Array,
+  axes: readonly Float32Array[],
+  { from, steps }: Witness,
+): number {
   let sum = 0;
   for (let c = 0; c < axes.length; c++) {
-    for (let step = 0; step < steps; step++) sum += Math.abs(axes[c][from + step] - sequel[3 * step + c]);
+    for (let step = 0; step < steps; step++)
+      sum += Math.abs(axes[c][from + step] - continuation[3 * step + c]);
   }
   return sum / steps;
 }

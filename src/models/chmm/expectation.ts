@@ -13,7 +13,7 @@ export class Expectation {
   /** The chance that is left out from each step on. The rest is scaled up, or forecasts would sag towards zero. */
   private readonly omitted: Float64Array;
   private readonly chances: Float64Array;
-  private readonly starts: Record<'sequel' | 'exits' | 'blend', number>;
+  private readonly starts: Record<'continuation' | 'exits' | 'blend', number>;
   private readonly workspace: Workspace;
   private readonly longest: number;
 
@@ -23,7 +23,7 @@ export class Expectation {
     this.expected = new Float64Array(3 * (horizon + 1));
     this.omitted = new Float64Array(horizon + 2);
     this.chances = new Float64Array(longest);
-    const starts = layOut({ sequel: 3 * (longest + horizon), exits: longest, blend: 3 * horizon });
+    const starts = layOut({ continuation: 3 * (longest + horizon), exits: longest, blend: 3 * horizon });
     this.starts = starts;
     this.workspace = workspaceOf(starts.total);
   }
@@ -42,7 +42,7 @@ export class Expectation {
       for (let cell = starts[k]; cell < starts[k + 1]; cell++) chance += belief[cell];
       if (chance > likeliest) [state, likeliest] = [k, chance];
       if (chance < LEAST_EXIT) omitted[0] += chance;
-      else this.addSequels(filter, k, this.addStay(filter, k, steps, LEAST_EXIT * chance), steps);
+      else this.addContinuations(filter, k, this.addStay(filter, k, steps, LEAST_EXIT * chance), steps);
     }
     for (let step = 0, covered = 1; step <= steps; step++) {
       covered -= omitted[step];
@@ -84,15 +84,15 @@ export class Expectation {
     return exits;
   }
 
-  /** Each exit adds the state's sequel, one step later than the one before: rows that begin ever earlier in zeros. */
-  private addSequels({ chain }: Filter, k: number, exits: number, steps: number): void {
+  /** Each exit adds the state's continuation, one step later than the one before: rows that begin ever earlier in zeros. */
+  private addContinuations({ chain }: Filter, k: number, exits: number, steps: number): void {
     const { expected, starts } = this;
     const { floats, kernel } = this.workspace;
-    const size = chain.sequels.length / chain.weights.length;
-    const sequel = starts.sequel + 3 * this.longest;
-    floats.fill(0, starts.sequel, sequel);
-    floats.set(chain.sequels.subarray(k * size, k * size + 3 * steps), sequel);
-    kernel.blend(sequel, -3, exits, 3 * steps, starts.exits, starts.blend);
+    const size = chain.continuations.length / chain.weights.length;
+    const continuation = starts.continuation + 3 * this.longest;
+    floats.fill(0, starts.continuation, continuation);
+    floats.set(chain.continuations.subarray(k * size, k * size + 3 * steps), continuation);
+    kernel.blend(continuation, -3, exits, 3 * steps, starts.exits, starts.blend);
     for (let i = 0; i < 3 * steps; i++) expected[3 + i] += floats[starts.blend + i];
   }
 }

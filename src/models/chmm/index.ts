@@ -1,23 +1,17 @@
 import { toSamples } from '../../duration.js';
 import { mean } from '../../numeric.js';
 import type { Excerpt, History } from '../../signal/history.js';
-import { copyState } from '../../state.js';
+import { ofShape } from '../../state/shape.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from '../forecaster.js';
-import { Refit, type RefitState, type Work } from '../refit.js';
+import { Refit, type Work } from '../refit.js';
 import { buildChain, type Chain } from './chain.js';
 import { Expectation } from './expectation.js';
 import { Filter, likelihoodTable } from './filter.js';
 import { learn } from './learn.js';
 import { CHMM_PARAMETERS, type ChmmParameters, chmmNeed } from './parameters.js';
-import { correctSequels } from './continuations.js';
-import { Trust, type TrustState } from './shrinkage.js';
-
-interface State {
-  fitted: { chain: Chain; belief: Float64Array } | undefined;
-  due: number;
-  trust: TrustState;
-  refit: RefitState<Excerpt>;
-}
+import { correctContinuations } from './continuations.js';
+import { Shrinkage } from './shrinkage.js';
+import { chmmShape, type ChmmState, restoreChain, saveChain } from './state.js';
 
 const WORK_PER_SAMPLE = 130_000;
 const FULL_PACE_SAMPLES = 2500;
@@ -35,7 +29,7 @@ class Chmm implements Forecaster {
   private readonly refit = new Refit((excerpt: Excerpt) => this.fit(excerpt), WORK_PER_SAMPLE);
   private readonly emitted = new Float64Array(3);
   private readonly expectation: Expectation;
-  private readonly trust = new Trust();
+  private readonly shrinkage = new Shrinkage();
   private readonly flatWindow: number;
   private readonly probeEvery: number;
   private filter: Filter | undefined;
@@ -77,7 +71,7 @@ class Chmm implements Forecaster {
     const { history, parameters, context } = this;
     const outlook = this.outlook(context.horizon);
     if (!outlook) return false;
-    const { share } = this.trust;
+    const { share } = this.shrinkage;
     const fade = Math.exp(-1 / (parameters.seam * context.rate));
     out.state = outlook.state;
     out.axes.forEach((axis, c) => {
@@ -96,16 +90,17 @@ class Chmm implements Forecaster {
     this.filter?.forget();
   }
 
-  save(): State {
-    const fitted = this.filter && copyState({ chain: this.filter.chain, belief: this.filter.belief });
-    return { fitted, due: this.due, trust: this.trust.save(), refit: this.refit.save() };
+  save(): ChmmState {
+    const fitted = this.filter && { chain: saveChain(this.filter.chain), belief: this.filter.belief.slice() };
+    return { fitted, due: this.due, trust: this.shrinkage.save(), refit: this.refit.save() };
   }
 
-  restore({ fitted, due, trust, refit }: State): void {
-    this.filter = fitted && new Filter(copyState(fitted.chain), this.table);
+  restore(saved: unknown): void {
+    const { fitted, due, trust, refit } = ofShape(chmmShape(this.context.horizon), saved);
+    this.filter = fitted && new Filter(restoreChain(fitted.chain), this.table);
     if (fitted) this.filter?.belief.set(fitted.belief);
     this.due = due;
-    this.trust.restore(trust);
+    this.shrinkage.restore(trust);
     this.refit.restore(refit);
   }
 
@@ -129,7 +124,7 @@ class Chmm implements Forecaster {
 
   private probe(): void {
     const outlook = this.outlook(this.probeEvery);
-    this.trust.test(
+    this.shrinkage.test(
       this.history,
       outlook && { flat: outlook.flat, departures: outlook.departures.map((path) => path.subarray(1)) },
     );
@@ -169,7 +164,7 @@ class Chmm implements Forecaster {
       temper,
     });
     if (emission === 'levels' && parameters.sequels === 'corrected') {
-      yield* correctSequels(chain, axes, runs, learned);
+      yield* correctContinuations(chain, axes, runs, learned);
     }
     return chain;
   }

@@ -1,24 +1,30 @@
 import { clamp } from '../../numeric.js';
 import type { History } from '../../signal/history.js';
-import { Stateful } from '../../state.js';
+import { float32s, list, number, optional, record } from '../../state/shape.js';
+import { Stateful } from '../../state/stateful.js';
 
 const LEARNING_RATE = 0.3;
-/** A chain that is nearly right is trusted fully. */
+/** A chain that is nearly right is not shrunk at all. */
 const LENIENCE = 1.15;
 
-export interface TrustState {
+interface State {
   /** A forecast under test: the flat line's level, and the chain's departure from it, per channel. */
   probe: { flat: number[]; departures: Float32Array[] } | undefined;
   agreement: number;
 }
 
+const STATE = record<State>({
+  probe: optional(record({ flat: list(number), departures: list(float32s()) })),
+  agreement: number,
+});
+
 /**
  * How much of the chain's departure from a flat line has lately come true. A fit knows only the movement
  * that it was fitted on, and until the next one it would go on forecasting steps for someone who has stopped.
  */
-export class Trust extends Stateful<TrustState> {
+export class Shrinkage extends Stateful<State> {
   constructor() {
-    super({ probe: undefined, agreement: 1 });
+    super({ probe: undefined, agreement: 1 }, STATE);
   }
 
   get share(): number {
@@ -26,7 +32,7 @@ export class Trust extends Stateful<TrustState> {
   }
 
   /** Judges the last probe by the samples since, and takes the next. A probe is as long as the time between two. */
-  test(history: History, next: TrustState['probe']): void {
+  test(history: History, next: State['probe']): void {
     const { probe } = this.state;
     this.state.probe = next;
     if (!probe || history.unbroken <= probe.departures[0].length) return;

@@ -2,9 +2,10 @@ import { BandedDtw } from '../../dtw/banded-dtw.js';
 import { createSegment, readSegment, type Segment, taperedWeights } from '../../dtw/segment.js';
 import { BLOCK } from '../../kernel/kernel.js';
 import { Random } from '../../random.js';
-import type { Excerpt, History } from '../../signal/history.js';
-import { copyState } from '../../state.js';
-import { Refit, type RefitState, type Work } from '../refit.js';
+import { type Excerpt, EXCERPT, type History } from '../../signal/history.js';
+import { copyState } from '../../state/copy.js';
+import { bytes, float32s, list, natural, ofShape, optional, record } from '../../state/shape.js';
+import { Refit, type RefitState, refitShape, type Work } from '../refit.js';
 import { kMeans, nearestCentre, seedCentres, workOfDistance } from './k-means.js';
 
 /** Clustering sees each segment pooled down to about this many points. */
@@ -31,7 +32,7 @@ interface Fit {
   nextBlock: number;
 }
 
-export interface ClusteringState {
+interface State {
   fit: Fit | undefined;
   due: number;
   refit: RefitState<Excerpt>;
@@ -98,14 +99,24 @@ export class Clustering {
     return count;
   }
 
-  save(): ClusteringState {
+  save(): State {
     return { fit: copyState(this.fit), due: this.due, refit: this.refit.save() };
   }
 
-  restore(saved: ClusteringState): void {
+  restore(state: unknown): void {
+    const centres = list(float32s(this.segment.length));
+    const fit = record<Fit>({ centres, labels: bytes(this.labelCount), nextBlock: natural });
+    const saved = ofShape(
+      record<State>({ fit: optional(fit), due: natural, refit: refitShape(EXCERPT) }),
+      state,
+    );
     this.fit = copyState(saved.fit);
     this.due = saved.due;
     this.refit.restore(saved.refit);
+  }
+
+  private get labelCount(): number {
+    return Math.ceil(this.history.capacity / BLOCK) + 2;
   }
 
   private labelNext(fit: Fit): void {
@@ -143,7 +154,7 @@ export class Clustering {
       yield* seedCentres(dtw, training, settings.clusters, random),
     );
 
-    const labels = new Uint8Array(Math.ceil(this.history.capacity / BLOCK) + 2);
+    const labels = new Uint8Array(this.labelCount);
     for (const block of blocks) {
       labels[block % labels.length] = nearestCentre(dtw, centres, read(block, this.segment));
       yield centres.length * workOfDistance(dtw);

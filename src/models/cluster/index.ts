@@ -16,7 +16,7 @@ import { clamp } from '../../numeric.js';
 import { duration, whole, withDefaults } from '../../parameters.js';
 import type { History } from '../../signal/history.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from '../forecaster.js';
-import { Continuation } from '../local/join.js';
+import { Joiner } from '../local/join.js';
 import {
   carriedReach,
   MOVEMENT_LAG,
@@ -26,7 +26,7 @@ import {
   type WarpParameters,
 } from '../local/parameters.js';
 import { type Neighbour, weigh } from '../local/weights.js';
-import { Clustering, type ClusteringState } from './clustering.js';
+import { Clustering } from './clustering.js';
 
 export interface ClusterParameters extends WarpParameters {
   clusters: number;
@@ -47,7 +47,7 @@ class ClusterForecaster implements Forecaster {
   private readonly clustering: Clustering;
   private readonly scan: WindowScan;
   private readonly dtw: BandedDtw;
-  private readonly continuation: Continuation;
+  private readonly joiner: Joiner;
   private readonly segments: Record<'reference' | 'centre', Segment>;
   private readonly alignments: Record<'centreToReference' | 'memberToReference', Alignment>;
   /** One for each candidate. */
@@ -72,7 +72,7 @@ class ClusterForecaster implements Forecaster {
     const wanted = neighbours + 1 + SPARE_CANDIDATES;
     this.scan = new WindowScan(history, { ...this.rules, wanted }, length);
     this.dtw = new BandedDtw(taperedWeights(length, taper), toSamples(parameters.band, rate));
-    this.continuation = new Continuation(context, parameters);
+    this.joiner = new Joiner(context, parameters);
     this.segments = { reference: createSegment(length), centre: createSegment(length) };
     this.alignments = {
       centreToReference: createAlignment(length),
@@ -95,14 +95,14 @@ class ClusterForecaster implements Forecaster {
     dtw.penalty = parameters.warpPenalty * movementOf(reference, toSamples(MOVEMENT_LAG, context.rate));
     const matches = this.alignThroughCentre(this.shortlist(current.cluster)).sort((a, b) => a.cost - b.cost);
     out.cluster = current.cluster;
-    return this.continuation.write(weigh(matches, parameters.neighbours), out);
+    return this.joiner.write(weigh(matches, parameters.neighbours), out);
   }
 
-  save(): ClusteringState {
+  save(): unknown {
     return this.clustering.save();
   }
 
-  restore(saved: ClusteringState): void {
+  restore(saved: unknown): void {
     this.clustering.restore(saved);
   }
 

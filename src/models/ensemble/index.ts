@@ -1,7 +1,8 @@
 import { toSamples } from '../../duration.js';
 import { roundTo } from '../../numeric.js';
 import { duration, names } from '../../parameters.js';
-import { Stateful } from '../../state.js';
+import { float32s, float64s, list, natural, record, type Shape } from '../../state/shape.js';
+import { Stateful } from '../../state/stateful.js';
 import type {
   BuiltInModel,
   Forecast,
@@ -32,6 +33,25 @@ interface Lesson {
   forecasts: Float32Array[][];
 }
 
+interface State {
+  ranges: Range[];
+  lessons: Lesson[];
+}
+
+function stateShape({ channels, horizon }: StreamContext, members: number, ranges: number): Shape<State> {
+  const range = record<Range>({
+    from: natural,
+    to: natural,
+    weights: float64s(members),
+    covariance: float64s(members ** 2),
+  });
+  const lesson = record<Lesson>({
+    origin: natural,
+    forecasts: list(list(float32s(horizon), channels), members),
+  });
+  return record<State>({ ranges: list(range, ranges), lessons: list(lesson) });
+}
+
 /** Where the ranges end, as shares of the horizon. They are narrow at first, where the best member changes fast. */
 const RANGE_ENDS = [0.02, 0.06, 0.15, 0.35, 0.65, 1];
 /** It asks its members this often per horizon to learn, whatever the hop, so the hop never changes a forecast. */
@@ -41,7 +61,7 @@ const SHORTEST_LESSON_SECONDS = 0.1;
 const LEAST_WEIGHT = 1e-9;
 
 /** A blend of other models, with weights for each range of steps ahead that are learned from their errors. */
-class Ensemble extends Stateful<{ ranges: Range[]; lessons: Lesson[] }> implements Forecaster {
+class Ensemble extends Stateful<State> implements Forecaster {
   private readonly context: StreamContext;
   private readonly members: Member[];
   private readonly lessonEvery: number;
@@ -56,7 +76,7 @@ class Ensemble extends Stateful<{ ranges: Range[]; lessons: Lesson[] }> implemen
       weights: new Float64Array(members.length).fill(1 / members.length),
       covariance: new Float64Array(members.length ** 2),
     }));
-    super({ ranges, lessons: [] });
+    super({ ranges, lessons: [] }, stateShape(context, members.length, ranges.length));
     this.context = context;
     this.members = members.map((name) => context.member(name));
     this.lessonEvery = Math.max(
@@ -87,16 +107,16 @@ class Ensemble extends Stateful<{ ranges: Range[]; lessons: Lesson[] }> implemen
     const ready = this.members.flatMap((member, index) => {
       const forecast = member.forecast();
       return forecast
-        ? [{ index, lanes: [...forecast.axes, forecast.magnitude], spread: forecast.spread }]
+        ? [{ index, channels: [...forecast.axes, forecast.magnitude], spread: forecast.spread }]
         : [];
     });
     // One member alone would be that model's forecast under another name.
     if (ready.length < 2) return false;
     const hinted = ready.filter(({ spread }) => !Number.isNaN(spread[0][0]));
-    [...out.axes, out.magnitude].forEach((lane, c) => {
+    [...out.axes, out.magnitude].forEach((channel, c) => {
       this.mix(
-        ready.map(({ index, lanes }) => ({ index, values: lanes[c] })),
-        lane,
+        ready.map(({ index, channels }) => ({ index, values: channels[c] })),
+        channel,
         LEAST_WEIGHT,
       );
       if (hinted.length > 0)
@@ -164,7 +184,7 @@ class Ensemble extends Stateful<{ ranges: Range[]; lessons: Lesson[] }> implemen
 export const ensemble: BuiltInModel<EnsembleParameters> = {
   parameters: {
     members: names(['knn-linear', 'knn-dtw', 'ar', 'seasonal'], 2, 'the built-in models that are blended'),
-    memory: duration('15s', ['1s', '10h'], "an error's say in the weights falls to 1/e after this long"),
+    memory: duration('15s', ['1s', '10h'], 'time constant with which old errors are forgotten'),
   },
   needs: () => ({ seconds: 0, why: 'nothing' }),
   members: ({ members }) => members,

@@ -1,6 +1,6 @@
 import { RidgeRegression } from '../../ridge-regression.js';
 import type { History } from '../../signal/history.js';
-import type { Sequels } from './continuations.js';
+import type { Continuations } from './continuations.js';
 
 /** The segment is compared at this many points per channel. */
 const POINTS = 25;
@@ -43,11 +43,11 @@ export class LocalRegression {
   }
 
   /** The prior has a weight for each neighbour that was gathered. */
-  correct(prior: readonly number[], sequels: Sequels): Correction {
+  correct(prior: readonly number[], continuations: Continuations): Correction {
     const count = prior.length;
     const roots = prior.map(Math.sqrt);
-    sequels.blendLeads(prior);
-    for (let c = 0; c < this.history.axes.length; c++) this.fill(c, roots, sequels);
+    continuations.blendLeads(prior);
+    for (let c = 0; c < this.history.axes.length; c++) this.fill(c, roots, continuations);
     // The worse the neighbours fit, the less their differences are trusted.
     const mix = this.solver.solve(count + 2, this.ridge);
     const moved = roots.reduce((sum, root, i) => sum + root * mix[i], 0);
@@ -58,21 +58,21 @@ export class LocalRegression {
     };
   }
 
-  private fill(c: number, roots: readonly number[], sequels: Sequels): void {
+  private fill(c: number, roots: readonly number[], continuations: Continuations): void {
     const { width, emphasis, step } = this;
     const { rows } = this.solver;
-    const { values, stride } = sequels;
+    const { values, stride } = continuations;
     const { axes, end, unbroken } = this.history;
     const count = roots.length;
     for (let point = 0, column = c * emphasis.length; point < emphasis.length; point++, column++) {
       // Soon after a break, the present has no older points.
       const weight = point * step < unbroken ? emphasis[point] : 0;
       const back = weight > 0 ? point * step : 0;
-      const blend = sequels.endOfBlend(c) - back;
+      const blend = continuations.endOfBlend(c) - back;
       const mean = values[blend];
       const slope = (values[blend + 1] - values[blend - 1]) / 2;
       for (
-        let i = 0, at = sequels.endOfFirst(c) - back, cell = column;
+        let i = 0, at = continuations.endOfFirst(c) - back, cell = column;
         i < count;
         i++, at += stride, cell += width
       ) {

@@ -1,9 +1,9 @@
 import { IncrementalSearch } from '../../dtw/incremental-search.js';
-import type { SearchState } from '../../dtw/search-state.js';
 import { toSamples } from '../../duration.js';
 import { bestWorkspace } from '../../kernel/workspace.js';
 import { duration, type ParameterTable } from '../../parameters.js';
 import type { History } from '../../signal/history.js';
+import { anything, number, ofShape, record } from '../../state/shape.js';
 import type { Forecast, Forecaster, StreamContext } from '../forecaster.js';
 import {
   MOVEMENT_LAG,
@@ -26,9 +26,11 @@ export const TRACKING_PARAMETERS: ParameterTable<TrackingParameters> = {
 };
 
 interface State {
-  search: SearchState;
+  search: unknown;
   movement: number;
 }
+
+const STATE = record<State>({ search: anything, movement: number });
 
 /** The warp penalty follows the signal's movement, averaged over this many seconds. */
 const MOVEMENT_MEMORY = 2;
@@ -73,9 +75,10 @@ export abstract class TrackedSearch implements Forecaster {
     return { search: this.search.save(), movement: this.movement };
   }
 
-  restore(saved: State): void {
-    this.search.restore(saved.search);
-    this.movement = saved.movement;
+  restore(saved: unknown): void {
+    const { search, movement } = ofShape(STATE, saved);
+    this.search.restore(search);
+    this.movement = movement;
   }
 
   /** None while it warms up. */

@@ -1,9 +1,10 @@
 import { toSamples } from '../../duration.js';
 import { clamp } from '../../numeric.js';
 import { choice, duration, type ParameterTable, real, whole } from '../../parameters.js';
-import { copyState } from '../../state.js';
+import { copyState } from '../../state/copy.js';
+import { list, natural, number, ofShape, oneOf, optional, record } from '../../state/shape.js';
 import type { BuiltInModel, Forecast, Forecaster, Need, StreamContext } from '../forecaster.js';
-import { Refit, type RefitState, type Work } from '../refit.js';
+import { Refit, type RefitState, refitShape, type Work } from '../refit.js';
 import { fitSmoothing } from './fit-smoothing.js';
 import {
   type Extrapolation,
@@ -72,6 +73,15 @@ interface SmootherState {
   refit: RefitState<WeightedSeries[]>;
 }
 
+const SMOOTHING = record<Smoothing>({
+  alpha: number,
+  beta: number,
+  gamma: number,
+  season: natural,
+  form: oneOf('additive', 'multiplicative'),
+});
+const SERIES = record<WeightedSeries>({ centres: list(number), weights: list(number), meanLength: number });
+
 class Smoother implements Forecaster {
   private readonly context: StreamContext;
   private readonly parameters: Reducing;
@@ -108,7 +118,13 @@ class Smoother implements Forecaster {
     return { fitted: copyState(this.fitted), refit: this.refit.save() };
   }
 
-  restore(saved: SmootherState): void {
+  restore(state: unknown): void {
+    const { channels } = this.context;
+    const shape = record<SmootherState>({
+      fitted: optional(list(SMOOTHING, channels)),
+      refit: refitShape(list(SERIES, channels)),
+    });
+    const saved = ofShape(shape, state);
     this.fitted = copyState(saved.fitted);
     this.refit.restore(saved.refit);
   }

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { fromFile } from '../../../adapters/transports/file/index.js';
 import { fromSimulator } from '../../../adapters/transports/simulator/index.js';
@@ -13,7 +13,8 @@ test('a file waits while its consumer is not ready', async () => {
     fromFile(scratchFile('a.csv', toCsv(walk(5000))), { ready: async () => calls++ > 0 && gate }),
   );
   await until(() => calls === 2);
-  await sleep(50);
+  // A source that did not wait would send a piece in each turn of the event loop.
+  for (let turn = 0; turn < 20; turn++) await nextTurn();
   expect(seen.batches).toHaveLength(1);
   open();
   await until(() => seen.batches.at(-1).last);

@@ -1,11 +1,18 @@
+import { renameSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { fromSerial } from '../../../adapters/transports/serial/index.js';
+import { testClock } from '../../support/clock.js';
 import { serialCable, until, watch } from '../../support/parts.js';
 import { readingsOf } from '../../support/signals.js';
 
-const open = (path) => watch((onNotice) => fromSerial({ path, onNotice }));
+function open(path) {
+  const clock = testClock();
+  return Object.assign(
+    watch((onNotice) => fromSerial({ path, onNotice, scheduler: clock.scheduler })),
+    { clock },
+  );
+}
 
 test('a port that vanishes mid-line is opened again, and the half line is dropped', async (context) => {
   const cable = await serialCable(context);
@@ -17,7 +24,7 @@ test('a port that vanishes mid-line is opened again, and the half line is droppe
   await until(() => seen.notices.includes('disconnected'));
   await serialCable(context, cable.folder);
   await seen.connected(2);
-  await sleep(100);
+  seen.clock.advance(0.1);
   await writeFile(cable.board, '6,5,4,1\n');
   await until(() => readingsOf(seen.batches).length === 2);
   expect(readingsOf(seen.batches)).toEqual([
@@ -25,6 +32,25 @@ test('a port that vanishes mid-line is opened again, and the half line is droppe
     [1, 4, 5, 6],
   ]);
   expect(seen.batches[0].stream).toBe(cable.host);
+});
+
+test('a port that is replaced while the old one stays open and silent is found again', async (context) => {
+  const [old, fresh] = [await serialCable(context), await serialCable(context)];
+  const seen = open(old.host);
+  await seen.connected();
+  seen.clock.advance(4);
+  await writeFile(old.board, 't,x,y,z\n0,1,2,3\n1,0.5,0.');
+  await until(() => readingsOf(seen.batches).length === 1);
+  renameSync(fresh.host, old.host);
+  seen.clock.advance(5);
+  expect(seen.notices).toEqual(['connected']);
+  seen.clock.advance(1);
+  await seen.connected(2);
+  seen.clock.advance(0.1);
+  await writeFile(fresh.board, '1,4,5,6\n');
+  await until(() => readingsOf(seen.batches).length === 2);
+  expect(readingsOf(seen.batches).at(-1)).toEqual([1, 4, 5, 6]);
+  expect(seen.notices).toEqual(['connected', 'disconnected', 'connected']);
 });
 
 test('a port that another reader holds is refused, and is free again after unsubscribing', async (context) => {

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { Search } from '../../../pipelines/tuning/search.js';
 
@@ -22,7 +22,7 @@ test.each([1, 3])(
     let [running, most] = [0, 0];
     async function measure(model, { parameters }) {
       most = Math.max(most, ++running);
-      await sleep(1);
+      await nextTurn();
       running--;
       const { p, q } = parameters[model];
       return 1 + Math.abs(p - LOWEST[model].p) + Math.abs(q - LOWEST[model].q);

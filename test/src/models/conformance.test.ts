@@ -2,8 +2,9 @@ import { describe, expect, test } from 'vitest';
 import { MODELS } from '../../../src/models/table.js';
 import { Random } from '../../../src/random.js';
 import { resolveForecastOptions } from '../../../src/engine/forecast-options.js';
-import { finish } from '../../../src/models/refit.js';
 import { ModelPool } from '../../../src/engine/model-pool.js';
+import { CheckpointReader } from '../../../src/state/checkpoint.js';
+import { fieldsOf, withField } from '../../support/engine.js';
 import { walk } from '../../support/signals.js';
 
 const BREAK = 'break';
@@ -22,8 +23,7 @@ class Subject {
       expect.fail(message),
     );
     this.history = this.pool.history;
-    this.model = this.pool.named[0].forecaster;
-    Object.assign(this, { channels, horizon });
+    Object.assign(this, { channels, horizon, rate });
   }
 
   feed(rows) {
@@ -42,7 +42,7 @@ class Subject {
       magnitude: unwritten(),
       spread: Array.from({ length: this.channels + 1 }, unwritten),
     };
-    return this.model.forecast(out) ? out.axes.flatMap((axis) => [...axis]) : undefined;
+    return this.pool.named[0].forecaster.forecast(out) ? out.axes.flatMap((axis) => [...axis]) : undefined;
   }
 
   forecastsOver(rows, every) {
@@ -56,9 +56,11 @@ class Subject {
     return structuredClone(this.pool.save());
   }
 
-  restored() {
+  restored(parts = this.save()) {
     const copy = this.again();
-    finish(copy.pool.restore(this.save()));
+    const reader = new CheckpointReader({ parts }, this.rate);
+    copy.pool.restore(reader);
+    copy.warning = reader.warning();
     return copy;
   }
 }
@@ -77,9 +79,13 @@ const AWKWARD = {
   noiseless: rowsOf(1300, (i) => [Math.sin(i / 8), Math.cos(i / 8), 1]),
   clipped: rowsOf(1300, (i) => [i % 60 < 30 ? 6 : -6, 6, i % 2 ? 6 : -6]),
   'still, then moving': [...rowsOf(900, () => [0.3, 0, 1]), ...gait.slice(0, 400)],
-  'broken into scraps': gait.slice(0, 1300).flatMap((row) => (random.uniform() < 0.3 ? [row, BREAK] : [row])),
+  'in scraps, then whole': [
+    ...gait.slice(0, 700).flatMap((row) => (random.uniform() < 0.3 ? [row, BREAK] : [row])),
+    ...gait.slice(700, 2500),
+  ],
 };
-const isSound = (forecast) => forecast === undefined || forecast.every(Number.isFinite);
+const notFinite = (forecasts) =>
+  forecasts.flatMap((forecast) => forecast ?? []).filter((value) => !Number.isFinite(value));
 
 describe.each([...MODELS.keys()])('%s', (name) => {
   describe.each([1, 3])('on %d channels', (channels) => {
@@ -93,19 +99,27 @@ describe.each([...MODELS.keys()])('%s', (name) => {
 
     test('is not changed by what lies beyond the newest sample', () => {
       const poisoned = subject().feed(gait.slice(0, 1000));
-      for (const lane of poisoned.history.lanes) lane.fill(Number.NaN, poisoned.history.end);
+      for (const channel of poisoned.history.channels) channel.fill(Number.NaN, poisoned.history.end);
       expect(poisoned.feed(gait.slice(1000, 1100)).forecast()).toEqual(
         subject().feed(gait.slice(0, 1100)).forecast(),
       );
     });
 
-    test.each(Object.keys(AWKWARD))('stays finite on a signal that is %s', (kind) => {
-      expect(subject().forecastsOver(AWKWARD[kind], 130).every(isSound)).toBe(true);
+    test.each(Object.keys(AWKWARD))('forecasts, and stays finite, on a signal that is %s', (kind) => {
+      const forecasts = subject().forecastsOver(AWKWARD[kind], 130);
+      expect(forecasts.at(-1)).toHaveLength(100 * channels);
+      expect(notFinite(forecasts)).toEqual([]);
     });
 
-    test('stays finite on a very short signal', () => {
+    test('says nothing with no signal, and stays finite while it has very little', () => {
       const short = subject();
-      expect([short.forecast(), ...short.forecastsOver(gait.slice(0, 30), 1)].every(isSound)).toBe(true);
+      expect(short.forecast()).toBeUndefined();
+      const forecasts = [
+        ...short.forecastsOver(gait.slice(0, 30), 1),
+        short.feed(gait.slice(30, 1000)).forecast(),
+      ];
+      expect(forecasts.at(-1)).toHaveLength(100 * channels);
+      expect(notFinite(forecasts)).toEqual([]);
     });
 
     test('forecasts a constant as that constant', () => {
@@ -137,6 +151,7 @@ describe.each([...MODELS.keys()])('%s', (name) => {
         return (i + 1) % 170 === 0 ? [copy.forecast()] : [];
       });
       expect(forecasts).toEqual(subject().forecastsOver(rows, 170));
+      expect(copy.warning).toBeUndefined();
     });
 
     test.each([
@@ -149,6 +164,35 @@ describe.each([...MODELS.keys()])('%s', (name) => {
         .forecast();
       expect(forecast.every(Number.isFinite)).toBe(true);
     });
+  });
+
+  test('checks every field of its state', () => {
+    // Two moments, of which one falls within a refit.
+    for (const count of [401, 1500]) {
+      const subject = new Subject(name, 3).feed(gait.slice(0, count));
+      const saved = subject.save();
+      for (const path of fieldsOf(saved[`model ${name}`]?.state, [`model ${name}`, 'state'])) {
+        const { warning } = subject.restored(withField(saved, path, () => {}));
+        expect(warning?.message, path.join('.')).toContain(`model ${name}`);
+      }
+    }
+  });
+
+  test('learns from a saved history alone, and draws nothing across its breaks', () => {
+    const [before, after] = [-3, 3].map((level) => rowsOf(1000, () => [level, level, level]));
+    const subject = new Subject(name, 3).feed([
+      ...before,
+      ...before,
+      BREAK,
+      ...after.slice(0, 700),
+      BREAK,
+      ...after.slice(0, 400),
+    ]);
+    const forecast = subject
+      .restored({ history: subject.save().history })
+      .feed(after.slice(0, 10))
+      .forecast();
+    expect(Math.max(...forecast.map((value) => Math.abs(value - 3)))).toBeLessThan(0.01);
   });
 
   test('remembers no more after a long run than after a short one', () => {

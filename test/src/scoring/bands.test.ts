@@ -3,7 +3,7 @@ import { mean } from '../../../src/numeric.js';
 import { Random } from '../../../src/random.js';
 import { ofType, runPipeline, stamped, walk } from '../../support/signals.js';
 
-const LANES = ['x', 'y', 'z', 'magnitude'];
+const CHANNELS = ['x', 'y', 'z', 'magnitude'];
 const zero = { name: 'zero', create: () => ({ observe() {}, forecast: () => true }) };
 const widthAt = (forecasts, t) => {
   const { lower, upper } = forecasts.find((forecast) => forecast.t >= t);
@@ -14,7 +14,9 @@ function coverage(forecasts, rows, from, to) {
   const hits = forecasts.flatMap(({ t, lower, upper }) => {
     const truth = rows.slice(Math.round(100 * t) + 1 + from, Math.round(100 * t) + 1 + to);
     return truth.flatMap((row, i) =>
-      row.map((value, c) => Number(value >= lower[LANES[c]][from + i] && value <= upper[LANES[c]][from + i])),
+      row.map((value, c) =>
+        Number(value >= lower[CHANNELS[c]][from + i] && value <= upper[CHANNELS[c]][from + i]),
+      ),
     );
   });
   return mean(hits);
@@ -70,9 +72,9 @@ describe('bands', () => {
       'forecast',
     );
     const isOrdered = (forecast) =>
-      LANES.every((lane) =>
-        forecast[lane].every(
-          (value, i) => forecast.lower[lane][i] <= value && value <= forecast.upper[lane][i],
+      CHANNELS.every((channel) =>
+        forecast[channel].every(
+          (value, i) => forecast.lower[channel][i] <= value && value <= forecast.upper[channel][i],
         ),
       );
     expect(forecasts.every(isOrdered)).toBe(true);

@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http';
 import type { WebSocket } from 'ws';
 
 /** The way to one reader of the feed. */
-export interface Channel {
+export interface FeedConnection {
   /** Infinity once it has closed. */
   unsentBytes(): number;
   send(text: string, onSent: () => void): void;
@@ -11,7 +11,7 @@ export interface Channel {
 
 const KEEP_ALIVE_MS = 15_000;
 
-export function socketChannel(socket: WebSocket): Channel {
+export function socketConnection(socket: WebSocket): FeedConnection {
   return {
     unsentBytes: () => (socket.readyState === socket.OPEN ? socket.bufferedAmount : Number.POSITIVE_INFINITY),
     send: (text, onSent) => socket.send(text, onSent),
@@ -20,7 +20,7 @@ export function socketChannel(socket: WebSocket): Channel {
 }
 
 /** Server-sent events, for a browser that accepts a self-signed certificate for pages but not for WebSockets. */
-export function eventStreamChannel(response: ServerResponse): Channel {
+export function eventStreamConnection(response: ServerResponse): FeedConnection {
   response
     .writeHead(200, { 'content-type': 'text/event-stream', 'cache-control': 'no-store' })
     .flushHeaders();

@@ -5,9 +5,9 @@ import {
   type StatusMessage,
 } from '../../../../src/messages.js';
 import { serialize } from '../../../formats/message-text.js';
-import type { Channel } from './connections.js';
+import type { FeedConnection } from './connections.js';
 import { type FeedFilter, letsThrough, matches } from './filter.js';
-import { Recent } from './recent.js';
+import { isKept, Recent } from './recent.js';
 
 const MOST_UNSENT_BYTES = 2 ** 20;
 const MOST_QUEUED = 500;
@@ -15,13 +15,13 @@ const MOST_QUEUED = 500;
 /** One reader of the feed. If it is slow it loses its oldest messages, and slows no one else. */
 class Viewer {
   readonly filter: FeedFilter;
-  private readonly channel: Channel;
+  private readonly connection: FeedConnection;
   private readonly queue: Message[] = [];
   /** What it has lost and not yet been told of. */
   private missed: { count: number; last: Message } | undefined;
 
-  constructor(channel: Channel, filter: FeedFilter) {
-    this.channel = channel;
+  constructor(connection: FeedConnection, filter: FeedFilter) {
+    this.connection = connection;
     this.filter = filter;
   }
 
@@ -36,10 +36,10 @@ class Viewer {
   }
 
   private readonly pump = (): void => {
-    while (this.channel.unsentBytes() < MOST_UNSENT_BYTES) {
+    while (this.connection.unsentBytes() < MOST_UNSENT_BYTES) {
       const message = this.queue.shift() ?? this.takeWarning();
       if (!message) return;
-      this.channel.send(serialize(message), this.pump);
+      this.connection.send(serialize(message), this.pump);
     }
   };
 
@@ -60,17 +60,16 @@ export class Feed {
   private readonly viewers = new Set<Viewer>();
   private readonly recent = new Recent();
 
-  join(channel: Channel, filter: FeedFilter): void {
-    const viewer = new Viewer(channel, filter);
+  join(connection: FeedConnection, filter: FeedFilter): void {
+    const viewer = new Viewer(connection, filter);
     const past = filter.recent ? this.recent.replay((stream) => letsThrough(filter, 'samples', stream)) : [];
     for (const message of past) viewer.offer(message);
     this.viewers.add(viewer);
-    channel.onClose(() => this.viewers.delete(viewer));
+    connection.onClose(() => this.viewers.delete(viewer));
   }
 
-  /** All but forecasts and their details is kept for later readers. */
   wants(type: MessageType, stream: string): boolean {
-    if (type !== 'forecast' && type !== 'detail') return true;
+    if (isKept(type)) return true;
     for (const { filter } of this.viewers) if (letsThrough(filter, type, stream)) return true;
     return false;
   }

@@ -1,4 +1,10 @@
-import type { EventMessage, Message, SamplesMessage, StatusMessage } from '../../../../src/messages.js';
+import type {
+  EventMessage,
+  Message,
+  MessageType,
+  SamplesMessage,
+  StatusMessage,
+} from '../../../../src/messages.js';
 
 const RECENT_SECONDS = 10;
 const MOST_EVENTS = 50;
@@ -10,13 +16,17 @@ interface Kept {
   status?: StatusMessage;
 }
 
+export function isKept(type: MessageType): boolean {
+  return type === 'samples' || type === 'event' || type === 'status';
+}
+
 /** Each stream's last seconds and latest status, for a reader who joins late. */
 export class Recent {
   private readonly streams = new Map<string, Kept>();
   private readonly ended = new Set<string>();
 
   keep(message: Message): void {
-    if (message.type === 'forecast' || message.type === 'detail') return;
+    if (!isKept(message.type)) return;
     if (this.ended.delete(message.stream)) this.streams.delete(message.stream);
     const kept: Kept = this.streams.get(message.stream) ?? { samples: [], events: [] };
     this.streams.set(message.stream, kept);
@@ -25,7 +35,7 @@ export class Recent {
       while (kept.samples[0].t < message.t - RECENT_SECONDS) kept.samples.shift();
     } else if (message.type === 'event') {
       kept.events = [...kept.events.slice(1 - MOST_EVENTS), message];
-    } else {
+    } else if (message.type === 'status') {
       kept.status = message;
       if (message.state === 'ended') this.retire(message.stream);
     }

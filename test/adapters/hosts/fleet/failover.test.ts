@@ -77,22 +77,28 @@ test('20 devices get the forecasts of a single process through a kill, a pause, 
     ...sockets.map((socket, i) => device(`phone.${i} é`, 20 + i, (text) => socket.send(text))),
   ];
 
-  await sleep(7000);
+  const sendFor = (seconds) => {
+    const least = () => Math.min(...devices.map(({ sent }) => sent));
+    const goal = least() + 100 * seconds;
+    return until(() => least() >= goal);
+  };
+
+  await sendFor(7);
   await killed.stop('SIGKILL');
   await shareOut([paused, steady]);
-  await sleep(3000);
+  await sendFor(3);
   paused.child.kill('SIGSTOP');
   await shareOut([steady]);
-  await sleep(1000);
+  await sendFor(1);
   paused.child.kill('SIGCONT');
   await until(() => /lease-lost|disconnected/.test(paused.output.stderr));
   const joined = start();
   await shareOut([paused, steady, joined]);
-  await sleep(2000);
+  await sendFor(2);
   restarting = sleep(500).then(server.stop).then(server.start);
   await restarting;
   await until(() => joined.output.stderr.match(/Connected/g).length > 1);
-  await sleep(5000);
+  await sendFor(5);
   const limit = 50 * Math.ceil(Math.max(...devices.map(({ sent }) => sent)) / 50) + 50;
   for (const each of devices) each.limit = limit;
   await Promise.all(devices.map(({ done }) => done));

@@ -4,25 +4,51 @@ import { jetstreamManager } from '@nats-io/jetstream';
 import { expect, test } from 'vitest';
 import { findFleet } from '../../../../adapters/hosts/fleet/setup.js';
 import { Snapshots } from '../../../../adapters/hosts/fleet/snapshots.js';
+import { decodeState, encodeState } from '../../../../adapters/state/codec.js';
 import { csvPart } from '../../../support/served.js';
 import { ofType, walk } from '../../../support/signals.js';
 import { forecastAt, smallFleet } from '../../../support/small-fleet.js';
 
 const ROWS = walk(2000);
 
-// The fixture holds the first 10 s of the simulated walker. It is never written again.
+// The fixtures hold the first 10 s of the simulated walker. They are never written again.
 const FIXTURE = 'test/fixtures/snapshot-v2';
 
-test('a snapshot of format 2 opens whole, also beside a new log', async (context) => {
+/** A fixture's contents, as if its streams had just been heard. */
+function recently(path) {
+  const snapshot = decodeState(readFileSync(path));
+  for (const stream of snapshot.streams) stream.lastHeard = Date.now() / 1000;
+  return snapshot;
+}
+
+test.for([2, 3])('a snapshot of format %d opens whole, also beside a new log', async (version, context) => {
   const fleet = await smallFleet(context);
-  await (await fleet.snapshots()).putBlob({ name: 'partition-0' }, readFileSync(FIXTURE));
-  await fleet.start(['--idle', '1000h']);
+  await (await fleet.snapshots()).putBlob(
+    { name: 'partition-0' },
+    encodeState(recently(`test/fixtures/snapshot-v${version}`)),
+  );
+  const run = await fleet.start();
   await fleet.send('imu.a', csvPart(ROWS, 1000, 1100).replace('t,x,y,z\n', ''));
   const messages = await fleet.outputWith(forecastAt(10.99));
   expect([
     ofType(messages, 'forecast')[0].t,
     messages.findLast(({ type }) => type === 'status').samples,
   ]).toEqual([10.09, 1100]);
+  expect((await run.stop()).stderr).not.toContain('state-');
+});
+
+test('a damaged stream or part of a snapshot costs no other', async (context) => {
+  const fleet = await smallFleet(context);
+  const snapshot = recently(FIXTURE);
+  delete snapshot.streams[0].forecaster.pool.models['knn-dtw'].state.search;
+  snapshot.streams.push({ stream: 'imu/b' });
+  await (await fleet.snapshots()).putBlob({ name: 'partition-0' }, encodeState(snapshot));
+  const run = await fleet.start();
+  await fleet.send('imu.a', csvPart(ROWS, 1000, 1100));
+  const messages = await fleet.outputWith(forecastAt(10.99));
+  expect(ofType(messages, 'forecast')[0].t).toBe(10.09);
+  expect(messages.find(({ code }) => code === 'state-rebuilt').message).toContain('model knn-dtw');
+  expect((await run.stop()).stderr).toContain('state-rebuilt');
 });
 
 test('a damaged snapshot is set aside, and one from a newer release stops the worker', async (context) => {

@@ -1,11 +1,7 @@
-import { existsSync } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { chartOf, openPage } from '../support/browser.js';
-import { freePort, isOpen, kinecast, missing, until } from '../support/parts.js';
-import { stamped, walk } from '../support/signals.js';
-
-const RECORDING = '../shared/recordings/walk-hand.csv';
+import { chartOf, openPage } from '../../support/browser.js';
+import { freePort, isOpen, kinecast, scratchFile, until } from '../../support/parts.js';
+import { stamped, toCsv, walk } from '../../support/signals.js';
 
 async function listen(args = [], port) {
   const chosen = port ?? (await freePort());
@@ -22,10 +18,9 @@ async function listen(args = [], port) {
 
 const forecastIsDrawn = (page) => until(async () => (await chartOf(page)).coloured > 50);
 
-test('a real recording moves the chart, and the keyboard pauses it and switches models', async (context) => {
-  if (!existsSync(RECORDING)) missing(context, RECORDING);
+test('a recording moves the chart, and the keyboard pauses it and switches models', async (context) => {
   const { page, problems, shows } = await openPage(context);
-  const { url } = await listen([RECORDING, '--speed', '2']);
+  const { url } = await listen([scratchFile('walk.csv', toCsv(walk(12_000))), '--speed', '2']);
   const response = await page.goto(url);
   await shows('Live');
   await forecastIsDrawn(page);
@@ -41,7 +36,7 @@ test('a real recording moves the chart, and the keyboard pauses it and switches 
   await until(async () => (await chartOf(page)).coloured === 0);
   await until(async () => {
     const { picture } = await chartOf(page);
-    await sleep(300);
+    for (let frame = 0; frame < 20; frame++) await page.evaluate('new Promise(requestAnimationFrame)');
     return picture === (await chartOf(page)).picture;
   });
   expect(response.headers()['content-security-policy']).toContain("default-src 'none'");

@@ -3,9 +3,9 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { WebSocket } from 'ws';
-import { chartOf, openPage } from '../support/browser.js';
-import { freePort, isOpen, kinecast, parseLines, scratch, until } from '../support/parts.js';
-import { ofType, rowsOf, walk } from '../support/signals.js';
+import { chartOf, openPage } from '../../support/browser.js';
+import { freePort, isOpen, kinecast, parseLines, scratch, until } from '../../support/parts.js';
+import { ofType, rowsOf, walk } from '../../support/signals.js';
 
 async function lan(home = scratch()) {
   const port = await freePort();

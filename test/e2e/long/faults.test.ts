@@ -1,11 +1,8 @@
-import { renameSync } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
-import { setTimeout as sleep } from 'node:timers/promises';
 import mqtt from 'mqtt';
 import { expect, onTestFinished, test } from 'vitest';
-import { kinecast, mosquitto, parseLines, scratch, serialCable, until } from '../support/parts.js';
-import { csvPart, served } from '../support/served.js';
-import { kinds, ofType, rowsOf, walk } from '../support/signals.js';
+import { kinecast, mosquitto, parseLines, scratch, until } from '../../support/parts.js';
+import { csvPart, served } from '../../support/served.js';
+import { ofType, rowsOf, walk } from '../../support/signals.js';
 
 const ROWS = walk(30_000);
 const CHEAP = ['--models', 'last', '--to', '-', '--emit', 'status,event,samples'];
@@ -29,11 +26,14 @@ test('at QoS 1 with a session, three restarts of the broker lose and double noth
   const sending = (async () => {
     for (; isRestarting || sent < 1000; sent += 10) {
       await device.publishAsync('imu/a', csvPart(ROWS, sent, sent + 10), { qos: 1 });
-      await sleep(10);
+      await until(
+        () => run.output.stdout.includes(`"t":${(sent - 100) / 100},`) || sent < 200 || sent % 100 > 0,
+      );
     }
   })();
   for (let restarts = 1; restarts <= 3; restarts++) {
-    await sleep(200);
+    const before = sent;
+    await until(() => sent > before + 200);
     await broker.stop();
     broker = await mosquitto(context, { settings, port: broker.port });
     await until(() => count(run.output.stderr, 'Connected') > restarts);
@@ -57,35 +57,6 @@ test('the last will tells subscribers of a kill', async (context) => {
   await run.stop('SIGKILL');
   await until(() => heard.length === 2);
   expect(heard).toEqual([true, false]);
-});
-
-test('a port that is replaced while the old one stays open and silent is found again', async (context) => {
-  const [old, fresh] = [await serialCable(context), await serialCable(context)];
-  const run = kinecast(['run', `serial:${old.host}`, ...CHEAP]);
-  const send = async (cable, connections, text) => {
-    await until(() => count(run.output.stderr, 'Connected') === connections);
-    await sleep(200);
-    await writeFile(cable.board, `\n${text}`);
-  };
-  await send(old, 1, `${csvPart(ROWS, 0, 300)}3,0.5,0.`);
-  renameSync(fresh.host, old.host);
-  await send(fresh, 2, csvPart(ROWS, 300, 600));
-  await until(() => run.output.stdout.includes('"samples":600'));
-  const { stdout, stderr } = await run.stop();
-  expect(rowsOf(parseLines(stdout)).map(([, ...axes]) => axes)).toEqual(ROWS.slice(0, 600));
-  expect(count(stderr, 'silent for 5 s')).toBe(1);
-});
-
-test('a socket that goes silent stalls once, and goes on unaided', async () => {
-  const run = await served(CHEAP);
-  const socket = await run.dial('/ingest?stream=a');
-  socket.send(csvPart(ROWS, 0, 300));
-  await until(async () => (await run.statuses())[0]?.state === 'stalled');
-  socket.send(csvPart(ROWS, 300, 600));
-  await until(() => run.output.stdout.includes('"samples":600'));
-  const messages = parseLines((await run.stop()).stdout);
-  expect(kinds(messages).slice(0, 2)).toEqual(['stalled', 'resumed']);
-  expect(messages.at(-1)).toMatchObject({ samples: 600, ...NOTHING_LOST });
 });
 
 test('a viewer that does not read holds back nothing, and is told what it missed', async () => {

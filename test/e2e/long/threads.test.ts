@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { expect, test } from 'vitest';
-import { kinecast, parseLines, scratch, scratchFile, until } from '../support/parts.js';
-import { csvPart, served } from '../support/served.js';
-import { ofType, toCsv, walk } from '../support/signals.js';
+import { kinecast, parseLines, scratch, scratchFile, until } from '../../support/parts.js';
+import { csvPart, served } from '../../support/served.js';
+import { ofType, toCsv, walk } from '../../support/signals.js';
 
 const killing = (victims, replies) => ({
   NODE_OPTIONS: '--import ./test/support/kill-threads.mjs',

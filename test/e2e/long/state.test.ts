@@ -9,13 +9,12 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { fileNameOf } from '../../adapters/transports/file/names.js';
-import { kinecast, parseLines, scratch, until } from '../support/parts.js';
-import { csvPart, served } from '../support/served.js';
-import { ofType, walk } from '../support/signals.js';
+import { decodeState, encodeState } from '../../../adapters/state/codec.js';
+import { fileNameOf } from '../../../adapters/transports/file/names.js';
+import { kinecast, parseLines, scratch, until } from '../../support/parts.js';
+import { csvPart, served } from '../../support/served.js';
+import { ofType, walk } from '../../support/signals.js';
 
 const ROWS = walk(4500);
 const DEFAULT_MODELS = ['knn-dtw', 'cluster', 'chmm', 'ensemble'];
@@ -66,17 +65,20 @@ test('a kill at any moment, in the middle of a save too, leaves a state that ope
   const folder = scratch();
   const args = ['run', '--state', folder, '--emit', 'status'];
   await kinecast([...args, 'sim:walk?seconds=20', '--speed', 'max']).done;
-  const delays = fc.sample(fc.integer({ min: 0, max: 150 }), 4);
+  const halfWritten = join(folder, `${fileNameOf('simulated-walker')}.state.saving`);
   let samples = 2000;
-  for (const delay of [...delays, 'mid-save', 'mid-save', 'mid-save']) {
+  let killsMidSave = 0;
+  for (let kills = 0; killsMidSave < 3; kills++) {
+    expect(kills).toBeLessThan(40);
     const run = kinecast([...args, 'sim:walk', '--speed', '20', '--state-every', '100ms']);
-    await until(() => run.output.stdout.includes('\n'));
-    if (delay === 'mid-save') {
-      await new Promise((resolve) => {
-        const watcher = watch(folder, (_, name) => name.endsWith('.saving') && resolve(watcher.close()));
-      });
-    } else await sleep(delay);
+    await until(() => parseLines(run.output.stdout).length > kills % 4);
+    if (kills >= 4) {
+      const watcher = watch(folder, (_, name) => name.endsWith('.saving') && run.child.kill('SIGKILL'));
+      await run.done.finally(() => watcher.close());
+    }
     const { stdout, stderr } = await run.stop('SIGKILL');
+    // Only a save that was cut short leaves this file.
+    if (existsSync(halfWritten)) killsMidSave++;
     expect(stderr).not.toMatch(/state|save/);
     expect(parseLines(stdout)[0].samples).toBeGreaterThanOrEqual(samples);
     samples = parseLines(stdout)[0].samples - 100;
@@ -103,26 +105,47 @@ test.each([
 });
 
 test.each([
-  ['--horizon', '500ms'],
-  ['--history', '25s'],
-  ['--level', '0.8'],
-  ['--hop', '200ms'],
-  ['--models', 'ar,knn-dtw,chmm'],
-])('after a change to %s %s, every model still forecasts at once', async (flag, value) => {
+  ['--horizon', '500ms', /model chmm.*scores of chmm.*other settings/],
+  ['--history', '25s', /model seasonal \(other settings\)\. /],
+  ['--level', '0.8', /: scores of knn-dtw, .*other settings/],
+  ['--hop', '200ms', /^$/],
+  ['--models', 'ar,knn-dtw,chmm', /: scores of ar \(not saved\)/],
+])('after a change to %s %s, every model still forecasts at once', async (flag, value, warning) => {
   const state = ['--state', scratch()];
   await runPart(0, 3000, state);
   const { forecasts, stderr } = await runPart(3000, 3200, [...state, flag, value]);
-  expect(stderr).toBe('');
+  expect(stderr).toMatch(warning);
   expect(forecasts[0].t).toBeLessThan(30.2);
   expect(firstModels(forecasts)).toEqual(flag === '--models' ? value.split(',') : DEFAULT_MODELS);
 });
 
-test('a state of another rate is kept aside', async () => {
+test.each(['1', '2'])('a state of another rate is kept aside, with %s workers', async (workers) => {
   const state = ['--state', scratch()];
   await runPart(0, 500, state);
-  const { code, stderr } = await runPart(500, 1000, [...state, '--rate', '50']);
+  const { code, stderr } = await runPart(500, 1000, [...state, '--rate', '50', '--workers', workers]);
   expect([code, stderr]).toEqual([0, expect.stringMatching(/100 Hz.*\.unused-/)]);
 });
+
+test.each(['1', '2'])(
+  'a state with a field missing forecasts and says so once, with %s workers',
+  async (workers) => {
+    const folder = scratch();
+    const saved = decodeState(readFileSync(stateFile('test/fixtures/state-v2')));
+    delete saved.forecaster.own.samples;
+    delete saved.forecaster.pool.models.cluster.state.due;
+    writeFileSync(stateFile(folder), encodeState(saved));
+    const args = ['--state', folder, '--history', '20s', '--workers', workers];
+    const { code, stderr, forecasts, messages } = await runPart(2000, 2200, args);
+    expect([code, forecasts[0].t, firstModels(forecasts), messages.at(-1).samples]).toEqual([
+      0,
+      20.09,
+      DEFAULT_MODELS,
+      2200,
+    ]);
+    expect(stderr).toMatch(/^warning: a: .*model cluster \(due is missing.*progress.*\[state-rebuilt\]\n$/);
+    expect((await runPart(2200, 2300, args)).stderr).toBe('');
+  },
+);
 
 test('two processes cannot share a folder', async () => {
   const state = ['--state', scratch()];
@@ -140,7 +163,11 @@ test('a save that fails is reported once, and is made when the disk mends', asyn
   mkdirSync(obstacle);
   await run.post('a', csvPart(ROWS, 0, 500));
   await until(() => run.output.stderr.includes('cannot-save'));
-  await sleep(400);
+  // The saves of a second stream show that those of the first have been tried again.
+  await run.post('b', csvPart(ROWS, 0, 100));
+  let saves = 0;
+  const watcher = watch(folder, (_, name) => name === `${fileNameOf('b')}.state` && saves++);
+  await until(() => saves >= 3).finally(() => watcher.close());
   rmSync(obstacle, { recursive: true });
   await until(() => existsSync(stateFile(folder)));
   const { code, stderr } = await run.stop();
@@ -148,10 +175,15 @@ test('a save that fails is reported once, and is made when the disk mends', asyn
 });
 
 // The fixtures hold the first 20 s of the simulated walker. They are never written again.
-test.each([1, 2])('a state of format %d opens whole', async (version) => {
+test.each([
+  [1, 1],
+  [2, 1],
+  [2, 2],
+  [3, 1],
+])('a state of format %d opens whole, with %d workers', async (version, workers) => {
   const folder = scratch();
   cpSync(`test/fixtures/state-v${version}`, folder, { recursive: true });
-  const run = await runPart(2000, 2200, ['--state', folder, '--history', '20s']);
+  const run = await runPart(2000, 2200, ['--state', folder, '--history', '20s', '--workers', `${workers}`]);
   expect(run.stderr).toBe('');
   expect([run.forecasts[0].t, firstModels(run.forecasts)]).toEqual([20.09, DEFAULT_MODELS]);
   const { samples, models } = run.messages.at(-1);

@@ -1,8 +1,8 @@
-/** A part of a stream's pipeline that can be saved, and that can go on from what another instance saved. */
+/** One half of a stream, the normaliser or the forecaster, which can be saved, and can go on from what another instance saved. */
 export interface Resumable {
   /** A part that works on another thread gives a promise, and may be given that promise to restore from. */
   save(): unknown;
-  /** Takes what still applies under its own settings. */
+  /** Takes what still applies under its own settings. It throws only if the whole is to be kept for another run. */
   restore(saved: never): void;
 }
 

@@ -1,0 +1,31 @@
+import { forecastOptions } from '../../config/options.js';
+import { resolveForecastOptions } from '../../src/engine/forecast-options.js';
+import { openStateStore } from '../state/index.js';
+import type { Source } from './input-watch.js';
+import { OverloadWatch } from './overload-watch.js';
+import type { Session } from './session.js';
+import { openRecorder } from './sinks.js';
+import { openThreads } from './threads.js';
+
+/** Comes before any port is opened, so that a wrong setting or a state in use stops the run before it takes a sample. */
+export async function prepareModels(session: Session): Promise<void> {
+  const { settings, log } = session;
+  resolveForecastOptions(forecastOptions(settings));
+  if (!settings.state) return;
+  session.memory = await openStateStore(settings.state, { every: settings.stateEvery, onNotice: log.notice });
+}
+
+export async function forecastSources(session: Session, sources: Source[]): Promise<void> {
+  const { settings, log, memory } = session;
+  openRecorder(session);
+  const threads = openThreads(session, 1);
+  const { shouldSkip } = new OverloadWatch(log, threads?.wasBehind);
+  const flowing = session.flow(sources, {
+    forecast: { ...forecastOptions(settings), shouldSkip },
+    host: threads?.forecast.bind(threads),
+  });
+  const save = async (): Promise<void> => memory?.close().catch(session.fail);
+  session.saved = flowing.then(save, save);
+  await session.saved;
+  await flowing;
+}

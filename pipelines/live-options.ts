@@ -1,0 +1,30 @@
+import type { MonoTypeOperatorFunction, Observable, ObservableInput, OperatorFunction } from 'rxjs';
+import type { ForecastOptions } from '../src/engine/forecast-options.js';
+import type { Memory } from '../src/engine/memory.js';
+import type { Message, Normalized } from '../src/messages.js';
+import type { NormalizeOptions } from '../src/signal/normalize-options.js';
+import type { Batch, Reading } from '../src/signal/reading.js';
+import type { PerStreamOptions } from './per-stream.js';
+import type { Sink } from './sink.js';
+import type { ClockOptions } from './ticker.js';
+
+export interface InputOptions extends ClockOptions {
+  sources: readonly Observable<Reading | Batch>[];
+  /** Its first value stops the sources. Each stream then ends in good order. */
+  until?: ObservableInput<unknown>;
+  normalize?: NormalizeOptions;
+  limits?: PerStreamOptions;
+  memory?: Memory;
+  /** Hears of a source that has failed, while the others go on. Without it, that error ends the graph. */
+  onSourceError?: (error: unknown) => void;
+  /** Applied to each stream's samples and events before the models see them. */
+  watch?: MonoTypeOperatorFunction<Normalized>;
+}
+
+export interface LiveOptions extends InputOptions {
+  forecast?: ForecastOptions;
+  /** Whoever opened them closes them. */
+  sinks?: readonly Sink[];
+  /** Does the work of `forecast`, on threads for example. */
+  host?: (options: ForecastOptions & { memory?: Memory }) => OperatorFunction<Normalized, Message>;
+}

@@ -1,0 +1,27 @@
+import { type MonoTypeOperatorFunction, tap } from 'rxjs';
+import type { Message, MessageType } from '../src/messages.js';
+
+/** Somewhere that messages go. */
+export interface Sink {
+  /** Whether it takes such a message. Without this, it takes the types that `emit` names. */
+  wants?(type: MessageType, stream: string): boolean;
+  write(message: Message): void;
+  /** Resolves when it has room for more. A file or a pipe waits for this; a live sensor cannot. */
+  drained(): Promise<void>;
+  /** Sends what is left and releases everything. */
+  close(): Promise<void>;
+}
+
+export function takes(sink: Sink, emit: readonly MessageType[], type: MessageType, stream: string): boolean {
+  return sink.wants?.(type, stream) ?? emit.includes(type);
+}
+
+/** Writes each message to the sinks that take it. */
+export function writeTo(
+  sinks: readonly Sink[],
+  emit: readonly MessageType[],
+): MonoTypeOperatorFunction<Message> {
+  return tap((message) => {
+    for (const sink of sinks) if (takes(sink, emit, message.type, message.stream)) sink.write(message);
+  });
+}

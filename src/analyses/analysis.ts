@@ -1,0 +1,59 @@
+import type { Parameter } from '../parameters.js';
+import type { Prediction } from '../scoring/prediction.js';
+import type { History } from '../signal/history.js';
+import type { Part } from '../state/checkpoint.js';
+
+/** What an analysis adds to the product's interface. Use `never` for no event or message, and `object` for no fields. */
+export interface Offer {
+  /** Its options of `forecast`, as a program gives them. */
+  options: object;
+  /** The same, once checked. */
+  settings: object;
+  event: { kind: string };
+  /** Sent once a hop, without the fields that every message has. */
+  message: { type: string };
+  /** Its fields of `status`. */
+  status: object;
+}
+
+/** The model that analyses watch: `ensemble` if it runs, and else the first. */
+export interface LeadModel {
+  readonly name: string;
+  /** The prediction whose first `steps` have just come true, if there is one. */
+  justReached(steps: number): Prediction | undefined;
+}
+
+export interface AnalysisContext<Own extends Offer> {
+  readonly rate: number;
+  /** In samples. */
+  readonly hop: number;
+  readonly horizon: number;
+  /** The share of true values that a band or an interval should hold. */
+  readonly level: number;
+  /** It already holds a sample when the analysis observes it. */
+  readonly history: History;
+  readonly lead: LeadModel;
+  announce(event: Own['event']): void;
+}
+
+/** One analysis of one stream. Times are stream times in seconds. */
+export interface Analyser<Own extends Offer> extends Part {
+  observe(t: number): void;
+  /** The next sample does not join on to the last. */
+  interrupt?(): void;
+  /** Called at each hop, whether or not anyone takes the message. */
+  report?(t: number): Own['message'] | undefined;
+  status?(): Own['status'];
+}
+
+/** Says what samples and forecasts mean. A row of the table in `table.ts`. */
+export interface Analysis<Own extends Offer = Offer> {
+  readonly name: string;
+  /** The type of what its analyser reports, as `emit` names it. */
+  readonly messageType?: Own['message']['type'];
+  /** Each becomes an option, a flag, a variable and a key of the configuration file. `argument` is for the help. */
+  readonly settings: {
+    [Key in keyof Own['settings']]: { argument: string; value: Parameter<Own['settings'][Key]> };
+  };
+  create(context: AnalysisContext<Own>, settings: Own['settings']): Analyser<Own>;
+}

@@ -1,0 +1,102 @@
+// Every code that kinecast reports. They are stable, so logic looks at them and never at a message's wording.
+
+/** A sender has passed one of the limits. */
+export type LimitCode =
+  | 'message-too-large'
+  | 'name-too-long'
+  | 'record-too-long'
+  | 'too-deep'
+  | 'too-fast'
+  | 'too-many-connections'
+  | 'too-many-streams';
+
+/** Something about a sender's bytes, values or clock. */
+export type InputCode =
+  | LimitCode
+  | 'bad-frame'
+  | 'bad-json'
+  | 'bad-line'
+  | 'bad-record'
+  | 'bad-value'
+  | 'clipping'
+  | 'clock-stuck'
+  | 'columns-assumed'
+  | 'fast-stamps'
+  | 'late-sample'
+  | 'lone-value'
+  | 'no-acceleration'
+  | 'no-gravity'
+  | 'rate-assumed'
+  | 'slow-sender'
+  | 'spacing-changed'
+  | 'time-unit-assumed'
+  | 'unit-assumed'
+  | 'unknown-format';
+
+/** Of a `warning` event, which belongs to one stream. */
+export type WarningCode =
+  InputCode | 'analysis-failed' | 'feed-dropped' | 'model-failed' | 'no-forecast' | 'state-rebuilt';
+
+/** Of an HTTP request that is turned down. */
+export type RefusalCode =
+  | 'bad-request'
+  | 'https-only'
+  | 'no-such-route'
+  | 'stopping'
+  | 'token-needed'
+  | 'watch-only'
+  | 'websocket-only'
+  | 'wrong-host'
+  | 'wrong-method'
+  | 'wrong-origin';
+
+/** Of a `KinecastError`. Input that cannot be used at all is an error under its warning's code. */
+export type ErrorCode =
+  | InputCode
+  | RefusalCode
+  | 'bad-setting'
+  | 'cannot-flush'
+  | 'cannot-listen'
+  | 'cannot-open-port'
+  | 'cannot-read'
+  | 'cannot-save'
+  | 'cannot-write'
+  | 'lan-identity'
+  | 'login-refused'
+  | 'mixed-streams'
+  | 'no-samples'
+  | 'no-score'
+  | 'not-a-fleet'
+  | 'not-normalized'
+  | 'nothing-tried'
+  | 'port-in-use'
+  | 'state-in-use'
+  | 'state-too-new'
+  | 'stopped'
+  | 'subscription-refused'
+  | 'thread-died'
+  | 'tls-refused'
+  | 'too-short';
+
+/** Of anything that `onNotice` hears, or that is logged. */
+export type NoticeCode =
+  | WarningCode
+  | ErrorCode
+  | 'connected'
+  | 'disconnected'
+  | 'fault'
+  | 'input-expired'
+  | 'lease-lost'
+  | 'not-from-fleet'
+  | 'not-ready'
+  | 'output-expired'
+  | 'output-too-large'
+  | 'overload'
+  | 'settings-ignored'
+  | 'sink-behind'
+  | 'sink-dropped'
+  | 'snapshot-lost'
+  | 'state-set-aside'
+  | 'thread-replaced'
+  | 'worker-behind'
+  | 'workers-differ';

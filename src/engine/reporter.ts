@@ -1,0 +1,101 @@
+import type { AnalysisReport, AnalysisStatus } from '../analyses/table.js';
+import {
+  type EventBody,
+  type EventMessage,
+  eventMessage,
+  type Message,
+  type MessageType,
+  type ModelStatus,
+  type SampleBlock,
+  type StreamFormat,
+  type StreamState,
+} from '../messages.js';
+import type { Forecast } from '../models/forecaster.js';
+import { roundTime } from '../numeric.js';
+import type { Prediction } from '../scoring/prediction.js';
+import { forecastMessage } from './forecast-message.js';
+import type { ForecastSettings } from './forecast-options.js';
+import type { Warn } from './guard.js';
+import type { Progress } from './progress.js';
+import type { ScoredModel } from './scoreboard.js';
+
+export type Scores = { models: Record<string, ModelStatus> } & AnalysisStatus;
+
+/** Makes one stream's messages. One that nobody wants is never built. */
+export class Reporter {
+  private readonly format: StreamFormat;
+  private readonly settings: ForecastSettings;
+  private readonly progress: Progress;
+  private readonly send: (message: Message) => void;
+
+  constructor(
+    format: StreamFormat,
+    settings: ForecastSettings,
+    progress: Progress,
+    send: (message: Message) => void,
+  ) {
+    this.format = format;
+    this.settings = settings;
+    this.progress = progress;
+    this.send = send;
+  }
+
+  readonly warn: Warn = (warning) => this.announce({ kind: 'warning', ...warning });
+
+  announce(body: EventBody): void {
+    this.event(eventMessage(this.format.stream, this.progress.now.t, body));
+  }
+
+  event(event: EventMessage): void {
+    if (this.isWanted('event')) this.send(event);
+  }
+
+  samples({ stream, t, dt, x, y, z }: SampleBlock, from: number, to: number): void {
+    if (from === to || !this.isWanted('samples')) return;
+    const axes = { x: x.slice(from, to), y: y.slice(from, to), z: z.slice(from, to) };
+    this.send({ type: 'samples', v: 1, stream, t: roundTime(t + from * dt), dt, ...axes });
+  }
+
+  forecast({ model, scorer }: ScoredModel, forecast: Forecast, prediction: Prediction): void {
+    const { stream, rate, range } = this.format;
+    const { level } = this.settings;
+    const { t } = this.progress.now;
+    const heading = { stream, model: model.name, t, dt: 1 / rate };
+    if (this.isWanted('forecast'))
+      this.send(forecastMessage({ ...heading, level }, forecast, prediction, range));
+    if (!this.isWanted('detail')) return;
+    this.send({
+      type: 'detail',
+      v: 1,
+      ...heading,
+      errorByStep: scorer.errorByStep(),
+      ...model.explanation(t),
+    });
+  }
+
+  report(report: AnalysisReport): void {
+    const { type }: { type: MessageType } = report;
+    const envelope = { type, v: 1, stream: this.format.stream, t: this.progress.now.t };
+    if (this.isWanted(type)) this.send(Object.assign(envelope, report));
+  }
+
+  status(state: StreamState, scores: () => Scores): void {
+    if (!this.isWanted('status')) return;
+    const { t, samples, skipped, input } = this.progress.now;
+    this.send({
+      type: 'status',
+      v: 1,
+      stream: this.format.stream,
+      t,
+      state,
+      samples,
+      skipped,
+      ...input,
+      ...scores(),
+    });
+  }
+
+  isWanted(type: MessageType): boolean {
+    return this.settings.emit.has(type) && (this.settings.isWanted?.(type, this.format.stream) ?? true);
+  }
+}

@@ -1,0 +1,70 @@
+import type { LeadModel } from '../analyses/analysis.js';
+import type { ModelStatus } from '../messages.js';
+import type { BandSettings } from '../scoring/bands.js';
+import type { Outcome } from '../scoring/prediction.js';
+import { Scorer } from '../scoring/scorer.js';
+import { type Checkpoint, type CheckpointReader, savePart } from '../state/checkpoint.js';
+import { leadOf } from './forecast-options.js';
+import type { GuardedModel } from './guarded-model.js';
+import type { ModelPool } from './model-pool.js';
+
+export interface ScoredModel {
+  model: GuardedModel;
+  scorer: Scorer;
+}
+
+/** The bands and scores of each model that runs by name. */
+export class Scoreboard {
+  readonly entries: readonly ScoredModel[];
+  readonly lead: LeadModel;
+  private readonly settings: Omit<BandSettings, 'channels'>;
+
+  constructor({ history, named }: ModelPool, settings: Omit<BandSettings, 'channels'>) {
+    this.settings = settings;
+    this.entries = named.map((model) => ({ model, scorer: new Scorer(history, settings) }));
+    const lead = leadOf(named);
+    const { scorer } = this.entries[named.indexOf(lead)];
+    this.lead = { name: lead.name, justReached: (steps) => scorer.justReached(steps) };
+  }
+
+  get hasForecast(): boolean {
+    return this.entries.some(({ scorer }) => scorer.status().forecasts > 0);
+  }
+
+  /** Scores the forecasts whose truth the newest sample completes. */
+  settle(onOutcome: ((outcome: Outcome) => void) | undefined): void {
+    for (const { scorer } of this.entries) {
+      const outcome = scorer.settle();
+      if (outcome) onOutcome?.(outcome);
+    }
+  }
+
+  interrupt(): void {
+    for (const { scorer } of this.entries) scorer.interrupt();
+  }
+
+  status(): Record<string, ModelStatus> {
+    return Object.fromEntries(
+      this.entries.map(({ model, scorer }) => [model.name, { ...scorer.status(), ...model.detail() }]),
+    );
+  }
+
+  save(): Checkpoint['parts'] {
+    return Object.fromEntries(
+      this.entries.map(({ model, scorer }) => [partNameOf(model), savePart(scorer, this.savedUnder(model))]),
+    );
+  }
+
+  restore(reader: CheckpointReader): void {
+    for (const { model, scorer } of this.entries)
+      reader.restore(partNameOf(model), scorer, this.savedUnder(model));
+  }
+
+  private savedUnder({ parameters }: GuardedModel): object {
+    return { parameters, horizon: this.settings.horizon, level: this.settings.level };
+  }
+}
+
+function partNameOf({ name }: GuardedModel): string {
+  return `scores of ${name}`;
+}

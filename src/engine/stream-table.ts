@@ -1,0 +1,108 @@
+import type { Notice } from '../errors.js';
+import { type Batch, streamOf } from '../signal/reading.js';
+import { type Limits, tooFast, tooManyStreams } from './limits.js';
+import { TokenBucket } from './token-bucket.js';
+
+/** What the table holds under each name. Times are in seconds on the host's clock. */
+export interface KeyedStream<In> {
+  push(item: In, now: number): void;
+  end(): void;
+  /** When it next needs `advance`, if nothing comes before. */
+  readonly deadline?: number;
+  advance?(now: number): void;
+  /** Its readings have already passed a limit on their rate. */
+  readonly isRateExempt?: boolean;
+}
+
+export interface TableEntry<Stream> {
+  readonly stream: Stream;
+  /** Undefined for a recording, which is never idle. */
+  lastHeard: number | undefined;
+}
+
+export type TableLimits = Pick<Limits, 'maxStreams' | 'maxRate' | 'idle'>;
+
+/** Many streams by name: the limits on their number and rate, and the end of those that stay silent. */
+export class StreamTable<In extends object, Stream extends KeyedStream<In>> {
+  private readonly limits: TableLimits;
+  private readonly onNotice: ((notice: Notice) => void) | undefined;
+  private readonly byName = new Map<string, TableEntry<Stream> & { bucket: TokenBucket }>();
+  private isFull = false;
+
+  constructor(limits: TableLimits, onNotice?: (notice: Notice) => void) {
+    this.limits = limits;
+    this.onNotice = onNotice;
+  }
+
+  get entries(): ReadonlyMap<string, TableEntry<Stream>> {
+    return this.byName;
+  }
+
+  /** When silence next has an effect. Infinity if no stream is live. */
+  get deadline(): number {
+    let soonest = Number.POSITIVE_INFINITY;
+    for (const { stream, lastHeard = soonest } of this.byName.values())
+      soonest = Math.min(soonest, lastHeard + this.limits.idle, stream.deadline ?? soonest);
+    return soonest;
+  }
+
+  /** `open` is called if the item is the first of its stream, and there is room. */
+  push(item: In & Partial<Batch>, now: number, open: (name: string) => Stream): void {
+    const name = streamOf(item);
+    const isOnlyAnEnd = item.last && item.values?.length === 0;
+    if (!this.byName.has(name) && !isOnlyAnEnd && this.hasRoomFor(name))
+      this.add(name, open(name), undefined);
+    const entry = this.byName.get(name);
+    if (!entry) {
+      item.onRefused?.(tooManyStreams(name, this.limits.maxStreams));
+      return;
+    }
+    if (item.arrival !== undefined) entry.lastHeard = now;
+    entry.stream.push(entry.stream.isRateExempt ? item : this.withinRate(item, entry.bucket), now);
+    if (item.last) this.end(name);
+  }
+
+  /** Takes a stream in whatever the limits, as one that was restored must be. */
+  add(name: string, stream: Stream, lastHeard: number | undefined): void {
+    this.byName.set(name, { stream, lastHeard, bucket: new TokenBucket(this.limits.maxRate) });
+  }
+
+  advance(now: number): void {
+    for (const [name, { stream, lastHeard = now }] of this.byName) {
+      if (now - lastHeard > this.limits.idle) this.end(name);
+      else stream.advance?.(now);
+    }
+  }
+
+  endAll(): void {
+    for (const name of this.byName.keys()) this.end(name);
+  }
+
+  private end(name: string): void {
+    const entry = this.byName.get(name);
+    this.byName.delete(name);
+    entry?.stream.end();
+  }
+
+  private hasRoomFor(name: string): boolean {
+    const { maxStreams } = this.limits;
+    const wasFull = this.isFull;
+    this.isFull = this.byName.size >= maxStreams;
+    if (this.isFull && !wasFull) this.onNotice?.(tooManyStreams(name, maxStreams));
+    return !this.isFull;
+  }
+
+  /** The item, or if it comes too fast, a copy whose readings are counted as bad. */
+  private withinRate(item: In & Partial<Batch>, bucket: TokenBucket): In {
+    const readings = (item.values?.length ?? 0) / 4;
+    if (item.arrival === undefined || bucket.take(readings, item.arrival)) return item;
+    const notice = tooFast(this.limits.maxRate);
+    item.onRefused?.(notice);
+    return {
+      ...item,
+      values: [],
+      bad: (item.bad ?? 0) + readings,
+      notices: [...(item.notices ?? []), notice],
+    };
+  }
+}

@@ -1,0 +1,55 @@
+import type { Normalized } from '../messages.js';
+import type { Normalizer } from '../signal/normalizer.js';
+import type { Batch } from '../signal/reading.js';
+import type { KeyedStream } from './stream-table.js';
+
+/** A live sender that sends no reading for this many seconds has stalled. */
+const STALL_SECONDS = 2;
+
+/** What a stream's samples go to: a `StreamForecaster`, or whatever leads to one. */
+export interface SampleStage {
+  push(item: Normalized): void;
+  end(): void;
+}
+
+/** One stream from readings to messages. `now` is in seconds on the host's clock: the wall's, a log's or a test's. */
+export class Stream<Stage extends SampleStage = SampleStage> implements KeyedStream<Batch> {
+  readonly normalizer: Normalizer;
+  readonly stage: Stage;
+  /** When its last live readings came. Undefined before the first, and while it is stalled. */
+  lastReading: number | undefined;
+
+  constructor(normalizer: Normalizer, stage: Stage) {
+    this.normalizer = normalizer;
+    this.stage = stage;
+  }
+
+  get deadline(): number {
+    return (this.lastReading ?? Number.POSITIVE_INFINITY) + STALL_SECONDS;
+  }
+
+  push(batch: Batch, now: number): void {
+    if (batch.arrival !== undefined && batch.values.length > 0) this.lastReading = now;
+    this.pass(this.normalizer.push(batch));
+  }
+
+  advance(now: number): void {
+    if (now <= this.deadline) return;
+    this.lastReading = undefined;
+    this.pass(this.normalizer.stall());
+  }
+
+  /** Passes on the input's present counts, so that the stage has heard of a stream with no sample yet. */
+  announce(): void {
+    this.pass(this.normalizer.announce());
+  }
+
+  end(): void {
+    this.pass(this.normalizer.end());
+    this.stage.end();
+  }
+
+  private pass(items: readonly Normalized[]): void {
+    for (const item of items) this.stage.push(item);
+  }
+}
