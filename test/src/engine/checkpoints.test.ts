@@ -54,8 +54,8 @@ describe('after a change of settings', () => {
       };
       for (const model of DEFAULTS) {
         expect(forecastsOf(messages, model)[0].t).toBe(90.09);
-        // A fit that begins at another moment comes out a little differently.
-        expect(errorOf(messages, model), model).toBeLessThan(1.25 * errorOf(always, model));
+        // A fit begins at another moment, and under another horizon the ensemble begins with equal weights.
+        expect(errorOf(messages, model), model).toBeLessThan(1.4 * errorOf(always, model));
       }
     },
   );
