@@ -1,47 +1,76 @@
 import type { Curves, ForecastMessage } from '../../../src/messages.js';
 import { rememberText, serialize } from '../../formats/message-text.js';
 
-const CHANNELS = ['x', 'y', 'z', 'magnitude'] as const;
-const CURVES = 3 * CHANNELS.length;
-const NO_CURVES: Curves = { x: [], y: [], z: [], magnitude: [] };
+/** The forecast and both edges of its band, each for x, y, z and the magnitude. */
+const CURVES = 12;
 
-/** A forecast between threads. One typed array crosses far more cheaply than twelve lists of numbers would. */
+/** A forecast between threads. Its curves travel in one typed array with those of all others in the same post. */
 export interface PackedForecast {
   type: 'packed';
-  /** Its empty curves keep the fields in their order. */
-  heading: ForecastMessage;
-  values: Float64Array;
+  /** Each curve is only a placeholder here, which keeps the fields in their order. */
+  heading: Omit<ForecastMessage, keyof Curves | 'lower' | 'upper'>;
+  at: number;
+  steps: number;
   /** Written on the worker thread, so that the main one need not. */
   json: string;
 }
 
-export function packForecast(forecast: ForecastMessage): PackedForecast {
-  const steps = forecast.x.length;
-  const values = new Float64Array(CURVES * steps);
-  const curves = [forecast, forecast.lower, forecast.upper].flatMap((group) =>
-    CHANNELS.map((name) => group[name]),
-  );
-  for (const [i, curve] of curves.entries()) values.set(curve, i * steps);
-  const heading = { ...forecast, ...NO_CURVES, lower: NO_CURVES, upper: NO_CURVES };
-  return { type: 'packed', heading, values, json: serialize(forecast) };
+/** A typed array crosses threads far more cheaply than lists of numbers do, and one large one than many small. */
+export class ForecastPacker {
+  private values = new Float64Array(2 ** 14);
+  private length = 0;
+
+  pack(forecast: ForecastMessage): PackedForecast {
+    const [at, steps] = [this.length, forecast.x.length];
+    this.makeRoom(CURVES * steps);
+    for (const { x, y, z, magnitude } of [forecast, forecast.lower, forecast.upper])
+      for (const curve of [x, y, z, magnitude]) this.add(curve);
+    const heading = { ...forecast, x: 0, y: 0, z: 0, magnitude: 0, lower: 0, upper: 0 };
+    return { type: 'packed', heading, at, steps, json: serialize(forecast) };
+  }
+
+  /** The curves of all that were packed since the last call. */
+  take(): Float64Array<ArrayBuffer> {
+    const taken = this.values.slice(0, this.length);
+    this.length = 0;
+    return taken;
+  }
+
+  private add(curve: readonly number[]): void {
+    const { values, length } = this;
+    for (let step = 0; step < curve.length; step++) values[length + step] = curve[step];
+    this.length += curve.length;
+  }
+
+  private makeRoom(more: number): void {
+    if (this.length + more <= this.values.length) return;
+    const larger = new Float64Array(2 * (this.length + more));
+    larger.set(this.values);
+    this.values = larger;
+  }
 }
 
-export function unpackForecast({ heading, values, json }: PackedForecast): ForecastMessage {
-  const steps = values.length / CURVES;
-  let at = 0;
-  const nextCurve = (): number[] => {
+export function isPacked(result: unknown): result is PackedForecast {
+  return (result as Partial<PackedForecast>).type === 'packed';
+}
+
+export function unpackForecast(
+  { heading, at, steps, json }: PackedForecast,
+  values: Float64Array,
+): ForecastMessage {
+  const curve = (index: number): number[] => {
     // Filled with a fraction, so that it is laid out for doubles from the start.
-    const curve = new Array<number>(steps).fill(0.5);
-    for (let step = 0; step < steps; step++) curve[step] = values[at++];
-    return curve;
+    const list = new Array<number>(steps).fill(0.5);
+    for (let step = 0, from = at + index * steps; step < steps; step++) list[step] = values[from + step];
+    return list;
   };
-  const nextGroup = (): Curves => ({
-    x: nextCurve(),
-    y: nextCurve(),
-    z: nextCurve(),
-    magnitude: nextCurve(),
+  const curves = (first: number): Curves => ({
+    x: curve(first),
+    y: curve(first + 1),
+    z: curve(first + 2),
+    magnitude: curve(first + 3),
   });
-  const forecast = { ...heading, ...nextGroup(), lower: nextGroup(), upper: nextGroup() };
+  const forecast = Object.assign(heading, curves(0), { lower: curves(4), upper: curves(8) });
   rememberText(forecast, json);
   return forecast;
 }

@@ -1,4 +1,4 @@
-import { map, Observable, type OperatorFunction, pipe } from 'rxjs';
+import { Observable, type OperatorFunction } from 'rxjs';
 import { formatOf } from '../../../pipelines/normalized-stage.js';
 import type { ForecastOptions } from '../../../src/engine/forecast-options.js';
 import type { Memory } from '../../../src/engine/memory.js';
@@ -6,9 +6,8 @@ import { type EvaluateOptions, resolveEvaluateOptions } from '../../../src/engin
 import { type Message, MESSAGE_TYPES, type Normalized, type StreamFormat } from '../../../src/messages.js';
 import type { Evaluation } from '../../../src/scoring/evaluation.js';
 import type { NoticeOptions } from '../../transports/live.js';
-import { type PackedForecast, unpackForecast } from './packed-forecast.js';
 import { RemoteStream } from './remote-stream.js';
-import type { Job, Reply, Step } from './protocol.js';
+import type { Job, Post, Step } from './protocol.js';
 import { Thread } from './thread.js';
 
 export interface PoolOptions extends NoticeOptions {
@@ -44,10 +43,7 @@ export class ThreadPool {
       const wanted = emit.filter((type) => isWanted?.(type, item.stream) ?? true);
       return { type: 'item', item, wanted, isOverloaded: lag !== null && shouldSkip?.(lag) === true };
     };
-    return pipe(
-      this.operator<Message | PackedForecast>({ operator: 'forecast', options }, stepFor, memory),
-      map((message) => (message.type === 'packed' ? unpackForecast(message) : message)),
-    );
+    return this.operator({ operator: 'forecast', options }, stepFor, memory);
   }
 
   evaluate(options: EvaluateOptions = {}): OperatorFunction<Normalized, Evaluation> {
@@ -132,7 +128,7 @@ export class ThreadPool {
 
   private startThread(): Thread {
     const thread: Thread = new Thread({
-      replies: (replies) => this.receive(replies),
+      posted: (post) => this.receive(post),
       died: (cause) => this.replace(thread, cause),
     });
     this.threads.set(thread, new Set());
@@ -158,8 +154,8 @@ export class ThreadPool {
     this.relieve();
   }
 
-  private receive(replies: Reply[]): void {
-    for (const reply of replies) this.remotes.get(reply.id)?.receive(reply);
+  private receive({ replies, curves }: Post): void {
+    for (const reply of replies) this.remotes.get(reply.id)?.receive(reply, curves);
     this.relieve();
   }
 

@@ -29,3 +29,9 @@ export interface Reply {
   saved?: unknown;
   failure?: string;
 }
+
+/** What a thread sends at once. `curves` holds those of the packed forecasts among the results. */
+export interface Post {
+  replies: Reply[];
+  curves: Float64Array;
+}

@@ -2,6 +2,7 @@ import type { Observer } from 'rxjs';
 import type { Resumable } from '../../../src/engine/memory.js';
 import { readCheckpoint } from '../../../src/engine/stream-forecaster.js';
 import { KinecastError } from '../../../src/errors.js';
+import { isPacked, unpackForecast } from './packed-forecast.js';
 import type { Opening, Reply, Step } from './protocol.js';
 import type { Thread } from './thread.js';
 
@@ -101,7 +102,7 @@ export class RemoteStream implements Resumable {
     return false;
   }
 
-  receive({ results, saved, failure }: Reply): void {
+  receive({ results, saved, failure }: Reply, curves: Float64Array): void {
     const entry = this.log[this.answered++];
     this.inFlight -= entry.samples;
     if (entry.step.type === 'save') [this.checkpoint, this.deaths] = [saved, 0];
@@ -110,7 +111,8 @@ export class RemoteStream implements Resumable {
       entry.isAnswered = true;
       this.backlog -= entry.samples;
       entry.saving?.resolve(saved);
-      for (const result of results) this.observer.next(result);
+      for (const result of results)
+        this.observer.next(isPacked(result) ? unpackForecast(result, curves) : result);
     }
     if (failure !== undefined) this.observer.error(new Error(failure));
     else if (entry.step.type === 'end') this.observer.complete();

@@ -7,8 +7,10 @@ import { StreamForecaster } from '../../../src/engine/stream-forecaster.js';
 import { messageOf } from '../../../src/errors.js';
 import { MESSAGE_TYPES, type Message } from '../../../src/messages.js';
 import { threadMicros } from './cpu-clock.js';
-import { packForecast } from './packed-forecast.js';
-import type { Command, Opening, Reply, Step } from './protocol.js';
+import { ForecastPacker } from './packed-forecast.js';
+import type { Command, Opening, Post, Reply, Step } from './protocol.js';
+
+const packer = new ForecastPacker();
 
 class StreamRunner {
   private readonly opening: Opening;
@@ -53,7 +55,7 @@ class StreamRunner {
       shouldSkip: () => this.current?.isOverloaded ?? false,
     });
     const message = (made: Message): void => {
-      this.results.push(made.type === 'forecast' ? packForecast(made) : made);
+      this.results.push(made.type === 'forecast' ? packer.pack(made) : made);
     };
     const forecaster = new StreamForecaster(format, settings, { message });
     if (saved) forecaster.restore(saved);
@@ -66,6 +68,11 @@ const LONGEST_HOLD_MS = 2;
 
 const runners = new Map<number, StreamRunner>();
 
+function post(replies: Reply[]): void {
+  const curves = packer.take();
+  parentPort?.postMessage({ replies, curves } satisfies Post, [curves.buffer]);
+}
+
 parentPort?.on('message', (commands: Command[]) => {
   const replies: Reply[] = [];
   let heldSince = performance.now();
@@ -76,8 +83,8 @@ parentPort?.on('message', (commands: Command[]) => {
     else if (command.type === 'close') runners.delete(id);
     else if (runner) replies.push({ id, ...runner.run(command) });
     if (performance.now() - heldSince < LONGEST_HOLD_MS) continue;
-    parentPort?.postMessage(replies.splice(0));
+    post(replies.splice(0));
     heldSince = performance.now();
   }
-  if (replies.length > 0) parentPort?.postMessage(replies);
+  if (replies.length > 0) post(replies);
 });

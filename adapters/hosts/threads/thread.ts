@@ -1,9 +1,9 @@
 import { Worker } from 'node:worker_threads';
 import { causeOf } from '../../transports/system-errors.js';
-import type { Command, Reply } from './protocol.js';
+import type { Command, Post } from './protocol.js';
 
 export interface ThreadListener {
-  replies(replies: Reply[]): void;
+  posted(post: Post): void;
   died(cause: string): void;
 }
 
@@ -15,7 +15,7 @@ export class Thread {
 
   constructor(listener: ThreadListener) {
     let cause = 'it was stopped';
-    this.worker.on('message', (replies: Reply[]) => listener.replies(replies));
+    this.worker.on('message', (post: Post) => listener.posted(post));
     this.worker.on('error', (error) => {
       cause = causeOf(error);
     });
