@@ -14,14 +14,14 @@ export type {
 } from '../src/messages.js';
 export type { Forecast, Forecaster, Model, ModelContext } from '../src/models/forecaster.js';
 export type { NormalizeOptions } from '../src/signal/normalize-options.js';
-export type { Batch, Reading } from '../src/signal/reading.js';
+export type { Reading } from '../src/signal/reading.js';
 export type { EvaluateOptions } from '../src/engine/stream-evaluator.js';
 export type { ForecastOptions } from '../src/engine/forecast-options.js';
 export type { Evaluation, ModelEvaluation } from '../src/scoring/evaluation.js';
 export { evaluate } from './evaluate.js';
 export { forecast } from './forecast.js';
 export type { Memory } from '../src/engine/memory.js';
-export { KinecastError } from './kinecast-error.js';
+export { type Batch, KinecastError } from './own-codes.js';
 export { live } from './live.js';
 export type { LiveOptions } from './live-options.js';
 export { normalize } from './normalize.js';

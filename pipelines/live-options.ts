@@ -9,7 +9,7 @@ import type { Sink } from './sink.js';
 import type { ClockOptions } from './ticker.js';
 
 export interface InputOptions extends ClockOptions {
-  sources: readonly Observable<Reading | Batch>[];
+  sources: readonly Observable<Reading | Batch<string>>[];
   /** Its first value stops the sources. Each stream then ends in good order. */
   until?: ObservableInput<unknown>;
   normalize?: NormalizeOptions;

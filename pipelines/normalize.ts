@@ -25,7 +25,7 @@ export function normalize({
   scheduler,
   ...options
 }: NormalizeOptions & ClockOptions & { memory?: Memory } = {}): OperatorFunction<
-  Reading | Batch,
+  Reading | Batch<string>,
   Normalized
 > {
   const settings = resolveNormalizeOptions(options);
@@ -41,7 +41,7 @@ export function normalize({
       return { name, stream, ticker: new Ticker(stream, scheduler) };
     };
     return {
-      push(item: Reading | Batch): void {
+      push(item: Reading | Batch<string>): void {
         const batch = toBatch(item);
         current ??= open(batch.stream);
         requireSameStream(current.name, batch.stream);

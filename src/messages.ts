@@ -147,8 +147,8 @@ export interface SampleBlock extends SamplesMessage {
   /** Each axis is within this many g, either way. */
   range: number;
   input: InputStatus;
-  /** Whether a setting or the format gave the unit, so that it was not worked out. */
-  isUnitStated?: boolean;
+  /** Whether the unit was worked out, and neither stated nor guessed. */
+  isUnitInferred?: boolean;
 }
 
 /** What `normalize` gives and `forecast` takes. A stream always opens with a block. */

@@ -41,19 +41,16 @@ export class InputWatch {
   watchStream(): MonoTypeOperatorFunction<Normalized> {
     return (items) => {
       let toldUnit = 'g';
-      let isGuessed = false;
       return items.pipe(
         tap((item) => {
           if (item.type === 'event') {
-            if (item.kind !== 'warning') return;
-            isGuessed ||= item.code === 'unit-assumed';
-            this.noteWarning(item.stream, item.message);
+            if (item.kind === 'warning') this.noteWarning(item.stream, item.message);
           } else if (item.x.length > 0) {
             const { unit = toldUnit, unitReason } = item.input.detected;
-            const isNews = unit !== toldUnit && !item.isUnitStated && !isGuessed;
+            const isNews = unit !== toldUnit && item.isUnitInferred;
             if (isNews && !this.isQuiet)
               this.log.line(`${item.stream}: the unit is taken as ${unit}, since ${unitReason}.`);
-            [toldUnit, isGuessed] = [unit, false];
+            toldUnit = unit;
             this.noteSamples(item.stream);
           }
         }),

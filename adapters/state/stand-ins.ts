@@ -32,11 +32,12 @@ export function replacerInto(arrays: Uint8Array[]): (this: unknown, key: string,
     size += bytes.length;
     return { $: kind, at: size - bytes.length, bytes: bytes.length };
   };
-  return function (key) {
-    // The second argument has already been through `toJSON`, which loses a date's or a buffer's kind.
+  return function (key, json) {
+    // `json` has already been through `toJSON`, which loses a date's or a buffer's kind.
     const value = (this as Record<string, unknown>)[key];
     if (value instanceof ArrayBuffer) return setAside('ArrayBuffer', new Uint8Array(value));
-    if (!ArrayBuffer.isView(value)) return standInFor(value, Array.isArray(this)) ?? value;
+    if (!ArrayBuffer.isView(value))
+      return standInFor(value instanceof Date ? value : json, Array.isArray(this)) ?? json;
     const kind = (value as Uint8Array)[Symbol.toStringTag];
     return setAside(kind, new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
   };

@@ -108,8 +108,12 @@ export class GuardedModel implements Member {
     if (!forecaster?.save) return undefined;
     return {
       stateVersion: forecaster.stateVersion,
-      // Built-in models save copies. What any other gives is made fit for a checkpoint here.
-      save: () => (this.chosen.isBuiltIn ? forecaster.save?.() : copyState(forecaster.save?.())),
+      save: () => {
+        const state = forecaster.save?.();
+        // What cannot be copied cannot be written either, and must fail here, where it costs no other part.
+        if (!this.chosen.isBuiltIn) copyState(state);
+        return state;
+      },
       restore: (saved, version) => forecaster.restore?.(saved, version),
     };
   }

@@ -57,7 +57,8 @@ export class ModelPool {
 
   /** Returns whether the history is back. What the models have learned refers to it, so without it they start cold. */
   restore(reader: CheckpointReader): boolean {
-    if (!reader.restore('history', this.history)) return reader.skip('every model', 'no history');
+    if (!reader.restore('history', this.history))
+      return reader.skip('every model and its scores', 'no history');
     for (const model of this.all) model.restore(reader);
     return true;
   }

@@ -91,7 +91,8 @@ export class StreamForecaster {
     const reader = readCheckpoint(saved, this.rate);
     const hasHistory = pool.restore(reader);
     if (!reader.restore('progress', progress)) progress.now.samples = pool.history.count;
-    scoreboard.restore(reader);
+    // Models that start cold have not earned their old scores, and would not keep within their old bands.
+    if (hasHistory) scoreboard.restore(reader);
     analyses.restore(reader);
     if (!hasHistory) this.interrupt();
     this.restoreWarning = reader.warning();

@@ -36,7 +36,7 @@ const STATE = record<State>({
 });
 
 /** What a block says of its input. */
-export type InputFacts = Pick<SampleBlock, 'input' | 'isUnitStated'>;
+export type InputFacts = Pick<SampleBlock, 'input' | 'isUnitInferred'>;
 
 /** The last stage of normalising: clips samples, and gathers them and the events between them. */
 export class BlockWriter extends Stateful<State> implements GridSink {

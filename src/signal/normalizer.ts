@@ -80,7 +80,7 @@ export class Normalizer {
     this.unitReason = unitReason;
     this.writer = new BlockWriter({ stream, rate, range }, () => ({
       input: this.inputStatus(),
-      isUnitStated: this.gate.isStated,
+      isUnitInferred: this.gate.isInferred,
     }));
     this.gate = new UnitGate(this.writer, rate);
     this.resampler = new Resampler(this.gate, rate);

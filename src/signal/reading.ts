@@ -39,7 +39,7 @@ export const FORMAT_HINTS: Shape<FormatHints> = record<FormatHints>({
 });
 
 /** Readings of one stream that arrived together. This is what every source emits. */
-export interface Batch {
+export interface Batch<Code extends string = InputCode> {
   stream: string;
   /** t, x, y, z for each reading in turn. A missing stamp is NaN. */
   values: number[];
@@ -48,7 +48,7 @@ export interface Batch {
   hints?: FormatHints;
   /** How many lines or messages could not be read. */
   bad?: number;
-  notices?: Notice<InputCode>[];
+  notices?: Notice<Code>[];
   /** Nothing more will come for this stream. */
   last?: boolean;
   /** Hears that the batch was past a limit, so that the sender can be told. */
@@ -61,9 +61,9 @@ export function streamOf(item: { stream?: string }): string {
   return item.stream ?? DEFAULT_STREAM;
 }
 
-export function toBatch(item: Reading | Batch): Batch {
+export function toBatch(item: Reading | Batch<string>): Batch {
   // Plain JavaScript can pass anything, and it must then count as one bad reading.
-  const given: Partial<Reading & Batch> = item ?? {};
+  const given: Partial<Reading & Batch<string>> = item ?? {};
   if (Array.isArray(given.values)) return item as Batch;
   const { t, x = Number.NaN, y = Number.NaN, z = Number.NaN } = given;
   return { stream: streamOf(given), values: [t ?? Number.NaN, x, y, z] };

@@ -11,6 +11,7 @@ const MOST_SECONDS = 4;
 export interface UnitChoice {
   unit: string;
   why: string;
+  isGuess?: boolean;
 }
 
 interface State {
@@ -22,7 +23,7 @@ interface State {
   held: (Stamped | BreakKind)[];
 }
 
-const CHOICE = optional(record<UnitChoice>({ unit: text, why: text }));
+const CHOICE = optional(record<UnitChoice>({ unit: text, why: text, isGuess: optional(flag) }));
 const STATE = record<State>({
   choice: CHOICE,
   perG: number,
@@ -46,8 +47,9 @@ export class UnitGate extends Stateful<State> implements GridSink {
     return this.state.choice;
   }
 
-  get isStated(): boolean {
-    return this.state.isStated;
+  get isInferred(): boolean {
+    const { choice, isStated } = this.state;
+    return choice !== undefined && !isStated && !choice.isGuess;
   }
 
   /** What the settings or the format say about the samples that follow. */
@@ -112,7 +114,7 @@ export class UnitGate extends Stateful<State> implements GridSink {
     }
     this.use(
       evidence === 'none'
-        ? (fallback ?? { unit, why: 'a guess' })
+        ? (fallback ?? { unit, why: 'a guess', isGuess: true })
         : { unit, why: `gravity measures ${shown}` },
     );
   }

@@ -36,6 +36,15 @@ export class UnreadableState extends Error {
   }
 }
 
+/** The same for equal settings, in whatever order a store has put their keys. */
+function textOf(settings: unknown): string | undefined {
+  const sorted = (_key: string, value: unknown): unknown =>
+    typeof value === 'object' && value !== null
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value;
+  return JSON.stringify(settings, sorted);
+}
+
 export function savePart(part: Part, settings?: unknown): SavedPart {
   return { version: part.stateVersion ?? 1, settings, state: part.save() };
 }
@@ -62,7 +71,7 @@ export class CheckpointReader {
     if (saved === undefined) return this.skip(name, 'not saved');
     if (!fits(SAVED_PART, saved)) return this.skip(name, 'damaged');
     if (this.isNewer(name, part.stateVersion ?? 1)) return this.skip(name, 'saved by a newer version');
-    if (JSON.stringify(saved.settings) !== JSON.stringify(settings)) return this.skip(name, 'other settings');
+    if (textOf(saved.settings) !== textOf(settings)) return this.skip(name, 'other settings');
     try {
       part.restore(saved.state, saved.version);
       return true;

@@ -14,14 +14,20 @@ const subpaths = Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).ex
 );
 
 const PROGRAM = `
-import { forecast, type Model, normalize, perStream } from 'kinecast';
+import { type Batch, forecast, KinecastError, type Model, normalize, perStream } from 'kinecast';
 import { fromFile } from 'kinecast/file';
-import { pipe } from 'rxjs';
+import { of, pipe } from 'rxjs';
 ${subpaths.map((path) => `import 'kinecast${path.slice(1)}';`).join('\n')}
 
 const zero: Model = { name: 'zero', create: () => ({ observe() {}, forecast: () => true }) };
 // @ts-expect-error The types are real, so a wrong option does not compile.
 export const wrong = () => forecast({ horizon: true });
+// @ts-expect-error Nor does a misspelt code.
+export const misspelt = (error: KinecastError) => error.code === 'bad-seting';
+// What a program makes itself may have any code.
+export const own = new KinecastError('mine', 'My own failure.');
+const batch: Batch = { stream: 'a', values: [], notices: [{ code: 'mine', message: 'My own warning.' }] };
+export const ownSource = of(batch).pipe(perStream(normalize()));
 
 fromFile('walk.csv')
   .pipe(perStream(pipe(normalize(), forecast({ models: ['knn-dtw', zero] }))))

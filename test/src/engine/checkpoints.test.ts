@@ -67,6 +67,18 @@ describe('after a change of settings', () => {
     );
   });
 
+  test('a store that puts the keys in another order changes nothing', () => {
+    const reversed = (value) =>
+      value?.constructor === Object
+        ? Object.fromEntries(
+            Object.entries(value)
+              .reverse()
+              .map(([key, inner]) => [key, reversed(inner)]),
+          )
+        : value;
+    expect(warningIn(engine({}, reversed(saved)).feed(ROWS, 9000, 9020).messages)).toBeUndefined();
+  });
+
   test('a model that a newer release saved learns anew', () => {
     const newer = withField(saved, ['forecaster', 'parts', 'model cluster', 'version'], 99);
     const messages = engine({}, newer).feed(ROWS, 9000, 9020).messages;
@@ -109,15 +121,13 @@ describe('a damaged state', () => {
     expect(forecastsOf(messages, 'knn-dtw')).toEqual(forecastsOf(unbroken, 'knn-dtw', 7));
   });
 
-  test('without its history it keeps its counts and scores', () => {
+  test('without its history it keeps its counts, and the models start cold with no scores', () => {
     const messages = engine(options, withField(saved, ['forecaster', 'parts', 'history'], undefined))
       .feed(ROWS, 700, 1000)
       .end();
     expect(warningIn(messages)).toContain('history (not saved)');
     expect(messages.at(-1).samples).toBe(1000);
-    expect(messages.at(-1).models['knn-dtw'].forecasts).toBeGreaterThan(
-      forecastsOf(messages, 'knn-dtw').length,
-    );
+    expect(messages.at(-1).models['knn-dtw'].forecasts).toBe(forecastsOf(messages, 'knn-dtw').length);
   });
 
   test.each([1, 2])('of format %d, with any branch missing, it still forecasts and says so', (version) => {
