@@ -14,11 +14,16 @@ function numericRows(path: string, firstColumn: number): number[][] {
   return rows.filter((row) => row.every(Number.isFinite));
 }
 
+/** A `t,x,y,z` file at 100 Hz and in g. */
+export function readRows(path: string): Rows {
+  return numericRows(path, 1);
+}
+
 /** The `t,x,y,z` files, at 100 Hz and in g, in `DATA_DIR/recordings`. */
 export function readRecordings(dataDir: string): Recording[] {
   const folder = join(dataDir, 'recordings');
   const names = readdirSync(folder).filter((name) => name.endsWith('.csv'));
-  return names.map((name) => ({ name, rows: numericRows(join(folder, name), 1) }));
+  return names.map((name) => ({ name, rows: readRows(join(folder, name)) }));
 }
 
 /** The last column of a file in `DATA_DIR/series`. */

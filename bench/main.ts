@@ -5,6 +5,7 @@ import { benchConvert } from './convert.js';
 import { benchCost } from './cost.js';
 import { readRecordings, simulatedRecordings } from './data.js';
 import { benchFleet } from './fleet.js';
+import { benchGait } from './gait.js';
 import { benchKernel } from './kernel.js';
 import { benchLatency } from './latency.js';
 import { benchLive } from './live.js';
@@ -23,6 +24,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   convert: benchConvert,
   kernel: benchKernel,
   cost: benchCost,
+  gait: () => benchGait(values.data),
   rivals: () => benchRivals(values.data ? readRecordings(values.data) : simulatedRecordings()),
   scaling: benchScaling,
   memory: async () => {

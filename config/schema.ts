@@ -1,10 +1,10 @@
 import { ANALYSIS_SETTINGS, type AnalysisSettings } from '../src/analyses/table.js';
+import { HISTORY, HOP, HORIZON, LEAD, LEVEL, MESSAGE_TYPE } from '../src/engine/forecast-options.js';
 import { DEFAULT_EMIT, MESSAGE_TYPES, type MessageType } from '../src/messages.js';
 import { DEFAULT_MODELS, MODELS } from '../src/models/table.js';
 import { choice, duration, type Parameter, toggle, whole } from '../src/parameters.js';
 import { COLUMNS, FORMAT } from '../src/signal/format-options.js';
 import { INPUT_RATE, RANGE, RATE, TIME_UNIT, UNIT } from '../src/signal/normalize-options.js';
-import { HISTORY, HOP, HORIZON, LEVEL, MESSAGE_TYPE } from '../src/engine/forecast-options.js';
 import { LIMITS, type Limits } from '../src/engine/limits.js';
 import { WARMUP } from '../src/engine/stream-evaluator.js';
 import {
@@ -32,6 +32,7 @@ export interface Settings extends Limits, AnalysisSettings {
   allowOrigin: readonly string[];
   to: readonly string[];
   emit: readonly MessageType[];
+  leads: readonly number[];
   logFormat: 'text' | 'json' | undefined;
   state: string | undefined;
   stateEvery: number;
@@ -144,7 +145,7 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     isRepeatable: true,
     isSecret: true,
     value: list(
-      text('where messages go: -, FILE.ndjson, mqtt://HOST/PREFIX or nats://HOST; may be repeated'),
+      text('where messages go: -, FILE.ndjson, FILE.csv, mqtt://HOST/PREFIX or nats://HOST; may be repeated'),
       [],
       SPACES,
     ),
@@ -153,6 +154,15 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     group: 'Serving',
     argument: 'types',
     value: list(optional(MESSAGE_TYPE, `which of ${MESSAGE_TYPES.join(', ')} go out`), DEFAULT_EMIT, COMMAS),
+  },
+  leads: {
+    group: 'Serving',
+    argument: 'durations',
+    value: list(
+      optional(LEAD, 'how far ahead the rows of a .csv file are, such as 200ms,1s (default: the horizon)'),
+      [],
+      COMMAS,
+    ),
   },
   logFormat: {
     group: 'Serving',

@@ -69,6 +69,7 @@ export type ErrorCode =
   | 'not-a-fleet'
   | 'not-normalized'
   | 'nothing-tried'
+  | 'other-columns'
   | 'port-in-use'
   | 'state-in-use'
   | 'state-too-new'
@@ -97,6 +98,7 @@ export type NoticeCode =
   | 'sink-dropped'
   | 'snapshot-lost'
   | 'state-set-aside'
+  | 'strikes-outside'
   | 'thread-replaced'
   | 'worker-behind'
   | 'workers-differ';

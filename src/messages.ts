@@ -124,11 +124,11 @@ export interface StatusMessage extends Envelope, InputStatus, AnalysisStatus {
 }
 
 /** What an analysis sends at each hop, for those who ask. */
-// oxlint-disable-next-line no-redundant-type-constituents -- it is `never` while no analysis reports
 export type AnalysisMessage = Envelope & AnalysisReport;
 
+export type GaitMessage = Extract<AnalysisMessage, { type: 'gait' }>;
+
 export type Message =
-  // oxlint-disable-next-line no-redundant-type-constituents
   ForecastMessage | EventMessage | StatusMessage | SamplesMessage | DetailMessage | AnalysisMessage;
 export type MessageType = Message['type'];
 
@@ -141,6 +141,11 @@ export const MESSAGE_TYPES: readonly MessageType[] = [
   ...ANALYSIS_MESSAGE_TYPES,
 ];
 export const DEFAULT_EMIT: readonly MessageType[] = ['forecast', 'event', 'status'];
+
+/** A host that repeats work in silence must still ask for these, or their analyses would sleep through it. */
+export function wakesAnAnalysis(type: MessageType): boolean {
+  return ANALYSIS_MESSAGE_TYPES.some((own) => own === type);
+}
 
 /** Samples with the state of their input. It has no samples when only that state has changed. */
 export interface SampleBlock extends SamplesMessage {
@@ -163,4 +168,10 @@ export interface StreamFormat {
 
 export function eventMessage(stream: string, t: number, body: EventBody): EventMessage {
   return { type: 'event', v: 1, stream, t, ...body };
+}
+
+/** Whether what follows in the stream, if anything, does not join on to what came before. */
+export function isBreak(message: Message): boolean {
+  if (message.type === 'status') return message.state === 'ended';
+  return message.type === 'event' && (message.kind === 'gap' || message.kind === 'restart');
 }

@@ -43,6 +43,7 @@ Sources:
 const RUN_EXAMPLES = `
 Examples:
   kinecast run walk.csv > forecasts.ndjson
+  kinecast run walk.csv --emit gait --to steps.csv
   kinecast run serial:/dev/ttyUSB0 --listen 8080
   kinecast run 'mqtt://localhost/imu/#' --to mqtt://localhost/kinecast`;
 
@@ -117,6 +118,7 @@ export const COMMANDS: readonly CommandSpec[] = [
     settings: ['Forecasting', 'Threads', 'Scoring', 'Input'],
     options: [
       ['--json', 'print the figures as JSON'],
+      ['--strikes <file>', 'score the footfalls against your own times of heel strikes, in seconds'],
       ['--report <file.html>', 'write a page with charts too'],
     ],
     run: inSession(async () => (await import('./commands/evaluate.js')).evaluateCommand),
@@ -153,7 +155,7 @@ export const COMMANDS: readonly CommandSpec[] = [
     settings: ['Serving', 'listen', 'token', 'noToken', 'allowOrigin', ...NATS_KEYS],
     ownHelp: {
       listen: 'serve the dashboard and /feed',
-      to: 'where messages go: -, FILE.ndjson or mqtt://HOST/PREFIX; may be repeated',
+      to: 'where messages go: -, FILE.ndjson, FILE.csv or mqtt://HOST/PREFIX; may be repeated',
     },
     options: [
       ['--stream <name>', 'only this stream, such as imu/left'],

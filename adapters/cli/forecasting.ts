@@ -4,13 +4,14 @@ import { openStateStore } from '../state/index.js';
 import type { Source } from './input-watch.js';
 import { OverloadWatch } from './overload-watch.js';
 import type { Session } from './session.js';
-import { openRecorder } from './sinks.js';
+import { checkLeads, openRecorder } from './sinks.js';
 import { openThreads } from './threads.js';
 
 /** Comes before any port is opened, so that a wrong setting or a state in use stops the run before it takes a sample. */
 export async function prepareModels(session: Session): Promise<void> {
   const { settings, log } = session;
   resolveForecastOptions(forecastOptions(settings));
+  checkLeads(session);
   if (!settings.state) return;
   session.memory = await openStateStore(settings.state, { every: settings.stateEvery, onNotice: log.notice });
 }

@@ -1,12 +1,13 @@
 import { accessSync, constants, existsSync, realpathSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { badSetting, KinecastError } from '../../src/errors.js';
 import { causeOf } from '../transports/system-errors.js';
 
 export function refuseSourceAsOutput(path: string, flag: string, sources: readonly string[]): void {
   const isSame = (source: string): boolean =>
-    existsSync(source) && existsSync(path) && realpathSync(source) === realpathSync(path);
+    resolve(source) === resolve(path) ||
+    (existsSync(source) && existsSync(path) && realpathSync(source) === realpathSync(path));
   if (sources.some(isSame)) throw badSetting(`${path} is a source too; give ${flag} another file.`);
 }
 

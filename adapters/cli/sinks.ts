@@ -1,7 +1,8 @@
 import type { Sink } from '../../pipelines/sink.js';
+import { toSamples } from '../../src/duration.js';
 import { badSetting } from '../../src/errors.js';
 import { quote } from '../../src/text.js';
-import { fileSink, recorder, stdoutSink } from '../transports/file/index.js';
+import { fileSink, recorder, stdoutSink, tableSink } from '../transports/file/index.js';
 import { StatusView } from '../views/terminal/status-view.js';
 import { refuseSourceAsOutput } from './output-file.js';
 import type { Session } from './session.js';
@@ -9,6 +10,21 @@ import { connectionOptions, natsOptions } from './connections.js';
 
 export function isFleet(spec: string): boolean {
   return /^nats:\/\//i.test(spec);
+}
+
+function isTable(spec: string): boolean {
+  return /\.csv$/i.test(spec) && !spec.includes('://');
+}
+
+/** Comes before any file is made. */
+export function checkLeads({ settings: { leads, horizon, rate, emit, to } }: Session): void {
+  const beyond = leads.find((lead) => toSamples(lead, rate) > toSamples(horizon, rate));
+  if (beyond !== undefined)
+    throw badSetting(
+      `--leads has ${beyond} s, which is beyond the horizon of ${horizon} s; raise --horizon.`,
+    );
+  if (leads.length > 0 && !(to.some(isTable) && emit.includes('forecast')))
+    throw badSetting('--leads is for a table of forecasts; add --to FILE.csv, and keep forecast in --emit.');
 }
 
 /** A fleet takes the samples, whatever `--emit` says. */
@@ -27,13 +43,15 @@ async function openMessageSink(spec: string, session: Session): Promise<Sink> {
     return mqttSink(spec, { ...connectionOptions(session, spec), ...options, queue: settings.mqttQueue });
   }
   const [scheme] = /^\w{2,}:\/\//.exec(spec) ?? [];
-  if (scheme || !/\.(ndjson|jsonl)$/i.test(spec)) {
+  if (scheme || !/\.(ndjson|jsonl|csv)$/i.test(spec)) {
     throw badSetting(
-      `--to must be -, a file ending in .ndjson, mqtt://HOST/PREFIX or nats://HOST, not ${quote(scheme ?? spec)}.`,
+      `--to must be -, a file ending in .ndjson or .csv, mqtt://HOST/PREFIX or nats://HOST, not ${quote(scheme ?? spec)}.`,
     );
   }
   refuseSourceAsOutput(spec, '--to', settings.sources);
-  return fileSink(spec, options);
+  return isTable(spec)
+    ? tableSink(spec, { ...options, emit: settings.emit, leads: settings.leads })
+    : fileSink(spec, options);
 }
 
 export async function openSinks(session: Session, specs: readonly string[]): Promise<void> {

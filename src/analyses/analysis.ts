@@ -49,7 +49,7 @@ export interface Analyser<Own extends Offer> extends Part {
 /** Says what samples and forecasts mean. A row of the table in `table.ts`. */
 export interface Analysis<Own extends Offer = Offer> {
   readonly name: string;
-  /** The type of what its analyser reports, as `emit` names it. */
+  /** The type of what its analyser reports, as `emit` names it. Such an analysis runs only once someone wants that. */
   readonly messageType?: Own['message']['type'];
   /** Each becomes an option, a flag, a variable and a key of the configuration file. `argument` is for the help. */
   readonly settings: {

@@ -1,20 +1,51 @@
 import type { Analyser, AnalysisContext, Offer } from '../analyses/analysis.js';
 import type { AnalysisEvent, AnalysisReport, AnalysisStatus } from '../analyses/table.js';
+import type { MessageType } from '../messages.js';
 import { type Checkpoint, type CheckpointReader, savePart } from '../state/checkpoint.js';
 import type { ChosenAnalysis } from './forecast-options.js';
 import { Guard } from './guard.js';
 import type { Reporter } from './reporter.js';
 
-interface Running {
-  partName: string;
-  analyser: Analyser<Offer>;
-  guard: Guard;
+/** One analysis on one stream. Its faults stay its own. */
+class GuardedAnalysis {
+  readonly partName: string;
+  /** One that sends messages sleeps until someone wants them, and then stays awake. */
+  readonly messageType: MessageType | undefined;
+  readonly guard: Guard;
+  isAwake = false;
+  /** While it sleeps it has none, or the one that was restored. */
+  analyser: Analyser<Offer> | undefined;
+  private readonly create: () => Analyser<Offer>;
+
+  constructor({ analysis, settings }: ChosenAnalysis, context: AnalysisContext<Offer>, reporter: Reporter) {
+    this.partName = `analysis ${analysis.name}`;
+    this.messageType = analysis.messageType as MessageType | undefined;
+    this.guard = new Guard('analysis-failed', `The analysis ${analysis.name}`, reporter.warn);
+    this.create = () => analysis.create(context, settings);
+    if (this.messageType === undefined) this.wake();
+  }
+
+  wake(): void {
+    this.analyser ??= this.create();
+    this.isAwake = true;
+  }
+
+  attempt<Result>(work: (analyser: Analyser<Offer>) => Result): Result | undefined {
+    const { analyser } = this;
+    return analyser && this.guard.attempt(() => work(analyser));
+  }
+
+  restore(reader: CheckpointReader): void {
+    if (!this.isAwake && !reader.has(this.partName)) return;
+    const analyser = this.create();
+    if (reader.restore(this.partName, analyser)) this.analyser = analyser;
+  }
 }
 
 /** The analyses of one stream. The table's types say what each gives, so here their output is only passed on. */
 export class AnalysisRunner {
   private readonly reporter: Reporter;
-  private readonly running: Running[];
+  private readonly all: GuardedAnalysis[];
 
   constructor(
     analyses: readonly ChosenAnalysis[],
@@ -26,17 +57,23 @@ export class AnalysisRunner {
       announce: (event) => reporter.announce(event as AnalysisEvent),
     };
     this.reporter = reporter;
-    this.running = analyses.map(({ analysis, settings }) => ({
-      partName: `analysis ${analysis.name}`,
-      analyser: analysis.create(context, settings),
-      guard: new Guard('analysis-failed', `The analysis ${analysis.name}`, reporter.warn),
-    }));
+    this.all = analyses.map((chosen) => new GuardedAnalysis(chosen, context, reporter));
+  }
+
+  /** Called before each block of samples. To one that sleeps through the block, it is a break. */
+  wakeWanted(): void {
+    for (const analysis of this.all) {
+      if (analysis.isAwake) continue;
+      if (analysis.messageType && this.reporter.isWanted(analysis.messageType)) analysis.wake();
+      else analysis.attempt((analyser) => analyser.interrupt?.());
+    }
   }
 
   observe(t: number): void {
-    for (const { analyser, guard } of this.running) {
+    for (const { isAwake, analyser, guard } of this.all) {
+      // This runs for every sample, so it does without the closure that `attempt` takes.
       try {
-        analyser.observe(t);
+        if (isAwake) analyser?.observe(t);
       } catch (error) {
         guard.fault(error);
       }
@@ -44,33 +81,31 @@ export class AnalysisRunner {
   }
 
   interrupt(): void {
-    for (const { analyser, guard } of this.running) guard.attempt(() => analyser.interrupt?.());
+    for (const analysis of this.all) analysis.attempt((analyser) => analyser.interrupt?.());
   }
 
   report(t: number): void {
-    for (const { analyser, guard } of this.running) {
-      const report = guard.attempt(() => analyser.report?.(t));
+    for (const analysis of this.all) {
+      const report = analysis.isAwake && analysis.attempt((analyser) => analyser.report?.(t));
       if (report) this.reporter.report(report as AnalysisReport);
     }
   }
 
   status(): AnalysisStatus {
-    return Object.assign(
-      {},
-      ...this.running.map(({ analyser, guard }) => guard.attempt(() => analyser.status?.())),
-    );
+    const awake = this.all.filter(({ isAwake }) => isAwake);
+    return Object.assign({}, ...awake.map((analysis) => analysis.attempt((analyser) => analyser.status?.())));
   }
 
   save(): Checkpoint['parts'] {
     const parts: Checkpoint['parts'] = {};
-    for (const { partName, analyser, guard } of this.running) {
-      const saved = guard.attempt(() => savePart(analyser));
-      if (saved) parts[partName] = saved;
+    for (const analysis of this.all) {
+      const saved = analysis.attempt((analyser) => savePart(analyser));
+      if (saved) parts[analysis.partName] = saved;
     }
     return parts;
   }
 
   restore(reader: CheckpointReader): void {
-    for (const { partName, analyser } of this.running) reader.restore(partName, analyser);
+    for (const analysis of this.all) analysis.restore(reader);
   }
 }

@@ -73,6 +73,7 @@ export interface ForecastSettings {
 }
 
 export const HORIZON: Parameter<number> = duration('1s', ['1ms', '1m'], 'how far ahead a forecast reaches');
+export const LEAD: Parameter<number> = duration('200ms', ['1ms', '1m'], 'how far ahead a row of a table is');
 export const HOP: Parameter<number> = duration('100ms', ['1ms', '1h'], 'stream time between forecasts');
 export const HISTORY: Parameter<number> = duration('5m', ['1s', '1h'], 'how much past the models search');
 export const LEVEL: Parameter<number> = real(

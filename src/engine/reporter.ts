@@ -75,7 +75,7 @@ export class Reporter {
 
   report(report: AnalysisReport): void {
     const { type }: { type: MessageType } = report;
-    const envelope = { type, v: 1, stream: this.format.stream, t: this.progress.now.t };
+    const envelope = { type, v: 1 as const, stream: this.format.stream, t: this.progress.now.t };
     if (this.isWanted(type)) this.send(Object.assign(envelope, report));
   }
 

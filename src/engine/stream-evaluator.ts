@@ -1,6 +1,13 @@
 import { type Duration, toSamples } from '../duration.js';
 import type { Notice } from '../errors.js';
-import type { EventMessage, Message, Normalized, StreamFormat } from '../messages.js';
+import {
+  type EventMessage,
+  type Message,
+  type MessageType,
+  type Normalized,
+  type StreamFormat,
+  wakesAnAnalysis,
+} from '../messages.js';
 import { roundTo } from '../numeric.js';
 import { checked, duration, type Parameter } from '../parameters.js';
 import type { Evaluation, ModelEvaluation } from '../scoring/evaluation.js';
@@ -100,11 +107,12 @@ export class StreamEvaluator {
     this.onResult = onResult;
     this.format = format;
     this.cpuMicros = cpuMicros;
+    const emit = new Set<MessageType>(['event', ...[...forecasting.emit].filter(wakesAnAnalysis)]);
     const lead = leadOf(forecasting.models);
     this.trials = forecasting.models.map((model) => {
       const isLead = model === lead;
       const analyses = isLead ? forecasting.analyses : [];
-      const settings = { ...forecasting, models: [model], analyses, emit: new Set(['event'] as const) };
+      const settings = { ...forecasting, models: [model], analyses, emit };
       return new Trial(format, settings, warmup, (message) => this.note(message, isLead));
     });
     this.lead = this.trials[forecasting.models.indexOf(lead)];

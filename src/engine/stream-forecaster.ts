@@ -1,7 +1,14 @@
 import type { WarningCode } from '../codes.js';
 import { toSamples } from '../duration.js';
 import type { Notice } from '../errors.js';
-import type { EventMessage, Message, Normalized, SampleBlock, StreamFormat } from '../messages.js';
+import {
+  type EventMessage,
+  isBreak,
+  type Message,
+  type Normalized,
+  type SampleBlock,
+  type StreamFormat,
+} from '../messages.js';
 import { roundTime, roundTo } from '../numeric.js';
 import type { Outcome } from '../scoring/prediction.js';
 import { HISTORY_VERSION, type History } from '../signal/history.js';
@@ -104,6 +111,7 @@ export class StreamForecaster {
     const { pool, sample, reporter } = this;
     const { now } = this.progress;
     now.input = block.input;
+    if (block.x.length > 0) this.analyses.wakeWanted();
     let unsent = 0;
     for (let i = 0; i < block.x.length; i++) {
       sample[0] = block.x[i];
@@ -128,7 +136,7 @@ export class StreamForecaster {
   }
 
   private readEvent(event: EventMessage): void {
-    if (event.kind === 'gap' || event.kind === 'restart') this.interrupt();
+    if (isBreak(event)) this.interrupt();
     this.reporter.event(event);
     if (event.kind === 'stalled') this.reporter.status('stalled', this.scores);
   }

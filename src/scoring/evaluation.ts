@@ -1,3 +1,4 @@
+import type { GaitStatus, StrikeScore } from '../analyses/gait/offer.js';
 import type { AnalysisStatus } from '../analyses/table.js';
 import type { Notice } from '../errors.js';
 import type { EventMessage } from '../messages.js';
@@ -9,6 +10,13 @@ export interface ModelEvaluation extends Metrics {
   cpu: number | null;
   totals: Totals;
   examples: Examples;
+}
+
+export interface GaitEvaluation {
+  /** Undefined if the stream had no sample. */
+  gait: GaitStatus | undefined;
+  /** Undefined unless reference times were given. */
+  strikes: StrikeScore | undefined;
 }
 
 export interface Evaluation {

@@ -60,6 +60,10 @@ export class CheckpointReader {
     this.parts = { ...checkpoint.parts };
   }
 
+  has(name: string): boolean {
+    return this.parts[name] !== undefined;
+  }
+
   isNewer(name: string, version: number): boolean {
     const saved = this.parts[name];
     return fits(SAVED_PART, saved) && saved.version > version;

@@ -60,7 +60,8 @@ export async function keptOutput(connection) {
 export function forecastsByStream(messages) {
   const streams = {};
   for (const { fleet: _fleet, ...message } of messages) {
-    if (message.type === 'forecast') (streams[message.stream] ??= []).push(JSON.stringify(message));
+    if (['forecast', 'gait'].includes(message.type))
+      (streams[message.stream] ??= []).push(JSON.stringify(message));
   }
   return streams;
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type JsMsg, jetstream } from '@nats-io/jetstream';
-import type { MessageType } from '../../../src/messages.js';
+import { type MessageType, wakesAnAnalysis } from '../../../src/messages.js';
 import { causeOf } from '../../transports/system-errors.js';
 import { encodeState } from '../../state/codec.js';
 import type { Lease } from './leases.js';
@@ -68,7 +68,7 @@ export class Partition {
     const { mark, context } = this;
     const isNews = (): boolean => mark.sequence > this.committedOffset;
     // While it catches up in silence, a warning about what it restored must still reach the log.
-    const isWanted = (type: MessageType): boolean => type === 'event' || isNews();
+    const isWanted = (type: MessageType): boolean => type === 'event' || wakesAnAnalysis(type) || isNews();
     const forecasting = { ...context.settings.forecasting, isWanted };
     return new PartitionStreams(
       { ...context.settings, forecasting },

@@ -2,6 +2,7 @@ import type { Observer } from 'rxjs';
 import type { Resumable } from '../../../src/engine/memory.js';
 import { readCheckpoint } from '../../../src/engine/stream-forecaster.js';
 import { KinecastError } from '../../../src/errors.js';
+import { wakesAnAnalysis } from '../../../src/messages.js';
 import { isPacked, unpackForecast } from './packed-forecast.js';
 import type { Opening, Reply, Step } from './protocol.js';
 import type { Thread } from './thread.js';
@@ -146,7 +147,10 @@ export class RemoteStream implements Resumable {
       const { step, samples, isAnswered } = this.log[this.sent++];
       const isReplay = isAnswered && step.type === 'item';
       this.inFlight += samples;
-      this.thread.send({ id: this.id, ...(isReplay ? { ...step, wanted: [] } : step) });
+      this.thread.send({
+        id: this.id,
+        ...(isReplay ? { ...step, wanted: step.wanted.filter(wakesAnAnalysis) } : step),
+      });
     }
   }
 }

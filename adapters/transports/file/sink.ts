@@ -16,7 +16,7 @@ export interface WritableSinkOptions extends NoticeOptions {
   render?: (message: Message) => string | Buffer;
 }
 
-function cannotWrite(name: string, error: unknown): KinecastError {
+export function cannotWrite(name: string, error: unknown): KinecastError {
   return new KinecastError(
     'cannot-write',
     `Cannot write to ${name}, as ${causeOf(error)}; choose another with --to.`,

@@ -1,6 +1,8 @@
-import type { StatusMessage } from '../../../src/messages.js';
+import type { Message, StatusMessage } from '../../../src/messages.js';
+import { Clicker } from './clicker.js';
 import { byId, setText } from './dom.js';
 import { readFeed } from './feed-client.js';
+import { showGait } from './gait-view.js';
 import { keepAwake, NoMotion, obstacle, watchMotion } from './motion.js';
 import { inDisplayOrder } from './palette.js';
 import { Playhead } from './playhead.js';
@@ -13,7 +15,9 @@ const RATE_WINDOW_MS = 2000;
 
 const button = byId<HTMLButtonElement>('start');
 const nameField = byId<HTMLInputElement>('name');
+const clickSwitch = byId<HTMLInputElement>('click');
 let running: AbortController | undefined;
+let clicker: Clicker | undefined;
 
 function show(state: string, name: string, notice: string = ''): void {
   document.body.dataset.state = state;
@@ -27,6 +31,10 @@ function followForecast(stream: string, signal: AbortSignal): (seconds: number) 
   const playhead = new Playhead();
   let status: StatusMessage | undefined;
   let view: { chart: SignalChart; model: string; hangUp: () => void } | undefined;
+  const hear = (message: Message): void => {
+    track.add(message);
+    if (message.type === 'gait') clicker?.hear(message);
+  };
   const hangUp = readFeed(
     { stream, emit: 'status' },
     {
@@ -38,8 +46,8 @@ function followForecast(stream: string, signal: AbortSignal): (seconds: number) 
           model,
           chart: new SignalChart(byId('charts'), 'magnitude', [model]),
           hangUp: readFeed(
-            { stream, models: model, emit: 'samples,forecast,event' },
-            { message: (item) => track.add(item), opened: () => track.clear() },
+            { stream, models: model, emit: 'samples,forecast,event,gait' },
+            { message: hear, opened: () => track.clear() },
           ),
         };
       },
@@ -53,7 +61,9 @@ function followForecast(stream: string, signal: AbortSignal): (seconds: number) 
   });
   return (seconds) => {
     const now = playhead.advance(track.latest, seconds) ?? 0;
-    view?.chart.draw({ track, now, shown: [view.model], isLive: status?.state === 'live' }, seconds);
+    const scene = { track, now, shown: view ? [view.model] : [], isLive: status?.state === 'live' };
+    view?.chart.draw(scene, seconds);
+    showGait(scene);
     const ratio = view && status?.models[view.model]?.relativeError;
     setText(byId('error'), typeof ratio === 'number' ? `${Math.round(100 * ratio)}%` : '–');
     return status;
@@ -133,6 +143,12 @@ function rememberedName(newName?: string): string | null {
 nameField.value = rememberedName() ?? `phone-${Math.random().toString(36).slice(2, 6)}`;
 button.disabled = obstacle() !== undefined;
 stop(obstacle());
+// A browser may restore the switch on a reload, but sound needs a new tap.
+clickSwitch.checked = false;
+clickSwitch.addEventListener('change', () => {
+  clicker?.close();
+  clicker = clickSwitch.checked ? new Clicker() : undefined;
+});
 button.addEventListener('click', () => {
   rememberedName(nameField.value);
   if (running) {

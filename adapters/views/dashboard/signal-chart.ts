@@ -1,19 +1,11 @@
 import type uPlot from 'uplot';
 import type { ForecastMessage } from '../../../src/messages.js';
 import { element, setText } from './dom.js';
+import { drawFootfalls } from './gait-view.js';
 import { colour, modelStyle } from './palette.js';
 import { axis, line, Plot, rule, secondsLabels } from './plot.js';
-import type { Channel, Track } from './track.js';
-
-/** One moment of one stream, as it is to be drawn. */
-export interface Scene {
-  track: Track;
-  now: number;
-  /** The models that are switched on. The first has its band and its earlier forecast drawn. */
-  shown: string[];
-  /** Whether forecasts still stand. Those of a stalled stream do not. */
-  isLive: boolean;
-}
+import type { Scene } from './scene.js';
+import type { Channel } from './track.js';
 
 type Column = (number | null)[];
 
@@ -151,6 +143,7 @@ export class SignalChart {
   }
 
   private drawMarks(plot: uPlot): void {
+    if (this.scene && this.channel === 'magnitude') drawFootfalls(plot, this.scene);
     rule(plot, 0, 'ink');
     for (const { kind, t } of this.scene?.track.events ?? []) {
       const at = t - (this.scene?.now ?? 0);

@@ -1,11 +1,13 @@
 import type { DetailMessage, StatusMessage } from '../../../src/messages.js';
 import { byId, setText } from './dom.js';
 import { readFeed } from './feed-client.js';
+import { showGait } from './gait-view.js';
 import { ModelTable } from './model-table.js';
 import { inDisplayOrder } from './palette.js';
 import { Playhead } from './playhead.js';
+import type { Scene } from './scene.js';
 import { ErrorChart, NeighbourChart } from './side-charts.js';
-import { type Scene, SignalChart } from './signal-chart.js';
+import { SignalChart } from './signal-chart.js';
 import { Track } from './track.js';
 
 const SIDE_EVERY_SECONDS = 0.25;
@@ -41,7 +43,7 @@ export class StreamView {
     );
     this.errors = new ErrorChart(byId('errors'), this.models);
     this.hangUp = readFeed(
-      { stream, emit: 'samples,forecast,event,detail' },
+      { stream, emit: 'samples,forecast,event,detail,gait' },
       { message: (message) => this.track.add(message), opened: () => this.track.clear() },
     );
   }
@@ -64,6 +66,7 @@ export class StreamView {
     const scene = { ...moment, shown: this.table.shown };
     this.scene = scene;
     for (const chart of this.charts) chart.draw(scene, seconds);
+    showGait(scene);
     this.sinceSide += seconds;
     if (this.sinceSide < SIDE_EVERY_SECONDS) return;
     this.sinceSide = 0;

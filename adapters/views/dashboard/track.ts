@@ -3,6 +3,7 @@ import type {
   DetailMessage,
   EventMessage,
   ForecastMessage,
+  GaitMessage,
   Message,
   SamplesMessage,
 } from '../../../src/messages.js';
@@ -11,6 +12,9 @@ export type Channel = keyof Curves;
 
 const KEPT_SECONDS = 20;
 const MOST_KEPT = 2500;
+/** In seconds. */
+const CONFIRMED_WITHIN = 0.9;
+const SAME_FOOTFALL = 0.2;
 
 function keep<Item extends { t: number }>(list: Item[], item: Item): void {
   list.push(item);
@@ -21,6 +25,7 @@ function keep<Item extends { t: number }>(list: Item[], item: Item): void {
 export class Track {
   samples: (SamplesMessage & Curves)[] = [];
   events: EventMessage[] = [];
+  private gaits: GaitMessage[] = [];
   private forecasts = new Map<string, ForecastMessage[]>();
   private details = new Map<string, DetailMessage[]>();
 
@@ -42,6 +47,8 @@ export class Track {
       keep(this.events, message);
     } else if (message.type === 'forecast') {
       keep(listOf(this.forecasts, message.model), message);
+    } else if (message.type === 'gait') {
+      keep(this.gaits, message);
     } else if (message.type === 'detail') {
       keep(listOf(this.details, message.model), message);
     }
@@ -55,10 +62,11 @@ export class Track {
   frozen(): Track {
     const copied = <Item>(lists: Map<string, Item[]>): Map<string, Item[]> =>
       new Map([...lists].map(([name, list]) => [name, [...list]]));
-    const { samples, events, forecasts, details } = this;
+    const { samples, events, gaits, forecasts, details } = this;
     return Object.assign(new Track(), {
       samples: [...samples],
       events: [...events],
+      gaits: [...gaits],
       forecasts: copied(forecasts),
       details: copied(details),
     });
@@ -68,6 +76,30 @@ export class Track {
   forecastAt(model: string, t: number): ForecastMessage | undefined {
     const forecast = this.forecasts.get(model)?.findLast((made) => made.t <= t + made.dt / 2);
     return forecast && t - forecast.t < forecast.x.length * forecast.dt ? forecast : undefined;
+  }
+
+  gaitAt(t: number): GaitMessage | undefined {
+    return this.gaits.findLast((made) => made.t <= t);
+  }
+
+  /** Those that had been confirmed by time `t`. */
+  footfallsBy(t: number): number[] {
+    return this.gaits.flatMap((made) => (made.t <= t ? made.footfalls : []));
+  }
+
+  /** The coming footfalls, after those that should just have landed and still wait to be confirmed. */
+  expectedAt(t: number): GaitMessage['next'] {
+    const { gaits } = this;
+    const latest = gaits.findLastIndex((made) => made.t <= t);
+    const expected = [...(gaits[latest]?.next ?? [])];
+    const confirmed = this.footfallsBy(t).at(-1) ?? Number.NEGATIVE_INFINITY;
+    for (let i = latest - 1; i >= 0 && gaits[i].t > t - CONFIRMED_WITHIN; i--) {
+      const [first] = gaits[i].next;
+      const isLast = first && first.t <= gaits[i + 1].t;
+      if (isLast && first.t > confirmed + SAME_FOOTFALL && !(expected[0]?.t < first.t + SAME_FOOTFALL))
+        expected.unshift(first);
+    }
+    return expected;
   }
 
   detailAt(model: string, t: number): DetailMessage | undefined {

@@ -1,6 +1,7 @@
 import type { Example } from '../../../src/scoring/examples.js';
 import type { Evaluation } from '../../../src/scoring/evaluation.js';
 import { chart, type Point } from './chart.js';
+import { gaitTables } from './gait.js';
 import { html, type Markup } from './markup.js';
 import { STYLE } from './style.js';
 import { describeRun, explainTable, type Findings, modelTable, streamTable } from './summary.js';
@@ -27,6 +28,7 @@ ${table(modelTable(findings))}
 <h2>Error against horizon</h2>
 ${horizonChart(findings)}
 ${streams.length > 1 ? html`<h2>By recording</h2>${table(streamTable(findings), true)}` : ''}
+${gaitTables(findings).map(({ title, rows, explanation }) => html`<h2>${title}</h2>${table(rows)}<p class="note">${explanation}</p>`)}
 <h2>Forecasts over the truth</h2>
 <p class="note">Ranked by their error against the flat line's. Each was made at 0 s, from the signal to the left of it.</p>
 ${legend([

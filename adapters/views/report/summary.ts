@@ -1,19 +1,21 @@
 import { toSamples } from '../../../src/duration.js';
 import { mean, roundTo } from '../../../src/numeric.js';
 import { type Metrics, pooledMetrics } from '../../../src/scoring/metrics.js';
-import type { Evaluation } from '../../../src/scoring/evaluation.js';
+import type { Evaluation, GaitEvaluation } from '../../../src/scoring/evaluation.js';
 
 export interface ModelSummary extends Metrics {
   model: string;
   cpu: number;
 }
 
+export type StreamFindings = Evaluation & Pick<GaitEvaluation, 'strikes'>;
+
 /** Durations are in seconds. */
 export interface Findings {
   settings: { horizon: number; hop: number; history: number; warmup: number; level: number };
   /** Over all streams, best first. */
   models: ModelSummary[];
-  streams: Evaluation[];
+  streams: StreamFindings[];
   /** Why some inputs were not scored. */
   failures: string[];
 }

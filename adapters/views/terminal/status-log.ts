@@ -1,4 +1,5 @@
 import type { Message, MessageType } from '../../../src/messages.js';
+import { describeGait } from './gait-text.js';
 import { describeModel, describeStream } from './status-text.js';
 import type { SharedLog } from './terminal.js';
 
@@ -13,8 +14,9 @@ export class StatusLog {
     this.log = log;
   }
 
+  /** Asking for `gait` puts the steps into the status. */
   wants(type: MessageType): boolean {
-    return type === 'status';
+    return type === 'status' || type === 'gait';
   }
 
   write(message: Message): void {
@@ -24,7 +26,8 @@ export class StatusLog {
     else this.seen.set(message.stream, count);
     if (count % EVERY_NTH_STATUS !== 0 && ['live', 'warming'].includes(message.state)) return;
     const models = Object.entries(message.models).map(([name, model]) => `${name} ${describeModel(model)}`);
-    this.log.line([describeStream(message), ...models].join('; '));
+    const gait = message.gait?.steps ? [describeGait({ ...message.gait, t: message.t })] : [];
+    this.log.line([describeStream(message), ...gait, ...models].join('; '));
   }
 
   async drained(): Promise<void> {}

@@ -1,11 +1,13 @@
 import type { WriteStream } from 'node:tty';
 import type {
   ForecastMessage,
+  GaitMessage,
   Message,
   MessageType,
   SamplesMessage,
   StatusMessage,
 } from '../../../src/messages.js';
+import { describeGait, markRow } from './gait-text.js';
 import { describeModel, describeStream, sparklines } from './status-text.js';
 import { printable, type SharedLog } from './terminal.js';
 
@@ -21,6 +23,8 @@ interface Panel {
   past: number[];
   lastEvent?: string;
   forecasts: Map<string, ForecastMessage>;
+  gait?: GaitMessage;
+  footfalls: number[];
 }
 
 /** The live view on a terminal: each stream's state, its signal running into its forecast, and the scores. */
@@ -40,10 +44,16 @@ export class StatusView {
   }
 
   write(message: Message): void {
-    const panel: Panel = this.panels.get(message.stream) ?? { past: [], forecasts: new Map() };
+    const panel: Panel = this.panels.get(message.stream) ?? { past: [], footfalls: [], forecasts: new Map() };
     this.panels.set(message.stream, panel);
     if (message.type === 'samples') remember(panel, message);
     if (message.type === 'forecast') panel.forecasts.set(message.model, message);
+    if (message.type === 'gait') {
+      panel.gait = message;
+      panel.footfalls = [...panel.footfalls, ...message.footfalls].filter(
+        (t) => t > message.t - PAST_SECONDS,
+      );
+    }
     if (message.type === 'event' && message.kind !== 'warning')
       panel.lastEvent = `${message.kind} at ${message.t.toFixed(1)} s`;
     if (message.type !== 'status') return;
@@ -78,7 +88,8 @@ export class StatusView {
     this.linesDrawn = fitting.length;
   }
 
-  private render(stream: string, { status, past, forecasts, lastEvent }: Panel): string[] {
+  private render(stream: string, panel: Panel): string[] {
+    const { status, past, forecasts, lastEvent } = panel;
     if (!status) return ['', printable(`${stream}: starting`)];
     const models = Object.entries(status.models);
     const [best] = models
@@ -96,9 +107,25 @@ export class StatusView {
       '',
       this.styled(1, printable(describeStream(status))) + (lastEvent ? `; ${lastEvent}` : ''),
       `  |a| ${before}│${this.styled(36, after)}`,
+      ...this.footfallMarks(panel, third, ahead ? ahead.x.length * ahead.dt : 1),
       this.styled(2, `      ${`last ${PAST_SECONDS} s `.padStart(2 * third)}│${caption}`),
+      ...(panel.gait?.steps ? [`  ${describeGait(standing(panel.gait, status))}`] : []),
       ...models.map(([name, model]) => `  ${name.padEnd(nameWidth)}  ${describeModel(model)}`),
     ];
+  }
+
+  /** Under the signal: a filled mark for each confirmed footfall, and a hollow one for each that is expected. */
+  private footfallMarks({ gait, footfalls, status }: Panel, third: number, horizon: number): string[] {
+    if (!gait?.steps || !status) return [];
+    const { t, next } = standing(gait, status);
+    const past = markRow(footfalls, [t - PAST_SECONDS, t], 2 * third, '▲');
+    const coming = markRow(
+      next.map((footfall) => footfall.t),
+      [t, t + horizon],
+      third,
+      '△',
+    );
+    return [`      ${past}│${this.styled(36, coming)}`];
   }
 
   private styled(code: number, text: string): string {
@@ -110,6 +137,13 @@ export class StatusView {
     this.linesDrawn = 0;
     return lines === 0 ? '' : `\r\x1b[${lines}A\x1b[J`;
   }
+}
+
+/** Nothing is expected of a sensor that has stopped sending. */
+function standing(gait: GaitMessage, { state }: StatusMessage): GaitMessage {
+  return state === 'stalled' || state === 'ended'
+    ? { ...gait, state: 'still', cadence: null, next: [] }
+    : gait;
 }
 
 function remember(panel: Panel, { x, y, z, dt }: SamplesMessage): void {

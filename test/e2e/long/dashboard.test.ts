@@ -27,6 +27,9 @@ test('a recording moves the chart, and the keyboard pauses it and switches model
   await shows('ago', '#why');
   await shows(/\d/, '#hidden-state');
   await shows(/ensemble0\.\d+\d+%\d+%/, '#models');
+  await shows('Walking', '#gait-state');
+  await shows(/^1[01]\d$/, '#cadence');
+  await shows(/^0\.\d s$/, '#next-step');
   const before = await chartOf(page);
   await until(async () => (await chartOf(page)).picture !== before.picture);
 

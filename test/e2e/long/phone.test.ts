@@ -19,7 +19,7 @@ async function lan(home = scratch()) {
     '--to',
     '-',
     '--emit',
-    'samples,forecast,status',
+    'samples,forecast,status,gait',
   ];
   const run = kinecast(args, { XDG_CONFIG_HOME: home });
   await until(() => run.output.stderr.includes('Phone:'));
@@ -132,4 +132,33 @@ test('an app may send over plain HTTP with the token, and can do nothing else th
   expect(await new Promise((resolve) => feed.on('error', ({ message }) => resolve(message)))).toContain(
     '403',
   );
+});
+
+test('the switch makes one click land on each predicted step', async (context) => {
+  const { page, shows } = await openPage(context);
+  const { url, token, messages } = await lan();
+  await emulateMotion(page, walk(2000));
+  await page.addInitScript(() => {
+    globalThis.clicks = [];
+    const { start } = OscillatorNode.prototype;
+    OscillatorNode.prototype.start = function (at) {
+      const { currentTime, outputLatency, baseLatency } = this.context;
+      const wait = at - currentTime + (outputLatency || baseLatency);
+      globalThis.clicks.push((performance.timeOrigin + performance.now()) / 1000 + wait);
+      start.call(this, at);
+    };
+  });
+  await page.goto(`${url}/phone?token=${token}`);
+  await page.getByRole('button', { name: 'Start' }).click();
+  await shows('Walking', '#gait-state');
+  expect(await page.evaluate('clicks')).toEqual([]);
+  await page.getByRole('switch').check();
+  await page.waitForFunction(() => globalThis.clicks.length >= 10);
+  await page.getByRole('switch').uncheck();
+  const clicks = await page.evaluate('clicks');
+  const footfalls = () => ofType(messages(), 'gait').flatMap((gait) => gait.footfalls);
+  await until(() => footfalls().at(-1) > clicks.at(-1) + 1);
+  const steps = clicks.map((click) => footfalls().findIndex((t) => Math.abs(t - click) < 0.1));
+  expect([Math.min(...steps) >= 0, new Set(steps).size]).toEqual([true, clicks.length]);
+  expect(await page.evaluate('clicks')).toEqual(clicks);
 });

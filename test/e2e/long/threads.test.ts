@@ -46,6 +46,8 @@ test.each([
       'knn-dtw,chmm',
       '--hop',
       '1s',
+      '--emit',
+      'forecast,event,status,gait',
     ];
     const [whole, broken] = await Promise.all([
       kinecast(args).done,

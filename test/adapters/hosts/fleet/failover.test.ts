@@ -7,7 +7,7 @@ import { kinecast, parseLines, scratchFile, until } from '../../../support/parts
 import { csvPart, served } from '../../../support/served.js';
 import { walk } from '../../../support/signals.js';
 
-const MODEL_FLAGS = ['--hop', '500ms', '--history', '20s'];
+const MODEL_FLAGS = ['--hop', '500ms', '--history', '20s', '--emit', 'forecast,gait,event,status,samples'];
 const BATCH = 10;
 const MOST_SAMPLES = 15_000;
 
@@ -45,12 +45,12 @@ const shareOut = (workers) =>
     { timeout: 40_000 },
   );
 
-test('20 devices get the forecasts of a single process through a kill, a pause, a join and a server restart', async (context) => {
+test('20 devices get the forecasts and footfalls of a single process through a kill, a pause, a join and a server restart', async (context) => {
   const server = await natsServer(context);
   const start = () => worker(server.url, MODEL_FLAGS);
   const [killed, paused, steady] = [start(), start(), start()];
   await shareOut([killed, paused, steady]);
-  const watch = kinecast(['watch', server.url, '--emit', 'forecast']);
+  const watch = kinecast(['watch', server.url, '--emit', 'forecast,gait']);
   const gateway = await served(['--to', server.url]);
   await until(() => [watch, gateway].every(({ output }) => output.stderr.includes('Connected')));
 

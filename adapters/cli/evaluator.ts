@@ -1,0 +1,58 @@
+import { connect, forkJoin, map, type OperatorFunction } from 'rxjs';
+import { forecastOptions } from '../../config/options.js';
+import { evaluate } from '../../pipelines/evaluate.js';
+import { evaluateGait } from '../../pipelines/evaluate-gait.js';
+import { leadOf } from '../../src/engine/forecast-options.js';
+import type { Normalized } from '../../src/messages.js';
+import type { Evaluation } from '../../src/scoring/evaluation.js';
+import { threadMicros } from '../hosts/threads/cpu-clock.js';
+import type { StreamFindings } from '../views/report/summary.js';
+import type { Session } from './session.js';
+import { openThreads, threadCount } from './threads.js';
+
+/** Scores the models and the footfalls apart, so that no model is charged for the analysis. */
+export function evaluator(
+  session: Session,
+  strikes: readonly number[] | undefined,
+): OperatorFunction<Normalized, StreamFindings> {
+  const ofModels = modelEvaluator(session);
+  const ofGait = evaluateGait({ level: session.settings.level, strikes });
+  return connect((items) =>
+    forkJoin([items.pipe(ofModels), items.pipe(ofGait)]).pipe(
+      map(([models, walk]) => ({
+        ...models,
+        analyses: { ...models.analyses, gait: walk.gait },
+        strikes: walk.strikes,
+      })),
+    ),
+  );
+}
+
+/** With fewer files than threads, each file's models are shared out too. */
+function modelEvaluator(session: Session): OperatorFunction<Normalized, Evaluation> {
+  const { settings } = session;
+  const options = { ...forecastOptions(settings), warmup: settings.warmup };
+  const onThisThread = evaluate({ ...options, cpuMicros: threadMicros });
+  const threads = openThreads(session, 'auto');
+  if (!threads) return onThisThread;
+  const { models, sources } = settings;
+  const count = Math.min(models.length, Math.ceil(threadCount(session, 'auto') / sources.length));
+  const shares = Array.from({ length: count }, (_, share) =>
+    models.filter((_name, i) => i % count === share),
+  );
+  const lead = leadOf(models.map((name) => ({ name }))).name;
+  const join = (parts: Evaluation[]): Evaluation => {
+    const results = new Map(parts.flatMap((part) => Object.entries(part.models)));
+    const warnings = new Map(
+      parts.flatMap((part) => part.warnings).map((warning) => [warning.message, warning]),
+    );
+    const inOrder = [...results].sort(([a], [b]) => models.indexOf(a) - models.indexOf(b));
+    const watched = parts[shares.findIndex((share) => share.includes(lead))];
+    return { ...watched, models: Object.fromEntries(inOrder), warnings: [...warnings.values()] };
+  };
+  return connect((items) =>
+    forkJoin(shares.map((share) => items.pipe(threads.evaluate({ ...options, models: share })))).pipe(
+      map(join),
+    ),
+  );
+}

@@ -1,0 +1,31 @@
+import type { Message, MessageType } from '../../../src/messages.js';
+
+/** An empty cell is a value that is not known. */
+export type Cell = string | number | null | undefined;
+
+/** Turns messages into rows. A row may wait for later messages. */
+export interface Table {
+  readonly columns: readonly string[];
+  readonly takes: readonly MessageType[];
+  push(message: Message): Cell[][];
+  /** The rows that are still waiting. */
+  end?(): Cell[][];
+}
+
+/** A spreadsheet runs a cell that begins with one of these, even within quotes and after spaces. */
+const FORMULA = /^\s*[=+\-@＝＋－＠]/;
+
+function textOf(cell: Cell): string {
+  if (typeof cell !== 'string') return `${cell ?? ''}`;
+  const text = cell.replace(/\p{Cc}/gu, '\uFFFD');
+  // Where the separator is a semicolon, as in German Excel, each one begins a cell of its own.
+  const inert = text
+    .split(';')
+    .map((part) => (FORMULA.test(part) ? `'${part}` : part))
+    .join(';');
+  return /[",;#']|^\s|\s$/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
+
+export function csvLine(cells: readonly Cell[]): string {
+  return `${cells.map(textOf).join(',')}\n`;
+}

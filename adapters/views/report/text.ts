@@ -1,0 +1,41 @@
+import { textTable } from '../terminal/text-table.js';
+import { gaitTables } from './gait.js';
+import { describeRun, explainTable, type Findings, modelTable, streamTable } from './summary.js';
+
+const SHARES_OF_HORIZON = [0.01, 0.1, 0.25, 0.5, 1];
+
+export function reportJson({ settings, models, streams, failures }: Findings): string {
+  const byName = Object.fromEntries(models.map(({ model, ...figures }) => [model, figures]));
+  const shorten = (key: string, value: unknown): unknown => {
+    // Only the report needs these, and they would be most of the output.
+    if (key === 'totals' || key === 'examples') return undefined;
+    return typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(6)) : value;
+  };
+  return JSON.stringify({ v: 1, settings, models: byName, streams, failures }, shorten);
+}
+
+export function reportText(findings: Findings): string {
+  const { models, streams } = findings;
+  const steps = [
+    ...new Set(SHARES_OF_HORIZON.map((share) => Math.ceil(share * models[0].errorByStep.length))),
+  ];
+  const row = (name: string, errors: number[]): string[] => [
+    name,
+    ...steps.map((step) => errors[step - 1].toFixed(4)),
+  ];
+  const byStep = [
+    ['MAE in g at', ...steps.map((step) => `${Number((step * streams[0].dt).toPrecision(3))} s`)],
+    ...models.map(({ model, errorByStep }) => row(model, errorByStep)),
+    row('flat line', models[0].flatErrorByStep),
+  ];
+  const tables = [modelTable(findings), byStep, ...(streams.length > 1 ? [streamTable(findings)] : [])];
+  return [
+    describeRun(findings),
+    ...tables.map(textTable),
+    explainTable(findings).replace('better. ', 'better.\n'),
+    ...gaitTables(findings).flatMap(({ rows, explanation }) => [
+      textTable(rows),
+      explanation.replace(/\. (?=Coverage|"In h)/, '.\n'),
+    ]),
+  ].join('\n\n');
+}

@@ -1,0 +1,56 @@
+import { clamp } from '../../numeric.js';
+import { widthForLevel } from '../../scoring/bands.js';
+import { float64s, record } from '../../state/shape.js';
+import { Stateful } from '../../state/stateful.js';
+
+interface State {
+  /** For each range of leads: the usual error in seconds, and the logarithm of the conformal multiplier. */
+  usualError: Float64Array;
+  multiplier: Float64Array;
+}
+
+/** Where the ranges of leads end, in seconds. Each learns on its own. */
+const LEADS = [0.25, 0.5, 0.75, 1, 2, Number.POSITIVE_INFINITY];
+const FIRST_ERRORS = [0.014, 0.018, 0.021, 0.024, 0.03, 0.05];
+const STATE = record<State>({ usualError: float64s(LEADS.length), multiplier: float64s(LEADS.length) });
+
+const USUAL_SHARE = 1.5;
+const SPREAD_SHARE = 1;
+/** For each footfall: how far the usual error follows its error, and how far a miss moves the multiplier's logarithm. */
+const ERROR_RATE = 0.05;
+const MISS_RATE = 0.15;
+const LOG_LIMITS = [-1.5, 1.5] as const;
+/** Times are sent to the millisecond. */
+const LEAST_WIDTH = 0.002;
+
+function rangeOf(lead: number): number {
+  return LEADS.findIndex((end) => lead <= end);
+}
+
+/** Adaptive conformal intervals for footfalls: a guess at the error, times a factor that rises on a miss and sinks on a hit. */
+export class Intervals extends Stateful<State> {
+  private readonly level: number;
+  /** A footfall is announced several times within a range of leads, and each counts as this share of it. */
+  private readonly novelty: number;
+
+  constructor(level: number, hopSeconds: number) {
+    super({ usualError: Float64Array.from(FIRST_ERRORS), multiplier: new Float64Array(LEADS.length) }, STATE);
+    this.level = level;
+    this.novelty = Math.min(1, hopSeconds / LEADS[0]);
+  }
+
+  /** How far the interval reaches to either side. `spread` is how far the neighbours disagree. */
+  width(lead: number, spread: number): number {
+    const range = rangeOf(lead);
+    const guess = USUAL_SHARE * this.state.usualError[range] + SPREAD_SHARE * spread;
+    return LEAST_WIDTH + widthForLevel(this.level) * Math.exp(this.state.multiplier[range]) * guess;
+  }
+
+  learn(lead: number, error: number, isInside: boolean): void {
+    const { usualError, multiplier } = this.state;
+    const range = rangeOf(lead);
+    usualError[range] += this.novelty * ERROR_RATE * (error - usualError[range]);
+    const excess = Number(!isInside) - (1 - this.level);
+    multiplier[range] = clamp(multiplier[range] + this.novelty * MISS_RATE * excess, ...LOG_LIMITS);
+  }
+}
