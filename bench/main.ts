@@ -1,6 +1,7 @@
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { DEFAULT_MODELS } from '../src/models/table.js';
+import { benchCondition } from './condition.js';
 import { benchConvert } from './convert.js';
 import { benchCost } from './cost.js';
 import { readRecordings, simulatedRecordings } from './data.js';
@@ -25,6 +26,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   kernel: benchKernel,
   cost: benchCost,
   gait: () => benchGait(values.data),
+  condition: benchCondition,
   rivals: () => benchRivals(values.data ? readRecordings(values.data) : simulatedRecordings()),
   scaling: benchScaling,
   memory: async () => {

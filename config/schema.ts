@@ -33,6 +33,7 @@ export interface Settings extends Limits, AnalysisSettings {
   to: readonly string[];
   emit: readonly MessageType[];
   leads: readonly number[];
+  homeAssistant: boolean;
   logFormat: 'text' | 'json' | undefined;
   state: string | undefined;
   stateEvery: number;
@@ -145,7 +146,9 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     isRepeatable: true,
     isSecret: true,
     value: list(
-      text('where messages go: -, FILE.ndjson, FILE.csv, mqtt://HOST/PREFIX or nats://HOST; may be repeated'),
+      text(
+        'where messages go: -, FILE.ndjson, FILE.csv, mqtt://HOST/PREFIX or nats://HOST; may be repeated, and may end in a filter such as ?emit=event&models=ensemble',
+      ),
       [],
       SPACES,
     ),
@@ -163,6 +166,11 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
       [],
       COMMAS,
     ),
+  },
+  homeAssistant: {
+    group: 'Serving',
+    argument: '',
+    value: toggle(false, 'with an MQTT sink: make each stream a device in Home Assistant'),
   },
   logFormat: {
     group: 'Serving',

@@ -1,10 +1,10 @@
-import { type Parameter, real, whole } from '../src/parameters.js';
+import { type Parameter, real, unset, whole } from '../src/parameters.js';
 
 export function optional<Value>(
   parameter: Parameter<Value>,
   about: string = parameter.about,
 ): Parameter<Value | undefined> {
-  return { ...parameter, about, fallback: undefined };
+  return { ...unset(parameter), about };
 }
 
 export function text(about: string): Parameter<string | undefined> {

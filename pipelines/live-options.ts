@@ -15,13 +15,15 @@ export interface InputOptions extends ClockOptions {
   normalize?: NormalizeOptions;
   limits?: PerStreamOptions;
   memory?: Memory;
+  /** They are taken for as long as any source lasts. */
+  commands?: Observable<Batch>;
   /** Hears of a source that has failed, while the others go on. Without it, that error ends the graph. */
   onSourceError?: (error: unknown) => void;
   /** Applied to each stream's samples and events before the models see them. */
   watch?: MonoTypeOperatorFunction<Normalized>;
 }
 
-export interface LiveOptions extends InputOptions {
+export interface LiveOptions extends Omit<InputOptions, 'commands'> {
   forecast?: ForecastOptions;
   /** Whoever opened them closes them. */
   sinks?: readonly Sink[];

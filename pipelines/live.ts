@@ -9,8 +9,11 @@ import {
   pipe,
   takeUntil,
 } from 'rxjs';
-import { checkedEmit } from '../src/engine/forecast-options.js';
+import { checkedEmit, resolveForecastOptions } from '../src/engine/forecast-options.js';
+import { limitsIn } from '../src/engine/limits.js';
+import { Remnants } from '../src/engine/remnants.js';
 import { MESSAGE_TYPES, type Message, type MessageType, type Normalized } from '../src/messages.js';
+import { alongWith } from './along-with.js';
 import { forecast } from './forecast.js';
 import type { InputOptions, LiveOptions } from './live-options.js';
 import { normalize } from './normalize.js';
@@ -26,14 +29,17 @@ import { takes, writeTo } from './sink.js';
  * ```
  */
 export function live(options: LiveOptions): Observable<Message> {
-  const { sinks = [], host = forecast, memory } = options;
+  const { sinks = [], host = forecast } = options;
+  const { maxStreams } = limitsIn(options.limits ?? {});
+  const memory = options.memory ?? Remnants.for(resolveForecastOptions({ ...options.forecast }), maxStreams);
   const emit = checkedEmit(options.forecast?.emit);
   const isTaken = (type: MessageType, stream: string): boolean =>
     sinks.length === 0 ? emit.includes(type) : sinks.some((sink) => takes(sink, emit, type, stream));
   const isWanted = (type: MessageType, stream: string): boolean =>
     isTaken(type, stream) && (options.forecast?.isWanted?.(type, stream) ?? true);
   const forecasting = host({ ...options.forecast, emit: MESSAGE_TYPES, isWanted, memory });
-  return eachStream(options, forecasting).pipe(writeTo(sinks, emit));
+  const commands = merge(...sinks.map((sink) => sink.commands ?? EMPTY));
+  return eachStream({ ...options, memory, commands }, forecasting).pipe(writeTo(sinks, emit));
 }
 
 /** Merges the sources, splits them into streams, normalises each, and gives each its own copy of `then`. */
@@ -49,6 +55,7 @@ export function eachStream<Result>(
   };
   const stream = pipe(normalize({ ...options.normalize, memory, scheduler }), watch, then);
   return merge(...sources.map((source) => source.pipe(catchError(failAlone)))).pipe(
+    alongWith(options.commands ?? EMPTY),
     takeUntil(until),
     perStream(stream, { scheduler, ...limits }),
   );

@@ -34,10 +34,12 @@ export function normalize({
     const open = (name: string): NonNullable<typeof current> => {
       const create = (): Normalizer => new Normalizer(name, settings);
       // The next operator hears of the end when this one completes.
-      const stream = new Stream(memory?.open(name, 'normalizer', create) ?? create(), {
-        push: emit,
-        end: noop,
-      });
+      const next = { push: emit, end: noop };
+      const stream = new Stream(
+        memory?.open(name, 'normalizer', create) ?? create(),
+        next,
+        memory && (() => memory.release(name)),
+      );
       return { name, stream, ticker: new Ticker(stream, scheduler) };
     };
     return {
@@ -48,13 +50,7 @@ export function normalize({
         if (batch.arrival !== undefined) current.ticker.start();
         current.stream.push(batch, current.ticker.now);
       },
-      end(): void {
-        if (!current) return;
-        // An empty block makes the next operator open its part, so that both are saved together.
-        if (memory) current.stream.announce();
-        memory?.release(current.name);
-        current.stream.end();
-      },
+      end: () => current?.stream.end(),
       dispose: () => current?.ticker.stop(),
     };
   });

@@ -1,11 +1,14 @@
-import { type MonoTypeOperatorFunction, tap } from 'rxjs';
+import { type MonoTypeOperatorFunction, type Observable, tap } from 'rxjs';
 import type { Message, MessageType } from '../src/messages.js';
+import type { Batch } from '../src/signal/reading.js';
 
 /** Somewhere that messages go. */
 export interface Sink {
   /** Whether it takes such a message. Without this, it takes the types that `emit` names. */
   wants?(type: MessageType, stream: string): boolean;
   write(message: Message): void;
+  /** What its subscribers tell the streams to do. */
+  readonly commands?: Observable<Batch>;
   /** Resolves when it has room for more. A file or a pipe waits for this; a live sensor cannot. */
   drained(): Promise<void>;
   /** Sends what is left and releases everything. */

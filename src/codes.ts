@@ -35,13 +35,21 @@ export type InputCode =
 
 /** Of a `warning` event, which belongs to one stream. */
 export type WarningCode =
-  InputCode | 'analysis-failed' | 'feed-dropped' | 'model-failed' | 'no-forecast' | 'state-rebuilt';
+  | InputCode
+  | 'analysis-failed'
+  | 'cannot-command'
+  | 'feed-dropped'
+  | 'model-failed'
+  | 'no-forecast'
+  | 'state-rebuilt';
 
 /** Of an HTTP request that is turned down. */
 export type RefusalCode =
   | 'bad-request'
+  | 'cannot-command'
   | 'https-only'
   | 'no-such-route'
+  | 'no-such-stream'
   | 'stopping'
   | 'token-needed'
   | 'watch-only'

@@ -1,3 +1,4 @@
+import type { Command } from './analyses/analysis.js';
 import {
   ANALYSIS_MESSAGE_TYPES,
   type AnalysisEvent,
@@ -110,6 +111,10 @@ export interface ModelStatus extends ModelDetail {
   relativeError: number | null;
   /** The share of their values that lay within the band. */
   coverage: number | null;
+  /** The same three over the last 10 s or so. */
+  recentError: number | null;
+  recentRelativeError: number | null;
+  recentCoverage: number | null;
 }
 
 export type StreamState = 'warming' | 'live' | 'stalled' | 'ended';
@@ -154,6 +159,8 @@ export interface SampleBlock extends SamplesMessage {
   input: InputStatus;
   /** Whether the unit was worked out, and neither stated nor guessed. */
   isUnitInferred?: boolean;
+  /** It travels with the samples, so that it takes effect at the same one on any host. */
+  command?: Command;
 }
 
 /** What `normalize` gives and `forecast` takes. A stream always opens with a block. */

@@ -66,6 +66,11 @@ export function names(
   return { about, fallback, expects: `a list of ${fewest} or more different names`, read };
 }
 
+/** The same parameter with no default: whatever it sets is off until it is given. */
+export function unset<Value>(parameter: Parameter<Value>): Parameter<Value | undefined> {
+  return { ...parameter, fallback: undefined, shownFallback: undefined };
+}
+
 /** The same parameters with other defaults, given in their checked form. */
 export function withDefaults<Values>(
   table: ParameterTable<Values>,

@@ -38,7 +38,8 @@ Sources:
   mqtt://HOST:1883/imu/#           topics on a broker; mqtts:// for TLS
   ws://HOST:PORT/PATH              a phone or bridge to dial; wss:// for TLS
   phyphox://HOST:8080              the remote access of the phyphox app
-  sim:walk                         a simulated walker (sim:walk?seed=2&seconds=60)`;
+  sim:walk                         a simulated walker (sim:walk?seed=2&seconds=60)
+  sim:machine                      a simulated pump that develops a fault (sim:machine?fault=1m&repair=2m)`;
 
 const RUN_EXAMPLES = `
 Examples:

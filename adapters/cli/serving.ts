@@ -1,6 +1,6 @@
 import { limitsIn } from '../../src/engine/limits.js';
 import type { Attach } from '../views/dashboard/attach.js';
-import type { Server, ServerOptions } from '../transports/http/index.js';
+import type { Server } from '../transports/http/index.js';
 import { type Address, showAddress } from '../transports/network.js';
 import { type Access, reachableHosts } from './access.js';
 import type { Session } from './session.js';
@@ -19,11 +19,7 @@ export async function openBroker(session: Session, address: Address): Promise<Re
   return broker.address;
 }
 
-export async function openServer(
-  session: Session,
-  address: Address,
-  more: Partial<ServerOptions> = {},
-): Promise<Server> {
+export async function openServer(session: Session, address: Address): Promise<Server> {
   const { serve } = await import('../transports/http/index.js');
   const { emit, models, allowOrigin } = session.settings;
   const { token, certificate } = await session.access();
@@ -31,11 +27,11 @@ export async function openServer(
     ...address,
     ...session.decoding,
     emit,
-    models,
+    models: session.isFleetElsewhere ? undefined : models,
     allowOrigin,
     token,
     certificate,
-    ...more,
+    whyNoCommands: session.whyNoCommands,
   });
   session.addSink(server);
   return server;

@@ -31,6 +31,8 @@ export class Session {
   readonly failures: string[] = [];
   readonly stopped: ReplaySubject<void> = new ReplaySubject<void>(1);
   isStopped = false;
+  /** The models run on a fleet, which this command only feeds or reads. */
+  isFleetElsewhere = false;
   /** The embedded broker, once it runs. Our own clients log in to it with its token. */
   broker: { port: number; token: string | undefined } | undefined;
   memory: StateStore | undefined;
@@ -68,6 +70,15 @@ export class Session {
       onBytes: this.onBytes,
       whenFree: () => this.threads?.whenFree(),
     };
+  }
+
+  /** Why `learn` and `accept` cannot be taken here, if they cannot. */
+  get whyNoCommands(): string | undefined {
+    if (this.isFleetElsewhere)
+      return 'A fleet takes no commands; to learn anew, send the sensor under a new name.';
+    return this.settings.learn === undefined
+      ? 'No condition is watched; start with --learn, such as --learn 10m.'
+      : undefined;
   }
 
   access(): Promise<Access> {

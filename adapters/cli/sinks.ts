@@ -3,6 +3,7 @@ import { toSamples } from '../../src/duration.js';
 import { badSetting } from '../../src/errors.js';
 import { quote } from '../../src/text.js';
 import { fileSink, recorder, stdoutSink, tableSink } from '../transports/file/index.js';
+import { filtered, parseFilter, splitAddress } from '../transports/message-filter.js';
 import { StatusView } from '../views/terminal/status-view.js';
 import { refuseSourceAsOutput } from './output-file.js';
 import type { Session } from './session.js';
@@ -12,8 +13,12 @@ export function isFleet(spec: string): boolean {
   return /^nats:\/\//i.test(spec);
 }
 
-function isTable(spec: string): boolean {
-  return /\.csv$/i.test(spec) && !spec.includes('://');
+function isMqtt(spec: string): boolean {
+  return /^mqtts?:\/\//i.test(spec);
+}
+
+function isTable(address: string): boolean {
+  return /\.csv$/i.test(address) && !address.includes('://');
 }
 
 /** Comes before any file is made. */
@@ -23,45 +28,69 @@ export function checkLeads({ settings: { leads, horizon, rate, emit, to } }: Ses
     throw badSetting(
       `--leads has ${beyond} s, which is beyond the horizon of ${horizon} s; raise --horizon.`,
     );
-  if (leads.length > 0 && !(to.some(isTable) && emit.includes('forecast')))
+  const holdsForecasts = ({
+    bare,
+    query = new URLSearchParams(),
+  }: ReturnType<typeof splitAddress>): boolean =>
+    isTable(bare) && parseFilter(query, { emit }).emit.includes('forecast');
+  if (leads.length > 0 && !to.map(splitAddress).some(holdsForecasts))
     throw badSetting('--leads is for a table of forecasts; add --to FILE.csv, and keep forecast in --emit.');
 }
 
-/** A fleet takes the samples, whatever `--emit` says. */
 async function openSink(spec: string, session: Session): Promise<Sink> {
-  if (!isFleet(spec)) return openMessageSink(spec, session);
-  const { natsSink } = await import('../hosts/fleet/index.js');
-  return natsSink(spec, { ...natsOptions(session), onClosed: session.stop });
-}
-
-async function openMessageSink(spec: string, session: Session): Promise<Sink> {
   const { settings, log, stop } = session;
   const options = { onNotice: log.notice, onClosed: stop };
-  if (spec === '-') return stdoutSink(options);
-  if (/^mqtts?:\/\//i.test(spec)) {
-    const { mqttSink } = await import('../transports/mqtt/index.js');
-    return mqttSink(spec, { ...connectionOptions(session, spec), ...options, queue: settings.mqttQueue });
+  const offered = { emit: settings.emit, models: session.isFleetElsewhere ? undefined : settings.models };
+  const { bare, query } = splitAddress(spec);
+  if (isFleet(spec)) {
+    if (query) throw badSetting('A fleet takes the samples whatever a filter says; leave the filter out.');
+    return (await import('../hosts/fleet/index.js')).natsSink(spec, {
+      ...natsOptions(session),
+      onClosed: stop,
+    });
   }
-  const [scheme] = /^\w{2,}:\/\//.exec(spec) ?? [];
-  if (scheme || !/\.(ndjson|jsonl|csv)$/i.test(spec)) {
-    throw badSetting(
-      `--to must be -, a file ending in .ndjson or .csv, mqtt://HOST/PREFIX or nats://HOST, not ${quote(scheme ?? spec)}.`,
-    );
+  if (isMqtt(spec)) {
+    return (await import('../transports/mqtt/index.js')).mqttSink(spec, {
+      ...connectionOptions(session, bare),
+      ...options,
+      ...offered,
+      queue: settings.mqttQueue,
+      homeAssistant: settings.homeAssistant,
+      takesCommands: session.whyNoCommands === undefined,
+    });
   }
-  refuseSourceAsOutput(spec, '--to', settings.sources);
-  return isTable(spec)
-    ? tableSink(spec, { ...options, emit: settings.emit, leads: settings.leads })
-    : fileSink(spec, options);
+  const filter = parseFilter(query ?? new URLSearchParams(), offered);
+  if (bare === '-') return filtered(stdoutSink(options), filter);
+  const [scheme] = /^\w{2,}:\/\//.exec(bare) ?? [];
+  if (scheme || !/\.(ndjson|jsonl|csv)$/i.test(bare)) {
+    const kinds = '-, a file ending in .ndjson or .csv, mqtt://HOST/PREFIX or nats://HOST';
+    throw badSetting(`--to must be ${kinds}, not ${quote(scheme ?? bare)}.`);
+  }
+  refuseSourceAsOutput(bare, '--to', settings.sources);
+  const opening = isTable(bare)
+    ? tableSink(bare, { ...options, emit: filter.emit, leads: settings.leads })
+    : fileSink(bare, options);
+  return filtered(await opening, filter);
+}
+
+export function writesToStandardOutput({ settings }: Session): boolean {
+  return settings.to.some((spec) => splitAddress(spec).bare === '-');
 }
 
 export async function openSinks(session: Session, specs: readonly string[]): Promise<void> {
+  const { settings, log, whyNoCommands } = session;
+  if (settings.homeAssistant && !specs.some(isMqtt))
+    throw badSetting(
+      '--home-assistant needs the broker that Home Assistant uses; add --to mqtt://HOST/kinecast.',
+    );
+  if (settings.homeAssistant && whyNoCommands) log.line(`Home Assistant gets no buttons. ${whyNoCommands}`);
   for (const spec of new Set(specs)) session.addSink(await openSink(spec, session));
 }
 
 /** The sinks of `--to`. Without any, and without a server, messages go to standard output or its live view. */
 export async function openOutputs(session: Session, hasServer: boolean): Promise<void> {
   const { settings, log } = session;
-  const showsView = process.stdout.isTTY && !settings.to.includes('-');
+  const showsView = process.stdout.isTTY && !writesToStandardOutput(session);
   const hasNone = settings.to.length === 0 && !hasServer;
   await openSinks(session, hasNone && !showsView ? ['-'] : settings.to);
   if (!showsView) return;

@@ -1,11 +1,17 @@
 import { basename } from 'node:path';
 import { normalizeOptions } from '../../config/options.js';
 import { badSetting } from '../../src/errors.js';
-import { duration, type ParameterTable, resolveParameters, whole } from '../../src/parameters.js';
+import {
+  duration,
+  type Parameter,
+  type ParameterTable,
+  resolveParameters,
+  whole,
+} from '../../src/parameters.js';
 import { quote } from '../../src/text.js';
 import { fromFile, fromStdin } from '../transports/file/index.js';
 import type { PaceOptions } from '../transports/pacer.js';
-import { fromSimulator } from '../transports/simulator/index.js';
+import { fromSimulator, SIMULATED_NAMES } from '../transports/simulator/index.js';
 import type { Source } from './input-watch.js';
 import type { Session } from './session.js';
 import { connectionOptions } from './connections.js';
@@ -77,15 +83,24 @@ async function prepareSource(spec: string, all: readonly string[], session: Sess
 }
 
 function simulated(spec: string, pace: PaceOptions, all: readonly string[]): Source {
-  const { path, query } = splitSpec(spec, {
-    seed: whole(1, [0, 2 ** 31], 'seed'),
-    seconds: { ...duration('1m', ['0.01s', '1000h'], 'length'), fallback: Number.POSITIVE_INFINITY },
+  const never = (about: string): Parameter<number> => ({
+    ...duration('1m', ['0.01s', '1000h'], about),
+    fallback: Number.POSITIVE_INFINITY,
   });
-  if (path !== 'walk') throw badSetting(`There is no simulation ${quote(path)}; use sim:walk.`);
-  const walkers = all.filter((other) => other.startsWith('sim:'));
-  const stream = walkers.length > 1 ? `simulated-walker-${walkers.indexOf(spec) + 1}` : undefined;
+  const ofWalk = { seed: whole(1, [0, 2 ** 31], 'seed'), seconds: never('length') };
+  const ofMachine = {
+    ...ofWalk,
+    fault: duration('1m', ['0s', '1000h'], 'start of the fault'),
+    repair: never('its end'),
+  };
+  const isMachine = (other: string): boolean => /^sim:(\/\/)?machine/i.test(other);
+  const { path: kind, query } = isMachine(spec) ? splitSpec(spec, ofMachine) : splitSpec(spec, ofWalk);
+  if (kind !== 'walk' && kind !== 'machine')
+    throw badSetting(`There is no simulation ${quote(kind)}; use sim:walk or sim:machine.`);
+  const alike = all.filter((other) => other.startsWith('sim:') && isMachine(other) === isMachine(spec));
+  const stream = alike.length > 1 ? `${SIMULATED_NAMES[kind]}-${alike.indexOf(spec) + 1}` : undefined;
   return {
-    batches: fromSimulator({ ...pace, ...query, stream }),
+    batches: fromSimulator({ ...pace, ...query, kind, stream }),
     isEndless: !Number.isFinite(query.seconds),
   };
 }

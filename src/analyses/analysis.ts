@@ -16,6 +16,10 @@ export interface Offer {
   status: object;
 }
 
+/** What a person can tell a stream: to learn anew what is usual, or to accept the present as usual too. */
+export const COMMANDS = ['learn', 'accept'] as const;
+export type Command = (typeof COMMANDS)[number];
+
 /** The model that analyses watch: `ensemble` if it runs, and else the first. */
 export interface LeadModel {
   readonly name: string;
@@ -44,6 +48,9 @@ export interface Analyser<Own extends Offer> extends Part {
   /** Called at each hop, whether or not anyone takes the message. */
   report?(t: number): Own['message'] | undefined;
   status?(): Own['status'];
+  obey?(command: Command): void;
+  /** The stream is over. */
+  end?(): void;
 }
 
 /** Says what samples and forecasts mean. A row of the table in `table.ts`. */
@@ -55,5 +62,9 @@ export interface Analysis<Own extends Offer = Offer> {
   readonly settings: {
     [Key in keyof Own['settings']]: { argument: string; value: Parameter<Own['settings'][Key]> };
   };
+  /** Default: always. One that is off costs nothing, and what it had saved is kept. */
+  isOn?(settings: Own['settings']): boolean;
+  /** Its state is kept when a stream ends for being idle, even with no state folder. */
+  readonly outlastsStream?: boolean;
   create(context: AnalysisContext<Own>, settings: Own['settings']): Analyser<Own>;
 }

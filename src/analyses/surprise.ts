@@ -1,10 +1,10 @@
 import { toSamples } from '../duration.js';
-import { roundTo } from '../numeric.js';
+import { mean, roundTo } from '../numeric.js';
 import { real } from '../parameters.js';
-import { natural, number, optional, record } from '../state/shape.js';
-import { Stateful } from '../state/stateful.js';
 import { widthForLevel } from '../scoring/bands.js';
 import type { Prediction } from '../scoring/prediction.js';
+import { list, natural, number, ofShape, optional, record } from '../state/shape.js';
+import { Stateful } from '../state/stateful.js';
 import type { Analyser, Analysis, AnalysisContext } from './analysis.js';
 
 export interface SurpriseOffer {
@@ -13,23 +13,48 @@ export interface SurpriseOffer {
     sensitivity?: number;
   };
   settings: { sensitivity: number };
-  event: { kind: 'surprise'; score: number; model: string };
+  event:
+    | { kind: 'surprise'; score: number; model: string }
+    /** `peak` is the largest mean distance between a forecast and its truth during the incident, in g. */
+    | { kind: 'settled'; seconds: number; peak: number };
   message: never;
   status: object;
+}
+
+/** How far one forecast was from its truth: in band widths, and in g. */
+interface Miss {
+  misfit: number;
+  distance: number;
+}
+
+interface Incident {
+  /** The sample counts when the misfit was first too high, and last. */
+  firstExcess: number;
+  lastExcess: number;
+  peak: number;
 }
 
 interface State {
   /** The running level of the misfit. */
   usual: number;
   judged: number;
-  /** The sample count when the misfit was last too high. */
-  lastExcess: number | undefined;
+  /** Of the last forecasts that are judged together. */
+  misses: Miss[];
+  incident: Incident | undefined;
 }
 
-const STATE = record<State>({ usual: number, judged: natural, lastExcess: optional(natural) });
+const STATE = record<State>({
+  usual: number,
+  judged: natural,
+  misses: list(record<Miss>({ misfit: number, distance: number })),
+  incident: optional(record<Incident>({ firstExcess: natural, lastExcess: natural, peak: number })),
+});
+const VERSION_1 = record({ usual: number, judged: natural, lastExcess: optional(natural) });
 
 /** So much of each forecast is judged: long enough to outlast one odd footfall, and short enough to be news. */
 const JUDGED_SECONDS = 0.7;
+/** Shorter forecasts are judged several together, until they span this long, or one odd footfall would be a surprise. */
+const LEAST_SPAN_SECONDS = 0.55;
 /** At a sensitivity of 1, a misfit this far above its usual level is a surprise. */
 const EXCESS = 1.55;
 const USUAL_SECONDS = 20;
@@ -42,68 +67,101 @@ const MOST_WIDTHS = 6;
 const NOISE_FLOOR = 0.005;
 const LEAST_USUAL = 0.15;
 
-/** Notices when the movement stops following its forecast, once per incident. */
+/** Notices when the movement stops following its forecast, and says how large the incident was once it is over. */
 class SurpriseDetector extends Stateful<State> implements Analyser<SurpriseOffer> {
+  readonly stateVersion = 2;
   private readonly context: AnalysisContext<SurpriseOffer>;
   private readonly sensitivity: number;
   private readonly steps: number;
+  private readonly judgedTogether: number;
+  private readonly calm: number;
 
   constructor(context: AnalysisContext<SurpriseOffer>, sensitivity: number) {
-    super({ usual: 0, judged: 0, lastExcess: undefined }, STATE);
+    super({ usual: 0, judged: 0, misses: [], incident: undefined }, STATE);
+    const { horizon, hop, rate } = context;
     this.context = context;
     this.sensitivity = sensitivity;
-    this.steps = Math.min(context.horizon, toSamples(JUDGED_SECONDS, context.rate));
+    this.steps = Math.min(horizon, toSamples(JUDGED_SECONDS, rate));
+    this.judgedTogether = 1 + Math.max(0, Math.floor((LEAST_SPAN_SECONDS * rate - this.steps) / hop));
+    this.calm = Math.max(hop, CALM_SECONDS * rate);
   }
 
   observe(): void {
-    const { context } = this;
-    const prediction = context.lead.justReached(this.steps);
-    const score = prediction && this.judge(prediction);
-    if (score !== undefined) context.announce({ kind: 'surprise', score, model: context.lead.name });
+    const { state } = this;
+    const { lead, history } = this.context;
+    if (state.incident && history.count - state.incident.lastExcess > this.calm) this.end();
+    const prediction = lead.justReached(this.steps);
+    if (!prediction) return;
+    state.misses = [...state.misses, this.missOf(prediction)].slice(-this.judgedTogether);
+    if (state.misses.length < this.judgedTogether) return;
+    this.judge(mean(state.misses.map(({ misfit }) => misfit)));
+    if (state.incident)
+      state.incident.peak = Math.max(state.incident.peak, mean(state.misses.map(({ distance }) => distance)));
   }
 
-  /** A history that was lost counts from 0 again, and leaves the last excess in what would be its future. */
   interrupt(): void {
-    if ((this.state.lastExcess ?? 0) > this.context.history.count) this.state.lastExcess = undefined;
+    this.state.misses = [];
+    this.end();
   }
 
-  /** Takes a prediction whose first `steps` have just come true. If an incident begins, it gives its score. */
-  private judge(prediction: Prediction): number | undefined {
+  /** Closes the incident, if there is one. It began with the first samples that were judged. */
+  end(): void {
+    const { incident } = this.state;
+    if (!incident) return;
+    this.state.incident = undefined;
+    const seconds = (incident.lastExcess - incident.firstExcess + this.steps) / this.context.rate;
+    this.context.announce({
+      kind: 'settled',
+      seconds: roundTo(seconds, 1000),
+      peak: roundTo(incident.peak, 1e4),
+    });
+  }
+
+  override restore(saved: unknown, version?: number): void {
+    if (version !== 1) return super.restore(saved);
+    const { usual, judged, lastExcess } = ofShape(VERSION_1, saved);
+    const isOpen = lastExcess !== undefined && this.context.history.count - lastExcess <= this.calm;
+    this.state = {
+      usual,
+      judged,
+      misses: [],
+      incident: isOpen ? { firstExcess: lastExcess, lastExcess, peak: 0 } : undefined,
+    };
+  }
+
+  private judge(misfit: number): void {
     const { state, sensitivity } = this;
-    const { hop, rate } = this.context;
-    const { count } = this.context.history;
-    const misfit = this.misfitOf(prediction);
+    const { hop, rate, history, lead } = this.context;
     const usual = Math.max(LEAST_USUAL, state.usual);
     const isWarm = ++state.judged > Math.max(3, (WARM_UP_SECONDS * rate) / hop);
     // An incident is capped, so that it does not hide the next.
     const learned = isWarm ? Math.min(misfit, 2.5 * usual) : misfit;
     state.usual +=
       (learned - state.usual) / Math.min(state.judged, Math.max(3, (USUAL_SECONDS * rate) / hop));
-    if (!isWarm || misfit <= usual * (1 + EXCESS / sensitivity)) return undefined;
-    const isNew =
-      state.lastExcess === undefined || count - state.lastExcess > Math.max(hop, CALM_SECONDS * rate);
-    state.lastExcess = count;
-    return isNew ? roundTo(misfit / usual, 100) : undefined;
+    if (!isWarm || misfit <= usual * (1 + EXCESS / sensitivity)) return;
+    if (!state.incident)
+      this.context.announce({ kind: 'surprise', score: roundTo(misfit / usual, 100), model: lead.name });
+    state.incident = { firstExcess: history.count, peak: 0, ...state.incident, lastExcess: history.count };
   }
 
-  /** The mean error in band widths. Each axis's mean error is taken off first: a sensor that tilts is no stumble. */
-  private misfitOf({ channels, widths }: Prediction): number {
+  /** For the misfit, each axis's mean error is taken off first: a sensor that tilts is no stumble. */
+  private missOf({ channels, widths }: Prediction): Miss {
     const { axes, end } = this.context.history;
     const { steps } = this;
     const toUsualLevel = 1 / widthForLevel(this.context.level);
-    let total = 0;
-    axes.forEach((axis, c) => {
-      const errorAt = (step: number): number => channels[c][step] - axis[end - steps + step];
+    const errorAt = (c: number, step: number): number => channels[c][step] - axes[c][end - steps + step];
+    let [misfit, distance] = [0, 0];
+    for (let c = 0; c < axes.length; c++) {
       let tilt = 0;
-      for (let step = 0; step < steps && steps > 1; step++) tilt += errorAt(step) / steps;
+      for (let step = 0; step < steps && steps > 1; step++) tilt += errorAt(c, step) / steps;
       for (let step = 0; step < steps; step++) {
-        total += Math.min(
-          MOST_WIDTHS,
-          Math.abs(errorAt(step) - tilt) / Math.max(NOISE_FLOOR, toUsualLevel * widths[c][step]),
-        );
+        const width = Math.max(NOISE_FLOOR, toUsualLevel * widths[c][step]);
+        misfit += Math.min(MOST_WIDTHS, Math.abs(errorAt(c, step) - tilt) / width);
       }
-    });
-    return total / (steps * axes.length);
+    }
+    for (let step = 0; step < steps; step++)
+      distance += Math.sqrt(errorAt(0, step) ** 2 + errorAt(1, step) ** 2 + errorAt(2, step) ** 2);
+    return { misfit: misfit / (steps * axes.length), distance: distance / steps };
   }
 }
 

@@ -1,10 +1,15 @@
 import type { Parameter } from '../parameters.js';
 import type { Analysis } from './analysis.js';
+import { condition } from './condition/index.js';
 import { gait } from './gait/index.js';
 import { surprise } from './surprise.js';
 
 /** Every analysis. The messages, options, flags and saved parts of each follow from its row. */
-export const ANALYSES: readonly [typeof surprise, typeof gait] = [surprise, gait];
+export const ANALYSES: readonly [typeof surprise, typeof gait, typeof condition] = [
+  surprise,
+  gait,
+  condition,
+];
 
 type Offered = OfferOf<(typeof ANALYSES)[number]>;
 type OfferOf<Row> = Row extends Analysis<infer Own> ? Own : never;

@@ -1,10 +1,14 @@
-import type { Analyser, AnalysisContext, Offer } from '../analyses/analysis.js';
+import type { Analyser, AnalysisContext, Command, Offer } from '../analyses/analysis.js';
 import type { AnalysisEvent, AnalysisReport, AnalysisStatus } from '../analyses/table.js';
 import type { MessageType } from '../messages.js';
 import { type Checkpoint, type CheckpointReader, savePart } from '../state/checkpoint.js';
 import type { ChosenAnalysis } from './forecast-options.js';
 import { Guard } from './guard.js';
 import type { Reporter } from './reporter.js';
+
+export function analysisPartName({ name }: { name: string }): string {
+  return `analysis ${name}`;
+}
 
 /** One analysis on one stream. Its faults stay its own. */
 class GuardedAnalysis {
@@ -17,12 +21,16 @@ class GuardedAnalysis {
   analyser: Analyser<Offer> | undefined;
   private readonly create: () => Analyser<Offer>;
 
-  constructor({ analysis, settings }: ChosenAnalysis, context: AnalysisContext<Offer>, reporter: Reporter) {
-    this.partName = `analysis ${analysis.name}`;
-    this.messageType = analysis.messageType as MessageType | undefined;
+  constructor(
+    { analysis, settings, isOn }: ChosenAnalysis,
+    context: AnalysisContext<Offer>,
+    reporter: Reporter,
+  ) {
+    this.partName = analysisPartName(analysis);
+    this.messageType = isOn ? (analysis.messageType as MessageType | undefined) : undefined;
     this.guard = new Guard('analysis-failed', `The analysis ${analysis.name}`, reporter.warn);
     this.create = () => analysis.create(context, settings);
-    if (this.messageType === undefined) this.wake();
+    if (isOn && this.messageType === undefined) this.wake();
   }
 
   wake(): void {
@@ -91,9 +99,22 @@ export class AnalysisRunner {
     }
   }
 
+  /** Returns whether any analysis takes commands. */
+  obey(command: Command): boolean {
+    const listeners = this.awake.filter(({ analyser }) => analyser?.obey !== undefined);
+    for (const analysis of listeners) analysis.attempt((analyser) => analyser.obey?.(command));
+    return listeners.length > 0;
+  }
+
+  end(): void {
+    for (const analysis of this.awake) analysis.attempt((analyser) => analyser.end?.());
+  }
+
   status(): AnalysisStatus {
-    const awake = this.all.filter(({ isAwake }) => isAwake);
-    return Object.assign({}, ...awake.map((analysis) => analysis.attempt((analyser) => analyser.status?.())));
+    return Object.assign(
+      {},
+      ...this.awake.map((analysis) => analysis.attempt((analyser) => analyser.status?.())),
+    );
   }
 
   save(): Checkpoint['parts'] {
@@ -107,5 +128,9 @@ export class AnalysisRunner {
 
   restore(reader: CheckpointReader): void {
     for (const analysis of this.all) analysis.restore(reader);
+  }
+
+  private get awake(): GuardedAnalysis[] {
+    return this.all.filter(({ isAwake }) => isAwake);
   }
 }

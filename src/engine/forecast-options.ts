@@ -55,6 +55,7 @@ export interface ChosenModel {
 export interface ChosenAnalysis {
   analysis: Analysis;
   settings: object;
+  isOn: boolean;
 }
 
 /** Durations are in seconds. */
@@ -161,10 +162,11 @@ export function resolveForecastOptions(options: ForecastOptions): ForecastSettin
 }
 
 function chooseAnalysis(analysis: Analysis, options: object): ChosenAnalysis {
-  const settings = Object.entries<{ value: Parameter<unknown> }>(analysis.settings as {}).map(
+  const values = Object.entries<{ value: Parameter<unknown> }>(analysis.settings as {}).map(
     ([key, { value }]) => [key, checked(key, value, (options as Record<string, unknown>)[key])],
   );
-  return { analysis, settings: Object.fromEntries(settings) };
+  const settings = Object.fromEntries(values) as object;
+  return { analysis, settings, isOn: analysis.isOn?.(settings) ?? true };
 }
 
 function chooseOwn(model: Model): ChosenModel {

@@ -1,3 +1,4 @@
+import type { Command } from '../analyses/analysis.js';
 import type { WarningCode } from '../codes.js';
 import { toSamples } from '../duration.js';
 import type { Notice } from '../errors.js';
@@ -77,6 +78,7 @@ export class StreamForecaster {
 
   end(): void {
     const { count } = this.pool.history;
+    this.analyses.end();
     if (count > 0 && !this.scoreboard.hasForecast) {
       const [seconds, hop] = [count, this.hop].map((samples) => roundTo(samples / this.rate, 100));
       const cure = `the models need some seconds without a gap, and --hop is ${hop} s`;
@@ -133,6 +135,13 @@ export class StreamForecaster {
         reporter.status(now.isForecasting ? 'live' : 'warming', this.scores);
     }
     reporter.samples(block, unsent, block.x.length);
+    if (block.command) this.obey(block.command);
+  }
+
+  private obey(command: Command): void {
+    if (this.analyses.obey(command)) return;
+    const message = `The command "${command}" was ignored, since no condition is watched; start with --learn.`;
+    this.reporter.warn({ code: 'cannot-command', message });
   }
 
   private readEvent(event: EventMessage): void {

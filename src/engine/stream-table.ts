@@ -1,5 +1,6 @@
 import type { Notice } from '../errors.js';
 import { type Batch, streamOf } from '../signal/reading.js';
+import { quote } from '../text.js';
 import { type Limits, tooFast, tooManyStreams } from './limits.js';
 import { TokenBucket } from './token-bucket.js';
 
@@ -49,6 +50,13 @@ export class StreamTable<In extends object, Stream extends KeyedStream<In>> {
   /** `open` is called if the item is the first of its stream, and there is room. */
   push(item: In & Partial<Batch>, now: number, open: (name: string) => Stream): void {
     const name = streamOf(item);
+    if (item.command && !this.byName.has(name)) {
+      item.onRefused?.({
+        code: 'no-such-stream',
+        message: `No stream ${quote(name)} is open to take the command.`,
+      });
+      return;
+    }
     const isOnlyAnEnd = item.last && item.values?.length === 0;
     if (!this.byName.has(name) && !isOnlyAnEnd && this.hasRoomFor(name))
       this.add(name, open(name), undefined);

@@ -19,7 +19,11 @@ export class Stream<Stage extends SampleStage = SampleStage> implements KeyedStr
   /** When its last live readings came. Undefined before the first, and while it is stalled. */
   lastReading: number | undefined;
 
-  constructor(normalizer: Normalizer, stage: Stage) {
+  private readonly release: (() => void) | undefined;
+
+  /** `release` is called before the end. What ending flushes is no part of the state, since the sender may go on later. */
+  constructor(normalizer: Normalizer, stage: Stage, release?: () => void) {
+    this.release = release;
     this.normalizer = normalizer;
     this.stage = stage;
   }
@@ -39,12 +43,10 @@ export class Stream<Stage extends SampleStage = SampleStage> implements KeyedStr
     this.pass(this.normalizer.stall());
   }
 
-  /** Passes on the input's present counts, so that the stage has heard of a stream with no sample yet. */
-  announce(): void {
-    this.pass(this.normalizer.announce());
-  }
-
   end(): void {
+    // An empty block makes a stage that has had no sample open its part, so that both are saved together.
+    if (this.release) this.pass(this.normalizer.announce());
+    this.release?.();
     this.pass(this.normalizer.end());
     this.stage.end();
   }

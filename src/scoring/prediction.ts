@@ -53,9 +53,10 @@ export function emptyTally(): Tally {
   return { values: 0, error: 0, flatError: 0, inside: 0 };
 }
 
-export function addTally(total: Tally, part: Tally): void {
-  total.values += part.values;
-  total.error += part.error;
-  total.flatError += part.flatError;
-  total.inside += part.inside;
+/** `kept` is the share of the total that is left before the part is added. */
+export function addTally(total: Tally, part: Tally, kept: number = 1): void {
+  total.values = kept * total.values + part.values;
+  total.error = kept * total.error + part.error;
+  total.flatError = kept * total.flatError + part.flatError;
+  total.inside = kept * total.inside + part.inside;
 }

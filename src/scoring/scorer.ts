@@ -33,6 +33,8 @@ interface State {
   forecasts: number;
   scored: number;
   tally: Tally;
+  /** The same with old forecasts fading. */
+  recent: Tally;
   errorByStep: Float64Array;
 }
 
@@ -44,6 +46,14 @@ interface Saved {
   bands: unknown;
 }
 
+const TALLY = record<Tally>({ values: number, error: number, flatError: number, inside: number });
+
+/** Version 1 had no recent scores. */
+function fromVersion1(saved: unknown): unknown {
+  const { own, bands } = (saved ?? {}) as Partial<Saved>;
+  return { own: { ...own, recent: emptyTally() }, bands };
+}
+
 function savedShape(axes: number, horizon: number): Shape<Saved> {
   const curves = list(float32s(horizon), axes + 1);
   const own = record<Saved['own']>({
@@ -52,7 +62,8 @@ function savedShape(axes: number, horizon: number): Shape<Saved> {
     ),
     forecasts: natural,
     scored: natural,
-    tally: record<Tally>({ values: number, error: number, flatError: number, inside: number }),
+    tally: TALLY,
+    recent: TALLY,
     errorByStep: float64s(horizon),
   });
   return record<Saved>({ own, bands: anything });
@@ -60,10 +71,16 @@ function savedShape(axes: number, horizon: number): Shape<Saved> {
 
 /** The latest error is taken from a forecast that is at least this many seconds old, since the first steps are easy. */
 const TELLING_LEAD = 0.3;
+/** The time constant with which the recent scores forget. */
+const RECENT_SECONDS = 10;
+/** In g. */
+const LEAST_ERROR = 1e-6;
 
 /** Gives one model's forecasts their bands, keeps them until their truth has arrived, and scores them. */
 export class Scorer implements Part {
+  readonly stateVersion = 2;
   private state: State;
+  private readonly fading: number;
   private readonly history: History;
   private readonly horizon: number;
   private readonly flatWindow: number;
@@ -77,9 +94,11 @@ export class Scorer implements Part {
       forecasts: 0,
       scored: 0,
       tally: emptyTally(),
+      recent: emptyTally(),
       errorByStep: new Float64Array(settings.horizon),
     };
     this.history = history;
+    this.fading = Math.exp(-settings.hop / (RECENT_SECONDS * settings.rate));
     this.horizon = settings.horizon;
     this.flatWindow = toSamples(FLAT_WINDOW, settings.rate);
     this.tellingLead = toSamples(TELLING_LEAD, settings.rate);
@@ -124,7 +143,9 @@ export class Scorer implements Part {
       prediction,
       truth: history.channels.map((channel) => channel.subarray(history.end - horizon, history.end)),
     };
-    addTally(state.tally, tallyOf(outcome, state.errorByStep));
+    const tally = tallyOf(outcome, state.errorByStep);
+    addTally(state.tally, tally);
+    addTally(state.recent, tally, this.fading);
     state.scored++;
     this.bands.learn(outcome);
     this.spare.push(prediction);
@@ -137,7 +158,7 @@ export class Scorer implements Part {
   }
 
   status(): ModelStatus {
-    const { forecasts, scored, tally } = this.state;
+    const { forecasts, scored, tally, recent } = this.state;
     const ratio = (part: number, whole: number): number | null =>
       whole > 0 ? Number((part / whole).toPrecision(4)) : null;
     return {
@@ -146,6 +167,11 @@ export class Scorer implements Part {
       error: ratio(tally.error, tally.values),
       relativeError: ratio(tally.error, tally.flatError),
       coverage: ratio(tally.inside, tally.values),
+      recentError: ratio(recent.error, recent.values),
+      // A flat line's error fades for ever on a constant signal, and the ratio would grow without bound.
+      recentRelativeError:
+        recent.flatError > LEAST_ERROR * recent.values ? ratio(recent.error, recent.flatError) : null,
+      recentCoverage: ratio(recent.inside, recent.values),
     };
   }
 
@@ -159,7 +185,8 @@ export class Scorer implements Part {
     return { own: copyState({ ...this.state, awaiting }), bands: this.bands.save() };
   }
 
-  restore(saved: unknown): void {
+  restore(state: unknown, version: number): void {
+    const saved = version === 1 ? fromVersion1(state) : state;
     const { own, bands } = ofShape(savedShape(this.history.axes.length, this.horizon), saved);
     this.bands.restore(bands);
     const awaiting = own.awaiting.map(({ lanes, ...rest }) => ({ ...rest, channels: lanes }));

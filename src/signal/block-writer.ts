@@ -1,3 +1,4 @@
+import type { Command } from '../analyses/analysis.js';
 import type { InputCode } from '../codes.js';
 import {
   type EventBody,
@@ -43,7 +44,7 @@ export class BlockWriter extends Stateful<State> implements GridSink {
   private readonly format: StreamFormat;
   private readonly inputFacts: () => InputFacts;
   private output: Normalized[] = [];
-  private open: Pick<SampleBlock, 't' | 'x' | 'y' | 'z'> | undefined;
+  private open: Pick<SampleBlock, 't' | 'x' | 'y' | 'z' | 'command'> | undefined;
 
   constructor(format: StreamFormat, inputFacts: () => InputFacts) {
     super({ t: 0, samples: 0, clipped: 0, clippedInARow: 0, pendingBreak: undefined, warned: [] }, STATE);
@@ -89,6 +90,11 @@ export class BlockWriter extends Stateful<State> implements GridSink {
     this.output.push(eventMessage(this.format.stream, roundTo(this.state.t, MICRO), body));
   }
 
+  command(command: Command): void {
+    this.closeBlock();
+    this.open = { t: roundTo(this.state.t, MICRO), x: [], y: [], z: [], command };
+  }
+
   /** Makes sure that a block goes out, even an empty one, because the input's counts have changed. */
   touch(): void {
     this.open ??= { t: roundTo(this.state.t, MICRO), x: [], y: [], z: [] };
@@ -118,17 +124,13 @@ export class BlockWriter extends Stateful<State> implements GridSink {
 
   private closeBlock(): void {
     if (!this.open) return;
-    const { t, x, y, z } = this.open;
     const { stream, rate, range } = this.format;
     this.output.push({
       type: 'samples',
       v: 1,
       stream,
-      t,
       dt: 1 / rate,
-      x,
-      y,
-      z,
+      ...this.open,
       range,
       ...this.inputFacts(),
     });

@@ -86,7 +86,7 @@ export class Normalizer {
     this.resampler = new Resampler(this.gate, rate);
   }
 
-  push({ values, arrival, hints, bad = 0, notices = [] }: Batch): Normalized[] {
+  push({ values, arrival, hints, bad = 0, notices = [], command }: Batch): Normalized[] {
     const { state, writer } = this;
     const lostBefore = state.bad + state.late;
     state.bad += bad;
@@ -103,6 +103,7 @@ export class Normalizer {
     }
     this.checkRate();
     if (state.bad + state.late > lostBefore) writer.touch();
+    if (command) writer.command(command);
     return writer.take();
   }
 

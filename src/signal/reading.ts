@@ -1,3 +1,4 @@
+import type { Command } from '../analyses/analysis.js';
 import type { ErrorCode, InputCode } from '../codes.js';
 import type { Notice } from '../errors.js';
 import { flag, number, optional, record, type Shape, text } from '../state/shape.js';
@@ -49,6 +50,8 @@ export interface Batch<Code extends string = InputCode> {
   /** How many lines or messages could not be read. */
   bad?: number;
   notices?: Notice<Code>[];
+  /** For a stream that is open. Such a batch has no readings. */
+  command?: Command;
   /** Nothing more will come for this stream. */
   last?: boolean;
   /** Hears that the batch was past a limit, so that the sender can be told. */

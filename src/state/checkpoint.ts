@@ -22,6 +22,8 @@ export interface Checkpoint {
   /** Every part counts in samples, so none of them fits another rate. */
   rate: number;
   parts: Record<string, SavedPart>;
+  /** It holds only the parts that outlast a stream, so the others are not missed. */
+  isRemnant?: boolean;
 }
 
 const SAVED_PART = record<SavedPart>({ version: natural, settings: anything, state: anything });
@@ -51,12 +53,14 @@ export function savePart(part: Part, settings?: unknown): SavedPart {
 
 /** Hands each part its saved state, and keeps a list of those that had to do without. */
 export class CheckpointReader {
+  private readonly isRemnant: boolean;
   private readonly parts: Record<string, unknown>;
   private readonly unusedByCause = new Map<string, string[]>();
 
   /** It throws if the checkpoint is of another rate. */
   constructor(checkpoint: Partial<Checkpoint>, rate: number) {
     if ((checkpoint.rate ?? rate) !== rate) throw new Error(`it was saved at ${checkpoint.rate} Hz`);
+    this.isRemnant = checkpoint.isRemnant === true;
     this.parts = { ...checkpoint.parts };
   }
 
@@ -91,7 +95,7 @@ export class CheckpointReader {
 
   /** Undefined if every part went on from its state. */
   warning(): Notice<'state-rebuilt'> | undefined {
-    if (this.unusedByCause.size === 0) return undefined;
+    if (this.isRemnant || this.unusedByCause.size === 0) return undefined;
     const lists = [...this.unusedByCause].map(([cause, names]) => `${names.join(', ')} (${cause})`);
     return {
       code: 'state-rebuilt',

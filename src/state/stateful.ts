@@ -16,7 +16,7 @@ export abstract class Stateful<State> implements Part {
     return copyState(this.state);
   }
 
-  restore(saved: unknown): void {
+  restore(saved: unknown, _version?: number): void {
     this.state = copyState(ofShape(this.shape, saved));
   }
 }

@@ -24,11 +24,11 @@ export async function openPage(context, options = {}, args = []) {
   };
 }
 
-/** The magnitude chart's pixels, and how many of those to the right of "now" have a colour. */
+/** The magnitude chart's pixels, and how many of those to the right of "now" have a colour, above the footfalls' marks. */
 export const chartOf = (page) =>
   page.locator('.magnitude canvas').evaluate((canvas) => {
     const from = Math.floor(0.85 * canvas.width);
-    const { data } = canvas.getContext('2d').getImageData(from, 0, canvas.width - from, canvas.height);
+    const { data } = canvas.getContext('2d').getImageData(from, 0, canvas.width - from, 0.8 * canvas.height);
     let coloured = 0;
     for (let i = 0; i < data.length; i += 4)
       if (data[i + 3] > 200 && Math.abs(data[i] - data[i + 2]) > 80) coloured++;

@@ -28,6 +28,7 @@ export function engine({ analyses, ...options } = {}, saved, rate = 100) {
       stream.push({ stream: 'a', values }, 0);
       return this;
     },
+    push: (batch) => stream.push({ stream: 'a', ...batch }, 0),
     end() {
       stream.end();
       return messages;

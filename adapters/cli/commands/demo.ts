@@ -4,7 +4,7 @@ import { listenAddress } from '../access.js';
 import { forecastSources, prepareModels } from '../forecasting.js';
 import { advertise, openBroker, openServer } from '../serving.js';
 import type { Session } from '../session.js';
-import { openSinks } from '../sinks.js';
+import { openSinks, writesToStandardOutput } from '../sinks.js';
 import { prepareSources } from '../sources.js';
 import { StatusLog } from '../../views/terminal/status-log.js';
 import { StatusView } from '../../views/terminal/status-view.js';
@@ -38,7 +38,7 @@ export async function demoCommand(session: Session): Promise<void> {
   log.line('  Attach a board: npm start -- serial:/dev/ttyUSB0 (or kinecast demo serial:COM3)');
   if (phoneLines.length === 0) log.line('  Attach a phone: npm start -- --lan');
   log.verbatim(phoneLines);
-  const showsView = process.stdout.isTTY && !settings.to.includes('-');
+  const showsView = process.stdout.isTTY && !writesToStandardOutput(session);
   session.addSink(showsView ? new StatusView(process.stdout, log) : new StatusLog(log));
   await forecastSources(session, [...sources, { batches: server.batches }]);
 }

@@ -21,6 +21,7 @@ export async function runCommand(session: Session): Promise<void> {
   }
   log.chooseFormat(settings.logFormat);
   const isGateway = settings.to.length > 0 && settings.to.every(isFleet);
+  session.isFleetElsewhere = isGateway;
   if (isGateway && settings.state) throw badSetting('A fleet keeps its own state; leave --state out.');
   await prepareModels(session);
   if (settings.broker)

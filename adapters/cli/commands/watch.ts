@@ -20,12 +20,13 @@ export async function watchCommand(session: Session, { stream, since }: WatchFla
   const { settings, log, ready } = session;
   if (settings.to.some(isFleet))
     throw badSetting('watch reads a fleet and cannot feed one; give --to another sink.');
+  session.isFleetElsewhere = true;
   const address = fleetAddress(session);
   const messages = fromFleet(address, { ...natsOptions(session), stream, since, ready });
   const listen = listenAddress(settings);
   log.chooseFormat(settings.logFormat);
   if (listen) {
-    const server = await openServer(session, listen, { models: undefined });
+    const server = await openServer(session, listen);
     const refusal = new Refusal(
       403,
       'watch-only',

@@ -4,13 +4,31 @@ import { FootfallTable } from './footfalls.js';
 import { ForecastTable } from './forecasts.js';
 import type { Cell, Table } from './table.js';
 
-const EVENT_COLUMNS = ['stream', 't', 'kind', 'seconds', 'score', 'model', 'code', 'message'];
+const EVENT_COLUMNS = [
+  'stream',
+  't',
+  'kind',
+  'seconds',
+  'score',
+  'peak',
+  'axis',
+  'band',
+  'factor',
+  'model',
+  'code',
+  'message',
+];
+
+/** A dash between a band's edges would make a date of it in a spreadsheet. */
+function cellOf(value: unknown): Cell {
+  return Array.isArray(value) ? `${value.join(' to ')} Hz` : (value as Cell);
+}
 
 const EVENTS: Table = {
   columns: EVENT_COLUMNS,
   takes: ['event'],
   push: (message: Message) =>
-    message.type === 'event' ? [EVENT_COLUMNS.map((column) => Reflect.get(message, column) as Cell)] : [],
+    message.type === 'event' ? [EVENT_COLUMNS.map((column) => cellOf(Reflect.get(message, column)))] : [],
 };
 
 /** A file holds one kind of row: the first of forecasts, footfalls and events that `emit` names. */

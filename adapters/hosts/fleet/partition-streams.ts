@@ -1,5 +1,6 @@
 import type { ForecastSettings } from '../../../src/engine/forecast-options.js';
 import { type Limits, tooManyStreams } from '../../../src/engine/limits.js';
+import { Remnants } from '../../../src/engine/remnants.js';
 import { Stream } from '../../../src/engine/stream.js';
 import { StreamForecaster } from '../../../src/engine/stream-forecaster.js';
 import { StreamTable } from '../../../src/engine/stream-table.js';
@@ -49,12 +50,14 @@ export class PartitionStreams {
   private readonly settings: StreamSettings;
   private readonly listener: StreamsListener;
   private readonly senders: Senders;
+  private readonly remnants: Remnants | undefined;
   private readonly table: StreamTable<Batch, FleetStream>;
 
   constructor(settings: StreamSettings, listener: StreamsListener) {
     this.settings = settings;
     this.listener = listener;
     this.senders = new Senders(settings.decoding);
+    this.remnants = Remnants.for(settings.forecasting, settings.decoding.maxStreams);
     this.table = new StreamTable(settings.decoding, (notice) => listener.notice(notice));
   }
 
@@ -98,10 +101,10 @@ export class PartitionStreams {
       });
       yield;
     }
-    return { time: this.time, senders: this.senders.save(), streams };
+    return { time: this.time, senders: this.senders.save(), streams, remnants: this.remnants?.save() };
   }
 
-  *restore({ time, senders, streams }: SavedStreams): Generator<void> {
+  *restore({ time, senders, streams, remnants = [] }: SavedStreams): Generator<void> {
     this.time = time;
     const whole = streams.filter((saved) => fits(SAVED_STREAM, saved));
     const damaged = streams.length - whole.length + this.senders.restore(senders);
@@ -109,6 +112,7 @@ export class PartitionStreams {
       const message = `${damaged} of a snapshot's streams and senders are damaged; they start afresh, and the rest go on.`;
       this.listener.notice({ code: 'state-rebuilt', message });
     }
+    for (const [name, remnant] of remnants) this.remnants?.keep(name, remnant);
     for (const saved of whole) {
       const stream = this.open(saved.stream, saved.isForwarded);
       stream.normalizer.restore(saved.normalizer);
@@ -140,7 +144,14 @@ export class PartitionStreams {
     const normalizer = isForwarded
       ? new Normalizer(name, { rate, range, unit: 'g', timeUnit: 's' }, 'normalised by a gateway')
       : new Normalizer(name, normalizing);
-    const forecaster = new StreamForecaster({ stream: name, rate, range }, forecasting, this.listener);
-    return Object.assign(new Stream(normalizer, forecaster), { isRateExempt: isForwarded });
+    const create = (): StreamForecaster =>
+      new StreamForecaster({ stream: name, rate, range }, forecasting, this.listener);
+    const { remnants } = this;
+    const stream = new Stream(
+      normalizer,
+      remnants?.open(name, 'forecaster', create) ?? create(),
+      remnants && (() => remnants.release(name)),
+    );
+    return Object.assign(stream, { isRateExempt: isForwarded });
   }
 }

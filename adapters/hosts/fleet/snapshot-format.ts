@@ -27,6 +27,8 @@ export interface SavedStreams {
   time: number;
   senders: unknown[];
   streams: unknown[];
+  /** What is left of streams that have ended, where anything must outlast them. */
+  remnants: [stream: string, remnant: unknown][] | undefined;
 }
 
 /** A partition's streams after the entry with this sequence number, in the log that was made at `epoch`. */
@@ -49,6 +51,7 @@ export const SNAPSHOT: Shape<Snapshot> = record<Snapshot>({
   time: number,
   senders: list(anything),
   streams: list(anything),
+  remnants: optional(list(record<[string, unknown]>([text, anything]))),
   epoch: number,
   sequence: natural,
 });

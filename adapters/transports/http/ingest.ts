@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { type Observable, Subject } from 'rxjs';
 import type { WebSocket } from 'ws';
+import type { Command } from '../../../src/analyses/analysis.js';
 import type { ErrorCode, InputCode } from '../../../src/codes.js';
 import type { Notice } from '../../../src/errors.js';
 import type { Batch } from '../../../src/signal/reading.js';
@@ -64,6 +65,16 @@ export class Ingest {
     const [reason] = batches.flatMap((batch) => batch.notices ?? []);
     if (readings === 0 && bad > 0) throw new Refusal(400, reason.code, reason.message);
     return { readings, bad };
+  }
+
+  command(command: Command, stream: string | undefined): object {
+    if (stream === undefined)
+      throw new Refusal(400, 'bad-request', `Name the stream, as in /${command}?stream=NAME.`);
+    if (this.isClosed) throw new Refusal(503, 'stopping', 'The server is stopping; send this again later.');
+    const refusals: Notice<ErrorCode>[] = [];
+    this.subject.next({ stream, values: [], command, onRefused: (why) => refusals.push(why) });
+    if (refusals.length > 0) throw new Refusal(404, refusals[0].code, refusals[0].message);
+    return { stream, command };
   }
 
   /** A named stream outlives its socket, so that a phone that reconnects keeps its history. */

@@ -15,12 +15,34 @@ const OF_STREAMS: Row<StatusMessage>[] = [
   ['live', '1 while the stream is being forecast', ({ state }) => Number(state === 'live')],
   ['rate_hertz', "The sender's own rate", ({ rate }) => rate],
   ['lag_seconds', 'How late the newest sample came', ({ lag }) => lag],
+  [
+    'condition_unusual',
+    '1 while the alarm is raised',
+    ({ condition }) => (condition ? Number(condition.state === 'unusual') : null),
+  ],
+  [
+    'condition_learning',
+    '1 while it learns what is usual',
+    ({ condition }) => (condition ? Number(condition.state === 'learning') : null),
+  ],
+  [
+    'condition_score',
+    'How far the vibration is from the usual; above 1 is unusual',
+    ({ condition }) => condition?.score ?? null,
+  ],
+  ['vibration_g', 'RMS of the last 2 s, without gravity', ({ condition }) => condition?.vibration ?? null],
+  ['steps_total', 'Steps, while the gait analysis runs', ({ gait }) => gait?.steps ?? null],
 ];
 const OF_MODELS: Row<ModelStatus>[] = [
   ['forecasts_total', 'Forecasts made', ({ forecasts }) => forecasts],
   ['scored_total', 'Forecasts scored against their truth', ({ scored }) => scored],
   ['error_g', 'Mean absolute error', ({ error }) => error],
   ['relative_error', 'Error against that of a flat line', ({ relativeError }) => relativeError],
+  [
+    'recent_error_g',
+    'Mean absolute error over the last 10 s or so',
+    ({ recentError }) => recentError ?? null,
+  ],
   ['coverage_ratio', 'Share of true values within the band', ({ coverage }) => coverage],
 ];
 

@@ -5,6 +5,7 @@ import type { Registry } from 'prom-client';
 import { Observable } from 'rxjs';
 import { type WebSocket, WebSocketServer } from 'ws';
 import type { Sink } from '../../../pipelines/sink.js';
+import { COMMANDS } from '../../../src/analyses/analysis.js';
 import type { Message, MessageType } from '../../../src/messages.js';
 import type { Batch } from '../../../src/signal/reading.js';
 import { type Limits, limitsIn } from '../../../src/engine/limits.js';
@@ -28,6 +29,8 @@ export interface ServerOptions extends Address, DecodeOptions, IngestOptions, Ac
   models?: readonly string[];
   /** Serves HTTPS. Plain HTTP on the same port then takes samples, for apps that refuse the certificate, and no more. */
   certificate?: Certificate;
+  /** Why `/learn` and `/accept` cannot be taken here, if they cannot. */
+  whyNoCommands?: string;
 }
 
 /** A source, through `/ingest`, and a sink, through `/feed`. It also serves the dashboard and the phone's page. */
@@ -136,9 +139,14 @@ class HttpServer implements Server {
     if (pathname === '/attach') return this.attach;
     if (pathname === '/streams') return this.feed.statuses();
     if (pathname === '/feed') throw new Refusal(426, 'websocket-only', ROUTES);
-    if (pathname !== '/ingest') throw new Refusal(404, 'no-such-route', ROUTES);
-    if (request.method !== 'POST') throw new Refusal(405, 'wrong-method', ROUTES);
-    return this.ingest.post(request, this.ingest.streamIn(searchParams));
+    const command = COMMANDS.find((name) => pathname === `/${name}`);
+    if (pathname !== '/ingest' && !command) throw new Refusal(404, 'no-such-route', ROUTES);
+    if (request.method !== 'POST')
+      throw new Refusal(405, 'wrong-method', command ? 'A command takes a POST.' : ROUTES);
+    const stream = this.ingest.streamIn(searchParams);
+    if (!command) return this.ingest.post(request, stream);
+    if (this.options.whyNoCommands) throw new Refusal(409, 'cannot-command', this.options.whyNoCommands);
+    return this.ingest.command(command, stream);
   }
 
   private admit(request: IncomingMessage): void {

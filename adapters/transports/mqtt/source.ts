@@ -3,6 +3,7 @@ import type { MqttClient } from 'mqtt';
 import { defer, Observable, switchMap } from 'rxjs';
 import type { InputCode } from '../../../src/codes.js';
 import { KinecastError } from '../../../src/errors.js';
+import { MESSAGE_TYPES } from '../../../src/messages.js';
 import type { Batch } from '../../../src/signal/reading.js';
 import { limitsIn } from '../../../src/engine/limits.js';
 import { quote } from '../../../src/text.js';
@@ -11,11 +12,14 @@ import type { DecodeOptions } from '../../formats/decoder.js';
 import { DecoderPool } from '../../formats/decoder-pool.js';
 import { reconnecting, reportingOnce } from '../live.js';
 import { connectOnce, type MqttOptions } from './connection.js';
+import { isDiscoveryTopic } from './discovery.js';
 import { checkedFilter } from './topics.js';
 import { parseMqttUrl } from './url.js';
 
 const PING_WHILE_BUSY_MS = 5000;
-const OWN_OUTPUT = /^\{"type":"(forecast|event|status|samples|detail|presence)","v":/;
+const OWN_OUTPUT = new RegExp(
+  `^\\{"type":"(${[...MESSAGE_TYPES, 'presence', 'condition', 'summary'].join('|')})","v":`,
+);
 
 /**
  * Subscribes to `mqtt://HOST:PORT/FILTER` or `mqtts://…`, and reconnects when the broker is lost.
@@ -39,7 +43,7 @@ export function fromMqtt(
       return [];
     };
     const decode = (topic: string, payload: Buffer): Batch[] => {
-      if (OWN_OUTPUT.test(payload.toString('latin1', 0, 32))) return [];
+      if (OWN_OUTPUT.test(payload.toString('latin1', 0, 32)) || isDiscoveryTopic(topic)) return [];
       if (topic.length > maxName) {
         return ignore(
           'name-too-long',

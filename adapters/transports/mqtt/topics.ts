@@ -9,8 +9,20 @@ export function toTopicLevel(text: string): string {
   return text.replace(/[^\w-]+/g, encode);
 }
 
+export function streamTopic(prefix: string, stream: string, leaf: string): string {
+  return `${prefix}/${toTopicLevel(stream)}/${leaf}`;
+}
+
+export function presenceTopic(prefix: string): string {
+  return `${prefix}/presence`;
+}
+
+export function presenceText(online: boolean): string {
+  return JSON.stringify({ type: 'presence', v: 1, online });
+}
+
 export function topicOf(prefix: string, message: Message): string {
-  const topic = `${prefix}/${toTopicLevel(message.stream)}/${message.type}`;
+  const topic = streamTopic(prefix, message.stream, message.type);
   return message.type === 'forecast' || message.type === 'detail'
     ? `${topic}/${toTopicLevel(message.model)}`
     : topic;
@@ -30,4 +42,10 @@ export function checkedFilter(path: string): string {
 export function checkedPrefix(path: string): string {
   if (!/[#+]/.test(path)) return path.replace(/\/$/, '') || 'kinecast';
   throw badSetting(`The topic prefix ${quote(path)} has a wildcard; give a plain one, such as kinecast.`);
+}
+
+/** For a filter with no `#`. */
+export function fitsFilter(topic: string, filter: string): boolean {
+  const [levels, wanted] = [topic.split('/'), filter.split('/')];
+  return levels.length === wanted.length && wanted.every((level, i) => level === '+' || level === levels[i]);
 }

@@ -6,7 +6,8 @@ import type { Scene } from './scene.js';
 /** The page's words and figures about the gait, as they were at the moment shown. */
 export function showGait({ track, now, isLive }: Scene): void {
   const gait = track.gaitAt(now);
-  byId('gait').hidden = gait === undefined;
+  // A machine has no steps, and its page no need of them.
+  byId('gait').hidden = !gait?.steps;
   if (!gait) return;
   const isWalking = isLive && gait.state === 'walking';
   const next = isWalking ? gait.next.find(({ t }) => t > now) : undefined;

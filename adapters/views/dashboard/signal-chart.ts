@@ -11,7 +11,13 @@ type Column = (number | null)[];
 
 /** In g. A resting sensor still gets an axis, and its noise is not blown up. */
 const LEAST_SPAN = 0.2;
-const MARKS: Record<string, string> = { surprise: 'alert', gap: 'soft', restart: 'soft' };
+const MARKS: Record<string, string> = {
+  surprise: 'alert',
+  unusual: 'alert',
+  usual: 'soft',
+  gap: 'soft',
+  restart: 'soft',
+};
 const [SIGNAL, EARLIER, UPPER, LOWER, FIRST_MODEL] = [1, 2, 3, 4, 5];
 
 /** One axis or the magnitude: the last seconds, the forecasts beyond "now", and the earlier forecast over what happened. */

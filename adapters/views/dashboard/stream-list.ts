@@ -26,12 +26,12 @@ export class StreamList {
 
   update(status: StatusMessage): void {
     const entry = this.entries.get(status.stream) ?? this.add(status);
-    const { state, rate, detected, bad } = status;
+    const { state, rate, detected, bad, condition } = status;
     entry.status = status;
     entry.button.dataset.state = state;
     setText(
       entry.facts,
-      [state, rate && `${Math.round(rate)} Hz`, detected.unit, bad && `${bad} unreadable`]
+      [state, condition?.state, rate && `${Math.round(rate)} Hz`, detected.unit, bad && `${bad} unreadable`]
         .filter(Boolean)
         .join(' · '),
     );

@@ -1,4 +1,5 @@
 import type { DetailMessage, StatusMessage } from '../../../src/messages.js';
+import { showCondition } from './condition-view.js';
 import { byId, setText } from './dom.js';
 import { readFeed } from './feed-client.js';
 import { showGait } from './gait-view.js';
@@ -71,6 +72,7 @@ export class StreamView {
     if (this.sinceSide < SIDE_EVERY_SECONDS) return;
     this.sinceSide = 0;
     this.table.update(status);
+    showCondition(status);
     this.drawSide(scene);
   }
 

@@ -1,4 +1,4 @@
-import type { Findings } from './summary.js';
+import type { ExplainedTable, Findings } from './summary.js';
 
 function percent(share: number | null): string {
   return share === null ? '-' : `${(100 * share).toFixed(1)}%`;
@@ -6,12 +6,6 @@ function percent(share: number | null): string {
 
 function milliseconds(seconds: number | null): string {
   return seconds === null ? '-' : (1000 * seconds).toFixed(0);
-}
-
-export interface ExplainedTable {
-  title: string;
-  rows: string[][];
-  explanation: string;
 }
 
 const SCORE_HEADINGS = ['On time', 'Error, ms', 'Coverage', 'Last stride: on time', 'Error, ms'];
@@ -38,16 +32,18 @@ export function gaitTables({ streams }: Findings): ExplainedTable[] {
     {
       title: 'Footfalls',
       rows: [['Footfalls', 'Steps', ...SCORE_HEADINGS], ...own],
-      explanation:
-        'Each detected footfall is held against its announcement 0.3 s before. "On time" is within 50 ms. ' +
+      explanation: [
+        'Each detected footfall is held against its announcement 0.3 s before. "On time" is within 50 ms.',
         'Coverage is the share of intervals that held their footfall. "Last stride" simply repeats the last stride.',
+      ],
     },
     {
       title: 'Against your strikes',
       rows: [['Your strikes', 'Scored', ...SCORE_HEADINGS, 'Offset, ms', 'In hindsight'], ...given],
-      explanation:
-        'The same against your own times. The offset is how much later the announcements are, at the median. ' +
+      explanation: [
+        'The same against your own times. The offset is how much later the announcements are, at the median.',
         '"In hindsight" is the share that was detected to within 50 ms afterwards.',
+      ],
     },
   ];
   return tables.filter(({ rows }) => rows.length > 1);

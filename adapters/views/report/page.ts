@@ -2,6 +2,7 @@ import type { Example } from '../../../src/scoring/examples.js';
 import type { Evaluation } from '../../../src/scoring/evaluation.js';
 import { chart, type Point } from './chart.js';
 import { gaitTables } from './gait.js';
+import { incidentTables } from './incidents.js';
 import { html, type Markup } from './markup.js';
 import { STYLE } from './style.js';
 import { describeRun, explainTable, type Findings, modelTable, streamTable } from './summary.js';
@@ -12,6 +13,7 @@ const AXES = ['x', 'y', 'z'];
 /** The evaluation as one page that needs no script and no other file. */
 export function reportPage(findings: Findings): string {
   const { models, streams, failures } = findings;
+  const { alarms, incidents } = incidentTables(findings);
   return html`<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -28,7 +30,7 @@ ${table(modelTable(findings))}
 <h2>Error against horizon</h2>
 ${horizonChart(findings)}
 ${streams.length > 1 ? html`<h2>By recording</h2>${table(streamTable(findings), true)}` : ''}
-${gaitTables(findings).map(({ title, rows, explanation }) => html`<h2>${title}</h2>${table(rows)}<p class="note">${explanation}</p>`)}
+${[...alarms, ...gaitTables(findings), ...incidents].map(({ title, rows, explanation }) => html`<h2>${title}</h2>${table(rows)}<p class="note">${explanation.join(' ')}</p>`)}
 <h2>Forecasts over the truth</h2>
 <p class="note">Ranked by their error against the flat line's. Each was made at 0 s, from the signal to the left of it.</p>
 ${legend([
@@ -43,7 +45,7 @@ ${models.map(({ model }, i) => examplesOf(model, streams, i === 0))}
 function headline({ models: [best] }: Findings): Markup {
   const ratio = best.relativeError;
   if (ratio === null) return html`The signal is constant, so there is nothing to forecast.`;
-  if (ratio >= 0.995) return html`No model beats a flat line here: this movement does not repeat itself.`;
+  if (ratio >= 0.995) return html`None of these models beats a flat line here.`;
   return html`<strong>${best.model}</strong> forecasts best, with ${Math.round(100 * (1 - ratio))}% less error than a flat line.`;
 }
 

@@ -20,6 +20,13 @@ export interface Findings {
   failures: string[];
 }
 
+export interface ExplainedTable {
+  title: string;
+  rows: string[][];
+  /** Line by line. */
+  explanation: string[];
+}
+
 export function summarise(streams: Evaluation[]): ModelSummary[] {
   const names = new Set(streams.flatMap(({ models }) => Object.keys(models)));
   const summaries = [...names].map((model) => {

@@ -1,5 +1,6 @@
 import { textTable } from '../terminal/text-table.js';
 import { gaitTables } from './gait.js';
+import { incidentTables } from './incidents.js';
 import { describeRun, explainTable, type Findings, modelTable, streamTable } from './summary.js';
 
 const SHARES_OF_HORIZON = [0.01, 0.1, 0.25, 0.5, 1];
@@ -33,9 +34,9 @@ export function reportText(findings: Findings): string {
     describeRun(findings),
     ...tables.map(textTable),
     explainTable(findings).replace('better. ', 'better.\n'),
-    ...gaitTables(findings).flatMap(({ rows, explanation }) => [
+    ...[...gaitTables(findings), ...incidentTables(findings).alarms].flatMap(({ rows, explanation }) => [
       textTable(rows),
-      explanation.replace(/\. (?=Coverage|"In h)/, '.\n'),
+      explanation.join('\n'),
     ]),
   ].join('\n\n');
 }

@@ -1,4 +1,5 @@
 import type { Message, MessageType } from '../../../src/messages.js';
+import { describeCondition } from '../condition-text.js';
 import { describeGait } from './gait-text.js';
 import { describeModel, describeStream } from './status-text.js';
 import type { SharedLog } from './terminal.js';
@@ -27,7 +28,8 @@ export class StatusLog {
     if (count % EVERY_NTH_STATUS !== 0 && ['live', 'warming'].includes(message.state)) return;
     const models = Object.entries(message.models).map(([name, model]) => `${name} ${describeModel(model)}`);
     const gait = message.gait?.steps ? [describeGait({ ...message.gait, t: message.t })] : [];
-    this.log.line([describeStream(message), ...gait, ...models].join('; '));
+    const condition = message.condition ? [describeCondition(message.condition)] : [];
+    this.log.line([describeStream(message), ...condition, ...gait, ...models].join('; '));
   }
 
   async drained(): Promise<void> {}

@@ -7,6 +7,7 @@ import type {
   SamplesMessage,
   StatusMessage,
 } from '../../../src/messages.js';
+import { describeCondition } from '../condition-text.js';
 import { describeGait, markRow } from './gait-text.js';
 import { describeModel, describeStream, sparklines } from './status-text.js';
 import { printable, type SharedLog } from './terminal.js';
@@ -91,6 +92,7 @@ export class StatusView {
   private render(stream: string, panel: Panel): string[] {
     const { status, past, forecasts, lastEvent } = panel;
     if (!status) return ['', printable(`${stream}: starting`)];
+    const { condition } = status;
     const models = Object.entries(status.models);
     const [best] = models
       .filter(([name]) => forecasts.has(name))
@@ -109,6 +111,9 @@ export class StatusView {
       `  |a| ${before}│${this.styled(36, after)}`,
       ...this.footfallMarks(panel, third, ahead ? ahead.x.length * ahead.dt : 1),
       this.styled(2, `      ${`last ${PAST_SECONDS} s `.padStart(2 * third)}│${caption}`),
+      ...(condition
+        ? [this.styled(condition.state === 'unusual' ? 31 : 0, `  ${describeCondition(condition)}`)]
+        : []),
       ...(panel.gait?.steps ? [`  ${describeGait(standing(panel.gait, status))}`] : []),
       ...models.map(([name, model]) => `  ${name.padEnd(nameWidth)}  ${describeModel(model)}`),
     ];

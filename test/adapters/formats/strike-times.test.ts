@@ -19,7 +19,11 @@ test.each([
     fc.integer({ min: 0, max: 2e9 }).map((ms) => ms / 1000),
     { minLength: 1 },
   );
-  fc.assert(fc.property(times, (given) => void expect(read(write(given))).toEqual(given)));
+  fc.assert(
+    fc.property(times, (given) => {
+      expect(read(write(given))).toEqual(given);
+    }),
+  );
 });
 
 test('so is UTF-16', () => {

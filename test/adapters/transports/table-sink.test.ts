@@ -39,7 +39,7 @@ test('each forecast stands beside its truth and band, and truth that never came 
         lower_x: lower.x[steps - 1],
         upper_magnitude: upper.magnitude[steps - 1],
         true_y: truth?.[1] ?? '',
-        true_magnitude: truth ? expect.closeTo(Math.hypot(...truth), 5) : '',
+        true_magnitude: truth ? Number(Math.hypot(...truth).toFixed(6)) : '',
       };
     }),
   );
@@ -80,7 +80,7 @@ test.each([
 test('a table is added to, even after a cut line, and any other file is left as it is', async () => {
   const path = scratchFile(
     'out.csv',
-    '\uFEFFstream,t,kind,seconds,score,model,code,message\r\nold,1,gap,2,,,,',
+    '\uFEFFstream,t,kind,seconds,score,peak,axis,band,factor,model,code,message\r\nold,1,gap,2,,,,,,,,',
   );
   const readings = stamped(ROWS).filter(({ t }) => t < 1 || t >= 14);
   expect((await written(readings, { emit: ['event'] }, path)).map(({ t }) => t)).toEqual([1, 14]);

@@ -195,3 +195,14 @@ test.each([
     expect(first(run)).toEqual(first(unbroken).map((value) => expect.closeTo(value, 3)));
   }
 });
+
+test('a state with footfalls, a baseline and recent scores opens whole', async () => {
+  const folder = scratch();
+  const args = ['--history', '20s', '--learn', '10s', '--emit', 'gait,status'];
+  cpSync('test/fixtures/state-v3-analyses', folder, { recursive: true });
+  const run = await runPart(2000, 2100, [...args, '--state', folder]);
+  const [status, unbroken] = [run, await runPart(0, 2100, args)].map(({ messages }) => messages.at(-1));
+  expect(run.stderr).toBe('');
+  expect([status.condition.state, status.gait.steps]).toEqual(['usual', unbroken.gait.steps]);
+  expect(status.models.ensemble.recentError).toBeCloseTo(unbroken.models.ensemble.recentError, 2);
+});

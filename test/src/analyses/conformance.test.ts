@@ -5,7 +5,12 @@ import { MESSAGE_TYPES } from '../../../src/messages.js';
 import { engine, fieldsOf, withField } from '../../support/engine.js';
 import { kinds, ofType, walk } from '../../support/signals.js';
 
-const BASE = { models: ['knn-dtw'], history: '10s', emit: MESSAGE_TYPES.filter((type) => type !== 'detail') };
+const BASE = {
+  models: ['knn-dtw'],
+  history: '10s',
+  learn: '10s',
+  emit: MESSAGE_TYPES.filter((type) => type !== 'detail'),
+};
 
 /** A walk that stops dead for 3 s, and then goes on twice as hard: something for any analysis to find. */
 const EVENTFUL = walk(3000).map((row, i) =>
@@ -96,7 +101,8 @@ describe.each(ANALYSES.map(({ name }) => name))('%s', (name) => {
     const sizeAfter = (from, to) =>
       numbersIn(stream.feed(rows, from, to).save().forecaster.parts[`analysis ${name}`].state).length;
     const sizes = rowsOf(8, (i) => sizeAfter(3000 * i, 3000 * (i + 1)));
-    expect(Math.max(...sizes.slice(4))).toBeLessThan(1.5 * Math.max(...sizes.slice(0, 4)));
+    // A few numbers come and go, such as those of an open incident.
+    expect(Math.max(...sizes.slice(4))).toBeLessThan(1.5 * Math.max(...sizes.slice(0, 4)) + 5);
   });
 
   test.each(Object.keys(AWKWARD))('stays finite on a signal that is %s', (kind) => {
@@ -128,7 +134,7 @@ test('an analysis that throws is reported once, and hurts nothing else', () => {
     save: fail,
     restore: fail,
   });
-  const options = { ...BASE, analyses: [{ analysis: { name: 'faulty', create }, settings: {} }] };
+  const options = { ...BASE, analyses: [{ analysis: { name: 'faulty', create }, settings: {}, isOn: true }] };
   const stream = engine(options).feed(EVENTFUL, 0, 500);
   expect(Object.keys(stream.save().forecaster.parts)).toContain('history');
   expect(kinds(stream.messages)).toEqual(['analysis-failed']);

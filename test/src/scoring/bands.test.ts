@@ -94,12 +94,14 @@ describe('surprise', () => {
   const steady = walk(1900);
   const frozen = steady.map((row, i) => (i >= 1400 && i < 1550 ? [0, 0, 1] : row));
   const surprises = async (rows, options) =>
-    ofType(await runPipeline(stamped(rows), { models: ['knn-dtw', 'ensemble'], ...options }), 'event');
+    ofType(await runPipeline(stamped(rows), { models: ['knn-dtw', 'ensemble'], ...options }), 'event').filter(
+      ({ kind }) => kind !== 'settled',
+    );
 
   test.each([
     ['a freeze', frozen],
     ['a stumble', steady.toSpliced(1400, 28)],
-  ])('%s gives one event, within a second', async (_what, rows) => {
+  ])('%s gives one surprise, within a second', async (_what, rows) => {
     const events = await surprises(rows);
     expect(events).toMatchObject([{ kind: 'surprise', model: 'ensemble' }]);
     expect(events[0].t).toBeGreaterThan(14);

@@ -5,8 +5,9 @@ import {
   type StatusMessage,
 } from '../../../../src/messages.js';
 import { serialize } from '../../../formats/message-text.js';
+import { letsThrough, matches } from '../../message-filter.js';
 import type { FeedConnection } from './connections.js';
-import { type FeedFilter, letsThrough, matches } from './filter.js';
+import type { FeedFilter } from './filter.js';
 import { isKept, Recent } from './recent.js';
 
 const MOST_UNSENT_BYTES = 2 ** 20;

@@ -2,6 +2,7 @@ import mqtt from 'mqtt';
 import { expect, onTestFinished, test } from 'vitest';
 import { openPage } from '../../../support/browser.js';
 import { forecastsByStream, natsServer, withPartitions, worker } from '../../../support/fleet.js';
+import { machine } from '../../../support/machines.js';
 import { certificate, freePort, kinecast, parseLines, scratchFile, until } from '../../../support/parts.js';
 import { FLAGS, forecastAt, smallFleet } from '../../../support/small-fleet.js';
 import { csvPart } from '../../../support/served.js';
@@ -181,4 +182,19 @@ test('a worker waits for its server, and can be stopped meanwhile', async () => 
   const run = worker(`nats://127.0.0.1:${await freePort()}`);
   await until(() => run.output.stderr.includes('Cannot reach'));
   expect(await run.stop()).toMatchObject({ code: 0, stderr: expect.stringContaining('refused') });
+});
+
+test("a machine's baseline outlasts an idle stream and a new owner", async (context) => {
+  const rows = machine(40, { fault: 20 });
+  const fleet = await smallFleet(context, ['--learn', '15s', '--idle', '1s', '--sensitivity', '0']);
+  const first = await fleet.start();
+  await fleet.send('imu.pump', csvPart(rows, 0, 1800));
+  await fleet.outputWith(({ state }) => state === 'ended');
+  await first.stop();
+  await fleet.start();
+  await fleet.send('imu.pump', csvPart(rows, 3000, 4000));
+  const messages = await fleet.outputWith(({ kind }) => kind === 'unusual');
+  expect(messages.filter(({ kind, code }) => kind === 'usual' || code).map(({ kind }) => kind)).toEqual([
+    'usual',
+  ]);
 });

@@ -1,0 +1,49 @@
+import type { EventMessage } from '../../../src/messages.js';
+import { describeDifference } from '../condition-text.js';
+import type { ExplainedTable, Findings } from './summary.js';
+
+/** Surprises and alarms, each with the event that ended it, if one did. */
+function rowsOf(stream: string, events: readonly EventMessage[], kind: 'surprise' | 'unusual'): string[][] {
+  return events.flatMap((event, i) => {
+    if (event.kind !== kind) return [];
+    const end = events.find(
+      (later, j) => j > i && later.kind === (kind === 'surprise' ? 'settled' : 'usual'),
+    );
+    const from = event.t.toFixed(1);
+    if (event.kind === 'unusual')
+      return [[stream, from, end ? end.t.toFixed(1) : 'the end', describeDifference(event)]];
+    return end?.kind === 'settled' ? [[stream, from, end.seconds.toFixed(1), end.peak.toFixed(2)]] : [];
+  });
+}
+
+/** With `--learn` the table of alarms is there even if it is empty, since that is the finding. */
+export function incidentTables({ streams }: Findings): Record<'alarms' | 'incidents', ExplainedTable[]> {
+  const watched = streams.filter(({ analyses }) => analyses.condition);
+  const alarms = watched.flatMap(({ stream, events, analyses }) => {
+    const rows = rowsOf(stream, events, 'unusual');
+    const finding = analyses.condition?.state === 'learning' ? 'It ended before --learn did' : 'No alarm';
+    return rows.length > 0 ? rows : [[stream, '-', '-', finding]];
+  });
+  const incidents = streams.flatMap(({ stream, events }) => rowsOf(stream, events, 'surprise'));
+  const tableOf = (
+    title: string,
+    headings: string[],
+    rows: string[][],
+    explanation: string,
+  ): ExplainedTable[] =>
+    rows.length > 0 ? [{ title, rows: [[title, ...headings], ...rows], explanation: [explanation] }] : [];
+  return {
+    alarms: tableOf(
+      'Alarms',
+      ['Raised, s', 'Cleared, s', 'What differed most'],
+      alarms,
+      'Try other settings with --learn, --alarm-sensitivity, --alarm-after and --clear-after.',
+    ),
+    incidents: tableOf(
+      'Incidents',
+      ['At, s', 'Lasted, s', 'Peak, g'],
+      incidents,
+      'In each, the movement stopped following its forecast. The peak is the largest mean distance between the two.',
+    ),
+  };
+}

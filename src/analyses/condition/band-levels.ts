@@ -1,0 +1,123 @@
+import { toSamples } from '../../duration.js';
+import { roundTo } from '../../numeric.js';
+import type { History } from '../../signal/history.js';
+import { float64s, list, natural, record } from '../../state/shape.js';
+import { Stateful } from '../../state/stateful.js';
+import { Biquad } from './biquad.js';
+
+export const BANDS = 3;
+/** A level for each band of x, then of y, then of z. */
+export const LEVELS: number = 3 * BANDS;
+export const BLOCK_SECONDS = 0.5;
+const WINDOW_BLOCKS = 4;
+
+/** Where the bands end, as shares of the rate: 6, 20 and 50 Hz at 100 Hz. */
+const BAND_ENDS = [0.06, 0.2, 0.5];
+/** In Hz. Anything slower is gravity, or a tilt. */
+const SLOWEST = 0.5;
+/** In g. Below this a sensor shows only its own noise. */
+const FLOOR = 0.003;
+/** A window whose loudest block has this many times the energy of its quietest holds a start, a stop or a knock. */
+const UNSTEADY = 9;
+
+/** A block has a sum of squares for each level, and then one for all of the vibration. */
+const TOTAL = LEVELS;
+const FILTERS = 5;
+
+/** The last two seconds. */
+export interface Moment {
+  /** The logarithm of the RMS in each band of each axis. */
+  levels: Float32Array;
+  /** The RMS of all, in g. */
+  vibration: number;
+  isSteady: boolean;
+}
+
+interface State {
+  /** The mean of the first block after a break. It is taken off, or gravity would ring through the filters like a knock. */
+  origin: Float64Array;
+  memory: Float64Array;
+  open: Float64Array;
+  samples: number;
+  /** Oldest first. */
+  blocks: Float64Array[];
+}
+
+const STATE = record<State>({
+  origin: float64s(3),
+  memory: float64s(3 * 2 * FILTERS),
+  open: float64s(TOTAL + 1),
+  samples: natural,
+  blocks: list(float64s(TOTAL + 1)),
+});
+
+function fresh(): State {
+  return {
+    origin: new Float64Array(3),
+    memory: new Float64Array(3 * 2 * FILTERS),
+    open: new Float64Array(TOTAL + 1),
+    samples: 0,
+    blocks: [],
+  };
+}
+
+/** Measures how much each axis vibrates in a low, a middle and a high band. */
+export class BandLevels extends Stateful<State> {
+  /** In Hz. Band `b` runs from edge `b` to the next. */
+  readonly edges: number[];
+  readonly blockLength: number;
+  private readonly withoutGravity: Biquad;
+  private readonly splits: { low: Biquad; high: Biquad }[];
+
+  constructor(rate: number) {
+    super(fresh(), STATE);
+    const slowest = Math.min(SLOWEST, (SLOWEST * rate) / 100);
+    this.edges = [slowest, ...BAND_ENDS.map((share) => share * rate)].map((hertz) => roundTo(hertz, 1000));
+    this.blockLength = toSamples(BLOCK_SECONDS, rate);
+    this.withoutGravity = new Biquad('high', slowest / rate);
+    this.splits = BAND_ENDS.slice(0, -1).map((share) => ({
+      low: new Biquad('low', share),
+      high: new Biquad('high', share),
+    }));
+  }
+
+  /** Takes the history's newest sample. At the end of each block it gives the moment, once there are enough blocks. */
+  observe({ axes, end }: History): Moment | undefined {
+    const { state, splits } = this;
+    const { origin, memory, open } = state;
+    for (let c = 0; c < 3; c++) {
+      if (state.blocks.length === 0) origin[c] += (axes[c][end - 1] - origin[c]) / (state.samples + 1);
+      let at = 2 * FILTERS * c;
+      let rest = this.withoutGravity.filter(axes[c][end - 1] - origin[c], memory, at);
+      open[TOTAL] += rest * rest;
+      for (let band = 0; band < splits.length; band++, at += 4) {
+        const low = splits[band].low.filter(rest, memory, at + 2);
+        rest = splits[band].high.filter(rest, memory, at + 4);
+        open[BANDS * c + band] += low * low;
+      }
+      open[BANDS * c + splits.length] += rest * rest;
+    }
+    return ++state.samples < this.blockLength ? undefined : this.closeBlock();
+  }
+
+  interrupt(): void {
+    this.state = fresh();
+  }
+
+  private closeBlock(): Moment | undefined {
+    const { state } = this;
+    const blocks = [...state.blocks.slice(1 - WINDOW_BLOCKS), state.open];
+    Object.assign(state, { blocks, open: new Float64Array(TOTAL + 1), samples: 0 });
+    // On a constant signal the memory decays into subnormal numbers, which many processors are slow at.
+    state.memory = state.memory.map((value) => (Math.abs(value) < 1e-20 ? 0 : value));
+    if (blocks.length < WINDOW_BLOCKS) return undefined;
+    const meanSquare = (i: number): number =>
+      blocks.reduce((sum, block) => sum + block[i], 0) / (WINDOW_BLOCKS * this.blockLength);
+    const energies = blocks.map((block) => block[TOTAL] / this.blockLength + LEVELS * FLOOR ** 2);
+    return {
+      levels: new Float32Array(LEVELS).map((_, i) => Math.log(meanSquare(i) + FLOOR ** 2) / 2),
+      vibration: Math.sqrt(meanSquare(TOTAL)),
+      isSteady: Math.max(...energies) < UNSTEADY * Math.min(...energies),
+    };
+  }
+}

@@ -1,0 +1,48 @@
+import type { Duration } from '../../duration.js';
+
+export type ConditionState = 'learning' | 'usual' | 'unusual';
+
+/** What differs most from the nearest thing that is usual. */
+export interface Difference {
+  axis: 'x' | 'y' | 'z';
+  /** From and to, in Hz. */
+  band: [number, number];
+  /** The vibration there against the usual: 3 is three times as much, and 0.1 a tenth. */
+  factor: number;
+}
+
+export interface ConditionStatus {
+  state: ConditionState;
+  /** Above 1 is unusual. It is null while learning, and for 2 s after a break. */
+  score: number | null;
+  /** The RMS over the last 2 s in g, without gravity. */
+  vibration: number | null;
+  /** While learning: how many seconds of signal it still needs. */
+  secondsLeft?: number;
+  /** While unusual. */
+  difference?: Difference;
+}
+
+export interface ConditionSettings {
+  learn: number | undefined;
+  alarmAfter: number;
+  clearAfter: number;
+  alarmSensitivity: number;
+}
+
+export interface ConditionOffer {
+  options: {
+    /** Turns the alarm on. So much of a stream's first signal defines what is usual. */
+    learn?: Duration;
+    /** The alarm rises once the signal has been unusual for longer than this. Default `2s`. */
+    alarmAfter?: Duration;
+    /** It clears once the signal has been usual for longer than this. Default `4s`. */
+    clearAfter?: Duration;
+    /** Multiplies the condition's score. Default 1. */
+    alarmSensitivity?: number;
+  };
+  settings: ConditionSettings;
+  event: ({ kind: 'unusual'; score: number } & Difference) | { kind: 'usual' | 'learning' };
+  message: never;
+  status: { condition: ConditionStatus };
+}
