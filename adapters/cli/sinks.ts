@@ -55,6 +55,7 @@ async function openSink(spec: string, session: Session): Promise<Sink> {
       ...options,
       ...offered,
       queue: settings.mqttQueue,
+      correctsConditions: settings.learn !== undefined || settings.homeAssistant,
       homeAssistant: settings.homeAssistant,
       takesCommands: session.whyNoCommands === undefined,
     });
@@ -83,6 +84,12 @@ export async function openSinks(session: Session, specs: readonly string[]): Pro
     throw badSetting(
       '--home-assistant needs the broker that Home Assistant uses; add --to mqtt://HOST/kinecast.',
     );
+  const places = [...new Set(specs)]
+    .filter((spec) => !spec.includes('://'))
+    .map((spec) => splitAddress(spec).bare);
+  const doubled = places.find((place, i) => places.indexOf(place) < i);
+  if (doubled)
+    throw badSetting(`--to names ${quote(doubled)} with two filters; give each a file of its own.`);
   if (settings.homeAssistant && whyNoCommands) log.line(`Home Assistant gets no buttons. ${whyNoCommands}`);
   for (const spec of new Set(specs)) session.addSink(await openSink(spec, session));
 }

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { normalizeOptions } from '../../config/options.js';
+import { text } from '../../config/values.js';
 import { badSetting } from '../../src/errors.js';
 import {
   duration,
@@ -42,12 +43,21 @@ async function prepareSource(spec: string, all: readonly string[], session: Sess
       };
     }
     case 'serial': {
-      const { path, query } = splitSpec(spec, { baud: whole(115_200, [50, 12e6], 'baud rate') });
+      const { path, query } = splitSpec(spec, {
+        baud: whole(115_200, [50, 12e6], 'baud rate'),
+        stream: text('its name'),
+      });
       if (path === '')
         throw badSetting('serial: needs a port, as in serial:/dev/ttyUSB0; see "kinecast ports".');
       const { fromSerial } = await import('../transports/serial/index.js');
       return {
-        batches: fromSerial({ path, baudRate: query.baud, onNotice: log.notice, ...decoding }),
+        batches: fromSerial({
+          path,
+          baudRate: query.baud,
+          stream: query.stream,
+          onNotice: log.notice,
+          ...decoding,
+        }),
         isEndless: true,
       };
     }

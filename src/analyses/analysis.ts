@@ -62,8 +62,8 @@ export interface Analysis<Own extends Offer = Offer> {
   readonly settings: {
     [Key in keyof Own['settings']]: { argument: string; value: Parameter<Own['settings'][Key]> };
   };
-  /** Default: always. One that is off costs nothing, and what it had saved is kept. */
-  isOn?(settings: Own['settings']): boolean;
+  /** The setting without which it is off. It then costs nothing, and what it had saved is kept. */
+  readonly turnedOnBy?: string;
   /** Its state is kept when a stream ends for being idle, even with no state folder. */
   readonly outlastsStream?: boolean;
   create(context: AnalysisContext<Own>, settings: Own['settings']): Analyser<Own>;

@@ -162,11 +162,16 @@ export function resolveForecastOptions(options: ForecastOptions): ForecastSettin
 }
 
 function chooseAnalysis(analysis: Analysis, options: object): ChosenAnalysis {
-  const values = Object.entries<{ value: Parameter<unknown> }>(analysis.settings as {}).map(
-    ([key, { value }]) => [key, checked(key, value, (options as Record<string, unknown>)[key])],
+  const rows = Object.entries<{ value: Parameter<unknown> }>(analysis.settings as {});
+  const settings = Object.fromEntries(
+    rows.map(([key, { value }]) => [key, checked(key, value, (options as Record<string, unknown>)[key])]),
   );
-  const settings = Object.fromEntries(values) as object;
-  return { analysis, settings, isOn: analysis.isOn?.(settings) ?? true };
+  const { turnedOnBy } = analysis;
+  const isOn = turnedOnBy === undefined || settings[turnedOnBy] !== undefined;
+  const changed = rows.find(([key, { value }]) => settings[key] !== value.fallback);
+  if (!isOn && changed)
+    throw badSetting(`The setting ${changed[0]} has no effect without ${turnedOnBy}; give that too.`);
+  return { analysis, settings, isOn };
 }
 
 function chooseOwn(model: Model): ChosenModel {

@@ -51,6 +51,7 @@ export class StreamForecaster {
   private readonly sample = new Float32Array(3);
   /** It waits for the first input, when every host is ready to pass a message on. */
   private restoreWarning: Notice<WarningCode> | undefined;
+  private isStalled = false;
 
   constructor(format: StreamFormat, settings: ForecastSettings, listener: Listener) {
     const { rate } = format;
@@ -139,14 +140,18 @@ export class StreamForecaster {
   }
 
   private obey(command: Command): void {
-    if (this.analyses.obey(command)) return;
-    const message = `The command "${command}" was ignored, since no condition is watched; start with --learn.`;
-    this.reporter.warn({ code: 'cannot-command', message });
+    if (!this.analyses.obey(command)) {
+      const message = `The command "${command}" was ignored, since no condition is watched; start with --learn.`;
+      this.reporter.warn({ code: 'cannot-command', message });
+    }
+    // No samples will bring the next status, and a sensor is often silent during a repair.
+    if (this.isStalled) this.reporter.status('stalled', this.scores);
   }
 
   private readEvent(event: EventMessage): void {
     if (isBreak(event)) this.interrupt();
     this.reporter.event(event);
+    if (event.kind === 'stalled' || event.kind === 'resumed') this.isStalled = event.kind === 'stalled';
     if (event.kind === 'stalled') this.reporter.status('stalled', this.scores);
   }
 

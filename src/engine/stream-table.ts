@@ -53,7 +53,7 @@ export class StreamTable<In extends object, Stream extends KeyedStream<In>> {
     if (item.command && !this.byName.has(name)) {
       item.onRefused?.({
         code: 'no-such-stream',
-        message: `No stream ${quote(name)} is open to take the command.`,
+        message: `No stream ${quote(name)} is open to take the command; give it again once its sensor is sending.`,
       });
       return;
     }

@@ -25,3 +25,9 @@ export class ConditionTopics {
     else this.lastSent.set(stream, gist);
   }
 }
+
+export function correctLeftoverConditions(publisher: Publisher): void {
+  publisher.silenceLeftovers(`${publisher.prefix}/+/condition`, (text) =>
+    text.replace(/"sensor":"live"\}$/, '"sensor":"stalled"}'),
+  );
+}

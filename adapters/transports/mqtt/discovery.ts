@@ -18,8 +18,9 @@ export function discoveryTopic(device: Device): string {
   return `homeassistant/device/${idOf(device)}/config`;
 }
 
-export function isDiscoveryTopic(topic: string): boolean {
-  return topic.startsWith('homeassistant/device/kinecast_');
+export function isForHomeAssistant(topic: string, text: string): boolean {
+  const isAvailability = topic.endsWith('/availability') && (text === 'online' || text === 'offline');
+  return isAvailability || topic.startsWith('homeassistant/device/kinecast_');
 }
 
 function componentsOf({ prefix, stream, hasCondition, takesCommands }: Device): Record<string, object> {

@@ -1,6 +1,6 @@
 import type { Message, MessageType, StatusMessage } from '../../../src/messages.js';
 import { discoveryText, discoveryTopic } from './discovery.js';
-import type { Heard, Publisher } from './publisher.js';
+import type { Publisher } from './publisher.js';
 import { streamTopic } from './topics.js';
 
 const BIRTH_TOPIC = 'homeassistant/status';
@@ -33,7 +33,9 @@ export class HomeAssistant {
     this.publisher = publisher;
     this.takesCommands = takesCommands;
     publisher.listen(BIRTH_TOPIC, ({ text }) => text === 'online' && publisher.sendRetained());
-    publisher.listen(`${publisher.prefix}/+/availability`, (heard) => this.correct(heard));
+    publisher.silenceLeftovers(`${publisher.prefix}/+/availability`, (text) =>
+      text.replace(/^online$/, 'offline'),
+    );
   }
 
   write(message: Message): void {
@@ -51,11 +53,5 @@ export class HomeAssistant {
     publisher.retain(streamTopic(prefix, stream, 'availability'), availability);
     if (state === 'ended') this.lastSent.delete(stream);
     else this.lastSent.set(stream, { gist, at: performance.now() });
-  }
-
-  /** A run that was killed left its sensors online, and they would seem alive again as soon as this one connects. */
-  private correct({ topic, text, isRetained }: Heard): void {
-    if (isRetained && text === 'online' && !this.publisher.retains(topic))
-      this.publisher.retain(topic, 'offline');
   }
 }

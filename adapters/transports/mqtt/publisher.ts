@@ -12,7 +12,7 @@ const LONGEST_GOODBYE_MS = 4000;
 const MOST_IN_FLIGHT = 1000;
 /** Topics that are remembered for sending again. The broker keeps older ones all the same. */
 const MOST_RETAINED = 20_000;
-const LONGEST_HEARD = 64;
+const LONGEST_HEARD = 4096;
 
 export interface PublisherOptions extends MqttOptions {
   /** So many messages wait while the broker is away or slow. Past that the oldest are dropped. Default 2,000. */
@@ -102,8 +102,18 @@ export class Publisher {
     this.client?.publish(topic, text, { retain: true });
   }
 
-  retains(topic: string): boolean {
-    return this.retained.has(topic);
+  /**
+   * A run that was killed left its sensors looking alive on these topics, so what the broker has kept is `silenced`.
+   * Another run does the same to this one's living sensors, and is put right.
+   */
+  silenceLeftovers(filter: string, silenced: (text: string) => string): void {
+    this.listen(filter, ({ topic, text, isRetained }) => {
+      const own = this.retained.get(topic);
+      const isLeftover = own === undefined && isRetained;
+      const wasSilenced = own !== undefined && text === silenced(own);
+      const right = isLeftover ? silenced(text) : wasSilenced ? own : text;
+      if (right !== text) this.client?.publish(topic, right, { retain: true });
+    });
   }
 
   sendRetained(): void {

@@ -9,11 +9,12 @@ import {
   type FilterDefaults,
   hasStream,
   letsThrough,
+  type MessageFilter,
   matches,
   parseFilter,
   splitAddress,
 } from '../message-filter.js';
-import { ConditionTopics } from './condition-topics.js';
+import { ConditionTopics, correctLeftoverConditions } from './condition-topics.js';
 import { HomeAssistant } from './home-assistant.js';
 import { Publisher, type PublisherOptions } from './publisher.js';
 import { topicOf } from './topics.js';
@@ -21,6 +22,8 @@ import { topicOf } from './topics.js';
 export interface MqttSinkOptions extends PublisherOptions, Partial<FilterDefaults> {
   /** Listens on `PREFIX/STREAM/learn` and `PREFIX/STREAM/accept`, and gives what comes there as `commands`. */
   takesCommands?: boolean;
+  /** Listens on `PREFIX/STREAM/condition`, to mark as stalled the sensors that a killed run left there as live. */
+  correctsConditions?: boolean;
   /** Makes each stream a device in Home Assistant. */
   homeAssistant?: boolean;
 }
@@ -31,14 +34,18 @@ interface Keeper {
   write(message: Message): void;
 }
 
-function commandsFrom(publisher: Publisher, { onNotice }: MqttSinkOptions): Observable<Batch> {
+function commandsFrom(
+  publisher: Publisher,
+  filter: MessageFilter,
+  { onNotice }: MqttSinkOptions,
+): Observable<Batch> {
   const commands = new Subject<Batch>();
   for (const command of COMMANDS) {
     publisher.listen(`${publisher.prefix}/+/${command}`, ({ topic, isRetained }) => {
       // A retained one would be obeyed again at every connection, and a fault learned as usual.
       if (isRetained) return;
       const stream = unescape(topic.split('/').at(-2) ?? '');
-      commands.next({ stream, values: [], command, onRefused: onNotice });
+      if (hasStream(filter, stream)) commands.next({ stream, values: [], command, onRefused: onNotice });
     });
   }
   return commands.asObservable();
@@ -59,8 +66,9 @@ export async function mqttSink(address: string, options: MqttSinkOptions = {}): 
   const isChoosy = Boolean(query ?? options.emit ?? options.homeAssistant);
   const publisher = new Publisher(bare, options);
   const keepers: Keeper[] = [new ConditionTopics(publisher)];
+  if (options.correctsConditions) correctLeftoverConditions(publisher);
   if (options.homeAssistant) keepers.push(new HomeAssistant(publisher, options.takesCommands === true));
-  const commands = options.takesCommands ? commandsFrom(publisher, options) : undefined;
+  const commands = options.takesCommands ? commandsFrom(publisher, filter, options) : undefined;
   const wants = (type: MessageType, stream: string): boolean =>
     letsThrough(filter, type, stream) ||
     (hasStream(filter, stream) && keepers.some(({ takes }) => takes.includes(type)));

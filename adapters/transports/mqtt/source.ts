@@ -12,7 +12,7 @@ import type { DecodeOptions } from '../../formats/decoder.js';
 import { DecoderPool } from '../../formats/decoder-pool.js';
 import { reconnecting, reportingOnce } from '../live.js';
 import { connectOnce, type MqttOptions } from './connection.js';
-import { isDiscoveryTopic } from './discovery.js';
+import { isForHomeAssistant } from './discovery.js';
 import { checkedFilter } from './topics.js';
 import { parseMqttUrl } from './url.js';
 
@@ -43,7 +43,8 @@ export function fromMqtt(
       return [];
     };
     const decode = (topic: string, payload: Buffer): Batch[] => {
-      if (OWN_OUTPUT.test(payload.toString('latin1', 0, 32)) || isDiscoveryTopic(topic)) return [];
+      const start = payload.toString('latin1', 0, 32);
+      if (OWN_OUTPUT.test(start) || isForHomeAssistant(topic, start)) return [];
       if (topic.length > maxName) {
         return ignore(
           'name-too-long',

@@ -8,8 +8,10 @@ import { type DecodeOptions, Decoder } from '../../formats/decoder.js';
 import { deliver, type NoticeOptions, reconnecting } from '../live.js';
 
 export interface SerialOptions extends NoticeOptions, DecodeOptions, ClockOptions {
-  /** Such as `/dev/ttyUSB0` or `COM3`. It names the stream. */
+  /** Such as `/dev/ttyUSB0` or `COM3`. */
   path: string;
+  /** Names the stream, unless the lines name their devices. Default: the path. */
+  stream?: string;
   /** Default 115200. */
   baudRate?: number;
 }
@@ -25,7 +27,7 @@ export function fromSerial(options: SerialOptions): Observable<Batch> {
   const { path, baudRate = 115_200 } = options;
   return defer(() => {
     const advice = `the port is read at ${baudRate} baud; give the board's rate, as in serial:${path}?baud=9600`;
-    const decoder = new Decoder({ origin: path, advice }, options);
+    const decoder = new Decoder({ origin: options.stream ?? path, address: path, advice }, options);
     let patience = SILENCE_SECONDS;
     const connect = (onOpen: () => void): Observable<Batch> =>
       new Observable<Batch>((subscriber) => {

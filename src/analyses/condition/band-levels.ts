@@ -1,7 +1,7 @@
 import { toSamples } from '../../duration.js';
 import { roundTo } from '../../numeric.js';
 import type { History } from '../../signal/history.js';
-import { float64s, list, natural, record } from '../../state/shape.js';
+import { float64s, list, natural, optional, record } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';
 import { Biquad } from './biquad.js';
 
@@ -34,8 +34,10 @@ export interface Moment {
 }
 
 interface State {
-  /** The mean of the first block after a break. It is taken off, or gravity would ring through the filters like a knock. */
+  /** The mean of half a second after a break. It is taken off, or gravity would ring through the filters like a knock. */
   origin: Float64Array;
+  /** Samples in that mean, until it is complete. */
+  settling: number | undefined;
   memory: Float64Array;
   open: Float64Array;
   samples: number;
@@ -45,6 +47,7 @@ interface State {
 
 const STATE = record<State>({
   origin: float64s(3),
+  settling: optional(natural),
   memory: float64s(3 * 2 * FILTERS),
   open: float64s(TOTAL + 1),
   samples: natural,
@@ -54,6 +57,7 @@ const STATE = record<State>({
 function fresh(): State {
   return {
     origin: new Float64Array(3),
+    settling: 0,
     memory: new Float64Array(3 * 2 * FILTERS),
     open: new Float64Array(TOTAL + 1),
     samples: 0,
@@ -84,9 +88,10 @@ export class BandLevels extends Stateful<State> {
   /** Takes the history's newest sample. At the end of each block it gives the moment, once there are enough blocks. */
   observe({ axes, end }: History): Moment | undefined {
     const { state, splits } = this;
-    const { origin, memory, open } = state;
+    const { origin, settling, memory, open } = state;
+    if (settling !== undefined) state.settling = settling + 1 < this.blockLength ? settling + 1 : undefined;
     for (let c = 0; c < 3; c++) {
-      if (state.blocks.length === 0) origin[c] += (axes[c][end - 1] - origin[c]) / (state.samples + 1);
+      if (settling !== undefined) origin[c] += (axes[c][end - 1] - origin[c]) / (settling + 1);
       let at = 2 * FILTERS * c;
       let rest = this.withoutGravity.filter(axes[c][end - 1] - origin[c], memory, at);
       open[TOTAL] += rest * rest;
@@ -100,7 +105,13 @@ export class BandLevels extends Stateful<State> {
     return ++state.samples < this.blockLength ? undefined : this.closeBlock();
   }
 
+  /** Only the filters begin anew. The window goes on, or a link that drops out every few seconds would never fill it. */
   interrupt(): void {
+    this.state.settling = 0;
+    this.state.memory.fill(0);
+  }
+
+  clear(): void {
     this.state = fresh();
   }
 

@@ -95,21 +95,21 @@ class ConditionWatch implements Analyser<ConditionOffer> {
     else this.judge(moment);
   }
 
-  /** The alarm stays as it is, since nothing is known of the time between. */
+  /** The alarm and its delays count signal alone, and go on as if there had been no break. */
   interrupt(): void {
     this.levels.interrupt();
-    Object.assign(this.state, { against: 0, recent: [], score: null });
   }
 
   obey(command: Command): void {
     const { state, baseline } = this;
     if (command === 'learn') {
       baseline.clear();
-      Object.assign(state, { learned: 0, accepting: 0, score: null });
+      this.levels.clear();
+      Object.assign(state, { learned: 0, recent: [], accepting: 0, score: null });
       this.become('learning');
     } else if (state.condition !== 'learning') {
       for (const moment of state.recent) baseline.add(moment);
-      Object.assign(state, { accepting: ACCEPTED.coming, score: state.score === null ? null : 0 });
+      Object.assign(state, { accepting: ACCEPTED.coming, score: 0 });
       this.become('usual');
     }
   }
@@ -216,6 +216,6 @@ export const condition: Analysis<ConditionOffer> = {
       value: real(1, [0.1, 10], "multiplies the condition's score, which is unusual above 1"),
     },
   },
-  isOn: ({ learn }) => learn !== undefined,
+  turnedOnBy: 'learn',
   create: (context, settings) => new ConditionWatch(context, settings),
 };

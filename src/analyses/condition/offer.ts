@@ -13,7 +13,7 @@ export interface Difference {
 
 export interface ConditionStatus {
   state: ConditionState;
-  /** Above 1 is unusual. It is null while learning, and for 2 s after a break. */
+  /** Above 1 is unusual. It is null while learning. */
   score: number | null;
   /** The RMS over the last 2 s in g, without gravity. */
   vibration: number | null;

@@ -83,3 +83,13 @@ test('inspect shows bytes that do not decode, and names the baud rate', async (c
   expect(code).toBe(1);
   expect(stderr).toMatch(/4 bytes arrived.*f8 80 fe 18.*57600 baud/);
 });
+
+test('a serial stream takes the name that it is given', async (context) => {
+  const { board, host } = await serialCable(context);
+  const run = kinecast(['run', `serial:${host}?stream=pump`, '--emit', 'status', '--unit', 'g']);
+  await until(() => run.output.stderr.includes('Connected'));
+  await writeFile(board, Array.from({ length: 200 }, (_, i) => `${i / 100},0,0,1\n`).join(''));
+  await until(() => run.output.stdout.includes('"stream":"pump"'));
+  run.child.kill();
+  expect((await run.done).code).toBe(0);
+});

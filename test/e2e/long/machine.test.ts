@@ -147,6 +147,7 @@ test('each sink takes its own filter, and a late subscriber knows the condition 
 test.each([
   [['--to', 'mqtt://127.0.0.1:1/a?emitt=event'], 'did you mean "emit"?'],
   [['--to', '-?models=chmm', '--models', 'ar'], 'one of ar'],
+  [['--to', '-?emit=event', '--to', '-?emit=status'], 'two filters'],
   [['--home-assistant'], 'add --to mqtt://'],
 ])('%j is a wrong call', async (flags, words) => {
   const { code, stderr } = await kinecast(['run', 'sim:machine', ...flags]).done;
@@ -191,9 +192,7 @@ test('Home Assistant gets a valid device for any name, with its alarm, buttons a
 
   await until(() => home.isAvailable('pump') === false);
   await home.client.publishAsync(configs[4].cmps.learn.command_topic, 'PRESS');
-  await until(
-    () => home.json(configs[4].cmps.learn.command_topic.replace(/learn$/, 'event')).kind === 'learning',
-  );
+  await until(() => home.value(names[4], 'condition') === 'learning');
   const sent = home.log.length;
   await home.client.publishAsync('homeassistant/status', 'online');
   await until(
@@ -210,6 +209,31 @@ test('Home Assistant gets a valid device for any name, with its alarm, buttons a
     () =>
       home.json('kinecast/presence').online && home.latest.get('kinecast/pump/availability') === 'offline',
   );
+  await until(() => home.json('kinecast/pump/condition').sensor === 'stalled');
+});
+
+test('a second run on the same prefix leaves a living sensor alive', async (context) => {
+  const { url } = await mosquitto(context);
+  const home = await subscriber(url);
+  const args = [...WATCHING, '--home-assistant', '--to', `${url}/kinecast?emit=event`];
+  await served(['sim:machine', ...args]);
+  await until(() => home.isAvailable('simulated-machine'));
+  await served(args);
+  const countOf = (leaf) => home.log.filter(({ topic }) => topic.endsWith(leaf)).length;
+  await until(() => countOf('/availability') >= 3 && countOf('/condition') >= 3);
+  expect(home.isAvailable('simulated-machine')).toBe(true);
+  expect(home.json('kinecast/simulated-machine/condition').sensor).toBe('live');
+});
+
+test("a sink's filter of streams also holds for its commands", async (context) => {
+  const { url } = await mosquitto(context);
+  const home = await subscriber(url);
+  const run = await served([...WATCHING, '--to', `${url}/kinecast?stream=pump`]);
+  for (const name of ['fan', 'pump']) await run.post(name, csvPart(ROWS, 0, 3000));
+  await until(() => home.json('kinecast/pump/condition').state === 'unusual');
+  for (const name of ['fan', 'pump']) await home.client.publishAsync(`kinecast/${name}/accept`, '');
+  await until(() => home.json('kinecast/pump/condition').state === 'usual');
+  expect(await conditionOf(run, 'fan')).toBe('unusual');
 });
 
 test('the dashboard shows the alarm, and its button accepts the present', async (context) => {

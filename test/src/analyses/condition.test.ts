@@ -124,6 +124,18 @@ test('learning for hours takes bounded memory, and still tells a fault', () => {
   ]);
 });
 
+test.each([40, 400])('dropouts every %d samples neither hide a fault nor pass for one', (period) => {
+  const stream = engine({ ...OPTIONS, alarmAfter: '10s' }).feed(FAULTY, 0, 4000);
+  for (let at = 4000; at < FAULTY.length; at += period + 30) stream.feed(FAULTY, at, at + period);
+  const [, raised, cleared, ...more] = events(stream.messages).filter(([kind]) => kind !== 'gap');
+  expect([raised[0], cleared[0], more]).toEqual(['unusual', 'usual', []]);
+  expect([raised[1] > 70 && raised[1] < 82, cleared[1] > 150 && cleared[1] < 165]).toEqual([true, true]);
+});
+
+test('a setting of the alarm is refused without learn', () => {
+  expect(() => engine({ alarmAfter: '5s' })).toThrow('alarmAfter has no effect without learn');
+});
+
 test('the baseline outlasts a gap, a restart, and a run without learn', () => {
   const first = engine(OPTIONS).feed(FAULTY, 0, 4000);
   const unwatched = engine({ ...OPTIONS, learn: undefined }, first.save()).feed(FAULTY, 4000, 5000);
@@ -151,6 +163,12 @@ describe('on command', () => {
 
   test('it accepts the present beside the old state', () => {
     expect(afterCommand('accept')).toEqual([['usual', 70]]);
+  });
+
+  test('it accepts what it saw before a gap', () => {
+    const stream = engine(OPTIONS).feed(FAULTY, 0, 7000).feed(FAULTY, 9000, 9010);
+    stream.push({ values: [], command: 'accept' });
+    expect(kinds(stream.feed(FAULTY, 9010).end()).slice(2)).toEqual(['gap', 'usual']);
   });
 
   test('with no condition to watch, it says so', () => {
