@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { appendFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { Walker } from '../adapters/transports/simulator/walker.js';
 import { printTable } from './measure.js';
 import { COMMAND, Rig } from './processes.js';
@@ -49,11 +50,17 @@ function writeHours(path: string, hours: number): string {
 export function benchConvert(): Promise<void> {
   return Rig.use(({ folder }) => {
     const [short, long] = [1, 10].map((hours) => writeHours(join(folder, `${hours}.csv`), hours));
+    const packed = (path: string): string => {
+      writeFileSync(`${path}.gz`, gzipSync(readFileSync(path), { level: 1 }));
+      return `${path}.gz`;
+    };
     const bare = usageOf(['-e', BARE_LOOP, short]);
     const runs: [string, Usage][] = [
       ['Bare loop, 1 hour', bare],
       ['`convert`, 1 hour', usageOf([COMMAND, 'convert', short])],
       ['`convert`, 10 hours', usageOf([COMMAND, 'convert', long])],
+      ['Gzipped, 1 hour', usageOf([COMMAND, 'convert', packed(short)])],
+      ['Gzipped, 10 hours', usageOf([COMMAND, 'convert', packed(long)])],
     ];
     const rows = runs.map(([run, { seconds, megabytes }]) => ({
       Run: run,

@@ -3,8 +3,8 @@ import { HISTORY, HOP, HORIZON, LEAD, LEVEL, MESSAGE_TYPE } from '../src/engine/
 import { DEFAULT_EMIT, MESSAGE_TYPES, type MessageType } from '../src/messages.js';
 import { DEFAULT_MODELS, MODELS } from '../src/models/table.js';
 import { choice, duration, type Parameter, toggle, whole } from '../src/parameters.js';
-import { COLUMNS, FORMAT } from '../src/signal/format-options.js';
-import { INPUT_RATE, RANGE, RATE, TIME_UNIT, UNIT } from '../src/signal/normalize-options.js';
+import { COLUMNS, FORMAT, MAX_UNPACKED } from '../src/signal/format-options.js';
+import { INPUT_RATE, OFFSET, RANGE, RATE, TIME_UNIT, UNIT } from '../src/signal/normalize-options.js';
 import { LIMITS, type Limits } from '../src/engine/limits.js';
 import { WARMUP } from '../src/engine/stream-evaluator.js';
 import {
@@ -53,6 +53,8 @@ export interface Settings extends Limits, AnalysisSettings {
   format: string | undefined;
   columns: readonly string[] | undefined;
   unit: string | undefined;
+  offset: readonly number[] | undefined;
+  maxUnpacked: number;
   timeUnit: string | undefined;
   inputRate: number | undefined;
   speed: number | undefined;
@@ -236,12 +238,14 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     argument: 'unit',
     value: optional(UNIT, 'g, m/s2, mg or counts:16384 (default: detected)'),
   },
+  offset: { group: 'Input', argument: 'n', value: optional(OFFSET) },
   timeUnit: {
     group: 'Input',
     argument: 'unit',
     value: optional(TIME_UNIT, 's, ms, us, ns, min or d (default: detected)'),
   },
   inputRate: { group: 'Input', argument: 'hz', value: optional(INPUT_RATE) },
+  maxUnpacked: { group: 'Input', argument: 'bytes', value: MAX_UNPACKED },
   speed: {
     group: 'Input',
     argument: 'factor',

@@ -13,6 +13,7 @@ export type LimitCode =
 /** Something about a sender's bytes, values or clock. */
 export type InputCode =
   | LimitCode
+  | 'axis-stuck'
   | 'bad-frame'
   | 'bad-json'
   | 'bad-line'
@@ -27,11 +28,18 @@ export type InputCode =
   | 'no-acceleration'
   | 'no-gravity'
   | 'rate-assumed'
+  | 'sensor-frozen'
+  | 'several-sensors'
+  | 'sign-restored'
   | 'slow-sender'
   | 'spacing-changed'
+  | 'stamps-shared'
   | 'time-unit-assumed'
   | 'unit-assumed'
-  | 'unknown-format';
+  | 'unit-doubted'
+  | 'unknown-format'
+  | 'vibration-lost'
+  | 'wild-values';
 
 /** Of a `warning` event, which belongs to one stream. */
 export type WarningCode =
@@ -85,7 +93,8 @@ export type ErrorCode =
   | 'subscription-refused'
   | 'thread-died'
   | 'tls-refused'
-  | 'too-short';
+  | 'too-short'
+  | 'unpacks-too-large';
 
 /** Of anything that `onNotice` hears, or that is logged. */
 export type NoticeCode =

@@ -81,6 +81,8 @@ export interface Detected {
   /** Why that unit was chosen. */
   unitReason?: string;
   timeUnit?: string;
+  /** Other fields, sensors or files that could have been read, each with the reason against it. */
+  passedOver?: string[];
 }
 
 export interface InputStatus {

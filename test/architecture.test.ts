@@ -22,7 +22,12 @@ const MAY_IMPORT = {
   'adapters/views': SHOWN,
   'adapters/cli': ['adapters', ...CORE],
 };
-const MAY_USE = { src: [], pipelines: ['rxjs'], config: ['yaml'], 'adapters/formats': ['node:buffer'] };
+const MAY_USE = {
+  src: [],
+  pipelines: ['rxjs'],
+  config: ['yaml'],
+  'adapters/formats': ['node:buffer', 'node:zlib'],
+};
 
 const sourcesIn = (folder) =>
   readdirSync(folder, { recursive: true })

@@ -65,6 +65,7 @@ const WORKER_INPUT_KEYS: SettingKey[] = [
   'rate',
   'range',
   'unit',
+  'offset',
   'timeUnit',
   'inputRate',
 ];
@@ -100,6 +101,7 @@ export const COMMANDS: readonly CommandSpec[] = [
     description: 'print the normalised samples as CSV: t,x,y,z in seconds and g',
     argument: ['[source]'],
     settings: ['Input', 'Connections'],
+    options: [['--stream <name>', 'only this stream, where the source has several']],
     moreHelp: SOURCE_HELP,
     run: inSession(async () => (await import('./commands/convert.js')).convertCommand),
   },

@@ -64,7 +64,7 @@ export class InputWatch {
       const streams = this.barren.get(fileName);
       if (!streams) return [];
       this.barren.delete(fileName);
-      const cause = [...streams.values()].find(Boolean) ?? 'it is empty, or has only a header.';
+      const cause = [...streams.values()].find(Boolean) ?? 'it is empty.';
       return new KinecastError('no-samples', `${fileName} holds no samples that can be read: ${cause}`);
     });
   }

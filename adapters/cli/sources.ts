@@ -29,16 +29,17 @@ export async function prepareSources(specs: readonly string[], session: Session)
 async function prepareSource(spec: string, all: readonly string[], session: Session): Promise<Source> {
   const { settings, log, ready, decoding } = session;
   const pace: PaceOptions = { speed: settings.speed, timing: normalizeOptions(settings), ready };
+  const ofFile = { ...pace, ...decoding, maxUnpacked: settings.maxUnpacked };
   const scheme = /^(?:([a-z][a-z\d+]+):\/\/|(serial|sim):)/i.exec(spec);
   switch ((scheme?.[1] ?? scheme?.[2])?.toLowerCase()) {
     case undefined: {
-      if (spec === '-') return { batches: fromStdin({ ...pace, ...decoding }), fileName: 'Standard input' };
+      if (spec === '-') return { batches: fromStdin(ofFile), fileName: 'Standard input' };
       if (/^(\/dev\/(tty|cu\.|serial\/).+|COM\d+)$/.test(spec)) {
         throw badSetting(`${spec} is a serial port; write it as serial:${spec}.`);
       }
       const isNameShared = all.some((other) => other !== spec && basename(other) === basename(spec));
       return {
-        batches: fromFile(spec, { ...pace, ...decoding, stream: isNameShared ? spec : undefined }),
+        batches: fromFile(spec, { ...ofFile, stream: isNameShared ? spec : undefined }),
         fileName: spec,
       };
     }

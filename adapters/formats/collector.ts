@@ -6,12 +6,16 @@ import { quote } from '../../src/text.js';
 /** Gathers what a reader finds into batches, each of one stream and in one unit. */
 export class Collector {
   readonly limits: Limits;
+  /** The number of the line that is being read, within the file or the message. */
+  line = 1;
   private batches: Batch[] = [];
   private readonly open = new Map<string, Batch>();
   private readonly origin: string;
   private readonly isNameFixed: boolean;
   private stream: string;
   private current: Batch | undefined;
+  /** Empty once there have been two. */
+  private soleDevice: string | undefined;
 
   /** `origin` names the stream, unless a record names its device and the name is not fixed. */
   constructor(origin: string, isNameFixed: boolean, limits: Limits) {
@@ -21,16 +25,22 @@ export class Collector {
     this.stream = origin;
   }
 
-  /** What follows comes from this device. Returns false, and counts the record, if the id is refused. */
-  device(id: string | undefined): boolean {
-    if (id !== undefined && id.length > this.limits.maxName) {
+  /**
+   * What follows comes from this device, and from its sensor `part` if it has several. A blank id is that of the
+   * sender's one device. Returns false, and counts the record, if the name is refused.
+   */
+  device(given: string | undefined, part?: string): boolean {
+    if (given) this.soleDevice = this.soleDevice === undefined || this.soleDevice === given ? given : '';
+    const id = given === '' ? this.soleDevice : given;
+    if ((id?.length ?? 0) + (part?.length ?? 0) > this.limits.maxName) {
       this.reject(
         'name-too-long',
         `A device id of more than ${this.limits.maxName} characters was refused (--max-name).`,
       );
       return false;
     }
-    const stream = this.isNameFixed ? this.origin : id || this.origin;
+    const whole = this.isNameFixed ? this.origin : id || this.origin;
+    const stream = part === undefined ? whole : `${whole}/${part}`;
     if (stream !== this.stream) this.current = undefined;
     this.stream = stream;
     return true;
@@ -48,6 +58,10 @@ export class Collector {
     const batch = this.batch();
     batch.bad = (batch.bad ?? 0) + 1;
     this.warn(code, message);
+  }
+
+  rejectAt(line: number, code: InputCode, message: string): void {
+    this.reject(code, line > 1 ? `Line ${line}: ${message}` : message);
   }
 
   warn(code: InputCode, message: string): void {

@@ -3,6 +3,23 @@ const CLOCK =
   /^(?:(\d{1,4}):)?(\d{1,2}):(\d{1,2})(?:[.,](\d+)|:(\d{1,3}))? ?([AP]M)? ?(?:Z|UTC|GMT|([+-])(\d\d):?(\d\d)?)?$/i;
 const DAY = 86_400;
 
+const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
+const MONTH = new RegExp(`(?<![a-z])(${MONTHS.join('|')})[a-z]*`, 'i');
+const LONGEST = 100;
+
+/** `Tue Mar 5 2027 10:20:00`, `05-Mar-27 10:20:00` and the like, as `2027-3-5 10:20:00`. A log's date may lack its year. */
+function withNumberedMonth(text: string): string {
+  const month = text.length <= LONGEST && MONTH.exec(text);
+  const clock =
+    month &&
+    /(?<!\d{3}|:\d)\d\d?:\d\d:\d\d[.,:\d]*(?: ?[AP]M)?(?: ?(?:Z|UTC|GMT)?[+-]\d\d:?\d\d)?/i.exec(text);
+  if (!month || !clock) return text;
+  const [first, second = 2000] = (text.replace(clock[0], ' ').match(/\d+/g) ?? []).map(Number);
+  const [day, year] = first > 31 ? [second, first] : [first, second];
+  const number = 1 + MONTHS.indexOf(month[1].toLowerCase());
+  return `${year < 100 ? 2000 + year : year}-${number}-${day} ${clock[0].replace(/(UTC|GMT)(?=[+-])/i, '')}`;
+}
+
 function dayNumber(year: number, month: number, day: number): number {
   const isReal = month >= 1 && month <= 12 && day >= 1 && day <= 31;
   return isReal ? Date.UTC(year < 100 ? 2000 + year : year, month - 1, day) / (1000 * DAY) : Number.NaN;
@@ -24,7 +41,7 @@ export class DateTimeReader {
 
   /** NaN if the text is no date-time. */
   read(text: string): number {
-    const trimmed = text.trim();
+    const trimmed = withNumberedMonth(text.trim());
     const date = DATE.exec(trimmed) as RegExpExecArray;
     const clock = CLOCK.exec(trimmed.slice(date[0].length));
     if (!clock) return Number.NaN;

@@ -1,6 +1,6 @@
 import type { Batch, FormatHints } from '../../src/signal/reading.js';
 import { type DecodeOptions, Decoder, type Sender } from './decoder.js';
-import { meaningOf } from './names.js';
+import { meaningOf } from './choice/names.js';
 
 const MOST_DECODERS = 10_000;
 const LONGEST_SCALAR = 40;

@@ -3,22 +3,26 @@ import { COLUMNS, FORMAT } from '../../src/signal/format-options.js';
 import type { Batch, FormatHints } from '../../src/signal/reading.js';
 import { type Limits, limitsIn } from '../../src/engine/limits.js';
 import { CharacterDecoder } from './characters.js';
+import { Chooser } from './choice/chooser.js';
 import { Collector } from './collector.js';
 import { Detector, TEXT_FORMATS } from './detection.js';
-import { type Format, type FormatReader, type ReadingContext } from './format.js';
+import type { Format, FormatReader } from './format.js';
+import type { ReadingContext } from './reading-context.js';
 import { LabelledReader } from './labelled.js';
-import { otherSensorIn } from './names.js';
-import { toNumber } from './numbers.js';
+import { otherSensorIn } from './choice/names.js';
+import { unpackMessage } from './packed-message.js';
 import { foreignKind, isNoise, showBytes } from './unreadable.js';
 import { WitMotionReader, witFrameSize } from './witmotion.js';
 
 /** So much is kept while no format is recognised, and so much passes before that is reported. */
 const LONGEST_PREAMBLE = 32_768;
 const MOST_STREAMS_TRACKED = 10_000;
+/** Records that may be held back to check a choice. A pipe may have a live sensor behind it. */
+const LOOKAHEAD = { file: 400, message: 400, pipe: 24, live: 0 };
 
 /** What every source takes. */
 export interface DecodeOptions extends Partial<Limits> {
-  /** `delimited`, `labelled`, `json` or `witmotion`. Default: detected. */
+  /** `delimited`, `labelled`, `json`, `logged-json`, `line-protocol` or `witmotion`. Default: detected. */
   format?: string;
   /** x, y and z, after the time if there are four: names, positions from 1, or JSON paths. Default: detected. */
   columns?: readonly string[];
@@ -35,6 +39,11 @@ export interface Sender {
   address?: string;
   /** What to check when bytes arrive and none can be read. */
   advice?: string;
+  /** Where a stream of bytes comes from. Default: a live sensor. */
+  kind?: 'file' | 'pipe';
+  /** What was passed over or guessed before decoding, as in an archive. */
+  passedOver?: string[];
+  doubt?: string;
 }
 
 /** What is gathered while the format is not yet known. */
@@ -51,6 +60,7 @@ export class Decoder {
   private readonly options: DecodeOptions;
   private readonly context: ReadingContext;
   private readonly out: Collector;
+  private readonly chooser: Chooser;
   private readonly readers = new Map<Format, FormatReader>();
   private readonly streams = new Set<string>();
   private characters = new CharacterDecoder();
@@ -58,6 +68,8 @@ export class Decoder {
   private reader: FormatReader | undefined;
   private binary: WitMotionReader | undefined;
   private axisReader: LabelledReader | undefined;
+  /** The first bytes, for as long as nothing has been read or said. */
+  private unanswered: Buffer | undefined = Buffer.alloc(0);
 
   constructor(sender: Sender, options: DecodeOptions = {}) {
     const { format, columns } = options;
@@ -66,14 +78,18 @@ export class Decoder {
     this.context = {
       columns: columns && checked('columns', COLUMNS, columns),
       otherSensor: sender.isNameFixed ? undefined : otherSensorIn(sender.address ?? sender.origin),
+      lookahead: LOOKAHEAD[sender.kind ?? 'live'],
+      isFile: sender.kind === 'file',
     };
     this.out = new Collector(sender.origin, sender.isNameFixed ?? false, limitsIn(options));
+    this.chooser = new Chooser(this.out, this.context);
     this.opening = this.freshOpening();
   }
 
   /** Takes the next piece of a byte stream, cut anywhere. */
   chunk(bytes: Buffer): Batch[] {
     this.options.onBytes?.(bytes);
+    if (this.unanswered?.length === 0) this.unanswered = Buffer.from(bytes.subarray(0, 16));
     if (this.binary) this.binary.write(bytes);
     else if (this.reader) this.reader.write(this.characters.write(bytes));
     else this.detect(bytes, false);
@@ -81,27 +97,26 @@ export class Decoder {
   }
 
   /** Takes a whole message. Nothing is joined across messages. */
-  message(bytes: Buffer): Batch[] {
-    this.options.onBytes?.(bytes);
-    if (bytes.length > this.out.limits.maxMessage) {
-      this.out.reject(
-        'message-too-large',
-        `A message of more than ${this.out.limits.maxMessage} bytes was skipped (--max-message); send smaller batches.`,
-      );
-      return this.take();
-    }
+  message(packed: Buffer): Batch[] {
+    this.options.onBytes?.(packed);
+    const bytes = unpackMessage(packed, this.out);
+    if (!bytes) return this.take();
+    this.context.lookahead = LOOKAHEAD.message;
+    this.out.line = 1;
     this.characters = new CharacterDecoder();
     if (this.binary) this.binary.write(bytes);
     else this.detect(bytes, true);
     (this.binary ?? this.reader)?.finish();
+    this.chooser.settle();
     return this.take();
   }
 
   /** Takes one number that came on a topic of its own. */
   axis(label: string, bytes: Buffer, hints: FormatHints): Batch[] {
     this.options.onBytes?.(bytes);
-    this.axisReader ??= new LabelledReader(this.out, this.context);
-    this.axisReader.readField({ label, values: [toNumber(bytes.toString())] }, hints);
+    this.axisReader ??= new LabelledReader(this.chooser, this.out, this.context, hints);
+    this.axisReader.readFields([{ label, values: [bytes.toString()] }]);
+    this.chooser.settle();
     return this.take();
   }
 
@@ -118,7 +133,20 @@ export class Decoder {
     else this.reader?.write(this.characters.write(Buffer.alloc(0), true));
     (this.binary ?? this.reader)?.finish();
     for (const reader of this.readers.values()) reader.end?.();
-    return [...this.take(), ...[...this.streams].map((stream) => ({ stream, values: [], last: true }))];
+    this.chooser.end();
+    const batches = this.take();
+    if (this.unanswered?.toString().trim()) {
+      const advice = 'it has only a header, or text in no known format; see docs/devices.md';
+      this.out.warn(
+        'unknown-format',
+        `Data arrived, but no sample (${showBytes(this.unanswered)}): ${advice}.`,
+      );
+    }
+    return [
+      ...batches,
+      ...this.take(),
+      ...[...this.streams].map((stream) => ({ stream, values: [], last: true })),
+    ];
   }
 
   private freshOpening(): Opening {
@@ -144,7 +172,7 @@ export class Decoder {
     }
     const format = opening.foreignKind ? undefined : this.textFormat(text, isWhole);
     if (format) {
-      this.reader = this.readers.get(format) ?? format.open(this.out, this.context);
+      this.reader = this.readers.get(format) ?? format.open(this.chooser, this.out, this.context);
       this.readers.set(format, this.reader);
       this.reader.write(opening.text);
       this.opening = this.freshOpening();
@@ -160,6 +188,7 @@ export class Decoder {
         'unknown-format',
         `Data arrives, but holds no samples (${showBytes(opening.bytes)}): ${advice}.`,
       );
+      this.out.line += opening.text.split('\n').length - 1;
       this.opening = { ...this.freshOpening(), foreignKind: isWhole ? undefined : opening.foreignKind };
     }
   }
@@ -181,6 +210,15 @@ export class Decoder {
 
   private take(): Batch[] {
     const batches = this.out.take();
+    if (batches.length > 0) this.unanswered = undefined;
+    const { passedOver, doubt } = this.sender;
+    for (const batch of passedOver?.length ? batches : []) {
+      batch.hints &&= {
+        ...batch.hints,
+        passedOver: [...(batch.hints.passedOver ?? []), ...(passedOver ?? [])],
+      };
+      if (doubt) batch.notices = [...(batch.notices ?? []), { code: 'several-sensors', message: doubt }];
+    }
     for (const { stream } of batches) if (this.streams.size < MOST_STREAMS_TRACKED) this.streams.add(stream);
     return batches;
   }

@@ -1,10 +1,18 @@
+import { undecorate } from './decoration.js';
 import { delimited } from './delimited/index.js';
-import type { Format, ReadingContext } from './format.js';
-import { json } from './json/index.js';
+import type { Format } from './format.js';
+import type { ReadingContext } from './reading-context.js';
+import { json, loggedJson } from './json/index.js';
 import { labelled } from './labelled.js';
-import { withoutMonitorStamp } from './lines.js';
+import { lineProtocol } from './line-protocol.js';
 
-export const TEXT_FORMATS: Record<string, Format> = { json, labelled, delimited };
+export const TEXT_FORMATS: Record<string, Format> = {
+  json,
+  'logged-json': loggedJson,
+  'line-protocol': lineProtocol,
+  labelled,
+  delimited,
+};
 
 /** A line is judged by so much of its start. */
 const LONGEST_JUDGED = 4096;
@@ -30,7 +38,9 @@ export class Detector {
     }
     this.line = (this.line + text.slice(from, from + LONGEST_JUDGED)).slice(0, LONGEST_JUDGED);
     // JSON may be one endless line.
-    return /"|^\[{3}/.test(this.line) && json.evidence(this.line, this.context) >= 1 ? json : undefined;
+    return /"|^\[{3}/.test(this.line) && json.evidence(undecorate(this.line), this.context) >= 1
+      ? json
+      : undefined;
   }
 
   /** The likeliest format, now that the text is complete. */
@@ -40,7 +50,8 @@ export class Detector {
   }
 
   private weigh(line: string): Format | undefined {
-    const bare = withoutMonitorStamp(line.slice(0, LONGEST_JUDGED));
+    if (line === '') return undefined;
+    const bare = undecorate(line.slice(0, LONGEST_JUDGED));
     for (const format of Object.values(TEXT_FORMATS)) {
       const evidence = format.evidence(bare, this.context);
       if (evidence === 0) continue;

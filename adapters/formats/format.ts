@@ -1,4 +1,7 @@
+import type { Chooser } from './choice/chooser.js';
 import type { Collector } from './collector.js';
+import type { Line } from './decoration.js';
+import type { ReadingContext } from './reading-context.js';
 
 /** Reads one sender's text or bytes, however they are cut into pieces. */
 export interface FormatReader<Piece = string> {
@@ -11,17 +14,9 @@ export interface FormatReader<Piece = string> {
   end?(): void;
 }
 
-/** What a reader knows beside the data. */
-export interface ReadingContext {
-  /** The user's choice: x, y and z, after the time if there are four. */
-  columns: readonly string[] | undefined;
-  /** Set if the file, topic or address is named after another sensor. Axes with no name of their own are then that sensor's. */
-  otherSensor: string | undefined;
-}
-
 /** A family of text formats. It knows nothing of transports. */
 export interface Format {
   /** How much a line speaks for this format. It is chosen once its lines add up to 1. */
-  evidence(line: string, context: ReadingContext): number;
-  open(out: Collector, context: ReadingContext): FormatReader;
+  evidence(line: Line, context: ReadingContext): number;
+  open(chooser: Chooser, out: Collector, context: ReadingContext): FormatReader;
 }

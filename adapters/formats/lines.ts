@@ -7,19 +7,22 @@ export function rejectTooLong(out: Collector): void {
   );
 }
 
-/** The Arduino serial monitor puts the computer's time before each line. It says when a burst came, not a sample. */
-const MONITOR_STAMP = /^\d\d:\d\d:\d\d\.\d{3} -> /;
-const MONITOR_STAMP_LENGTH = 16;
-const ARROW_HEAD = '>'.charCodeAt(0);
+/** Makes each CRLF and CR one LF, wherever the text is cut. */
+export class LineEnds {
+  private isAfterReturn = false;
 
-export function withoutMonitorStamp(line: string): string {
-  return line.replace(MONITOR_STAMP, '');
+  unify(piece: string): string {
+    const text = this.isAfterReturn && piece.startsWith('\n') ? piece.slice(1) : piece;
+    if (piece !== '') this.isAfterReturn = piece.endsWith('\r');
+    return text.includes('\r') ? text.replaceAll('\r\n', '\n').replaceAll('\r', '\n') : text;
+  }
 }
 
 /** Cuts text into lines at LF, CRLF or CR, and skips empty and overlong ones. A line is given as a span of a text. */
 export class LineSplitter {
   private readonly out: Collector;
   private readonly onLine: (text: string, from: number, to: number) => void;
+  private readonly lineEnds = new LineEnds();
   private partial = '';
   private isSkipping = false;
 
@@ -29,7 +32,7 @@ export class LineSplitter {
   }
 
   write(piece: string): void {
-    const text = piece.includes('\r') ? piece.replaceAll('\r', '\n') : piece;
+    const text = this.lineEnds.unify(piece);
     let from = 0;
     for (let to = text.indexOf('\n'); to >= 0; to = text.indexOf('\n', from)) {
       if (from === 0 || to - from > this.out.limits.maxLine) {
@@ -38,6 +41,7 @@ export class LineSplitter {
       } else {
         this.deliver(text, from, to);
       }
+      this.out.line++;
       from = to + 1;
     }
     this.extend(text.slice(from));
@@ -55,13 +59,7 @@ export class LineSplitter {
   }
 
   private deliver(text: string, from: number, to: number): void {
-    const afterStamp = from + MONITOR_STAMP_LENGTH;
-    const isStamped =
-      afterStamp <= to &&
-      text.charCodeAt(afterStamp - 2) === ARROW_HEAD &&
-      MONITOR_STAMP.test(text.slice(from, to));
-    const start = isStamped ? afterStamp : from;
-    if (to > start) this.onLine(text, start, to);
+    if (to > from) this.onLine(text, from, to);
   }
 
   private extend(piece: string): void {

@@ -1,5 +1,5 @@
 import type { Detected, InputStatus } from '../messages.js';
-import { flag, natural, nullable, number, optional, record, text } from '../state/shape.js';
+import { flag, list, natural, nullable, number, optional, record, text } from '../state/shape.js';
 import { Stateful } from '../state/stateful.js';
 
 interface State {
@@ -22,6 +22,7 @@ const STATE = record<State>({
       unit: known,
       unitReason: known,
       timeUnit: known,
+      passedOver: optional(list(text)),
     }),
     rate: nullable(number),
     jitter: nullable(number),

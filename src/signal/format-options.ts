@@ -1,6 +1,9 @@
-import { choice, type Parameter } from '../parameters.js';
+import { choice, type Parameter, whole } from '../parameters.js';
 
-const FAMILIES = choice(['delimited', 'labelled', 'json', 'witmotion'], 'the family of formats');
+const FAMILIES = choice(
+  ['delimited', 'labelled', 'json', 'logged-json', 'line-protocol', 'witmotion'],
+  'the family of formats',
+);
 
 export const FORMAT: Parameter<string> = {
   ...FAMILIES,
@@ -19,3 +22,10 @@ export const COLUMNS: Parameter<readonly string[]> = {
     return isRight ? names : undefined;
   },
 };
+
+/** The default is about three weeks of stamped CSV at 100 Hz. */
+export const MAX_UNPACKED: Parameter<number> = whole(
+  2 ** 33,
+  [100, 2 ** 50],
+  'bytes that a gzip or zip file may unpack to',
+);

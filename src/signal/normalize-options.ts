@@ -9,13 +9,19 @@ export interface NormalizeOptions {
   range?: number;
   /** `g`, `m/s2`, `mg` or `counts:N`. Default: what the format says, else from the size of gravity. */
   unit?: string;
+  /** The raw reading at 0 g, for all axes or for each. It is taken off before `unit`. */
+  offset?: number | readonly number[];
   /** `s`, `ms`, `us` or `ns`. Default: what the format says, else from the spacing of the stamps. */
   timeUnit?: string;
   /** Puts reading `i` at `i / inputRate` seconds, whatever its stamp or arrival. Default: measured. */
   inputRate?: number;
 }
 
-export type NormalizeSettings = NormalizeOptions & { rate: number; range: number };
+export type NormalizeSettings = NormalizeOptions & {
+  rate: number;
+  range: number;
+  offset?: readonly number[];
+};
 
 export const RATE: Parameter<number> = real(100, [1, 1000], 'samples a second after normalising');
 export const RANGE: Parameter<number> = real(6, [0.001, 1e6], 'each axis is clipped to this many g');
@@ -32,15 +38,30 @@ export const UNIT: Parameter<string> = {
   read: (given) => (typeof given === 'string' ? unitName(given) : undefined),
 };
 
-export const NORMALIZE_KEYS = ['rate', 'range', 'unit', 'timeUnit', 'inputRate'] as const;
+export const OFFSET: Parameter<readonly number[]> = {
+  about: 'the raw reading at 0 g, taken off before --unit',
+  fallback: [0, 0, 0],
+  expects: 'one number, or three as in 338,340,352',
+  read(given: unknown): number[] | undefined {
+    const parts: unknown[] = typeof given === 'string' ? given.split(',') : [given].flat();
+    const numbers = parts.map((part) =>
+      typeof part === 'string' && part.trim() !== '' ? Number(part) : part,
+    );
+    const all = numbers.length === 1 ? [numbers[0], numbers[0], numbers[0]] : numbers;
+    return all.length === 3 && all.every((value) => Number.isFinite(value)) ? (all as number[]) : undefined;
+  },
+};
+
+export const NORMALIZE_KEYS = ['rate', 'range', 'unit', 'offset', 'timeUnit', 'inputRate'] as const;
 
 export function resolveNormalizeOptions(options: NormalizeOptions): NormalizeSettings {
   refuseUnknown('normalize has no option', options, NORMALIZE_KEYS);
-  const { unit, timeUnit, inputRate } = options;
+  const { unit, offset, timeUnit, inputRate } = options;
   return {
     rate: checked('rate', RATE, options.rate),
     range: checked('range', RANGE, options.range),
     unit: unit === undefined ? undefined : checked('unit', UNIT, unit),
+    offset: offset === undefined ? undefined : checked('offset', OFFSET, offset),
     timeUnit: timeUnit === undefined ? undefined : checked('timeUnit', TIME_UNIT, timeUnit),
     inputRate: inputRate === undefined ? undefined : checked('inputRate', INPUT_RATE, inputRate),
   };

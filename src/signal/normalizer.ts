@@ -8,9 +8,13 @@ import { ArrivalClock } from './arrival-clock.js';
 import { BlockWriter } from './block-writer.js';
 import { type Clock, FixedClock, type TimedSink } from './clock.js';
 import { Delivery } from './delivery.js';
+import { ReadingGuard } from './health/reading-guard.js';
+import { SensorWatch } from './health/sensor-watch.js';
+import { VibrationWatch } from './health/vibration-watch.js';
+import { rateWarning } from './health/sender-rate.js';
 import type { NormalizeSettings } from './normalize-options.js';
 import { type Batch, FORMAT_HINTS, type FormatHints } from './reading.js';
-import { Resampler } from './resampler.js';
+import { Resampler, watched } from './resampler.js';
 import { StampClock } from './stamp-clock.js';
 import { UnitGate, type UnitChoice } from './unit-gate.js';
 import { STANDARD_GRAVITY } from './units.js';
@@ -22,8 +26,6 @@ const LARGEST_STAMP = 1e19;
 
 /** In readings: longer than any jump. */
 const LONGEST_FALL = 150;
-const SLOWEST_USEFUL_RATE = 15;
-const FASTEST_LIKELY_RATE = 50_000;
 
 type ClockKind = 'fixed' | 'stamps' | 'arrival';
 
@@ -48,7 +50,7 @@ const STATE = record<State>({
   isStalled: flag,
 });
 
-/** Turns one stream's readings into samples in g on an even grid: clock, resampler, unit, range. */
+/** Turns one stream's readings into samples in g on an even grid: guard, clock, resampler, unit, range. */
 export class Normalizer {
   private state: State = {
     clockKind: undefined,
@@ -67,6 +69,11 @@ export class Normalizer {
   private readonly writer: BlockWriter;
   private readonly gate: UnitGate;
   private readonly resampler: Resampler;
+  private readonly guard: ReadingGuard;
+  private readonly sensor: SensorWatch;
+  private readonly vibration: VibrationWatch;
+  /** Of the batch that is being read. */
+  private batch: { arrival: number | undefined; hasStamp: boolean } = { arrival: undefined, hasStamp: false };
   private readonly counts: Part = {
     save: () => copyState(this.state),
     restore: (saved) => {
@@ -82,8 +89,22 @@ export class Normalizer {
       input: this.inputStatus(),
       isUnitInferred: this.gate.isInferred,
     }));
-    this.gate = new UnitGate(this.writer, rate);
-    this.resampler = new Resampler(this.gate, rate);
+    const { writer } = this;
+    const warn: TimedSink['warn'] = (code, message) => writer.warn(code, message);
+    const lost: TimedSink['lost'] = (why, count) => this.countLost(why, count);
+    this.guard = new ReadingGuard(
+      { reading: (t, x, y, z) => this.time(t, x, y, z), lost, warn },
+      settings.offset,
+    );
+    this.vibration = new VibrationWatch(rate);
+    this.sensor = new SensorWatch(rate, warn);
+    const inG = watched(writer, (x, y, z) => this.sensor.sample(x, y, z, this.gate.choice?.isGuess === true));
+    this.gate = new UnitGate({ ...inG, warn }, rate, () => this.guard.areWhole);
+    const onGrid = watched(this.gate, (x, y, z) => {
+      const loss = this.vibration.sample(x, y, z, this.gate.perG, this.clock?.period ?? 1);
+      if (loss) warn('vibration-lost', loss);
+    });
+    this.resampler = new Resampler(onGrid, rate);
   }
 
   push({ values, arrival, hints, bad = 0, notices = [], command }: Batch): Normalized[] {
@@ -98,9 +119,10 @@ export class Normalizer {
       state.isStalled = false;
       writer.event({ kind: 'resumed' });
     }
-    for (let i = 0; i < values.length; i += 4) {
-      this.read(values[i], values[i + 1], values[i + 2], values[i + 3], arrival);
-    }
+    if (values.length > 0)
+      this.batch = { arrival, hasStamp: values.some((value, i) => i % 4 === 0 && !Number.isNaN(value)) };
+    for (let i = 0; i < values.length; i += 4)
+      this.read(values[i], values[i + 1], values[i + 2], values[i + 3]);
     this.checkRate();
     if (state.bad + state.late > lostBefore) writer.touch();
     if (command) writer.command(command);
@@ -111,6 +133,7 @@ export class Normalizer {
   stall(): Normalized[] {
     if (this.state.isStalled) return [];
     this.state.isStalled = true;
+    this.guard.release();
     this.clock?.release('stall');
     this.writer.event({ kind: 'stalled' });
     return this.writer.take();
@@ -123,6 +146,7 @@ export class Normalizer {
   }
 
   end(): Normalized[] {
+    this.guard.release();
     this.clock?.release('end');
     this.checkRate();
     this.resampler.flush();
@@ -138,6 +162,9 @@ export class Normalizer {
       resampler: savePart(this.resampler),
       writer: savePart(this.writer),
       unit: savePart(this.gate, readingSettings),
+      guard: savePart(this.guard, readingSettings),
+      sensor: savePart(this.sensor, readingSettings),
+      vibration: savePart(this.vibration),
       ...(clock && { clock: savePart(clock, readingSettings) }),
     };
     return { rate: this.settings.rate, parts };
@@ -151,6 +178,10 @@ export class Normalizer {
     const hasGrid = reader.restore('resampler', this.resampler);
     reader.restore('writer', writer);
     reader.restore('unit', this.gate, readingSettings);
+    // Earlier releases had none of these, and they lose nothing by beginning afresh.
+    if (reader.has('guard')) reader.restore('guard', this.guard, readingSettings);
+    if (reader.has('sensor')) reader.restore('sensor', this.sensor, readingSettings);
+    if (reader.has('vibration')) reader.restore('vibration', this.vibration);
     this.clock = this.state.clockKind && this.createClock(this.state.clockKind);
     const hasClock = !this.clock || reader.restore('clock', this.clock, readingSettings);
     const warning = reader.warning();
@@ -162,8 +193,8 @@ export class Normalizer {
   }
 
   private get readingSettings(): object {
-    const { unit, timeUnit, inputRate } = this.settings;
-    return { unit, timeUnit, inputRate };
+    const { unit, offset, timeUnit, inputRate } = this.settings;
+    return { unit, offset, timeUnit, inputRate };
   }
 
   private statedUnit(): UnitChoice | undefined {
@@ -175,31 +206,17 @@ export class Normalizer {
     const arriving = this.delivery.period ?? 0;
     const period = arriving > 1 ? arriving : this.period();
     if (period === undefined || this.settings.inputRate !== undefined) return;
-    const rate = Number((1 / period).toPrecision(2));
-    const isUnitFound =
-      this.clock?.timeUnit !== undefined && !this.state.hints.timeUnit && !this.settings.timeUnit;
-    if (rate < Math.min(SLOWEST_USEFUL_RATE, this.settings.rate / 2)) {
-      const advice = this.state.hints.rateAdvice ?? 'set it to 50 Hz or more';
-      const doubt = isUnitFound
-        ? ` If it is faster, its stamps are not in ${this.clock?.timeUnit}: set --time-unit.`
-        : '';
-      this.writer.warn(
-        'slow-sender',
-        `The sender's rate of ${rate} Hz is too low to follow movement; ${advice}.${doubt}`,
-      );
-    } else if (rate > FASTEST_LIKELY_RATE) {
-      this.writer.warn(
-        'fast-stamps',
-        `The stamps imply a rate of ${rate} Hz; check --time-unit, or give --input-rate.`,
-      );
-    }
+    const isUnitStated = this.state.hints.timeUnit ?? this.settings.timeUnit;
+    const foundUnit = isUnitStated ? undefined : this.clock?.timeUnit;
+    const warning = rateWarning(period, this.settings.rate, foundUnit, this.state.hints.rateAdvice);
+    if (warning) this.writer.warn(warning.code, warning.message);
   }
 
   private period(): number | undefined {
     return this.clock?.steps?.mean ?? this.clock?.period;
   }
 
-  private read(t: number, x: number, y: number, z: number, arrival: number | undefined): void {
+  private read(t: number, x: number, y: number, z: number): void {
     const hasStamp = !Number.isNaN(t);
     if (!(isValue(x) && isValue(y) && isValue(z)) || (hasStamp && !isWithin(t, LARGEST_STAMP))) {
       this.state.bad++;
@@ -207,8 +224,17 @@ export class Normalizer {
       return;
     }
     if (this.state.hints.hasGravity) this.checkGravity(Math.hypot(x, y, z));
-    this.state.clockKind ??= this.chooseClock(hasStamp, arrival !== undefined);
-    this.clock ??= this.createClock(this.state.clockKind);
+    this.guard.push(t, x, y, z);
+  }
+
+  private time(t: number, x: number, y: number, z: number): void {
+    const { state } = this;
+    const { arrival, hasStamp } = this.batch;
+    // A sender's first message may come before its clock is set.
+    if (hasStamp && state.clockKind === 'arrival' && this.clock?.period === undefined)
+      [this.clock, state.clockKind] = [undefined, undefined];
+    state.clockKind ??= this.chooseClock(hasStamp, arrival !== undefined);
+    this.clock ??= this.createClock(state.clockKind);
     this.clock.push(t, x, y, z, arrival ?? 0);
   }
 
@@ -238,6 +264,7 @@ export class Normalizer {
     const sink: TimedSink = {
       reading: (t, x, y, z) => {
         this.delivery.reached(t);
+        this.vibration.reading(x, y, z);
         this.resampler.push(t, x, y, z, this.clock?.period ?? 1 / rate);
       },
       interrupt: (breakKind) => {
@@ -272,6 +299,7 @@ export class Normalizer {
         unit: this.gate.choice?.unit,
         unitReason: this.gate.choice?.why,
         timeUnit: this.clock?.timeUnit,
+        ...(hints.passedOver && { passedOver: hints.passedOver }),
       },
       rate: period === undefined ? null : roundTo(1 / period, 10),
       jitter: jitter === undefined ? null : roundTo(jitter, 1e6),

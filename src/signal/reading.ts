@@ -1,7 +1,7 @@
 import type { Command } from '../analyses/analysis.js';
 import type { ErrorCode, InputCode } from '../codes.js';
 import type { Notice } from '../errors.js';
-import { flag, number, optional, record, type Shape, text } from '../state/shape.js';
+import { flag, list, number, optional, record, type Shape, text } from '../state/shape.js';
 
 /** One sample as a sender gives it: any unit, any rate, with or without a time stamp. */
 export interface Reading {
@@ -26,6 +26,8 @@ export interface FormatHints {
   rate?: number;
   /** Which of the sender's settings raises its rate. */
   rateAdvice?: string;
+  /** Other fields, sensors or files that could have been read, each with the reason against it. */
+  passedOver?: string[];
 }
 
 export const FORMAT_HINTS: Shape<FormatHints> = record<FormatHints>({
@@ -37,6 +39,7 @@ export const FORMAT_HINTS: Shape<FormatHints> = record<FormatHints>({
   hasGravity: optional(flag),
   rate: optional(number),
   rateAdvice: optional(text),
+  passedOver: optional(list(text)),
 });
 
 /** Readings of one stream that arrived together. This is what every source emits. */

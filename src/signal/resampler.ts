@@ -14,6 +14,17 @@ export interface GridSink {
   interrupt(kind: BreakKind): void;
 }
 
+/** The same sink, with each sample shown to `watch` once it has been passed on. */
+export function watched(sink: GridSink, watch: (x: number, y: number, z: number) => void): GridSink {
+  return {
+    sample(t, x, y, z): void {
+      sink.sample(t, x, y, z);
+      watch(x, y, z);
+    },
+    interrupt: (kind) => sink.interrupt(kind),
+  };
+}
+
 /** A reading, with its time counted in output samples. */
 interface Point {
   at: number;

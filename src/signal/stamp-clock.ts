@@ -2,7 +2,9 @@ import { median } from '../numeric.js';
 import { copyState } from '../state/copy.js';
 import { list, natural, number, ofShape, oneOf, optional, record } from '../state/shape.js';
 import type { Clock, Steps, TimedSink } from './clock.js';
+import { alternates } from './health/alternation.js';
 import { SEQUENCER_STATE, Sequencer, type SequencerState, STAMPED, type Stamped } from './sequencer.js';
+import { groupsOf, SPREAD, type Spread, spreadOf, spreadStamp } from './stamp-spreader.js';
 
 export const SECONDS_PER_TICK: Record<string, number> = {
   s: 1,
@@ -15,6 +17,8 @@ export const SECONDS_PER_TICK: Record<string, number> = {
 
 const STAMPS_TO_JUDGE = 24;
 const LONGEST_HOLD = 2;
+/** Where readings share their stamps, so many may wait for the stamps to advance twice. */
+const MOST_SHARING = 6000;
 const SPACING_CHANGE = 100;
 const COUNTER_SIZES = [2 ** 16, 2 ** 24, 2 ** 31, 2 ** 32];
 /** Units lie a factor of 1,000 apart, so one range of periods this wide picks exactly one. */
@@ -28,6 +32,7 @@ interface State {
   /** The step between stamps when their unit was settled, and how many in a row have been far from it. */
   spacing: number;
   misfits: number;
+  spread: Spread | undefined;
 }
 
 const SAVED = record<[State, SequencerState]>([
@@ -38,6 +43,7 @@ const SAVED = record<[State, SequencerState]>([
     overflow: number,
     spacing: number,
     misfits: natural,
+    spread: optional(SPREAD),
   }),
   SEQUENCER_STATE,
 ]);
@@ -51,6 +57,7 @@ export class StampClock implements Clock {
     overflow: 0,
     spacing: 0,
     misfits: 0,
+    spread: undefined,
   };
   private readonly sequencer: Sequencer;
   private readonly sink: TimedSink;
@@ -77,17 +84,23 @@ export class StampClock implements Clock {
   push(stamp: number, x: number, y: number, z: number): void {
     const { state } = this;
     if (state.timeUnit !== undefined) {
-      this.sequencer.push(this.secondsOf(stamp, SECONDS_PER_TICK[state.timeUnit]), x, y, z);
+      const own = state.spread ? spreadStamp(state.spread, stamp) : stamp;
+      this.sequencer.push(this.secondsOf(own, SECONDS_PER_TICK[state.timeUnit]), x, y, z);
       return;
     }
+    // Before the first stamp, there is nothing to count a time from.
+    if (Number.isNaN(stamp) && state.held.length === 0) return this.sink.lost('bad', 1);
     state.held.push([stamp, x, y, z]);
     // A slow sender is not kept waiting, where the unit is known.
     const span = (stamp - state.held[0][0]) * SECONDS_PER_TICK[this.statedUnit ?? ''];
-    if (state.held.length >= STAMPS_TO_JUDGE || (state.held.length >= 4 && span > LONGEST_HOLD)) this.judge();
+    const { length } = state.held;
+    const isEnough =
+      length % STAMPS_TO_JUDGE === 0 && (length >= MOST_SHARING || groupsOf(state.held).length > 2);
+    if (isEnough || (length >= 4 && span > LONGEST_HOLD && groupsOf(state.held).length > 2)) this.judge();
   }
 
   release(reason: 'stall' | 'end'): void {
-    if (reason === 'end' && this.state.held.length > 0) this.judge();
+    if (this.state.held.length >= (reason === 'end' ? 1 : STAMPS_TO_JUDGE)) this.judge();
     this.sequencer.release(reason);
   }
 
@@ -103,7 +116,10 @@ export class StampClock implements Clock {
 
   private judge(): void {
     const held = this.state.held.splice(0);
-    const spacing = held.length === 1 ? 0.01 : typicalSpacing(held);
+    const steps = stepsBetween(held);
+    const areShared = steps.filter((step) => step === 0).length > steps.length / 5 && !alternates(held);
+    const spread = areShared ? spreadOf(held) : undefined;
+    const spacing = held.length === 1 ? 0.01 : (spread?.period ?? median(steps));
     if (!(spacing > 0)) {
       this.sink.lost('bad', held.length);
       const cause =
@@ -121,6 +137,14 @@ export class StampClock implements Clock {
         `The stamps are taken as ${unit}, but ${doubt}; set --time-unit or --input-rate if that is wrong.`,
       );
     }
+    if (spread) {
+      const rate = Number((1 / (spacing * SECONDS_PER_TICK[unit])).toPrecision(3));
+      this.sink.warn(
+        'stamps-shared',
+        `Several samples share each time stamp, so they are spread evenly, at about ${rate} Hz; if that is wrong, give --input-rate.`,
+      );
+    }
+    this.state.spread = spread;
     this.state.timeUnit = unit;
     this.state.spacing = spacing;
     this.sequencer.period = spacing * SECONDS_PER_TICK[unit];
@@ -153,15 +177,19 @@ export class StampClock implements Clock {
   }
 }
 
-/** The median step between stamps. Exact repeats of a reading say nothing about the clock. */
-function typicalSpacing(readings: Stamped[]): number {
+/** Exact repeats of a reading say nothing about the clock, unless its stamp goes on being repeated. */
+function stepsBetween(readings: Stamped[]): number[] {
   const steps: number[] = [];
   for (let i = 1; i < readings.length; i++) {
     const step = readings[i][0] - readings[i - 1][0];
-    const isRepeat = readings[i].every((value, k) => value === readings[i - 1][k]);
-    if (!isRepeat && !Number.isNaN(step)) steps.push(step);
+    const isRepeat =
+      readings[i].every((value, k) => value === readings[i - 1][k]) &&
+      readings[i - 3]?.[0] !== readings[i][0];
+    // A reading with no stamp shares the one before it.
+    if (Number.isNaN(readings[i][0])) steps.push(0);
+    else if (!isRepeat && !Number.isNaN(step)) steps.push(step);
   }
-  return median(steps);
+  return steps;
 }
 
 function unitFromSpacing(spacing: number): string {

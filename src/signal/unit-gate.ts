@@ -3,7 +3,7 @@ import { Stateful } from '../state/stateful.js';
 import { BREAK_KIND, type BreakKind, type TimedSink } from './clock.js';
 import type { GridSink } from './resampler.js';
 import { type Stamped, STAMPED } from './sequencer.js';
-import { guessUnit, perG } from './units.js';
+import { guessUnit, perG, sharedLevel } from './units.js';
 
 /** The longest hold ends well before the first forecast is due. */
 const MOST_SECONDS = 4;
@@ -36,15 +36,22 @@ const STATE = record<State>({
 export class UnitGate extends Stateful<State> implements GridSink {
   private readonly sink: GridSink & Pick<TimedSink, 'warn'>;
   private readonly perSecond: number;
+  private readonly areWhole: () => boolean;
 
-  constructor(sink: GridSink & Pick<TimedSink, 'warn'>, rate: number) {
+  constructor(sink: GridSink & Pick<TimedSink, 'warn'>, rate: number, areWhole: () => boolean) {
     super({ choice: undefined, perG: 1, isStated: false, fallback: undefined, held: [] }, STATE);
     this.sink = sink;
+    this.areWhole = areWhole;
     this.perSecond = Math.ceil(rate);
   }
 
   get choice(): UnitChoice | undefined {
     return this.state.choice;
+  }
+
+  /** NaN while the unit is unknown. */
+  get perG(): number {
+    return this.state.choice ? this.state.perG : Number.NaN;
   }
 
   get isInferred(): boolean {
@@ -103,10 +110,17 @@ export class UnitGate extends Stateful<State> implements GridSink {
     const { held, fallback } = this.state;
     const samples = held.filter((item) => typeof item !== 'string');
     const [x, y, z] = [1, 2, 3].map((axis) => samples.map((sample) => sample[axis]));
-    const { unit, evidence, size } = guessUnit(x, y, z);
+    const { unit, evidence, size } = guessUnit(x, y, z, this.areWhole());
     const shown = Number(size.toPrecision(3));
     if (evidence !== 'clear' && !isFinal) return;
-    if (evidence === 'none' && !fallback) {
+    const level = size >= 50 || (size > 1.5 && evidence !== 'clear') ? sharedLevel(x, y, z) : undefined;
+    if (level !== undefined && !fallback) {
+      const cure = `--offset ${Number(level.toPrecision(3))} --unit counts:N, with its own reading at 0 g and its change for 1 g`;
+      this.sink.warn(
+        'unit-assumed',
+        `All three axes are near one level, as an analog sensor's are, so their unit is a guess: ${unit}. For such a sensor, give ${cure}.`,
+      );
+    } else if (evidence === 'none' && !fallback) {
       this.sink.warn(
         'unit-assumed',
         `Gravity does not show plainly in the samples (their size is about ${shown}), so their unit is a guess: ${unit}. Set it with --unit g, m/s2, mg or counts:N.`,

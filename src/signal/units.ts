@@ -7,9 +7,10 @@ const PER_G = new Map([
   ['m/s2', STANDARD_GRAVITY],
   ['mg', 1000],
 ]);
+const MILLIMETRES = 'counts:9806.65';
 const SPELLINGS: [RegExp, string][] = [
   [/^(g|gs|g's|g-?force)$/, 'g'],
-  [/^mm\/s\^?[2²]$/, 'counts:9806.65'],
+  [/^mm\/s\^?[2²]$/, MILLIMETRES],
   [/^cm\/s\^?[2²]$/, 'counts:980.665'],
   [/^ft\/s\^?[2²]$/, 'counts:32.174'],
   [/^(mg|milli-?g)$/, 'mg'],
@@ -20,7 +21,7 @@ const COUNTS = [64, 128, 256, 512, 2048, 4096, 8192, 16_384].map((count) => `cou
 
 /** The unit's own name for any of its spellings, or undefined if it is no unit of acceleration. */
 export function unitName(spelling: string): string | undefined {
-  const name = spelling.toLowerCase().replace(/\s/g, '');
+  const name = spelling.toLowerCase().replace(/[\s()]/g, '');
   return /^counts:[1-9]\d*(\.\d+)?$/.test(name)
     ? name
     : SPELLINGS.find(([pattern]) => pattern.test(name))?.[1];
@@ -40,7 +41,7 @@ export interface UnitGuess {
 }
 
 /** Infers the unit from the size of gravity: the part of the signal that keeps its direction. */
-export function guessUnit(x: number[], y: number[], z: number[]): UnitGuess {
+export function guessUnit(x: number[], y: number[], z: number[], areWhole: boolean = true): UnitGuess {
   const gravity = Math.hypot(mean(x), mean(y), mean(z));
   const typical = median(x.map((_, i) => Math.hypot(x[i], y[i], z[i])));
   const steadiness = gravity / typical;
@@ -48,6 +49,8 @@ export function guessUnit(x: number[], y: number[], z: number[]): UnitGuess {
   const misfit = (unit: string): number => Math.abs(Math.log((size || 1) / perG(unit)));
   // Hard movement in m/s² reaches 40, so the smallest counts are believed only from 50 up.
   const units = size < 50 ? ['g', 'm/s2'] : ['mg', ...COUNTS];
+  // Millimetres lie too near 8,192 counts to be told from them, unless they have decimals or fit closely.
+  if (misfit(MILLIMETRES) < (areWhole ? 0.05 : 0.3)) units.splice(0, units.length, MILLIMETRES);
   const [unit] = units.sort((a, b) => misfit(a) - misfit(b));
   const ratio = size / perG(unit);
   // Counts lie only a factor of two apart, which hard movement can span, so they need a calmer signal.
@@ -56,4 +59,11 @@ export function guessUnit(x: number[], y: number[], z: number[]): UnitGuess {
     return { unit, evidence: 'clear', size };
   const isLikely = !isCounts && steadiness >= 0.4 && ratio > 0.6 && ratio < 2.5;
   return { unit, evidence: isLikely ? 'likely' : 'none', size };
+}
+
+/** Whether all three axes hover around one level, as those of an analog sensor do around their reading at 0 g. */
+export function sharedLevel(x: number[], y: number[], z: number[]): number | undefined {
+  const levels = [x, y, z].map((axis) => mean(axis));
+  const [least, most] = [Math.min(...levels), Math.max(...levels)];
+  return least > 0 && most > least && most < 1.6 * least ? median(levels) : undefined;
 }

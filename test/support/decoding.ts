@@ -4,8 +4,8 @@ import { Normalizer } from '../../src/signal/normalizer.js';
 import { cutInto, kinds, ofType, rowsOf } from './signals.js';
 
 /** Bytes through a decoder and a normaliser, as `convert` takes a file. */
-export function convert(body, { sizes = [2 ** 16], origin = 'a', format, columns, ...options } = {}) {
-  const decoder = new Decoder({ origin }, { format, columns });
+export function convert(body, { sizes = [2 ** 16], origin = 'a', kind, format, columns, ...options } = {}) {
+  const decoder = new Decoder({ origin, kind }, { format, columns });
   return normalizeBatches(
     [...cutInto(Buffer.from(body), sizes).flatMap((bytes) => decoder.chunk(bytes)), ...decoder.end()],
     options,

@@ -73,7 +73,16 @@ function describeGravity({ mean, magnitude }: Inspection): string {
   return `${size.toFixed(2)} g on average, mostly along ${mean[axis] < 0 ? '-' : '+'}${'xyz'[axis]}`;
 }
 
-function adviceFor({ warnings, input, samples, range, magnitude, gaps, seconds }: Inspection): string[] {
+function adviceFor({
+  warnings,
+  input,
+  samples,
+  range,
+  magnitude,
+  gaps,
+  restarts,
+  seconds,
+}: Inspection): string[] {
   const advice = warnings.map(({ message }) => message);
   if (samples === 0) return advice;
   const isWarnedOf = (code: WarningCode): boolean => warnings.some((warning) => warning.code === code);
@@ -85,12 +94,16 @@ function adviceFor({ warnings, input, samples, range, magnitude, gaps, seconds }
     );
   if (gaps.count > seconds / 5)
     advice.push('Gaps come too often to learn from; check the link, or ignore the stamps with --input-rate.');
+  if (restarts > 0)
+    advice.push(
+      'The clock jumps back. Unless the device restarted, it is the wrong one (--columns), or several recordings are joined.',
+    );
   return advice;
 }
 
 function describe(inspection: Inspection): string[] {
   const { stream, input, samples, seconds, gaps, restarts, peak, range } = inspection;
-  const { format, columns, unit, unitReason, timeUnit } = input.detected;
+  const { format, columns, unit, unitReason, timeUnit, passedOver = [] } = input.detected;
   const facts: [string, string | undefined][] = [
     ['Format', format],
     ['Columns', columns],
@@ -112,6 +125,8 @@ function describe(inspection: Inspection): string[] {
   return [
     stream,
     ...shown.map(([name, fact]) => `  ${name.padEnd(9)} ${fact}`),
+    ...(passedOver.length > 0 ? ['  Passed over:'] : []),
+    ...passedOver.map((line) => `  - ${line}`),
     advice.length > 0 ? '  To change:' : '  Nothing to change.',
     ...advice.map((line) => `  - ${line}`),
   ];

@@ -138,6 +138,7 @@ function configText(settings: Settings, { history, parameters }: Choice): string
       'format',
       'columns',
       'unit',
+      'offset',
       'timeUnit',
       'inputRate',
     ]),

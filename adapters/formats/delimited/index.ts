@@ -1,35 +1,41 @@
-import { quote } from '../../../src/text.js';
-import type { Collector } from '../collector.js';
-import type { Format, FormatReader, ReadingContext } from '../format.js';
+import { axisSets, isValueName, meaningOf, RANK } from '../choice/names.js';
+import { undecorate } from '../decoration.js';
+import type { Format, FormatReader } from '../format.js';
 import { LineSplitter } from '../lines.js';
-import { cellsOf, looksLikeRow, valuedWidth } from './cells.js';
-import { columnsFromHeader } from './columns.js';
-import { type Layout, layoutOf } from './layout.js';
+import { isNumber } from '../numbers.js';
+import { cellsOf, isValue, looksLikeRow, separatorOf } from './cells.js';
 import { bareUnit, isUnitRow, Preamble } from './preamble.js';
+import { type Row, type Surroundings, Table } from './table.js';
 
-/** With no header, so many rows are held back to see what their columns are. */
-const ROWS_TO_JUDGE = 24;
-const COMMENT = /^\s*(#|%|\/\/)/;
-/** x-IMU3 sends other messages between its inertial ones, each under one capital letter. */
-const OTHER_MESSAGE = /^[A-HJ-Z],\d+,/;
+const COMMENT = /^\s*(#|%|\/\/|;(?=\p{L}))/u;
+const TAG = /^\$?(?!nan$|inf$|ovf$|null$|none$)\p{L}[\p{L}\d_. ]{0,40}$/iu;
+const MOST_TAGS = 200;
+
+/** Whether cells name three axes of acceleration, or a time and one value a row. */
+function isHeader(cells: readonly string[]): boolean {
+  if (cells.filter(isNumber).length >= 3) return false;
+  const meanings = cells.map(meaningOf);
+  const isLong =
+    cells.length >= 3 && cells.some(isValueName) && meanings.some(({ timeRank }) => timeRank > 0);
+  return isLong || axisSets(meanings).length > 0;
+}
 
 /** Rows of numbers, with or without a header, after any title or banner. */
 class DelimitedReader implements FormatReader {
-  private readonly out: Collector;
-  private readonly context: ReadingContext;
+  private readonly around: Surroundings;
   private readonly lines: LineSplitter;
-  private readonly preamble = new Preamble();
-  private layout: Layout | undefined;
-  private header: string[] | undefined;
+  private table: Table;
+  /** Where rows of several kinds are mixed, each bears a tag, and each kind is a table of its own. */
+  private readonly tagged = new Map<string, Table>();
   /** The last line before the rows, if it was no header that we can use. */
-  private banner: string | undefined;
-  private held: string[] = [];
+  private banner: Row | undefined;
 
-  constructor(out: Collector, context: ReadingContext) {
-    this.out = out;
-    this.context = context;
-    this.lines = new LineSplitter(out, (text, from, to) => {
-      if (!this.layout?.read(text, from, to)) this.readOtherLine(text.slice(from, to));
+  constructor(around: Surroundings) {
+    this.around = around;
+    this.table = new Table({ header: undefined }, around);
+    this.lines = new LineSplitter(around.out, (text, from, to) => {
+      if (!this.table.readPlain(text, from, to))
+        this.read({ ...undecorate(text.slice(from, to)), number: around.out.line });
     });
   }
 
@@ -39,9 +45,8 @@ class DelimitedReader implements FormatReader {
 
   finish(): void {
     this.lines.finish();
-    if (!this.layout && this.held.length === 0 && this.banner !== undefined) this.rejectLine(this.banner);
-    const isPlain = this.held.every((line) => valuedWidth(cellsOf(line)) === 3);
-    if (this.held.length > 0 && (isPlain || this.header || this.context.columns)) this.judge();
+    if (this.banner && !this.table.hasRows && this.tagged.size === 0) this.table.reject(this.banner);
+    for (const table of [this.table, ...this.tagged.values()]) table.finish();
   }
 
   dropPartial(): void {
@@ -49,76 +54,93 @@ class DelimitedReader implements FormatReader {
   }
 
   end(): void {
-    if (this.held.length > 0) this.judge();
-    this.layout?.end();
+    for (const table of [this.table, ...this.tagged.values()]) table.judge();
   }
 
-  private readOtherLine(line: string): void {
-    const isComment = COMMENT.test(line);
-    const cells = cellsOf(line.replace(COMMENT, ''));
-    if (cells.every((cell) => cell === '') && cells.length > 0) return;
-    if (OTHER_MESSAGE.test(line) && !this.header) return;
-    if (!isComment && !this.layout && looksLikeRow(cells)) this.hold(line, cells);
-    else if (columnsFromHeader(cells)) this.readHeader(cells);
-    else if (this.header && !this.layout && isUnitRow(cells))
-      this.header = this.header.map((name, i) => (cells[i] ? `${name} (${bareUnit(cells[i])})` : name));
-    else if (this.layout || this.held.length > 0) this.rejectUnless(isComment, line);
-    else this.readPreamble(line, cells, isComment);
+  private read(row: Row): void {
+    const { table } = this;
+    const isComment = COMMENT.test(row.text);
+    const fitting = isComment || this.tagged.size > 0 ? undefined : table.fittingCells(row.text);
+    if (fitting?.some(isValue) && !this.tagOf(fitting)) return table.add(row, fitting);
+    const cells = cellsOf(row.text.replace(COMMENT, ''));
+    if (cells.length > 0 && cells.every((cell) => cell === '')) return;
+    const isRow =
+      looksLikeRow(cells) ||
+      (cells.length === table.heading.header?.length && cells.filter(isValue).length >= 2);
+    const tag = isComment ? undefined : this.tagOf(cells);
+    if (tag !== undefined && cells.some(isValue) && !isHeader(cells)) {
+      if (isRow) this.tableFor(tag, cells).add(row);
+    } else if (isRow && !isComment) table.add(row);
+    else this.readWords(row, cells, isComment);
   }
 
-  /** A header may come again at any time, as when a board restarts. */
-  private readHeader(cells: string[]): void {
-    // A few lines of numbers above a header are settings or calibration, not samples.
-    this.held = [];
-    this.header = this.preamble.qualified(cells);
-    this.banner = undefined;
-    this.layout = undefined;
-  }
-
-  private readPreamble(line: string, cells: string[], isComment: boolean): void {
-    this.preamble.read(line, isComment ? [] : cells);
-    if (this.header) this.rejectUnless(isComment || !/\d/.test(line), line);
-    else this.banner = line;
-  }
-
-  private hold(line: string, cells: string[]): void {
-    this.held.push(line);
-    // One whole row under a header is enough, if its decimal mark is beyond doubt.
-    const isWhole =
-      this.header?.length === cells.length && !cells.some((cell) => /^-?[1-9]\d{0,2}[.,]\d{3}$/.test(cell));
-    if ((isWhole && this.held.length === 1) || this.held.length >= ROWS_TO_JUDGE) this.judge();
-  }
-
-  private judge(): void {
-    const lines = this.held.splice(0);
-    const layout = layoutOf(lines, this.header, this.preamble, this.context, this.out);
-    for (const line of lines) {
-      if (typeof layout === 'string') this.out.reject('no-acceleration', layout);
-      else this.layout = layout;
-      if (this.layout && !this.layout.read(line, 0, line.length)) this.rejectLine(line);
+  private readWords(row: Row, cells: string[], isComment: boolean): void {
+    const { table } = this;
+    const { header } = table.heading;
+    const { preamble } = this.around;
+    preamble.remember(cells);
+    if (isHeader(cells) || this.isOtherHeader(row.text, cells)) {
+      this.begin(preamble.qualified(cells));
+    } else if (header && !table.hasRows && isUnitRow(cells)) {
+      this.begin(header.map((name, i) => (cells[i] ? `${name} (${bareUnit(cells[i])})` : name)));
+    } else if (table.hasRows || this.tagged.size > 0) {
+      if (!isComment) table.reject(row);
+    } else {
+      preamble.read(row.text, isComment ? [] : cells);
+      if (!header) this.banner = row;
+      else if (!isComment && /\d/.test(row.text)) table.reject(row);
     }
   }
 
-  private rejectUnless(isHarmless: boolean, line: string): void {
-    if (!isHarmless) this.rejectLine(line);
+  /** A header may come again at any time, as when a board restarts. A few lines of numbers above the first are settings. */
+  private begin(header: string[]): void {
+    if (this.table.heading.header) this.table.judge();
+    if (this.tagged.size === 0) this.around.chooser.startAfresh();
+    this.table = new Table({ header }, this.around);
+    this.banner = undefined;
   }
 
-  private rejectLine(line: string): void {
-    const expected =
-      this.layout?.expects ??
-      'rows such as 12.34,0.1,-0.2,1 or JSON such as {"t":12.34,"x":0.1,"y":-0.2,"z":1}';
-    this.out.reject(
-      'bad-line',
-      `The line ${quote(line)} cannot be read and was skipped; expected ${expected}.`,
+  /** Among rows, a line of names that is cut like them and has a time or some axes is a header, and no log message. */
+  private isOtherHeader(line: string, cells: string[]): boolean {
+    const { layout } = this.table;
+    if (layout?.separator !== separatorOf(line) || cells.length < 3 || cells.some(isValue)) return false;
+    const meanings = cells.map(meaningOf);
+    const hasTime =
+      layout.separator !== ' ' &&
+      meanings.some(({ timeRank, group }) => timeRank > 0 && group.split(' ').length <= 2);
+    return (
+      hasTime || cells[0] === layout.names[0] || meanings.filter(({ axis }) => axis !== undefined).length >= 3
     );
+  }
+
+  /** The word that says which kind of row this is, if rows are of several kinds. */
+  private tagOf(cells: string[]): string | undefined {
+    const at = cells.slice(0, 3).findIndex((cell) => TAG.test(cell.trim()));
+    if (at < 0) return undefined;
+    const tag = cells[at].trim();
+    if (this.tagged.size > 0 || (at === 0 && this.around.preamble.headerFor(tag, cells.length))) return tag;
+    if (this.table.heading.header || this.table.layout) return undefined;
+    if (tag.length === 1) return at === 0 ? tag : undefined;
+    return this.around.chooser.sensors.meaning(tag).rank === RANK.unnamed ? undefined : tag;
+  }
+
+  private tableFor(tag: string, cells: string[]): Table {
+    const { preamble, chooser } = this.around;
+    const table =
+      this.tagged.get(tag) ?? new Table({ header: preamble.headerFor(tag, cells.length), tag }, this.around);
+    if (this.tagged.size < MOST_TAGS) this.tagged.set(tag, table);
+    if (!table.heading.header && chooser.sensors.meaning(tag).rank > RANK.unnamed) chooser.sensors.offer(tag);
+    return table;
   }
 }
 
 export const delimited: Format = {
-  evidence(line: string): number {
-    const cells = cellsOf(line.replace(COMMENT, ''));
+  evidence({ text }): number {
+    const cells = cellsOf(text.replace(COMMENT, ''));
     if (looksLikeRow(cells)) return 0.3;
-    return !/[:=]/.test(line) && columnsFromHeader(cells) ? 0.8 : 0;
+    if (!/[:=]/.test(text) && isHeader(cells)) return 0.8;
+    // A row with one value has a time and a name beside it.
+    return cells.length === 3 && cells.filter(isValue).length === 2 ? 0.05 : 0;
   },
-  open: (out, context) => new DelimitedReader(out, context),
+  open: (chooser, out, context) => new DelimitedReader({ chooser, out, context, preamble: new Preamble() }),
 };

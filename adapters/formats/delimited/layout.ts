@@ -1,191 +1,123 @@
 import { quote } from '../../../src/text.js';
-import type { Collector } from '../collector.js';
-import { DateTimeReader, isDateTime } from '../date-times.js';
-import type { ReadingContext } from '../format.js';
-import { meaningOf, RANK } from '../names.js';
-import { type DecimalMark, decimalMarkOf, toNumber } from '../numbers.js';
-import { SensorChoice } from '../sensor-choice.js';
-import { cellsOf, type Separator, separatorOf, splitCells, valuedWidth } from './cells.js';
-import { type Columns, columnsAsChosen, columnsFromHeader, columnsFromRows } from './columns.js';
+import { axisSets, meaningOf, RANK } from '../choice/names.js';
+import type { Stated } from '../choice/record-type.js';
+import type { ReadingContext } from '../reading-context.js';
+import { type DecimalMark, decimalMarkOf } from '../numbers.js';
+import { cellsOf, type Separator, separatorOf, valuedWidth } from './cells.js';
 import type { Preamble } from './preamble.js';
-import { readPlainRow } from './quick-row.js';
 
-interface Shape {
+/** What a table's rows stand under. */
+export interface Heading {
+  header: string[] | undefined;
+  /** The word that each of its rows bears, where rows of several kinds are mixed. */
+  tag?: string;
+}
+
+/** How to cut the rows of one table. */
+export interface Layout {
   separator: Separator;
   mark: DecimalMark | undefined;
-  /** A row with fewer or more cells was cut short or run together. */
+  /** The cells of a whole row. */
   fewest: number;
   most: number;
+  /** Empty if it has no header. */
+  names: string[];
+  stated: Stated;
+  /** So many of the first rows hold settings, and no samples. */
+  settingRows: number;
 }
 
-/** How to read the rows of one table. */
-export class Layout {
-  readonly expects: string;
-  private readonly out: Collector;
-  private readonly columns: Columns;
-  private readonly shape: Shape;
-  private readonly values: Float64Array;
-  private readonly dates = new DateTimeReader();
-  private readonly sensors: SensorChoice;
-
-  constructor(out: Collector, columns: Columns, shape: Shape) {
-    this.out = out;
-    this.columns = columns;
-    this.shape = shape;
-    this.values = new Float64Array(shape.most);
-    this.sensors = new SensorChoice(out);
-    this.expects = `${shape.fewest} cells, with numbers in ${columns.hints.columns}`;
-  }
-
-  /** Returns false if the line between the two positions is no row of this table. */
-  read(text: string, from: number, to: number): boolean {
-    const { values, shape } = this;
-    const { time, axes, device, tag, hints } = this.columns;
-    const isPlain = shape.mark === '.' && device === undefined && tag === undefined;
-    if (!isPlain || readPlainRow(text, from, to, shape.separator.charCodeAt(0), values) < shape.fewest) {
-      return this.readCells(splitCells(text.slice(from, to), shape.separator));
-    }
-    this.out.reading(
-      time === undefined ? Number.NaN : values[time],
-      values[axes[0]],
-      values[axes[1]],
-      values[axes[2]],
-      hints,
-    );
-    return true;
-  }
-
-  end(): void {
-    this.sensors.reportIfNone();
-  }
-
-  private readCells(cells: string[]): boolean {
-    const { shape } = this;
-    const { time, axes, device, tag, hints } = this.columns;
-    if (cells.length < shape.fewest || cells.slice(shape.most).some((cell) => cell.trim() !== ''))
-      return false;
-    if (tag !== undefined && !this.sensors.acceptsTag(cells[tag] ?? '')) return true;
-    const texts = axes.map((index) => cells[index]);
-    // Where sensors share a table, a row may belong to another.
-    if (texts.every((text) => text.trim() === '')) return true;
-    shape.mark ??= decimalMarkOf(cells);
-    const [x, y, z] = texts.map((text) => toNumber(text, shape.mark));
-    const t = time === undefined ? 0 : this.timeOf(cells[time]);
-    if (Number.isNaN(t + x + y + z)) return false;
-    if (device === undefined || this.out.device(cells[device]?.trim())) {
-      this.out.reading(time === undefined ? Number.NaN : t, x, y, z, hints);
-    }
-    return true;
-  }
-
-  private timeOf(cell: string): number {
-    return cell.includes(':') ? this.dates.read(cell) : toNumber(cell, this.shape.mark);
-  }
-}
+const X_IMU3 = [
+  '',
+  'Timestamp (us)',
+  ...['Gyroscope', 'Accelerometer'].flatMap((name) => ['X', 'Y', 'Z'].map((axis) => `${name} ${axis}`)),
+];
+const DECIMAL_COMMAS =
+  'The rows have decimal commas as well as commas between their cells, so no number can be told from the next; export them with a decimal point, or with semicolons.';
 
 function commonest(values: number[]): number {
   const votes = (value: number): number => values.filter((other) => other === value).length;
   return values.toSorted((a, b) => votes(b) - votes(a) || b - a)[0];
 }
 
+/** What is known of particular senders, by the marks that their tables bear. */
+function knownSender(rows: string[][], names: string[], tag: string | undefined): Partial<Layout> {
+  if (tag === 'I' && rows[0].length === X_IMU3.length)
+    return { names: X_IMU3, stated: { format: 'x-IMU3', unit: 'g' } };
+  // Its files are in m/s², but for one on iOS that is in g, and there gravity shows it.
+  if (names.includes('seconds_elapsed')) return { stated: { format: 'Sensor Logger', likelyUnit: 'm/s2' } };
+  // The first row has the start three times, and the second the rate.
+  const [start, rate] = rows
+    .slice(0, 2)
+    .map((row) => (row.length === 3 && new Set(row).size === 1 ? Number(row[0]) : 0));
+  return start > 1e9 && rate > 0
+    ? { stated: { format: 'Empatica E4', unit: 'counts:64', rate }, settingRows: 2 }
+    : {};
+}
+
+/** Whether cells are the halves of numbers: more than the header has names for, or digits that begin with a 0. */
+function hasDecimalCommas(rows: string[][], names: string[]): boolean {
+  const isSplit = (row: string[]): boolean =>
+    row.filter((cell, i) => /^\d+$/.test(cell) && /^-?\d+$/.test(row[i - 1])).length >= 3;
+  const hasLoneSign =
+    rows.some((row) => row.includes('-0')) && rows.every((row) => row.every((cell) => !cell.includes('.')));
+  return rows.every(isSplit) && (names.length > 0 ? rows[0].length >= names.length + 3 : hasLoneSign);
+}
+
 /** Works out a table's layout from its first rows and what stood above them, or says why it has none. */
 export function layoutOf(
   lines: string[],
-  header: string[] | undefined,
+  { header, tag }: Heading,
   preamble: Preamble,
   context: ReadingContext,
-  out: Collector,
 ): Layout | string {
   if (preamble.refusal && !context.columns) return preamble.refusal;
   const width = commonest(lines.map((line) => valuedWidth(cellsOf(line))));
   const typical = lines.filter((line) => valuedWidth(cellsOf(line)) === width);
   const rows = typical.map(cellsOf);
   const separator = separatorOf(typical[0]);
-  const mark = decimalMarkOf(rows.flat());
-  const names = namesFor(
-    header ?? preamble.lastCells,
-    width,
-    rows[0].length,
-    header !== undefined,
+  const above = tag === undefined ? preamble.lastCells : [];
+  const names = header
+    ? aligned(header, width, rows[0].length)
+    : bannerAsNames(above, width, rows[0].length, separator);
+  if (separator === ',' && hasDecimalCommas(rows, names)) return DECIMAL_COMMAS;
+  const [axes = []] = axisSets(names.map(meaningOf));
+  if (axes.length > 0 && !context.columns && (names.length < width || Math.max(...axes) >= rows[0].length))
+    return `The header ${quote(names.join())} has ${names.length} columns, but the rows have ${width}; make them agree, or give --columns by position.`;
+  const known = knownSender(rows, names, tag);
+  const fewest = context.columns ? width : Math.max(width, ...axes.map((index) => index + 1));
+  return {
     separator,
-  );
-  const columns = chooseColumns(rows, names, width, mark ?? '.', context);
-  if (typeof columns === 'string') return columns;
-  if (columns.isUnnamed && context.otherSensor) {
-    return `Its name says that this is no accelerometer (${context.otherSensor}); use the accelerometer's data, or insist with --columns.`;
-  }
-  if (columns.doubt) out.warn('columns-assumed', columns.doubt);
-  const isDated = columns.time !== undefined && isDateTime(rows[0][columns.time] ?? '');
-  const { format = columns.hints.format, unit, rate } = preamble.hints;
-  const { hints } = columns;
-  columns.hints = {
-    ...hints,
-    format,
-    rate,
-    unit: hints.unit ?? unit,
-    timeUnit: isDated ? 's' : hints.timeUnit,
-  };
-  const fewest = Math.max(width, ...columns.axes.map((index) => index + 1), (columns.time ?? 0) + 1);
-  return new Layout(out, columns, {
-    separator,
-    mark,
+    mark: decimalMarkOf(rows.flat()),
     fewest,
     most: Math.max(fewest, names.length, rows[0].length),
-  });
+    names,
+    settingRows: 0,
+    ...known,
+    stated: { format: 'delimited', ...known.stated, ...preamble.hints, sensor: tag },
+  };
 }
 
-/** The header's cells, or none if the line above the rows was only a banner. */
-function namesFor(
-  above: string[],
-  valued: number,
-  width: number,
-  isHeader: boolean,
-  separator: Separator,
-): string[] {
-  // R writes no name above its row numbers.
-  if (isHeader) return above.length === valued - 1 ? ['', ...above] : above;
-  const isOtherSensor =
-    above.filter((cell) => meaningOf(cell).axis !== undefined && meaningOf(cell).rank === RANK.other)
-      .length >= 3;
-  const fits = above.length >= valued && above.length <= width + 1;
-  return isOtherSensor ||
-    (fits &&
-      (separator !== ' ' ||
-        (!/\s/.test(above.join('')) && above.some((cell) => meaningOf(cell).timeRank > 0))))
-    ? above
-    : [];
+/** R writes no name above its row numbers, and some loggers put a word of their own before the names. */
+function aligned(header: string[], valued: number, width: number): string[] {
+  if (header.length === valued - 1) return ['', ...header];
+  const meanings = header.map(meaningOf);
+  const isWordFirst =
+    header.length === width + 1 && meanings[0].timeRank === 0 && meanings[0].axis === undefined;
+  const isLabelled =
+    isWordFirst &&
+    (meanings[width].axis !== undefined || /^\W*(header|col|field|format|name)/i.test(header[0]));
+  return isLabelled ? header.slice(1) : header;
 }
 
-function chooseColumns(
-  rows: string[][],
-  names: string[],
-  width: number,
-  mark: DecimalMark,
-  { columns }: ReadingContext,
-): Columns | string {
-  if (columns) return columnsAsChosen(columns, names, Math.max(width, names.length));
-  if (names.length === 0) {
-    if (rows[0][0] !== 'I' || width !== 8)
-      return columnsFromRows(rows, mark) ?? 'The rows have fewer than three numbers for x, y and z.';
-    const hints = { format: 'x-IMU3', columns: '2,6,7,8', unit: 'g', timeUnit: 'us' };
-    return { time: 1, axes: [5, 6, 7], hints, isUnnamed: false };
-  }
-  const named = columnsFromHeader(names);
-  if (!named)
-    return `The header ${quote(names.join(), 120)} names no accelerometer axes; if it has some, choose them with --columns.`;
-  if (names.length < width || Math.max(...named.axes) >= rows[0].length) {
-    return `The header ${quote(names.join())} has ${names.length} columns, but the rows have ${width}; make them agree, or give --columns by position.`;
-  }
-  // A data frame's index of dates has no name.
-  const dated = rows[0].findIndex(isDateTime);
-  if (dated >= 0 && (named.time === undefined || !/\d/.test(rows[0][named.time]))) named.time = dated;
-  named.tag ??= sensorColumnOf(rows[0]);
-  return named;
-}
-
-function sensorColumnOf(row: string[]): number | undefined {
-  const index = row.findIndex(
-    (cell) => /^(acc|gyr|magn)/i.test(cell) && meaningOf(cell).rank !== RANK.unnamed,
-  );
-  return index < 0 ? undefined : index;
+/** The line above the rows, if it is a header that names no accelerometer, and not only a banner. */
+function bannerAsNames(above: string[], valued: number, width: number, separator: Separator): string[] {
+  const meanings = above.map(meaningOf);
+  if (meanings.filter(({ axis, rank }) => axis !== undefined && rank === RANK.other).length >= 3)
+    return above;
+  const fits =
+    above.some((cell) => /\p{L}/u.test(cell)) && above.length >= valued && above.length <= width + 1;
+  const isProse =
+    separator === ' ' && (/\s/.test(above.join('')) || !meanings.some(({ timeRank }) => timeRank > 0));
+  return fits && !isProse ? above : [];
 }

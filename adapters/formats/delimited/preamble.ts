@@ -1,21 +1,38 @@
-import type { FormatHints } from '../../../src/signal/reading.js';
 import { unitName } from '../../../src/signal/units.js';
-import { meaningOf, RANK } from '../names.js';
+import { meaningOf, RANK } from '../choice/names.js';
+import type { Stated } from '../choice/record-type.js';
+import { statementsIn } from '../choice/statements.js';
 
 const STATED_RATE =
   /(?:sampl\w*(?:[ _]?(?:rate|freq\w*)| at)?|(?:^\W*|data |output )(?:rate|frequency)|ODR|ActiGraph.* at)\W{0,4}(\d+(?:[.,]\d+)?) ?Hz/i;
-const RATE_BEFORE_VALUE =
-  /sampl\w*[ _]?(?:rate|freq\w*)(?: ?[([]Hz[)\]])?[\s:=,;"]+(\d+(?:\.\d+)?)[\s,;"]*$/i;
+const MOST_LISTS = 500;
 
 /** What the lines above the rows say about them. */
 export class Preamble {
-  readonly hints: FormatHints = {};
+  hints: Stated = {};
   /** Why the rows are no acceleration, whatever they look like. */
   refusal: string | undefined;
   /** The last line that could be a header. */
   lastCells: string[] = [];
 
   private above: string[] = [];
+  private readonly lists: string[][] = [];
+
+  /** Keeps a line that may list the fields of one kind of row. */
+  remember(cells: string[]): void {
+    if (cells.length <= 3 || this.lists.length >= MOST_LISTS) return;
+    // The list may be quoted in a sentence.
+    this.lists.push([
+      cells[0].replace(/^.*[\s']/, ''),
+      ...cells.slice(1).map((cell) => cell.replace(/'$/, '')),
+    ]);
+  }
+
+  /** The names for rows that begin with a tag, from a line that has the tag and ends in the names. */
+  headerFor(tag: string, width: number): string[] | undefined {
+    const names = this.lists.findLast((cells) => cells.slice(0, 1 - width).includes(tag))?.slice(1 - width);
+    return names?.every((name) => /^\p{L}/u.test(name)) ? ['', ...names] : undefined;
+  }
 
   /** A header that repeats its names has the sensors' names in the line above, each over its first column. */
   qualified(header: string[]): string[] {
@@ -28,9 +45,10 @@ export class Preamble {
     if (cells.filter(Boolean).length >= 3) this.lastCells = cells;
     this.above = cells;
     const text = line.slice(0, 500);
-    const rate = Number((STATED_RATE.exec(text) ?? RATE_BEFORE_VALUE.exec(text))?.[1].replace(',', '.'));
+    const rate = Number(STATED_RATE.exec(text)?.[1].replace(',', '.'));
     if (rate >= 0.1 && rate <= 1e5 && !/filter\W+(bandwidth|set)|gyro|magnet|cut-?off/i.test(text))
       this.hints.rate ??= rate;
+    this.hints = { ...statementsIn(text), ...this.hints };
     if (/Created By ActiGraph/i.test(text)) Object.assign(this.hints, { format: 'ActiGraph', unit: 'g' });
     if (/^Acceleration in g/i.test(text)) this.hints.unit = 'g';
     if (/^Epoch Period.* (?!00:00:00)\d\d:\d\d:\d\d/i.test(text)) {
@@ -47,9 +65,9 @@ export class Preamble {
 export function isUnitRow(cells: readonly string[]): boolean {
   const isUnit = (cell: string): boolean =>
     unitName(bareUnit(cell)) !== undefined || meaningOf(`x (${bareUnit(cell)})`).rank === RANK.other;
-  return cells.filter(isUnit).length >= 3;
+  return cells.filter((cell) => isUnit(cell) && meaningOf(cell).axis === undefined).length >= 3;
 }
 
 export function bareUnit(cell: string): string {
-  return cell.replace(/^[([]|[)\]]$/g, '');
+  return cell.replace(/[()[\]]/g, '');
 }

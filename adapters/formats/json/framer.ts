@@ -1,5 +1,5 @@
 import type { Collector } from '../collector.js';
-import { rejectTooLong } from '../lines.js';
+import { LineEnds, rejectTooLong } from '../lines.js';
 
 type Mode = 'between' | 'object' | 'string' | 'escape' | 'stray' | 'skipping';
 
@@ -9,8 +9,11 @@ type Mode = 'between' | 'object' | 'string' | 'escape' | 'stray' | 'skipping';
  */
 export class JsonFramer {
   private readonly out: Collector;
-  private readonly onRecord: (text: string) => void;
+  private readonly onRecord: (text: string, line: number) => void;
   private readonly onArray: () => void;
+  private readonly lineEnds = new LineEnds();
+  /** The line on which the current record began. */
+  private firstLine = 1;
   private mode: Mode = 'between';
   private depth = 0;
   /** Open brackets of both kinds. */
@@ -20,22 +23,27 @@ export class JsonFramer {
   /** The part of the current record that earlier pieces held. */
   private partial = '';
 
-  constructor(out: Collector, onRecord: (text: string) => void, onArray: () => void) {
+  constructor(out: Collector, onRecord: (text: string, line: number) => void, onArray: () => void) {
     this.onArray = onArray;
     this.out = out;
     this.onRecord = onRecord;
   }
 
-  write(text: string): void {
+  write(piece: string): void {
+    const text = this.lineEnds.unify(piece);
     const { maxLine, maxDepth } = this.out.limits;
     let start = 0;
     for (let i = 0; i < text.length; i++) {
       const char = text[i];
-      const isLineEnd = char === '\n' || char === '\r';
+      const isLineEnd = char === '\n';
       if (this.endsBefore(char, isLineEnd)) this.deliver(text.slice(start, i));
-      if (this.mode === 'between') start = i;
+      if (this.mode === 'between') {
+        start = i;
+        this.firstLine = this.out.line;
+      }
       if (this.step(char, isLineEnd)) this.deliver(text.slice(start, i + 1));
       this.isAtLineStart = isLineEnd;
+      if (isLineEnd) this.out.line++;
       if (this.isRecording && this.partial.length + i - start >= maxLine) {
         this.drop();
         this.mode = 'skipping';
@@ -121,6 +129,6 @@ export class JsonFramer {
     this.partial = '';
     this.mode = 'between';
     this.nesting = Number(this.isInArray);
-    this.onRecord(record);
+    this.onRecord(record, this.firstLine);
   }
 }

@@ -1,55 +1,85 @@
 import { quote } from '../../../src/text.js';
+import type { Chooser } from '../choice/chooser.js';
+import { LOG_TIME } from '../choice/record-type.js';
+import { ValueJoiner } from '../choice/value-joiner.js';
 import type { Collector } from '../collector.js';
-import type { Format, FormatReader, ReadingContext } from '../format.js';
+import { stampBefore, undecorate } from '../decoration.js';
+import type { Format, FormatReader } from '../format.js';
+import type { ReadingContext } from '../reading-context.js';
+import { LineSplitter } from '../lines.js';
 import { JsonFramer } from './framer.js';
+import { parseObject } from './lenient.js';
+import type { Leaf } from './plan.js';
 import { EXAMPLE, RecordReader } from './records.js';
 import { isSenml, SenmlReader } from './senml.js';
-import { isSensorLoggerPush, SensorLoggerReader } from './sensor-logger.js';
+import { isSensorLoggerExport, isSensorLoggerPush, SensorLoggerReader } from './sensor-logger.js';
 import { asColumns } from './tables.js';
-import type { JsonObject } from './values.js';
 
-function parse(text: string): JsonObject | undefined {
-  try {
-    // Python prints a dictionary with single quotes.
-    const quoted = text.startsWith("{'") ? text.replaceAll("'", '"') : text;
-    return text.startsWith('{') ? (JSON.parse(quoted) as JsonObject) : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-function open(out: Collector, context: ReadingContext): FormatReader {
-  const records = new RecordReader(out, context);
-  const senml = new SenmlReader(out);
+/** `prefixOf` gives what is known of a record from the text before it. */
+function openReader(
+  chooser: Chooser,
+  out: Collector,
+  context: ReadingContext,
+  prefixOf: () => Leaf[] = () => [],
+): FormatReader {
+  const records = new RecordReader(chooser, out, context);
+  const senml = new SenmlReader(new ValueJoiner(chooser, out, context));
   const sensorLogger = new SensorLoggerReader(out);
   let hasBegun = false;
-  const read = (text: string): void => {
-    const record = parse(text);
+  const read = (text: string, line: number): void => {
+    const record = parseObject(text);
     // What comes before the first brace is a banner.
     hasBegun ||= text.startsWith('{');
     if (!record) {
-      if (hasBegun)
-        out.reject(
-          'bad-json',
-          `${quote(text)} is no JSON object and was skipped; send samples such as ${EXAMPLE}.`,
-        );
+      const message = `${quote(text)} is no JSON object and was skipped; send samples such as ${EXAMPLE}.`;
+      if (hasBegun) out.rejectAt(line, 'bad-json', message);
     } else if (!context.columns && isSensorLoggerPush(record)) sensorLogger.read(record);
+    else if (!context.columns && context.isFile && isSensorLoggerExport(record)) sensorLogger.gather(record);
     else if (!context.columns && isSenml(record)) senml.read(record);
-    else records.read(asColumns(record));
+    else records.read(asColumns(record), line, { leaves: prefixOf(), stated: {}, depth: 0 });
   };
   const framer = new JsonFramer(out, read, () => senml.beginPack());
   return {
     write: (text) => framer.write(text),
     finish: () => framer.finish(),
     dropPartial: () => framer.drop(),
-    end(): void {
-      records.end();
-      senml.end();
-    },
+    end: () => sensorLogger.end(),
   };
 }
 
 export const json: Format = {
-  evidence: (line) => (/^\s*(\[\s*)?\{\s*(["']|$)|^\[\s*\]?\s*$|^\[{3}/.test(line.slice(0, 200)) ? 1 : 0),
-  open,
+  evidence: ({ raw }) => (/^\s*(\[\s*)?\{\s*(["']|$)|^\[\s*\]?\s*$|^\[{3}/.test(raw.slice(0, 200)) ? 1 : 0),
+  open: (chooser, out, context) => openReader(chooser, out, context),
+};
+
+/** The text before a line's JSON, and the JSON. After a quote it is a cell of a table, or part of a larger record. */
+const LOGGED = /^([^{"]{0,300}?)(\[?\{\s*["'].*[}\]])\s*$/;
+
+/** JSON on lines that begin with something else, such as a log's time or an MQTT topic. Any other line is ignored. */
+export const loggedJson: Format = {
+  evidence: ({ text }) => (LOGGED.test(text) ? 0.4 : 0),
+  open(chooser, out, context) {
+    let prefix: Leaf[] = [];
+    const reader = openReader(chooser, out, context, () => prefix);
+    const lines = new LineSplitter(out, (text, from, to) => {
+      const line = undecorate(text.slice(from, to));
+      const [, lead, record] = LOGGED.exec(line.text) ?? [];
+      if (record === undefined) return;
+      const known = {
+        [LOG_TIME.name]: stampBefore(lead) ?? line.stamp,
+        topic: /[\w-]*(\/[\w.-]+)+/.exec(lead)?.[0],
+      };
+      prefix = Object.entries(known)
+        .filter(([, value]) => value !== undefined)
+        .map(([name, value]) => ({ path: [name], name, value, isOuter: true }));
+      reader.write(record);
+      reader.finish();
+    });
+    return {
+      ...reader,
+      write: (text) => lines.write(text),
+      finish: () => lines.finish(),
+      dropPartial: () => lines.drop(),
+    };
+  },
 };

@@ -1,151 +1,161 @@
 import { quote } from '../../../src/text.js';
+import type { Chooser } from '../choice/chooser.js';
+import { isDeviceName, isSourceName, isTagName, meaningOf, RANK } from '../choice/names.js';
+import type { RecordType, Stated } from '../choice/record-type.js';
+import { statementOf } from '../choice/statements.js';
+import { kept } from '../choice/value-joiner.js';
 import type { Collector } from '../collector.js';
-import { DateTimeReader } from '../date-times.js';
-import type { ReadingContext } from '../format.js';
-import { RANK } from '../names.js';
-import { SensorChoice } from '../sensor-choice.js';
-import { deviceOf, findShape, listsIn, otherSensorOf, type Shape, shapeAsChosen } from './shape.js';
-import { isObject, type JsonObject, numberOf, secondsOfStamp, valueAt } from './values.js';
+import type { ReadingContext } from '../reading-context.js';
+import { cellAt, type Leaf, leavesOf, type Plan, planFor, structureOf } from './plan.js';
+import { senderHints } from './senders.js';
+import { isObject, type JsonObject, numberOf, parsePath, valueAt } from './values.js';
 
 export const EXAMPLE = '{"t":12.34,"x":0.1,"y":-0.2,"z":1}';
 
 const MOST_NESTED_LISTS = 2;
 
-/** Reads JSON records of any shape that names its axes: flat, nested, as a vector, or in columns. */
+/** What a record inherits from those that it is listed in. */
+interface Outer {
+  leaves: Leaf[];
+  sensor?: string;
+  stated: Stated;
+  depth: number;
+}
+
+type TypedPlan = Plan & { type: RecordType };
+
+function statementsOf(leaves: readonly Leaf[]): Stated {
+  const statements = leaves.map(({ path, value }) => statementOf(path.at(-1) ?? '', numberOf(value)));
+  return Object.assign({}, ...statements.reverse()) as Stated;
+}
+
+/** Turns JSON records of any structure into rows for the chooser: flat, nested, as a vector, in columns or in lists. */
 export class RecordReader {
+  private readonly chooser: Chooser;
   private readonly out: Collector;
   private readonly context: ReadingContext;
-  private readonly sensors: SensorChoice;
-  private readonly dates = new DateTimeReader();
-  /** The last record's shape and its number of fields. The next one nearly always has the same. */
-  private known: { shape: Shape; fields: number } | undefined;
+  private readonly known = new Map<string, TypedPlan>();
   private lastColumnTime = Number.NEGATIVE_INFINITY;
 
-  constructor(out: Collector, context: ReadingContext) {
+  constructor(chooser: Chooser, out: Collector, context: ReadingContext) {
+    this.chooser = chooser;
     this.out = out;
     this.context = context;
-    this.sensors = new SensorChoice(out);
   }
 
-  read(record: JsonObject, outer: { device?: string; tag?: string; depth: number } = { depth: 0 }): void {
-    const device = deviceOf(record) ?? outer.device;
-    if (!this.out.device(device)) return;
-    const ownTag =
-      record.sensor ?? record.type ?? record.name ?? record.sensorType ?? record.sensor_type ?? record.topic;
-    const isOtherUnit =
-      typeof record.unit === 'string' && this.sensors.meaning(`x (${record.unit})`).rank === RANK.other;
-    const tag = isOtherUnit
-      ? `x (${record.unit as string})`
-      : typeof ownTag === 'string'
-        ? ownTag
-        : outer.tag;
-    const shape = this.shapeOf(record);
-    if (shape) {
-      if (this.isWanted(shape, tag)) this.readSamples(record, shape);
-      return;
+  read(record: JsonObject, line: number, outer: Outer): void {
+    const own = leavesOf(record).filter(({ path }) => !isObject(record.buffer) || path.at(-1) === 'buffer');
+    const chosen = this.chosenLeaves(record);
+    const leaves = [
+      ...chosen,
+      ...own.filter(({ name }) => !chosen.some((leaf) => leaf.name === name)),
+      ...outer.leaves,
+    ];
+    const unit = typeof record.unit === 'string' ? record.unit : undefined;
+    const key = [outer.sensor, unit, chosen.length, ...leaves.map(structureOf)].join('\n');
+    const plan = kept(this.known, key, () => this.plan(record, leaves, chosen.length, { ...outer, unit }));
+    if (plan.hasSamples && (chosen.length > 0 || !this.context.columns))
+      return this.readRows(record, leaves, plan, line);
+    const lists = own.filter(({ value }) => Array.isArray(value) && isObject(value[0]));
+    if (lists.length === 0 || outer.depth >= MOST_NESTED_LISTS)
+      return this.readOther(record, own, outer, line);
+    for (const { path, value } of lists) {
+      const around = this.outerFor(path.join(' '), own, outer);
+      for (const item of (value as unknown[]).filter(isObject)) this.read(item, line, around);
     }
-    const lists = outer.depth < MOST_NESTED_LISTS ? listsIn(record) : [];
-    for (const [name, list] of lists) {
-      for (const item of list.filter(isObject))
-        this.read(item, { device, tag: `${tag ?? ''} ${name}`, depth: outer.depth + 1 });
-    }
-    if (lists.length === 0) this.readOther(record, tag);
   }
 
-  end(): void {
-    this.sensors.reportIfNone();
+  /** Empty unless the record has every path of `--columns`. */
+  private chosenLeaves(record: JsonObject): Leaf[] {
+    const leaves = (this.context.columns ?? []).map((name) => {
+      // A key may itself have a dot in it.
+      const path = Object.hasOwn(record, name) ? [name] : parsePath(name);
+      return { path, name, value: valueAt(record, path) };
+    });
+    return leaves.some(({ value }) => value === undefined) ? [] : leaves;
   }
 
-  private shapeOf(record: JsonObject): Shape | undefined {
-    const { known } = this;
-    const fields = Object.keys(record).length;
-    const has = (path: readonly string[] | undefined): boolean =>
-      !path || valueAt(record, path) !== undefined;
-    if (known?.fields === fields && known.shape.axes.every(has) && has(known.shape.time)) return known.shape;
-    const { columns } = this.context;
-    const shape = columns ? shapeAsChosen(record, columns) : findShape(record);
-    if (shape) this.known = { shape, fields };
-    return shape;
+  private plan(
+    record: JsonObject,
+    leaves: Leaf[],
+    chosen: number,
+    outer: Outer & { unit: string | undefined },
+  ): TypedPlan {
+    const plan = planFor(leaves, chosen);
+    const isBatch = plan.lists.length > 0;
+    const ofUnit = `x (${outer.unit ?? 'none'})`;
+    const { rank, unit } = meaningOf(ofUnit);
+    const stated = {
+      unit,
+      ...outer.stated,
+      ...(isBatch && statementsOf(leaves)),
+      ...senderHints(record),
+      sensor: rank === RANK.other ? ofUnit : outer.sensor,
+    };
+    return { ...plan, type: { fields: plan.fields, stated } };
   }
 
-  private isWanted({ rank, name }: Shape, tag: string | undefined): boolean {
-    if (this.context.columns) return tag === undefined || this.sensors.acceptsTag(tag);
-    if (rank > RANK.unnamed) return this.sensors.accepts(name);
-    const isTagTelling = tag !== undefined && this.sensors.meaning(tag).rank !== RANK.unnamed;
-    return this.sensors.acceptsTag(isTagTelling ? tag : (this.context.otherSensor ?? tag ?? ''));
+  private outerFor(listName: string, own: Leaf[], outer: Outer): Outer {
+    const { sensors } = this.chooser;
+    const plain = own.filter(({ value }) => !Array.isArray(value));
+    const isInherited = ({ name, path }: Leaf): boolean =>
+      isDeviceName(name) || isSourceName(name) || sensors.meaning(path.at(-1) ?? '').timeRank > 0;
+    const tags = plain
+      .filter(({ name, value }) => isTagName(name) && typeof value === 'string')
+      .map(({ value }) => value);
+    const unit = plain.find(({ name }) => /^units?$/.test(name))?.value;
+    return {
+      leaves: [...plain.filter(isInherited).map((leaf) => ({ ...leaf, isOuter: true })), ...outer.leaves],
+      sensor: [
+        outer.sensor,
+        ...tags.filter((tag) => sensors.meaning(tag as string).rank !== RANK.unnamed),
+        listName,
+      ].join(' '),
+      stated: {
+        ...outer.stated,
+        ...statementsOf(plain),
+        ...(typeof unit === 'string' && { unit: sensors.meaning(`x (${unit})`).unit }),
+      },
+      depth: outer.depth + 1,
+    };
   }
 
   /** A record with no acceleration is another sensor's, or the protocol's own, or else a fault. */
-  private readOther(record: JsonObject, tag: string | undefined): void {
-    const isTagged =
-      tag !== undefined && (this.sensors.meaning(tag).rank === RANK.other || tag.startsWith('android.'));
-    const other = isTagged ? tag : otherSensorOf(record);
-    if (other !== undefined && !this.context.columns) {
-      this.sensors.ignore(other);
-      return;
-    }
+  private readOther(record: JsonObject, leaves: Leaf[], outer: Outer, line: number): void {
+    const { sensors } = this.chooser;
+    const tags = leaves.filter(({ name }) => isTagName(name)).map(({ value }) => String(value));
+    const other = [...tags, outer.sensor ?? '', ...leaves.map(({ name }) => name)].find(
+      (name) => sensors.meaning(name).rank === RANK.other || name.startsWith('android.'),
+    );
+    if (other !== undefined && !this.context.columns) return sensors.ignore(other);
     const cure = this.context.columns
       ? 'it lacks a path of --columns'
       : `no x, y and z were found; send ${EXAMPLE}, or give their paths with --columns`;
-    this.out.reject(
+    this.out.rejectAt(
+      line,
       'bad-record',
       `A record with the keys ${quote(Object.keys(record).join())} was skipped, as ${cure}.`,
     );
   }
 
-  private readSamples(record: JsonObject, shape: Shape): void {
-    // ROS marks a reading that is to be ignored by a covariance of -1.
-    if (
-      shape.hints.format === 'ROS' &&
-      valueAt(record, [...shape.axes[0].slice(0, -2), 'linear_acceleration_covariance', '0']) === -1
-    )
-      return;
-    const time = shape.time && valueAt(record, shape.time);
-    const [x, y, z] = shape.axes.map((path) => valueAt(record, path));
-    if (!Array.isArray(x)) {
-      this.emit(time, x, y, z, shape);
-    } else if (shape.axes.length === 1) {
-      for (const [i, row] of x.entries()) {
-        const cells: unknown[] = Array.isArray(row) ? row : [];
-        const [t, first, second, third] = cells.length === 4 ? cells : [valueAt(time, [`${i}`]), ...cells];
-        this.emit(t, first, second, third, shape);
-      }
-    } else {
-      this.readColumns(
-        Array.isArray(time) ? time : undefined,
-        [x, y, z].map((column) => (Array.isArray(column) ? column : [])),
-        shape,
-      );
-    }
-  }
-
   /** Columns may differ in length, and a sender that keeps its buffer repeats the times that it has sent. */
-  private readColumns(times: unknown[] | undefined, axes: unknown[][], shape: Shape): void {
-    const count = Math.min(...[...axes, times ?? axes[0]].map(({ length }) => length));
-    if (count === 0) return;
-    const newest = numberOf(times?.[count - 1]);
+  private readRows(record: JsonObject, leaves: Leaf[], plan: TypedPlan, line: number): void {
+    const { origins, lists, times, type } = plan;
+    // ROS marks a reading that is to be ignored by a covariance of -1.
+    if (valueAt(record.msg ?? record, ['linear_acceleration_covariance', '0']) === -1) return;
+    const lengths = lists.map(({ leaf }) => (leaves[leaf].value as unknown[] | null)?.length ?? 0);
+    const count = lengths.length > 0 ? Math.min(...lengths) : 1;
+    const timeOf = (row: number): number => (times ? numberOf(cellAt(leaves, times, row)) : Number.NaN);
+    const newest = timeOf(count - 1);
     const seen = newest >= this.lastColumnTime ? this.lastColumnTime : Number.NEGATIVE_INFINITY;
-    for (let i = 0; i < count; i++) {
-      if (!(numberOf(times?.[i]) <= seen)) this.emit(times?.[i], axes[0][i], axes[1][i], axes[2][i], shape);
+    for (let row = 0; row < count; row++) {
+      if (!(timeOf(row) <= seen))
+        this.chooser.push(
+          type,
+          origins.map((origin) => cellAt(leaves, origin, row)),
+          line,
+        );
     }
     if (!Number.isNaN(newest)) this.lastColumnTime = newest;
-  }
-
-  private emit(time: unknown, first: unknown, second: unknown, third: unknown, { hints }: Shape): void {
-    const isStamped = time !== undefined && time !== null;
-    const [t, x, y, z] = [
-      isStamped ? this.secondsOf(time) : 0,
-      numberOf(first),
-      numberOf(second),
-      numberOf(third),
-    ];
-    if (Number.isNaN(t + x + y + z))
-      this.out.reject('bad-record', `A sample was skipped, as one of ${hints.columns} was no number.`);
-    else this.out.reading(isStamped ? t : Number.NaN, x, y, z, hints);
-  }
-
-  private secondsOf(time: unknown): number {
-    if (isObject(time)) return secondsOfStamp(time);
-    return typeof time === 'string' && time.includes(':') ? this.dates.read(time) : numberOf(time);
   }
 }

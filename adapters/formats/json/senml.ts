@@ -1,29 +1,31 @@
-import { unitName } from '../../../src/signal/units.js';
-import { AxisAssembler } from '../axis-assembler.js';
-import type { Collector } from '../collector.js';
-import { SensorChoice } from '../sensor-choice.js';
+import { fieldOf } from '../choice/record-type.js';
+import type { ValueJoiner } from '../choice/value-joiner.js';
 import { type JsonObject, numberOf } from './values.js';
 
 const BASE_FIELDS = ['bn', 'bt', 'bu', 'bv'];
 /** RFC 8428: a smaller time is relative to now. */
 const LEAST_ABSOLUTE_TIME = 2 ** 28;
 
+/** The part of a name that identifies a device, and says nothing of its sensor. */
+const DEVICE_ID = /urn:dev:\w+:[\w-]+|urn:uuid:[\w-]+|\b[\da-f]{2}([:-]?[\da-f]{2}){5,}\b/i;
+const AROUND = { fields: [fieldOf('source')], stated: { format: 'SenML', timeUnit: 's' } };
+
 const FIELDS = new Set([...BASE_FIELDS, 'bs', 'bver', 'n', 'u', 'v', 'vs', 'vb', 'vd', 's', 't', 'ut']);
 
 export function isSenml(record: JsonObject): boolean {
+  // RFC 8428: a reader ignores the keys that it does not know.
+  if (typeof record.n === 'string' && typeof record.v === 'number' && !('x' in record)) return true;
   const isOwn = 'v' in record || 'n' in record || 'bn' in record || 'bt' in record;
   return isOwn && Object.keys(record).every((key) => FIELDS.has(key));
 }
 
 /** SenML (RFC 8428): one value a record, with base fields that hold until they are replaced or the pack ends. */
 export class SenmlReader {
-  private readonly sensors: SensorChoice;
-  private readonly assembler: AxisAssembler;
+  private readonly joiner: ValueJoiner;
   private base: JsonObject = {};
 
-  constructor(out: Collector) {
-    this.sensors = new SensorChoice(out);
-    this.assembler = new AxisAssembler(out);
+  constructor(joiner: ValueJoiner) {
+    this.joiner = joiner;
   }
 
   beginPack(): void {
@@ -37,22 +39,14 @@ export class SenmlReader {
     const stated = [record.u ?? base.bu].find((unit) => typeof unit === 'string');
     // In SenML, `g` is the gram, so it says nothing here.
     const unit = stated === 'g' ? undefined : stated;
-    const name =
-      [base.bn, record.n].filter((part) => typeof part === 'string').join(' ') + (unit ? ` (${unit})` : '');
-    const { axis } = this.sensors.meaning(name);
-    if (axis === undefined || !this.sensors.accepts(name)) return;
+    const whole = [base.bn, record.n].filter((part) => typeof part === 'string').join(' ');
+    const name = whole.replace(DEVICE_ID, '').replace(/^\W+/, '');
     const t = numberOf(base.bt ?? 0) + numberOf(record.t ?? 0);
     const isStamp = t >= LEAST_ABSOLUTE_TIME || base.bt !== undefined || (record.t !== undefined && t > 0);
-    const hints = { format: 'SenML', unit: unitName(unit ?? ''), timeUnit: 's' };
-    this.assembler.add(
-      axis,
-      numberOf(base.bv ?? 0) + numberOf(record.v),
-      isStamp && t >= 0 ? t : Number.NaN,
-      hints,
+    const value = numberOf(base.bv ?? 0) + numberOf(record.v);
+    this.joiner.add(
+      { name, label: unit ? `${name} (${unit})` : name, value, time: isStamp && t >= 0 ? t : Number.NaN },
+      { ...AROUND, cells: [DEVICE_ID.exec(whole)?.[0] ?? null] },
     );
-  }
-
-  end(): void {
-    this.sensors.reportIfNone();
   }
 }

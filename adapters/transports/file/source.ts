@@ -2,46 +2,89 @@ import { createReadStream } from 'node:fs';
 import { basename } from 'node:path';
 import type { Readable } from 'node:stream';
 import { Observable } from 'rxjs';
-import { KinecastError } from '../../../src/errors.js';
+import { KinecastError, messageOf } from '../../../src/errors.js';
 import type { Batch } from '../../../src/signal/reading.js';
+import { checked } from '../../../src/parameters.js';
+import { MAX_UNPACKED } from '../../../src/signal/format-options.js';
+import { quote } from '../../../src/text.js';
 import { causeOf } from '../system-errors.js';
-import { type DecodeOptions, Decoder } from '../../formats/decoder.js';
+import { type DecodeOptions, Decoder, type Sender } from '../../formats/decoder.js';
 import { Pacer, type PaceOptions } from '../pacer.js';
+import { gunzipped, isZipFile } from './unpack.js';
 
 export interface FileOptions extends PaceOptions, DecodeOptions {
   /** Names the stream, unless the records name their devices. Default: the file's name, or `stdin`. */
   stream?: string;
+  /** Bytes that a gzip or zip file may unpack to. Default 8 GiB. */
+  maxUnpacked?: number;
 }
 
-/** Reads a file as fast as it goes, or at `speed` times real time. */
+/** Bytes to read, and what they are. */
+interface Input {
+  bytes: Readable;
+  sender: Omit<Sender, 'origin'>;
+}
+
+/** Reads a file as fast as it goes, or at `speed` times real time. A gzip or zip file is read as what it holds. */
 export function fromFile(path: string, options: FileOptions = {}): Observable<Batch> {
-  return fromReadable(() => createReadStream(path), path, {
-    ...options,
-    stream: options.stream ?? basename(path),
-  });
+  const open = async (maxUnpacked: number): Promise<Input> => {
+    if (!(await isZipFile(path))) return { bytes: createReadStream(path), sender: { kind: 'file' } };
+    const { name, bytes, passedOver, hasRival } = await (await import('./archive.js')).openMember(
+      path,
+      options,
+      maxUnpacked,
+    );
+    const doubt = `The archive holds several accelerometers, so ${quote(name)} is read, and not ${quote(passedOver[0] ?? '')}; unpack it to read another.`;
+    const verdicts = passedOver.map((other) => `${other}: ${name.slice(-100)} is read instead`);
+    return {
+      bytes,
+      sender: { kind: 'file', address: name, passedOver: verdicts, doubt: hasRival ? doubt : undefined },
+    };
+  };
+  return fromInput(open, path, { ...options, stream: options.stream ?? basename(path) });
 }
 
 /** Reads standard input as a file: samples without times are not timed by their arrival. */
 export function fromStdin(options: FileOptions = {}): Observable<Batch> {
-  return fromReadable(() => process.stdin, 'standard input', options);
+  return fromInput(
+    async () => ({ bytes: process.stdin, sender: { kind: 'pipe' } }),
+    'standard input',
+    options,
+  );
 }
 
-function fromReadable(open: () => Readable, name: string, options: FileOptions): Observable<Batch> {
+function fromInput(
+  open: (maxUnpacked: number) => Promise<Input>,
+  name: string,
+  options: FileOptions,
+): Observable<Batch> {
+  const maxUnpacked = checked('maxUnpacked', MAX_UNPACKED, options.maxUnpacked);
   return new Observable<Batch>((subscriber) => {
-    const input = open();
-    const decoder = new Decoder({ origin: options.stream ?? 'stdin' }, options);
     const pacer = new Pacer(subscriber, options);
     const read = async (): Promise<void> => {
-      for await (const chunk of input as AsyncIterable<Buffer>) {
-        await pacer.send(decoder.chunk(chunk));
+      const { bytes, sender } = await open(maxUnpacked);
+      subscriber.add(() => bytes.destroy());
+      const decoder = new Decoder({ ...sender, origin: options.stream ?? 'stdin' }, options);
+      try {
+        for await (const chunk of gunzipped(bytes, name, maxUnpacked)) await pacer.send(decoder.chunk(chunk));
+      } catch (error) {
+        // What came before the damage is still good, but for the line that it cut.
+        decoder.disconnect();
+        await pacer.send(decoder.end());
+        throw error;
       }
       await pacer.send(decoder.end());
       subscriber.complete();
     };
-    read().catch((error: unknown) => {
-      const message = `Cannot read ${name}, as ${causeOf(error)}; check the path.`;
-      subscriber.error(new KinecastError('cannot-read', message));
-    });
-    return () => input.destroy();
+    read().catch((error: unknown) => subscriber.error(failureOf(error, name)));
   });
+}
+
+function failureOf(error: unknown, name: string): KinecastError {
+  if (error instanceof KinecastError) return error;
+  const isSystem = error instanceof Error && 'syscall' in error;
+  const message = isSystem
+    ? `Cannot read ${name}, as ${causeOf(error)}; check the path.`
+    : `Cannot unpack all of ${name} (${messageOf(error).split('.')[0]}); it is damaged or cut short.`;
+  return new KinecastError('cannot-read', message);
 }

@@ -352,7 +352,7 @@ describe('what is no acceleration is refused, with the cause', () => {
       'a gyroscope topic',
       ndjson((row, t) => ({ t, ...xyz(row) })),
       { origin: 'imu/gyro' },
-      'no acceleration',
+      'no accelerometer (gyro)',
     ],
     ['gyroscope labels', each(([x, y, z]) => `GyroX:${x},GyroY:${y},GyroZ:${z}`), {}, 'no acceleration'],
     ['gyroscope records', ndjson((row) => ({ gyro: xyz(row) })), {}, 'no acceleration'],

@@ -176,7 +176,10 @@ describe('stamps', () => {
   test('a restart finds the unit anew; without one, a change of unit is warned of', () => {
     const metric = (start) => clean.map(([t, ...row]) => [start + t, ...row.map((value) => value * 9.80665)]);
     expect(valuesOf(run([...clean, ...metric(0)]).rows)).toEqual(valuesOf([...clean, ...clean]));
-    expect(run([...clean, ...clean.map(([t]) => [6 + t, 0, 0, 9.8])]).events).toEqual(['clipping']);
+    expect(run([...clean, ...clean.map(([t]) => [6 + t, 0, 0, 9.8])]).events).toEqual([
+      'clipping',
+      'sensor-frozen',
+    ]);
     expect(run([...clean, ...restamped((i) => 6000 + 10 * i)]).events).toContain('spacing-changed');
   });
 

@@ -1,5 +1,5 @@
-import type { FormatHints } from '../../src/signal/reading.js';
-import type { Collector } from './collector.js';
+import type { Stamped } from '../../../src/signal/sequencer.js';
+import type { Collector } from '../collector.js';
 
 type Value = [t: number, value: number];
 
@@ -20,14 +20,20 @@ export class AxisAssembler {
     this.out = out;
   }
 
-  /** `t` is NaN if the values have no times of their own; `sharedTime` may then give the sample's. */
-  add(axis: number, value: number, t: number, hints: FormatHints, sharedTime: number = Number.NaN): void {
+  /** Gives the readings that are now whole. `t` is NaN if the values have no times of their own. */
+  add(axis: number, value: number, t: number): Stamped[] {
     if (Number.isNaN(t)) this.makeRoom(axis);
     else if (t > this.lastTimes[axis]) this.step = t - this.lastTimes[axis];
     this.lastTimes[axis] = t;
     this.queues[axis].push([t, value]);
-    if (this.queues[axis].length > MOST_WAITING) this.discard();
-    while (this.queues.every((queue) => queue.length > 0)) this.emitOldest(hints, sharedTime);
+    if (this.queues[axis].length > MOST_WAITING) {
+      const message = `More than ${MOST_WAITING} values of one axis came before the others, and were skipped; sort the rows by time.`;
+      this.out.reject('bad-record', message);
+      this.clear();
+    }
+    const readings: Stamped[] = [];
+    while (this.queues.every((queue) => queue.length > 0)) readings.push(...this.takeOldest());
+    return readings;
   }
 
   clear(): void {
@@ -43,7 +49,7 @@ export class AxisAssembler {
     if (isXLate || isStaleX || this.queues[axis].length > 0) this.discard();
   }
 
-  private emitOldest(hints: FormatHints, sharedTime: number): void {
+  private takeOldest(): Stamped[] {
     const heads = this.queues.map(([head]) => head);
     const newest = Math.max(...heads.map(([t]) => t));
     const stale = this.queues.filter(([[t]]) => newest - t > this.step / 2);
@@ -51,10 +57,10 @@ export class AxisAssembler {
     const [[t, x], [, y], [, z]] = heads;
     if (stale.length > 0 || Number.isNaN(x + y + z)) {
       this.reject();
-      return;
+      return [];
     }
     this.hasEmitted = true;
-    this.out.reading(Number.isNaN(t) ? sharedTime : t, x, y, z, hints);
+    return [[t, x, y, z]];
   }
 
   private discard(): void {
@@ -64,6 +70,10 @@ export class AxisAssembler {
   }
 
   private reject(): void {
-    this.out.reject('bad-record', 'A sample was skipped, as one of its axes was missing or no number.');
+    this.out.rejectAt(
+      this.out.line,
+      'bad-record',
+      'A sample was skipped, as one of its axes was missing or no number.',
+    );
   }
 }

@@ -1,4 +1,4 @@
-import { unitName } from '../../src/signal/units.js';
+import { unitName } from '../../../src/signal/units.js';
 
 /** The higher, the better a set of axes serves. */
 export const RANK = { other: 0, unnamed: 1, gravityFree: 2, named: 3, total: 4 } as const;
@@ -8,6 +8,8 @@ export interface Meaning {
   /** 0, 1 or 2 for x, y or z. */
   axis: number | undefined;
   rank: number;
+  /** The number at the end of its name, as in `accel[0]`, which may stand for an axis. */
+  position: number | undefined;
   /** The same for the three axes of one sensor. */
   group: string;
   unit: string | undefined;
@@ -16,29 +18,30 @@ export interface Meaning {
   timeUnit: string | undefined;
 }
 
-const ACCELERATION = /^(a|acc|accl|ac+[eé]l\p{L}*|beschleunigung\p{L}*|versnelling|ускорени\p{L}*|加速度)$/u;
-const TOTAL = /^(gf|gforce|total\p{L}*|including)$/u;
+const ACCELERATION =
+  /^(a|acc|acc[el]|ac+[eé]l\p{L}*|beschleunigung\p{L}*|versnelling|ускорени\p{L}*|加速度)$/u;
+const TOTAL = /^(gf|gforce|total\p{L}*)$/u;
 const GRAVITY_FREE = /^(lin|linear\p{L}*|user\p{L}*|free|body|earth)$/u;
 const OTHER_SENSOR =
   /^(g|w|m|q|b|gy|gyr\p{L}*|gir\p{L}*|rot\p{L}*|ang\p{L}*|omega|mag|magn\p{L}*|compass|orient\p{L}*|quat\p{L}*|euler|attitude|vel|velocity|speed|pos|position|location|gps|grav\p{L}*|drehrate|角速度|磁场)$/u;
 /** Figures about an axis, which are not its value. */
 const DERIVED =
-  /^(bias|offset|cov\p{L}*|var|variance|std|min|max|mean|rms|scale|range|gain|noise|error|err)$/u;
+  /^(bias|offset|cov\p{L}*|var|variance|std|min|max|mean|rms|scale|range|gain|noise|error|err|drift|offsets|calibration|accuracy|jerk)$/u;
 const TIME =
-  /^(t|ts|time\p{L}*|\p{L}*time(stamp)?|created|stamp|datetime|epoch|unix|uptime|zeit\p{L}*|temps|tiempo|tempo|время|时间)$/u;
+  /^(t|ts|time\p{L}*|\p{L}*time(stamp)?|created|changed|updated|stamp|datetime|epoch|unix|uptime|zeit\p{L}*|temps|tiempo|tempo|время|时间)$/u;
 const NOT_TIME = /^(delta|dt|diff|interval|step|zone|timezone|timeout|timed|timer)$/;
 const GLUED_AXIS =
   /^(?:(a|acc|accl|accel|acceleration|accelerometer|gf|g|gy|gyr|gyro|w|m|mag|raw)([xyz])|([xyz])(a|acc|accl|accel|acceleration|axis|g|mg|gyr|gyro|mag|raw|val|value|out))$/;
 const OTHER_UNIT = /rad|deg|dps|°|[µμu]t\b|gauss|^m$|^m\/s$/i;
 const TIME_UNITS: [RegExp, string][] = [
   [/^(s|secs?|seconds?)$/, 's'],
-  [/^(ms|msec|millis|milliseconds?|timems)$/, 'ms'],
-  [/^([uµμ]s|usec|micros|microseconds?|timeus)$/, 'us'],
+  [/^(ms|msecs?|millis|milliseconds?|timems)$/, 'ms'],
+  [/^([uµμ]s|usecs?|micros|microseconds?|timeus)$/, 'us'],
   [/^(min|minutes)$/, 'min'],
-  [/^(ns|nsec|nanos|nanoseconds?)$/, 'ns'],
+  [/^(ns|nsecs?|nanos|nanosecs?|nanoseconds?)$/, 'ns'],
 ];
 
-function wordsOf(text: string): string[] {
+export function wordsOf(text: string): string[] {
   const spaced = text
     .replace(/(\p{Ll}|\p{Lo}|\d)(\p{Lu})/gu, '$1 $2')
     .replace(/([XYZ])(\p{Lu}\p{Ll})/gu, '$1 $2')
@@ -62,20 +65,31 @@ function splitUnit(text: string): [name: string, unit: string | undefined] {
 function rankOf(words: string[], unit: string | undefined): number {
   const has = (pattern: RegExp): boolean => words.some((word) => pattern.test(word));
   if (has(DERIVED) || (unit !== undefined && OTHER_UNIT.test(unit))) return RANK.other;
+  const gravityAt = words.findIndex((word) => /^grav/.test(word));
+  const gravity = gravityAt < 0 ? undefined : `${words[gravityAt - 1] ?? ''} ${words[gravityAt + 1] ?? ''}`;
+  const isWith = /^(including|incl|with|plus) /.test(gravity ?? '');
+  const isWithout = /^(without|no|minus|excl\w*) | (free|removed|compensated)$/.test(gravity ?? '');
+  if (gravity !== undefined && !isWith && !isWithout) return RANK.other;
   // The innermost name decides: in `gyro_board.accel.x` it is the accelerometer, and in `a.gyro.x` it is not.
   const isAcceleration = (word: string): boolean =>
     ACCELERATION.test(word.replace(/^(total|linear|user)/, '')) || word === 'gf';
   const sensor = words.findLast(
-    (word, i) => isAcceleration(word) || (OTHER_SENSOR.test(word) && words[i - 1] !== 'including'),
+    (word, i) => isAcceleration(word) || (OTHER_SENSOR.test(word) && i !== gravityAt),
   );
   if (sensor === undefined) return RANK.unnamed;
   if (!isAcceleration(sensor)) return RANK.other;
-  if (has(TOTAL)) return RANK.total;
-  return has(GRAVITY_FREE) ? RANK.gravityFree : RANK.named;
+  if (isWith || has(TOTAL)) return RANK.total;
+  return isWithout || has(GRAVITY_FREE) ? RANK.gravityFree : RANK.named;
 }
 
 export function meaningOf(text: string): Meaning {
-  const [name, stated] = splitUnit(text.slice(0, 200).trim());
+  const whole = text
+    .slice(0, 200)
+    .trim()
+    .replace(/\/\((s\^?[2²])\)/, '/$1');
+  const [, unindexed = whole, index] = /^(.+)\[(\d)\]$/.exec(whole) ?? [];
+  const [unitless, stated] = splitUnit(unindexed);
+  const name = `${unitless} ${index ?? ''}`;
   const all = wordsOf(name);
   const axisAt = all.findLastIndex((word) => /^[xyz]$/.test(word));
   // After the axis, `g` is a unit; before it, the gyroscope.
@@ -95,6 +109,7 @@ export function meaningOf(text: string): Meaning {
   const canBeTime = axisAt < 0 && !all.some((word) => NOT_TIME.test(word)) && !/°|^[cf]$/i.test(stated ?? '');
   return {
     axis: axisAt < 0 ? undefined : 'xyz'.indexOf(all[axisAt]),
+    position: axisAt < 0 && /^\d$/.test(all.at(-1) ?? '') ? Number(all.at(-1)) : undefined,
     rank: rankOf(words, stated),
     group: words.join(' '),
     unit: unitName(stated ?? trailing ?? (words.includes('gf') ? 'g' : '')),
@@ -107,26 +122,42 @@ export function meaningOf(text: string): Meaning {
 
 /** The indices of x, y and z of each sensor that may be an accelerometer, best first. */
 export function axisSets(meanings: readonly Meaning[]): number[][] {
-  const groups = new Map<string, number[]>();
-  meanings.forEach(({ axis, rank, group }, index) => {
-    if (axis === undefined || rank === RANK.other) return;
-    const indices = groups.get(group) ?? [-1, -1, -1];
-    if (indices[axis] < 0) indices[axis] = index;
-    groups.set(group, indices);
-  });
-  const whole = [...groups.values()].filter((indices) => !indices.includes(-1));
-  return whole.sort((a, b) => meanings[b[0]].rank - meanings[a[0]].rank);
+  const sets = [...letteredSets(meanings), ...numberedSets(meanings)];
+  return sets.sort((a, b) => meanings[b[0]].rank - meanings[a[0]].rank);
 }
 
-export function bestTime(meanings: readonly Meaning[]): number | undefined {
-  const most = Math.max(0, ...meanings.map(({ timeRank }) => timeRank));
-  return most > 0 ? meanings.findIndex(({ timeRank }) => timeRank === most) : undefined;
+function letteredSets(meanings: readonly Meaning[]): number[][] {
+  const sets: number[][] = [];
+  const open = new Map<string, number[]>();
+  meanings.forEach(({ axis, rank, group }, index) => {
+    if (axis === undefined || rank === RANK.other) return;
+    const indices = open.get(group) ?? [-1, -1, -1];
+    if (indices[axis] < 0) indices[axis] = index;
+    open.set(group, indices);
+    if (indices.includes(-1)) return;
+    open.delete(group);
+    // With a `w` beside them, they are part of a quaternion.
+    if (rank > RANK.unnamed || !meanings.some((other) => other.group === `${group} w`.trim()))
+      sets.push(indices);
+  });
+  return sets;
+}
+
+/** An accelerometer's axes may be numbered from 0 or from 1. */
+function numberedSets(meanings: readonly Meaning[]): number[][] {
+  const stemOf = ({ group }: Meaning): string => group.slice(0, -2);
+  const numbered = meanings.filter(({ position, rank }) => position !== undefined && rank > RANK.unnamed);
+  return [...new Set(numbered.map(stemOf))]
+    .map((stem) => numbered.filter((meaning) => stemOf(meaning) === stem))
+    .filter((set) => ['012', '123'].includes(set.map(({ position }) => position).join('')))
+    .map((set) => set.map((meaning) => meanings.indexOf(meaning)));
 }
 
 /** The other sensor that a file, a topic or an address is named after, if any. */
 export function otherSensorIn(name: string): string | undefined {
   const last =
     name
+      .replace(/\.gz$/i, '')
       .replace(/\.\w{1,6}$/, (ending) => (/gyro/i.test(ending) ? ending : ''))
       .split(/[/\\]/)
       .at(-1) ?? '';
@@ -137,7 +168,10 @@ export function otherSensorIn(name: string): string | undefined {
 }
 
 const DEVICE_NAME = /^(stream|device([ _-]?(id|name))?)$/i;
-const TAG_NAME = /^(sensor([ _-]?(type|name))?|type|name)$/i;
+const TAG_NAME = /^(sensor([ _-]?(type|name))?|type|name|topic|_?measurement)$/i;
+const SOURCE_NAME =
+  /(^|\.)((sensor|imu|node|board|client|frame|tag|module|unit)[ _-]?(id|no|number|index|name)|sensor|imu|node|board|instance|mac([ _-]?addr(ess)?)?|addr(ess)?|serial([ _-]?(no|number))?|topic|source)$/i;
+const VALUE_NAME = /^_?(val(ue)?|reading|state|measure[ _]value\S*)$/i;
 
 export function isDeviceName(name: string): boolean {
   return DEVICE_NAME.test(name);
@@ -146,4 +180,14 @@ export function isDeviceName(name: string): boolean {
 /** Whether a field of this name says which sensor its record is from. */
 export function isTagName(name: string): boolean {
   return TAG_NAME.test(name);
+}
+
+/** Whether a field of this name tells apart several sensors of one sender. */
+export function isSourceName(name: string): boolean {
+  return SOURCE_NAME.test(name);
+}
+
+/** Whether a field of this name holds a record's one value, while another says what it is of. */
+export function isValueName(name: string): boolean {
+  return VALUE_NAME.test(name);
 }

@@ -1,0 +1,136 @@
+import type { FormatHints } from '../../../src/signal/reading.js';
+import { quote } from '../../../src/text.js';
+import type { ReadingContext } from '../reading-context.js';
+import { axesByName, axesByPosition, columnsAsChosen, titlesOf } from './axes.js';
+import { type ClockChoice, chooseClock, clockAsChosen } from './clock.js';
+import { type Column, columnsOf, narrowed } from './columns.js';
+import { kindColumnOf, onlyValueWithGravity, sourceColumnOf } from './identity.js';
+import { isDeviceName, isValueName, meaningOf, RANK } from './names.js';
+import type { Cell, RecordType } from './record-type.js';
+import { Verdicts } from './verdicts.js';
+
+/** Which cells of a record hold what. */
+export interface Choice {
+  /** x, y and z. Where each record has one value, it is that alone, and `axisName` says which. */
+  axes: Column[];
+  axisName?: Column;
+  clock: ClockChoice | undefined;
+  /** It names the stream. */
+  device: Column | undefined;
+  /** It names the kind of sensor. */
+  kind: Column | undefined;
+  /** It tells sensors apart. With `only`, the records with other values are no acceleration. */
+  source: { column: Column; isVaried: boolean; only: string | undefined } | undefined;
+  hints: FormatHints;
+  doubts: string[];
+}
+
+interface Found {
+  axes: Column[];
+  axisName?: Column;
+  /** Without names: the columns that stand where a time would. */
+  leading?: Column[];
+  time?: Column;
+}
+
+export function isPositional({ fields }: RecordType): boolean {
+  return fields.every(({ name, role }) => name === '' || role !== undefined);
+}
+
+function oneValueARecord(columns: readonly Column[], chosen: readonly string[] = []): Found | undefined {
+  const value = columns.find(({ name }) => isValueName(name));
+  const namesAxis = (text: string): boolean => chosen.includes(text) || meaningOf(text).axis !== undefined;
+  const axisName = columns.find(({ kind, texts }) => kind === 'text' && [...new Set(texts)].some(namesAxis));
+  return value && axisName && { axes: [value], axisName };
+}
+
+function findAxes(
+  type: RecordType,
+  columns: Column[],
+  context: ReadingContext,
+  verdicts: Verdicts,
+): Found | string {
+  if (context.columns) {
+    const chosen = columnsAsChosen(columns, context.columns);
+    if (typeof chosen === 'string') return oneValueARecord(columns, context.columns) ?? chosen;
+    return { axes: chosen.slice(-3), time: chosen.length === 4 ? chosen[0] : undefined };
+  }
+  if (isPositional(type))
+    return axesByPosition(columns, verdicts) ?? 'The rows have fewer than three numbers for x, y and z.';
+  const axes = axesByName(columns, verdicts);
+  if (axes) return { axes };
+  return (
+    oneValueARecord(columns) ??
+    `The header ${quote(titlesOf(columns), 120)} names no accelerometer axes; if it has some, choose them with --columns.`
+  );
+}
+
+/** The records of the best kind of sensor among them. */
+function ofBestKind(columns: Column[], kind: Column | undefined): Column[] {
+  const ranks = new Map([...new Set(kind?.texts)].map((text) => [text, meaningOf(text).rank]));
+  const best = Math.max(...ranks.values());
+  return kind ? narrowed(columns, (row) => ranks.get(kind.texts[row]) === best) : columns;
+}
+
+function ofFirstValue(
+  columns: Column[],
+  by: Column | undefined,
+  value: string | undefined = by?.texts[0],
+): Column[] {
+  return by ? narrowed(columns, (row) => by.texts[row] === value) : columns;
+}
+
+/** Decides from a type's names and its first records, or says why they hold no acceleration. */
+export function choose(type: RecordType, rows: readonly Cell[][], context: ReadingContext): Choice | string {
+  const verdicts = new Verdicts();
+  const all = columnsOf(type, rows);
+  const kind = kindColumnOf(all);
+  const device = all.find(({ name }) => isDeviceName(name));
+  const wanted = ofBestKind(all, kind);
+  const columns = ofFirstValue(wanted, device && wanted[device.index]);
+  const found = findAxes(type, columns, context, verdicts);
+  if (typeof found === 'string') return found;
+  const { axes, axisName, leading = [], time } = found;
+  const { rank, unit } = axes[0].meaning;
+  const isAnonymous = rank === RANK.unnamed && !unit && !kind && !type.stated.sensor && !context.columns;
+  if (isAnonymous && context.otherSensor)
+    return `Its name says that this is no accelerometer (${context.otherSensor}); use the accelerometer's data, or insist with --columns.`;
+
+  const taken = new Set([...axes, axisName, device].map((column) => column?.index));
+  const spareOf = (among: Column[]): Column[] => among.filter(({ index }) => !taken.has(index));
+  const clockIn = (among: Column[], hears: Verdicts): ClockChoice | undefined => {
+    const given = time ?? among.find(({ role }) => role === 'clock');
+    if (given) return clockAsChosen(among[given.index], spareOf(among), type.stated);
+    return context.columns && !axisName
+      ? undefined
+      : chooseClock(spareOf(among), leading, type.stated, hears);
+  };
+  const column = sourceColumnOf(
+    spareOf(columns),
+    axisName ? [] : axes,
+    axisName ? undefined : clockIn(columns, new Verdicts())?.column,
+  );
+  const only = column && !axisName ? onlyValueWithGravity(column, axes) : undefined;
+  const ofOneSensor = ofFirstValue(columns, column, only);
+  const clock = clockIn(ofFirstValue(ofOneSensor, axisName && ofOneSensor[axisName.index]), verdicts);
+  const source = column && { column, isVaried: new Set(column.texts).size > 1, only };
+  const used = [clock?.column, clock?.fraction?.column, axisName, ...axes].filter(
+    (each) => each !== undefined,
+  );
+  const shown = titlesOf(used.filter(({ role }) => role !== 'clock'));
+  if (only !== undefined)
+    verdicts.doubt(
+      `Column ${column?.title} tells several sensors apart. Only the rows with ${only} show gravity, so they alone are read.`,
+    );
+  const isGuess = all.some(
+    (each) => each.kind === 'number' && !each.role && !used.some(({ index }) => index === each.index),
+  );
+  if (found.leading && isGuess)
+    verdicts.doubt(
+      `The rows have no header, so columns ${shown} are taken as ${clock ? 't,x,y,z' : 'x,y,z'}; if that is wrong, give --columns.`,
+    );
+  const { tick: _tick, sensor: _sensor, ...stated } = type.stated;
+  const passedOver = verdicts.passedOver.length > 0 ? verdicts.passedOver : undefined;
+  const hints = { ...stated, columns: shown, unit: unit ?? stated.unit, timeUnit: clock?.unit, passedOver };
+  return { axes, axisName, clock, device, kind, source, hints, doubts: verdicts.doubts };
+}

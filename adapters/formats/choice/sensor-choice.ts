@@ -1,0 +1,77 @@
+import { quote } from '../../../src/text.js';
+import type { Collector } from '../collector.js';
+import { type Meaning, meaningOf, RANK } from './names.js';
+
+const MOST_NAMES = 1000;
+const MOST_PASSED_OVER = 4;
+/** So many values of other sensors, with none of an accelerometer, are reported. */
+const PATIENCE = 100;
+/** So many values of an equally good sensor are more than a line of a banner. */
+const RIVALRY = 10;
+
+/** Of two readings of one sensor, the one with a unit is the converted one. */
+function worthOf(meaning: Meaning | undefined): number {
+  return meaning?.rank ? meaning.rank + (meaning.unit ? 0.5 : 0) : 0;
+}
+
+/** Keeps to one accelerometer where several sensors share a stream: the first seen, unless a better one shows up. */
+export class SensorChoice {
+  private readonly out: Collector;
+  private readonly meanings = new Map<string, Meaning>();
+  private readonly seen = new Map<string, Meaning>();
+  private chosen: { name: string; meaning: Meaning } | undefined;
+  private others = 0;
+  private rivals = 0;
+  private lastOther = '';
+
+  constructor(out: Collector) {
+    this.out = out;
+  }
+
+  meaning(name: string): Meaning {
+    const known = this.meanings.get(name);
+    if (known) return known;
+    if (this.meanings.size >= MOST_NAMES) this.meanings.clear();
+    const meaning = meaningOf(name);
+    this.meanings.set(name, meaning);
+    return meaning;
+  }
+
+  /** Makes a sensor known, before any of its values is read. */
+  offer(name: string, meaning: Meaning = this.meaning(name)): void {
+    if (worthOf(meaning) > worthOf(this.chosen?.meaning)) this.chosen = { name, meaning };
+    if (this.seen.size <= MOST_PASSED_OVER && meaning.group !== '') this.seen.set(meaning.group, meaning);
+  }
+
+  accepts(name: string, meaning: Meaning = this.meaning(name)): boolean {
+    this.offer(name, meaning);
+    const { chosen } = this;
+    const isAsGood = chosen !== undefined && worthOf(meaning) === worthOf(chosen.meaning);
+    if (isAsGood && meaning.group === chosen.meaning.group) return true;
+    if (isAsGood && ++this.rivals === RIVALRY)
+      this.out.warn(
+        'several-sensors',
+        `There are several sensors, so ${quote(chosen.name.trim())} is read, and ${quote(name.trim())} is not; choose with --columns, or give each a "device" field.`,
+      );
+    this.ignore(name);
+    return false;
+  }
+
+  ignore(name: string): void {
+    this.lastOther = name;
+    if (++this.others === PATIENCE) this.reportIfNone();
+  }
+
+  passedOver(): string[] {
+    const others = [...this.seen.values()].filter(({ group }) => group !== this.chosen?.meaning.group);
+    return others.map(
+      ({ group, rank }) =>
+        `${group.slice(0, 100)}: ${rank === RANK.other ? 'it is no acceleration' : 'another sensor came first, or is named better'}`,
+    );
+  }
+
+  reportIfNone(): void {
+    if (this.chosen || this.others === 0) return;
+    this.out.warnOfNoAcceleration(this.lastOther);
+  }
+}

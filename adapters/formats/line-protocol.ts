@@ -1,0 +1,67 @@
+import { quote } from '../../src/text.js';
+import { isDeviceName } from './choice/names.js';
+import { type Cell, type Field, fieldOf, type RecordType } from './choice/record-type.js';
+import { kept } from './choice/value-joiner.js';
+import type { Format } from './format.js';
+import { LineSplitter } from './lines.js';
+
+const LONGEST_LINE = 16_384;
+const NAME = String.raw`(?:[^\s,=\\]|\\.)+`;
+const VALUE = String.raw`(?:[-+]?[\d.]+(?:[eE][-+]?\d+)?[iu]?|"(?:[^"\\]|\\.)*"|[tf]|true|false)`;
+const POINT = new RegExp(
+  String.raw`^((?:[^\s,=:\\]|\\.)+)((?:,${NAME}=${NAME})*) (${NAME}=${VALUE}(?:,${NAME}=${VALUE})*)(?: (\d+))?\s*$`,
+  'i',
+);
+const PAIR = new RegExp(`(${NAME})=("(?:[^"\\\\]|\\\\.)*"|${NAME})`, 'g');
+const [SOURCE, TIME] = [fieldOf('source'), fieldOf('time')];
+
+function pointIn(line: string): RegExpExecArray | null {
+  return line.length > LONGEST_LINE ? null : POINT.exec(line);
+}
+
+function pairsIn(text: string): [key: string, value: string][] {
+  const unescaped = (part: string): string => part.replace(/\\(.)/g, '$1');
+  return [...text.matchAll(PAIR)].map(([, key, value]) => [unescaped(key), unescaped(value)]);
+}
+
+/** InfluxDB's line protocol: `measurement,tag=text field=1,field=2i 1800000000000000000`. */
+export const lineProtocol: Format = {
+  evidence({ text }): number {
+    const point = pointIn(text);
+    // With neither tags nor a time, it is as well read as labelled text.
+    return point && (point[2] || point[4]) ? 1 : 0;
+  },
+  open(chooser, out) {
+    const types = new Map<string, RecordType>();
+    const read = (line: string): void => {
+      const point = pointIn(line);
+      if (!point) {
+        const message = `${quote(line)} is no line protocol and was skipped; expected lines such as imu x=0.1,y=0,z=1 1800000000000000000.`;
+        if (!line.startsWith('#')) out.rejectAt(out.line, 'bad-line', message);
+        return;
+      }
+      const [, measurement, tagText, fieldText, time = null] = point;
+      const [tags, values] = [pairsIn(tagText), pairsIn(fieldText)];
+      const keys = [...tags, ...values].map(([key]) => key);
+      // All the tags together identify a series.
+      const series = tags.filter(([key]) => !isDeviceName(key) && !/^(axis|field|name|type)$/i.test(key));
+      const type = kept(types, [measurement, ...keys].join(), () => {
+        const fields: Field[] = [SOURCE, TIME, ...keys.map((key) => fieldOf(key))];
+        return { fields, stated: { format: 'line protocol', sensor: measurement } };
+      });
+      const numbers: Cell[] = values.map(([, value]) => value.replace(/(?<=\d)[iu]$/, ''));
+      chooser.push(type, [
+        series.map(([, value]) => value).join('-'),
+        time,
+        ...tags.map(([, value]) => value),
+        ...numbers,
+      ]);
+    };
+    const lines = new LineSplitter(out, (text, from, to) => read(text.slice(from, to)));
+    return {
+      write: (text) => lines.write(text),
+      finish: () => lines.finish(),
+      dropPartial: () => lines.drop(),
+    };
+  },
+};

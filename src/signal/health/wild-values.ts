@@ -1,0 +1,122 @@
+import { float64s, list, natural, number, record } from '../../state/shape.js';
+import { Stateful } from '../../state/stateful.js';
+import { STAMPED, type Stamped } from '../sequencer.js';
+
+export interface ReadingSink {
+  reading(t: number, x: number, y: number, z: number): void;
+  /** A reading that the sensor cannot have measured. */
+  dropped(reading: Stamped): void;
+}
+
+interface State {
+  /** The last reading that was believed, how many there have been, and their usual size and step. */
+  last: Float64Array;
+  count: number;
+  size: number;
+  step: number;
+  /** Suspects, until the next reading tells whether the signal has really gone there. */
+  held: Stamped[];
+}
+
+const STATE = record<State>({
+  last: float64s(3),
+  count: natural,
+  size: number,
+  step: number,
+  held: list(STAMPED),
+});
+
+const AVERAGED = 50;
+const LEAST_SEEN = 8;
+const LONGEST_BLANK_RUN = 4;
+/** So many times gravity is more than common sensors can measure. */
+const BEYOND_ANY_RANGE = 25;
+const BEYOND_A_FOOTFALL = 7;
+
+/** A failed read, or a message with no acceleration in it, gives the same number three times. */
+function isBlank(x: number, y: number, z: number): boolean {
+  return x === y && y === z;
+}
+
+/**
+ * Drops lone readings that are far from both their neighbours, as from a flipped bit. A real knock shakes the other
+ * axes, or rings on. Only a suspect waits for the next reading, and nothing here depends on the unit.
+ */
+export class WildValues extends Stateful<State> {
+  private readonly sink: ReadingSink;
+
+  constructor(sink: ReadingSink) {
+    super({ last: new Float64Array(3), count: 0, size: 0, step: 0, held: [] }, STATE);
+    this.sink = sink;
+  }
+
+  push(t: number, x: number, y: number, z: number): void {
+    const { held } = this.state;
+    if (held.length > 0) {
+      const isBlankAgain = isBlank(x, y, z) && x === held[0][1] && held.length < LONGEST_BLANK_RUN;
+      if (isBlankAgain) return void held.push([t, x, y, z]);
+      if (this.isWild(held[0], this.distanceTo(x, y, z))) this.drop(x, y, z);
+      else this.release();
+    }
+    if (this.isSuspect(x, y, z)) held.push([t, x, y, z]);
+    else this.accept(t, x, y, z);
+  }
+
+  release(): void {
+    for (const reading of this.state.held.splice(0)) this.accept(...reading);
+  }
+
+  private distanceTo(x: number, y: number, z: number): number {
+    const { last } = this.state;
+    return Math.max(Math.abs(x - last[0]), Math.abs(y - last[1]), Math.abs(z - last[2]));
+  }
+
+  private isSuspect(x: number, y: number, z: number): boolean {
+    const { count, size, step, last } = this.state;
+    const jump = this.distanceTo(x, y, z);
+    if (jump <= size / 2) return false;
+    const hasGravity = step < size / 4;
+    if (isBlank(x, y, z)) return hasGravity && count >= 2 && new Set([0, ...last]).size === 4;
+    return count >= LEAST_SEEN && jump > Math.max(20 * step, (hasGravity ? 1.5 : BEYOND_ANY_RANGE) * size);
+  }
+
+  /** `between` is how far the readings before and after the suspect are from one another. */
+  private isWild([, x, y, z]: Stamped, between: number): boolean {
+    const { last, size, step } = this.state;
+    const [, second, jump] = [x, y, z]
+      .map((value, axis) => Math.abs(value - last[axis]))
+      .sort((a, b) => a - b);
+    if (isBlank(x, y, z)) return between < jump / 2;
+    const calm = 6 * step + jump / 50;
+    if (between > calm) return false;
+    // A heel strike can be as lone and as straight as this, so a small jump must be worth exactly one bit of a count.
+    const isOneBit =
+      [x, y, z].every(Number.isInteger) && Math.abs(jump - 2 ** Math.round(Math.log2(jump))) <= calm / 2;
+    return (
+      jump > BEYOND_ANY_RANGE * size || (second <= calm && (isOneBit || jump > BEYOND_A_FOOTFALL * size))
+    );
+  }
+
+  private drop(x: number, y: number, z: number): void {
+    const { last, held } = this.state;
+    for (const reading of held.splice(0)) {
+      this.sink.dropped(reading);
+      // Without a stamp, a reading's place in the row is its time, so the place must be kept.
+      if (Number.isNaN(reading[0]))
+        this.sink.reading(reading[0], (last[0] + x) / 2, (last[1] + y) / 2, (last[2] + z) / 2);
+    }
+  }
+
+  private accept(t: number, x: number, y: number, z: number): void {
+    const { state } = this;
+    if (!isBlank(x, y, z)) {
+      const share = 1 / Math.min(++state.count, AVERAGED);
+      if (state.count > 1) state.step += share * (this.distanceTo(x, y, z) - state.step);
+      state.size += share * (Math.max(Math.abs(x), Math.abs(y), Math.abs(z)) - state.size);
+      state.last[0] = x;
+      state.last[1] = y;
+      state.last[2] = z;
+    }
+    this.sink.reading(t, x, y, z);
+  }
+}

@@ -1,0 +1,87 @@
+import { gzipSync } from 'node:zlib';
+import { expect, test } from 'vitest';
+import { Decoder } from '../../adapters/formats/decoder.js';
+import { kinecast, scratchFile } from '../support/parts.js';
+import { readingsOf, toCsv, walk } from '../support/signals.js';
+import { zipOf } from '../support/zip.js';
+
+const ROWS = walk(3000);
+const CSV = toCsv(ROWS);
+const command = (name, bytes, ...args) =>
+  kinecast([args[0] ?? 'convert', scratchFile(name, bytes), ...args.slice(1)]).done;
+
+test('gzip, from a file or a pipe, and a zip of any name give the samples of the plain file', async () => {
+  const piped = kinecast(['convert', '-']);
+  piped.child.stdin.end(gzipSync(CSV));
+  const weightless = toCsv(ROWS.map(([x, y, z]) => [x, y, z - 1]));
+  const archive = zipOf({
+    'a/Gyroscope.csv': CSV,
+    'a/first.csv': weightless,
+    'a/second.csv': CSV,
+    '__MACOSX/a/._acc.csv': CSV,
+    'a/notes.txt': 'Sunny',
+  });
+  const [plain, ...others] = await Promise.all([
+    command('a.csv', CSV),
+    command('a.csv.gz', gzipSync(CSV)),
+    command('renamed.csv', archive),
+    piped.done,
+  ]);
+  expect(plain.stdout.split('\n')).toHaveLength(3002);
+  for (const { code, stdout, stderr } of others)
+    expect([code, stdout === plain.stdout, stderr]).toEqual([0, true, '']);
+});
+
+test('inspect says what it passed over, and a rival file is a doubt', async () => {
+  const wide = `t,gx,gy,gz,ax,ay,az\n${ROWS.map((row, i) => `${i / 100},1,2,3,${row}\n`).join('')}`;
+  const { stdout } = await command('a.zip', zipOf({ 'left.csv': wide, 'right.csv': CSV }), 'inspect');
+  expect(stdout).toMatch(
+    /Passed over:\n {2}- gx,gy,gz: .*\n {2}- right.csv: .*\n {2}To change:\n.*several accelerometers/,
+  );
+});
+
+test('a gzip file that is cut short gives what it has, and fails', async () => {
+  const packed = gzipSync(CSV);
+  const { code, stdout, stderr } = await command('a.gz', packed.subarray(0, packed.length / 2));
+  expect([code, stderr]).toEqual([1, expect.stringContaining('damaged or cut short')]);
+  expect(stdout.split('\n').length).toBeGreaterThan(1200);
+});
+
+test.each([
+  ['a workbook', zipOf({ 'xl/workbook.xml': '<a/>' }), [], 'save it as CSV'],
+  [
+    'an archive of other sensors',
+    zipOf({ 'Magnetometer.csv': CSV }),
+    [],
+    'none of its files holds acceleration',
+  ],
+  ['a zip past the limit', zipOf({ 'a.csv': CSV }), ['--max-unpacked', '1000'], '--max-unpacked'],
+  ['gzip past the limit', gzipSync(CSV), ['--max-unpacked', '1000'], '--max-unpacked'],
+  [
+    'a bomb',
+    Buffer.concat(Array(5000).fill(gzipSync(Buffer.alloc(2 ** 22, '\n')))),
+    [],
+    '500 times its size',
+  ],
+])('%s is refused', async (_name, bytes, flags, words) => {
+  const { code, stderr } = await command('a', bytes, 'convert', ...flags);
+  expect([code, stderr]).toEqual([1, expect.stringContaining(words)]);
+});
+
+test('a message may be gzip, within the limit for messages', () => {
+  const decode = (maxMessage) => new Decoder({ origin: 'a' }, { maxMessage }).message(gzipSync(CSV));
+  expect(readingsOf(decode(CSV.length))).toHaveLength(3000);
+  expect(decode(CSV.length - 1)[0].notices[0].code).toBe('message-too-large');
+});
+
+test('convert --stream chooses among several, and lists them if it finds none', async () => {
+  const text = `t,sensor,x,y,z\n${ROWS.map(([x, y, z], i) => `${i / 100},left,${[x, y, z]}\n${i / 100},right,${[z, y, x]}\n`).join('')}`;
+  const [mixed, chosen, wrong] = await Promise.all(
+    [[], ['--stream', 'left'], ['--stream', 'up']].map((flags) =>
+      command('a.csv', text, 'convert', ...flags),
+    ),
+  );
+  expect([mixed.code, mixed.stderr]).toEqual([1, expect.stringContaining('--stream')]);
+  expect([chosen.code, chosen.stdout]).toEqual([0, (await command('a.csv', CSV)).stdout]);
+  expect([wrong.code, wrong.stderr]).toEqual([1, expect.stringContaining('"a.csv/left", "a.csv/right"')]);
+});
