@@ -33,7 +33,7 @@ test('gzip, from a file or a pipe, and a zip of any name give the samples of the
 });
 
 test('inspect says what it passed over, and a rival file is a doubt', async () => {
-  const wide = `t,gx,gy,gz,ax,ay,az\n${ROWS.map((row, i) => `${i / 100},1,2,3,${row}\n`).join('')}`;
+  const wide = `t,gx,gy,gz,ax,ay,az\n${ROWS.map((row, i) => `${i / 100},1,2,3,${row.join()}\n`).join('')}`;
   const { stdout } = await command('a.zip', zipOf({ 'left.csv': wide, 'right.csv': CSV }), 'inspect');
   expect(stdout).toMatch(
     /Passed over:\n {2}- gx,gy,gz: .*\n {2}- right.csv: .*\n {2}To change:\n.*several accelerometers/,
@@ -75,7 +75,7 @@ test('a message may be gzip, within the limit for messages', () => {
 });
 
 test('convert --stream chooses among several, and lists them if it finds none', async () => {
-  const text = `t,sensor,x,y,z\n${ROWS.map(([x, y, z], i) => `${i / 100},left,${[x, y, z]}\n${i / 100},right,${[z, y, x]}\n`).join('')}`;
+  const text = `t,sensor,x,y,z\n${ROWS.map(([x, y, z], i) => `${i / 100},left,${x},${y},${z}\n${i / 100},right,${z},${y},${x}\n`).join('')}`;
   const [mixed, chosen, wrong] = await Promise.all(
     [[], ['--stream', 'left'], ['--stream', 'up']].map((flags) =>
       command('a.csv', text, 'convert', ...flags),

@@ -10,7 +10,7 @@ import { quote } from '../../../src/text.js';
 import { causeOf } from '../system-errors.js';
 import { type DecodeOptions, Decoder, type Sender } from '../../formats/decoder.js';
 import { Pacer, type PaceOptions } from '../pacer.js';
-import { gunzipped, isZipFile } from './unpack.js';
+import { gunzipped, packingOf } from './unpack.js';
 
 export interface FileOptions extends PaceOptions, DecodeOptions {
   /** Names the stream, unless the records name their devices. Default: the file's name, or `stdin`. */
@@ -28,7 +28,11 @@ interface Input {
 /** Reads a file as fast as it goes, or at `speed` times real time. A gzip or zip file is read as what it holds. */
 export function fromFile(path: string, options: FileOptions = {}): Observable<Batch> {
   const open = async (maxUnpacked: number): Promise<Input> => {
-    if (!(await isZipFile(path))) return { bytes: createReadStream(path), sender: { kind: 'file' } };
+    const packing = await packingOf(path);
+    // A large piece of gzip lasts long enough to reach the old heap, which then grows.
+    const highWaterMark = packing === 'gzip' ? 2 ** 14 : 2 ** 16;
+    if (packing !== 'zip')
+      return { bytes: createReadStream(path, { highWaterMark }), sender: { kind: 'file' } };
     const { name, bytes, passedOver, hasRival } = await (await import('./archive.js')).openMember(
       path,
       options,

@@ -41,7 +41,7 @@ export async function* gunzipped(
     yield* { [Symbol.asyncIterator]: () => chunks };
   })();
   if (!isGzip(head)) return yield* all;
-  const gunzip = createGunzip({ chunkSize: 2 ** 16 });
+  const gunzip = createGunzip();
   // Its error also ends the loop below.
   pipeline(Readable.from(all, { objectMode: false }), gunzip, () => {});
   let unpacked = 0;
@@ -57,11 +57,9 @@ export async function* gunzipped(
 }
 
 /** By its first bytes, since an archive is often renamed. Those of a pipe or a device must not be used up. */
-export async function isZipFile(path: string): Promise<boolean> {
-  if (!(await stat(path)).isFile()) return false;
-  const [head] = (await createReadStream(path, { end: SIGNATURE_LENGTH - 1 }).toArray()) as (
-    | Buffer
-    | undefined
-  )[];
-  return head?.toString('latin1') === 'PK\x03\x04';
+export async function packingOf(path: string): Promise<'zip' | 'gzip' | undefined> {
+  if (!(await stat(path)).isFile()) return undefined;
+  const head = Buffer.concat(await createReadStream(path, { end: SIGNATURE_LENGTH - 1 }).toArray());
+  if (head.toString('latin1') === 'PK\x03\x04') return 'zip';
+  return isGzip(head) ? 'gzip' : undefined;
 }

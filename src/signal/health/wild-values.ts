@@ -87,11 +87,12 @@ export class WildValues extends Stateful<State> {
       .map((value, axis) => Math.abs(value - last[axis]))
       .sort((a, b) => a - b);
     if (isBlank(x, y, z)) return between < jump / 2;
-    const calm = 6 * step + jump / 50;
+    const calm = 6 * step + jump / 16;
     if (between > calm) return false;
     // A heel strike can be as lone and as straight as this, so a small jump must be worth exactly one bit of a count.
     const isOneBit =
-      [x, y, z].every(Number.isInteger) && Math.abs(jump - 2 ** Math.round(Math.log2(jump))) <= calm / 2;
+      [x, y, z].every(Number.isInteger) &&
+      Math.abs(jump - 2 ** Math.round(Math.log2(jump))) <= between + 2 * step;
     return (
       jump > BEYOND_ANY_RANGE * size || (second <= calm && (isOneBit || jump > BEYOND_A_FOOTFALL * size))
     );

@@ -26,6 +26,14 @@ const inBatches = (size, write) =>
     JSON.stringify(write(ROWS.slice(n * size, (n + 1) * size), 20 * size * n)),
   ).join('\n');
 
+const seriesOf = (sensor, part) =>
+  ROWS.map((row, i) => ({
+    sensor,
+    time: `${2e7 * i}`,
+    seconds_elapsed: i / 50,
+    ...xyz(part(row).map((value) => 9.80665 * value)),
+  }));
+
 const SHARED = ['stamps-shared'];
 const GUESSED = ['columns-assumed'];
 
@@ -65,7 +73,7 @@ const KINDS = {
     each((row, ms, i) => `${ms}\tGYROSCOPE\t${spin(i).join('\t')}\n${ms}\tACCELEROMETER\t${row.join('\t')}`),
   ],
   'a number for the kind of sensor': [
-    each((row, ms, i) => `${ms},7,${spin(i)}\n${ms + 3},2,${row}`),
+    each((row, ms, i) => `${ms},7,${spin(i).join()}\n${ms + 3},2,${row}`),
     GUESSED,
   ],
   'a word before the header': [`#DATA,ms,x,y,z\n${each((row, ms) => `${ms},${row}`)}`],
@@ -73,13 +81,13 @@ const KINDS = {
     `t,gyro[0],gyro[1],gyro[2],acc[0],acc[1],acc[2]\n${each((row, ms) => `${ms},1,2,3,${row}`)}`,
   ],
   'gravity under the name of an acceleration': [
-    `t,gravity_acc_x,gravity_acc_y,gravity_acc_z,x,y,z\n${each((row, ms, i) => `${ms},${tilt(i)},${row}`)}`,
+    `t,gravity_acc_x,gravity_acc_y,gravity_acc_z,x,y,z\n${each((row, ms, i) => `${ms},${tilt(i).join()},${row}`)}`,
   ],
   'a direction that only its values give away': [
-    `t,up_x,up_y,up_z,body_x,body_y,body_z\n${each((row, ms, i) => `${ms},${tilt(i)},${row}`)}`,
+    `t,up_x,up_y,up_z,body_x,body_y,body_z\n${each((row, ms, i) => `${ms},${tilt(i).join()},${row}`)}`,
   ],
   'a quaternion and a gyroscope first, with no header': [
-    each((row, ms, i) => `${ms},${tilt(i)},0.0001,${spin(i)},${row}`),
+    each((row, ms, i) => `${ms},${tilt(i).join()},0.0001,${spin(i).join()},${row}`),
     GUESSED,
   ],
   'a coarse clock before a fine one': [
@@ -117,7 +125,10 @@ const KINDS = {
     ['sign-restored'],
   ],
   "an app's series, one after another": [
-    `[${['Accelerometer', 'Gravity'].map((sensor, n) => ROWS.map(([x, y, z], i) => JSON.stringify({ sensor, time: `${2e7 * i}`, seconds_elapsed: i / 50, ...xyz((n ? [0, 0, 1] : [x, y, z - 1]).map((value) => 9.80665 * value)) })))}]`,
+    JSON.stringify([
+      ...seriesOf('Accelerometer', ([x, y, z]) => [x, y, z - 1]),
+      ...seriesOf('Gravity', () => [0, 0, 1]),
+    ]),
   ],
 };
 
