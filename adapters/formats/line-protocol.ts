@@ -13,7 +13,7 @@ const POINT = new RegExp(
   'i',
 );
 const PAIR = new RegExp(`(${NAME})=("(?:[^"\\\\]|\\\\.)*"|${NAME})`, 'g');
-const [SOURCE, TIME] = [fieldOf('source'), fieldOf('time')];
+const [SOURCE, TIME] = [fieldOf('sensor id'), fieldOf('time')];
 
 function pointIn(line: string): RegExpExecArray | null {
   return line.length > LONGEST_LINE ? null : POINT.exec(line);

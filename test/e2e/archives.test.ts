@@ -47,7 +47,11 @@ test('a gzip file that is cut short gives what it has, and fails', async () => {
   expect(stdout.split('\n').length).toBeGreaterThan(1200);
 });
 
+const WRONG_CHECKSUM = zipOf({ 'a.csv': CSV });
+WRONG_CHECKSUM[WRONG_CHECKSUM.lastIndexOf('PK\x01\x02') + 16] ^= 1;
+
 test.each([
+  ['a zip with a wrong checksum', WRONG_CHECKSUM, [], 'checksum is wrong'],
   ['a workbook', zipOf({ 'xl/workbook.xml': '<a/>' }), [], 'save it as CSV'],
   [
     'an archive of other sensors',

@@ -52,7 +52,13 @@ function doubtIfOnlyTurning(axes: readonly Column[], verdicts: Verdicts): void {
 
 /** The best set of three that the names offer, unless its values speak against it. */
 export function axesByName(columns: readonly Column[], verdicts: Verdicts): Column[] | undefined {
-  const sets = axisSets(columns.map(({ meaning }) => meaning)).map((set) => set.map((i) => columns[i]));
+  const isRotation = (set: Column[]): boolean => {
+    const w = columns.find(({ meaning }) => meaning.group === `${set[0].meaning.group} w`.trim());
+    return w !== undefined && set[0].meaning.rank === RANK.unnamed && isQuaternion([...set, w]);
+  };
+  const sets = axisSets(columns.map(({ meaning }) => meaning))
+    .map((set) => set.map((i) => columns[i]))
+    .filter((set) => !isRotation(set));
   const axes = sets.find((set) => flawOf(set) === undefined) ?? sets.at(0);
   if (!axes) return undefined;
   for (const set of sets.filter((other) => other !== axes)) {

@@ -125,7 +125,9 @@ export function choose(type: RecordType, rows: readonly Cell[][], context: Readi
   const isGuess = all.some(
     (each) => each.kind === 'number' && !each.role && !used.some(({ index }) => index === each.index),
   );
-  if (found.leading && isGuess)
+  const isClockLate =
+    clock?.column.kind === 'number' && !clock.column.role && clock.column.index > axes[0].index;
+  if (found.leading && (isGuess || isClockLate))
     verdicts.doubt(
       `The rows have no header, so columns ${shown} are taken as ${clock ? 't,x,y,z' : 'x,y,z'}; if that is wrong, give --columns.`,
     );

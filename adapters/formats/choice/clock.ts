@@ -66,6 +66,8 @@ function candidateOf(column: Column, spare: readonly Column[]): Candidate {
 
 /** Why `other` is a worse clock than `best`, if it is. */
 function lackOf(other: Candidate, best: Candidate): string | undefined {
+  if (startsAgain(other) !== startsAgain(best))
+    return startsAgain(other) ? 'it starts again with each batch' : undefined;
   if (best.advance > 1.5 * other.advance) return 'it does not advance with every sample';
   if (other.advance > 1.5 * best.advance) return undefined;
   if (isCount(other) !== isCount(best)) return isCount(other) ? 'it only counts the rows' : undefined;
@@ -73,6 +75,10 @@ function lackOf(other: Candidate, best: Candidate): string | undefined {
   const isUneven =
     other.steps.length >= LEAST_EVIDENCE && other.jitter > 0.02 && other.jitter > 2 * best.jitter;
   return isUneven ? 'its steps are less even' : undefined;
+}
+
+function startsAgain({ column: { values }, fraction }: Candidate): boolean {
+  return !fraction && values.some((value, i) => value === values[0] && value < values[i - 1]);
 }
 
 function isCount({ steps, unit }: Candidate): boolean {

@@ -1,21 +1,16 @@
 import { type Column, isWhole, LEAST_EVIDENCE, narrowed, shareOf, showsGravity } from './columns.js';
-import { isSourceName, isTagName, meaningOf, RANK } from './names.js';
+import { isSourceId, isSourceName, isTagName, meaningOf, namesSensor, RANK } from './names.js';
 
 const MOST_SENSORS = 16;
 const LEAST_TURNS = 4;
 
 /** The column that says which kind of sensor each record is from, as `gyroscope` does. */
 export function kindColumnOf(columns: readonly Column[]): Column | undefined {
-  const isTelling = (text: string): boolean =>
-    /^\W?(acc|gyr|magn)/i.test(text) && meaningOf(text).rank !== RANK.unnamed;
   const texts = columns.filter(({ kind }) => kind === 'text');
+  const isKind = (text: string): boolean => namesSensor(text) && meaningOf(text).rank !== RANK.unnamed;
   return (
-    texts.find((column) => column.texts.slice(0, 2 * LEAST_EVIDENCE).some(isTelling)) ??
-    texts.find(({ name }) => isTagName(name)) ??
-    texts.find(
-      ({ name, texts: [first] }) =>
-        !name && /^\p{L}{2}/u.test(first) && meaningOf(first).rank !== RANK.unnamed,
-    )
+    texts.find((column) => column.texts.slice(0, 2 * LEAST_EVIDENCE).some(isKind)) ??
+    texts.find(({ name }) => isTagName(name))
   );
 }
 
@@ -39,9 +34,13 @@ function takesTurns(column: Column, axes: readonly Column[], clock: Column | und
     Math.hypot(...axes.map(({ values }) => values[a] - values[b])) || 0;
   const sum = (term: (turn: [number, number]) => number): number =>
     turns.reduce((total, turn) => total + term(turn), 0);
-  if (sum(([row]) => distance(row, row - 1)) > 2 * sum(([row, earlier]) => distance(row, earlier)))
-    return true;
-  if (!clock) return false;
+  const jumps = sum(([row]) => distance(row, row - 1));
+  // A column that is worked out from the signal, such as a tilt in degrees, takes turns with its mere noise.
+  const noise = sum(([row]) => Math.hypot(...axes.map(({ values }) => values[row])) || 0) / 15;
+  if (jumps > Math.max(noise, 2 * sum(([row, earlier]) => distance(row, earlier)))) return true;
+  // Three numbers or more under one stamp are likelier to count the samples of a batch.
+  const mayCount = column.kind === 'number' && !isSourceName(column.name) && new Set(column.texts).size > 2;
+  if (!clock || mayCount) return false;
   // Two sensors that lie alike are told apart by the clock, which then stands still or goes back between them.
   const times = clock.values;
   const isSimultaneous = ([row, earlier]: [number, number]): boolean =>
@@ -63,8 +62,11 @@ export function sourceColumnOf(
       column.index !== clock?.index &&
       (column.kind === 'text' || (column.kind === 'number' && isWhole(column))),
   );
+  const isSure = ({ name, kind, texts }: Column): boolean =>
+    (isSourceId(name) || (kind === 'text' && /^sensor$/i.test(name))) &&
+    (texts.length < LEAST_EVIDENCE || new Set(texts).size <= texts.length / 2);
   const named = codes.filter(({ name }) => isSourceName(name));
-  return [...named, ...codes].find((column) => takesTurns(column, axes, clock)) ?? named.at(0);
+  return [...named, ...codes].find((column) => takesTurns(column, axes, clock)) ?? named.find(isSure);
 }
 
 /** Where a code stands for the kind of sensor, only one of its values shows gravity. */

@@ -136,9 +136,7 @@ function letteredSets(meanings: readonly Meaning[]): number[][] {
     open.set(group, indices);
     if (indices.includes(-1)) return;
     open.delete(group);
-    // With a `w` beside them, they are part of a quaternion.
-    if (rank > RANK.unnamed || !meanings.some((other) => other.group === `${group} w`.trim()))
-      sets.push(indices);
+    sets.push(indices);
   });
   return sets;
 }
@@ -169,8 +167,12 @@ export function otherSensorIn(name: string): string | undefined {
 
 const DEVICE_NAME = /^(stream|device([ _-]?(id|name))?)$/i;
 const TAG_NAME = /^(sensor([ _-]?(type|name))?|type|name|topic|_?measurement)$/i;
+const SOURCE_ID =
+  /(^|\.)((sensor|imu|node|board|client|module)[ _-]?(id|name)|instance|mac([ _-]?addr(ess)?)?|topic)$/i;
 const SOURCE_NAME =
-  /(^|\.)((sensor|imu|node|board|client|frame|tag|module|unit)[ _-]?(id|no|number|index|name)|sensor|imu|node|board|instance|mac([ _-]?addr(ess)?)?|addr(ess)?|serial([ _-]?(no|number))?|topic|source)$/i;
+  /(^|\.)((sensor|imu|node|board|unit)([ _-]?(no|number|index))?|frame[ _-]?id|addr(ess)?|serial([ _-]?(no|number))?|source)$/i;
+const SENSOR_WORD =
+  /^(acc|acc[el]|accel|accelerometer|gyr|gyro|gyroscope|mag|magn|magnetometer|magnetic)(uncalibrated)?$/;
 const VALUE_NAME = /^_?(val(ue)?|reading|state|measure[ _]value\S*)$/i;
 
 export function isDeviceName(name: string): boolean {
@@ -182,9 +184,19 @@ export function isTagName(name: string): boolean {
   return TAG_NAME.test(name);
 }
 
-/** Whether a field of this name tells apart several sensors of one sender. */
+/** Whether a field of this name is sure to tell apart several sensors of one sender. */
+export function isSourceId(name: string): boolean {
+  return SOURCE_ID.test(name);
+}
+
+/** Whether a field of this name may do so. It may also be a counter or a reading, which only its values can show. */
 export function isSourceName(name: string): boolean {
-  return SOURCE_NAME.test(name);
+  return SOURCE_ID.test(name) || SOURCE_NAME.test(name);
+}
+
+/** Whether a text names a kind of sensor beyond doubt. `acceleration` and `rotation` may also be what someone is doing. */
+export function namesSensor(text: string): boolean {
+  return wordsOf(text.slice(0, 100)).some((word) => SENSOR_WORD.test(word));
 }
 
 /** Whether a field of this name holds a record's one value, while another says what it is of. */

@@ -8,7 +8,7 @@ import { type Meaning, RANK } from './names.js';
 import { type Cell, fieldOf, isBlank, type RecordSink, type RecordType, textOf } from './record-type.js';
 import { ValueJoiner } from './value-joiner.js';
 
-const [DEVICE, SOURCE] = [fieldOf('device'), fieldOf('source')];
+const [DEVICE, SOURCE] = [fieldOf('device'), fieldOf('sensor id')];
 
 /** Reads the records of one type as has been chosen, each into the stream of its sensor. */
 export class RecordEmitter {

@@ -8,6 +8,7 @@ const MOST_PASSED_OVER = 4;
 const PATIENCE = 100;
 /** So many values of an equally good sensor are more than a line of a banner. */
 const RIVALRY = 10;
+const PLAINLY_OTHER = /acc|gyr|magn|grav|orient|quat|angular|vector|android\.|\(/i;
 
 /** Of two readings of one sensor, the one with a unit is the converted one. */
 function worthOf(meaning: Meaning | undefined): number {
@@ -22,6 +23,7 @@ export class SensorChoice {
   private chosen: { name: string; meaning: Meaning } | undefined;
   private others = 0;
   private rivals = 0;
+  private ignoredInARow = 0;
   private lastOther = '';
 
   constructor(out: Collector) {
@@ -47,7 +49,14 @@ export class SensorChoice {
     this.offer(name, meaning);
     const { chosen } = this;
     const isAsGood = chosen !== undefined && worthOf(meaning) === worthOf(chosen.meaning);
-    if (isAsGood && meaning.group === chosen.meaning.group) return true;
+    const isChosen = isAsGood && meaning.group === chosen.meaning.group;
+    this.ignoredInARow = isChosen ? 0 : this.ignoredInARow + 1;
+    if (isChosen) return true;
+    if (chosen && this.ignoredInARow === PATIENCE && !PLAINLY_OTHER.test(name))
+      this.out.warn(
+        'columns-assumed',
+        `Records marked ${quote(name.trim())} are taken as another sensor's, and skipped; if that is only a label, rename its field or leave it out.`,
+      );
     if (isAsGood && ++this.rivals === RIVALRY)
       this.out.warn(
         'several-sensors',

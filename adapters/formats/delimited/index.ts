@@ -1,4 +1,4 @@
-import { axisSets, isValueName, meaningOf, RANK } from '../choice/names.js';
+import { axisSets, isValueName, meaningOf, namesSensor, RANK } from '../choice/names.js';
 import { undecorate } from '../decoration.js';
 import type { Format, FormatReader } from '../format.js';
 import { LineSplitter } from '../lines.js';
@@ -79,7 +79,7 @@ class DelimitedReader implements FormatReader {
     const { header } = table.heading;
     const { preamble } = this.around;
     preamble.remember(cells);
-    if (isHeader(cells) || this.isOtherHeader(row.text, cells)) {
+    if (isHeader(cells) || (!isComment && this.isOtherHeader(row.text, cells))) {
       this.begin(preamble.qualified(cells));
     } else if (header && !table.hasRows && isUnitRow(cells)) {
       this.begin(header.map((name, i) => (cells[i] ? `${name} (${bareUnit(cells[i])})` : name)));
@@ -105,12 +105,12 @@ class DelimitedReader implements FormatReader {
     const { layout } = this.table;
     if (layout?.separator !== separatorOf(line) || cells.length < 3 || cells.some(isValue)) return false;
     const meanings = cells.map(meaningOf);
-    const hasTime =
-      layout.separator !== ' ' &&
-      meanings.some(({ timeRank, group }) => timeRank > 0 && group.split(' ').length <= 2);
-    return (
-      hasTime || cells[0] === layout.names[0] || meanings.filter(({ axis }) => axis !== undefined).length >= 3
-    );
+    const otherAxes = meanings.filter(({ axis, rank }) => axis !== undefined && rank === RANK.other);
+    const isTimeFirst =
+      meanings[0].timeRank > 0 && cells.length > 3 && !cells.some((cell) => /\p{L} \p{Ll}/u.test(cell));
+    const isLikeHeader =
+      layout.names.length > 0 && (cells[0] === layout.names[0] || (isTimeFirst && layout.separator !== ' '));
+    return isLikeHeader || otherAxes.length >= 3;
   }
 
   /** The word that says which kind of row this is, if rows are of several kinds. */
@@ -121,7 +121,8 @@ class DelimitedReader implements FormatReader {
     if (this.tagged.size > 0 || (at === 0 && this.around.preamble.headerFor(tag, cells.length))) return tag;
     if (this.table.heading.header || this.table.layout) return undefined;
     if (tag.length === 1) return at === 0 ? tag : undefined;
-    return this.around.chooser.sensors.meaning(tag).rank === RANK.unnamed ? undefined : tag;
+    const isCode = namesSensor(tag) || tag === tag.toUpperCase();
+    return isCode && this.around.chooser.sensors.meaning(tag).rank !== RANK.unnamed ? tag : undefined;
   }
 
   private tableFor(tag: string, cells: string[]): Table {

@@ -2,7 +2,7 @@ import { isObject, type JsonObject } from './values.js';
 
 /** Strings in either kind of quote come first, so that nothing inside one is touched. */
 const DIALECT =
-  /"(?:[^"\\]|\\.)*"|'((?:[^'\\]|\\.)*)'|,(?=\s*[}\])])|(?:np|numpy)\.\w+\(([^()]*)\)|[()]|([A-Za-z_]\w*)(?=\s*:)|(?<![\w.])-?(?:None|True|False|nan|NaN|inf|Infinity|ovf)\b/g;
+  /"(?:[^"\\]|\\.)*"?|'((?:[^'\\]|\\.)*)'?|,(?=\s*[}\])])|\b(?:np|numpy)\.\w+\(([^()]*)\)|[()]|\b([A-Za-z_]\w*)(?=\s*:)|(?<![\w.])-?(?:None|True|False|nan|NaN|inf|Infinity|ovf)\b/g;
 const LITERALS: Record<string, string> = { ',': '', '(': '[', ')': ']', True: 'true', False: 'false' };
 
 /** What Python prints, and what a sketch builds by hand, as JSON. */

@@ -105,7 +105,7 @@ function partsOf(leaf: Leaf, leaves: readonly Leaf[], isChosen: boolean): [Field
 }
 
 /** The first `chosen` leaves are those of `--columns`. */
-export function planFor(leaves: readonly Leaf[], chosen: number): Plan {
+export function planFor(leaves: readonly Leaf[], chosen: number, isFile: boolean): Plan {
   const parts = leaves.flatMap((leaf, index) =>
     (chosen > 0 && index >= chosen && Array.isArray(leaf.value)
       ? []
@@ -115,7 +115,15 @@ export function planFor(leaves: readonly Leaf[], chosen: number): Plan {
   const [axes] =
     chosen > 0 ? [[3, 2, 1].map((back) => chosen - back)] : axisSets(parts.map(({ field }) => field.meaning));
   const isBatch = axes !== undefined && parts[axes[0]].origin.isPerRow;
-  const used = parts.filter(({ origin }) => isBatch || !origin.isPerRow);
+  const clock = parts.find(({ field }) => field.meaning.timeRank > 0);
+  // Times from 0 after a batch's own time are offsets. A file shows that by its later batches, which a live sender cannot wait for.
+  const isOffsets = ({ field, origin }: (typeof parts)[number]): boolean =>
+    !isFile &&
+    chosen === 0 &&
+    field.meaning.timeRank > 0 &&
+    clock?.origin.isPerRow === false &&
+    cellAt(leaves, origin, 0) === 0;
+  const used = parts.filter((part) => !part.origin.isPerRow || (isBatch && !isOffsets(part)));
   const namesAxis = ({ value }: Leaf): boolean =>
     typeof value === 'string' && meaningOf(value).axis !== undefined;
   // One time for many samples may be when they were sent, or when the recording began.

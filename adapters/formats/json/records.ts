@@ -35,7 +35,8 @@ export class RecordReader {
   private readonly out: Collector;
   private readonly context: ReadingContext;
   private readonly known = new Map<string, TypedPlan>();
-  private lastColumnTime = Number.NEGATIVE_INFINITY;
+  /** The time and the axes of the last row of the last batch. */
+  private lastRow = '';
 
   constructor(chooser: Chooser, out: Collector, context: ReadingContext) {
     this.chooser = chooser;
@@ -81,7 +82,7 @@ export class RecordReader {
     chosen: number,
     outer: Outer & { unit: string | undefined },
   ): TypedPlan {
-    const plan = planFor(leaves, chosen);
+    const plan = planFor(leaves, chosen, this.context.isFile);
     const isBatch = plan.lists.length > 0;
     const ofUnit = `x (${outer.unit ?? 'none'})`;
     const { rank, unit } = meaningOf(ofUnit);
@@ -138,24 +139,22 @@ export class RecordReader {
     );
   }
 
-  /** Columns may differ in length, and a sender that keeps its buffer repeats the times that it has sent. */
+  /** Columns may differ in length, and a sender that keeps its buffer repeats the rows that it has sent. */
   private readRows(record: JsonObject, leaves: Leaf[], plan: TypedPlan, line: number): void {
     const { origins, lists, times, type } = plan;
     // ROS marks a reading that is to be ignored by a covariance of -1.
     if (valueAt(record.msg ?? record, ['linear_acceleration_covariance', '0']) === -1) return;
     const lengths = lists.map(({ leaf }) => (leaves[leaf].value as unknown[] | null)?.length ?? 0);
     const count = lengths.length > 0 ? Math.min(...lengths) : 1;
-    const timeOf = (row: number): number => (times ? numberOf(cellAt(leaves, times, row)) : Number.NaN);
-    const newest = timeOf(count - 1);
-    const seen = newest >= this.lastColumnTime ? this.lastColumnTime : Number.NEGATIVE_INFINITY;
-    for (let row = 0; row < count; row++) {
-      if (!(timeOf(row) <= seen))
-        this.chooser.push(
-          type,
-          origins.map((origin) => cellAt(leaves, origin, row)),
-          line,
-        );
-    }
-    if (!Number.isNaN(newest)) this.lastColumnTime = newest;
+    const textOf = (row: number): string => lists.map((origin) => cellAt(leaves, origin, row)).join();
+    let first = times ? count : 0;
+    while (first > 0 && textOf(first - 1) !== this.lastRow) first--;
+    for (let row = first; row < count; row++)
+      this.chooser.push(
+        type,
+        origins.map((origin) => cellAt(leaves, origin, row)),
+        line,
+      );
+    if (times && count > 0) this.lastRow = textOf(count - 1);
   }
 }

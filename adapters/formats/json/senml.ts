@@ -8,7 +8,7 @@ const LEAST_ABSOLUTE_TIME = 2 ** 28;
 
 /** The part of a name that identifies a device, and says nothing of its sensor. */
 const DEVICE_ID = /urn:dev:\w+:[\w-]+|urn:uuid:[\w-]+|\b[\da-f]{2}([:-]?[\da-f]{2}){5,}\b/i;
-const AROUND = { fields: [fieldOf('source')], stated: { format: 'SenML', timeUnit: 's' } };
+const AROUND = { fields: [fieldOf('sensor id')], stated: { format: 'SenML', timeUnit: 's' } };
 
 const FIELDS = new Set([...BASE_FIELDS, 'bs', 'bver', 'n', 'u', 'v', 'vs', 'vb', 'vd', 's', 't', 'ut']);
 

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
-import type { Readable } from 'node:stream';
+import { Readable } from 'node:stream';
+import zlib from 'node:zlib';
 import { type Entry, openPromise, type ZipFile } from 'yauzl';
 import { KinecastError } from '../../../src/errors.js';
 import { quote } from '../../../src/text.js';
@@ -59,6 +60,20 @@ async function worthOf(zip: ZipFile, entry: Entry, { format, columns }: DecodeOp
   return rankOf(entry) + 0.75 * Number(keepsDirection);
 }
 
+/** yauzl leaves the checksum to its caller. Node has had `crc32` since 20.15. */
+function verified(bytes: Readable, { crc32 }: Entry): Readable {
+  if (!zlib.crc32) return bytes;
+  const checked = async function* (): AsyncGenerator<Buffer> {
+    let sum = 0;
+    for await (const chunk of bytes as AsyncIterable<Buffer>) {
+      sum = zlib.crc32(chunk, sum);
+      yield chunk;
+    }
+    if (sum !== crc32) throw new Error('its checksum is wrong');
+  };
+  return Readable.from(checked(), { highWaterMark: 1 }).on('close', () => bytes.destroy());
+}
+
 /** Opens the accelerometer's file in a zip archive. The archive is closed when that has been read or destroyed. */
 export async function openMember(path: string, options: DecodeOptions, maxUnpacked: number): Promise<Member> {
   const zip = await openPromise(path, { autoClose: false });
@@ -88,7 +103,7 @@ export async function openMember(path: string, options: DecodeOptions, maxUnpack
       );
     return {
       name: best.entry.fileName,
-      bytes: await zip.openReadStreamPromise(best.entry),
+      bytes: verified(await zip.openReadStreamPromise(best.entry), best.entry),
       passedOver: others.slice(0, 4).map(({ entry }) => entry.fileName.slice(-100)),
       hasRival: others[0]?.worth === best.worth,
     };

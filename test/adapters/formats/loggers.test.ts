@@ -107,6 +107,26 @@ const KINDS = {
     inBatches(6, (rows, ms) => ({ sent: 1, time: iso(ms), readings: rows.map(xyz) })),
     SHARED,
   ],
+  'times that start again with each batch': [
+    inBatches(10, (rows, ms) => ({
+      t0: ms,
+      t: rows.map((_, i) => 20 * i),
+      ...xyz([0, 1, 2].map((axis) => rows.map((row) => row[axis]))),
+    })),
+    SHARED,
+  ],
+  'a clock after the axes, with no header': [each((row, ms) => `${row},${ms}`), GUESSED],
+  'a label that sounds like a sensor': [
+    `t,x,y,z,label\n${each((row, ms, i) => `${ms},${row},${i % 50 < 9 ? 'acceleration' : 'cruising'}`)}`,
+  ],
+  'a counter and a reading that are named like sensors': [
+    `serial,t,x,y,z,sensor\n${each((row, ms, i) => `${i},${ms},${row},${(i * i) % 97}`)}`,
+  ],
+  'an index within each stamp': [
+    `t,n,x,y,z\n${each((row, _ms, i) => `${80 * Math.floor(i / 4)},${i % 4},${row}`)}`,
+    SHARED,
+  ],
+  'a w that is no quaternion': [`t,x,y,z,w\n${each((row, ms) => `${ms},${row},3`)}`],
   'month names': [`date,x,y,z\n${each((row, ms) => `"Sat, March 9, 2030 ${clock(ms)}",${row}`)}`],
   'a stated interval and order': [
     JSON.stringify({ period_ms: 20, fields: ['az', 'ay', 'ax'], data: ROWS.map((row) => row.toReversed()) }),
@@ -233,6 +253,27 @@ test('rows under a header of other columns are left out, and that is said', () =
     { a: ROWS.toSpliced(100, 100) },
     ['no-acceleration'],
   ]);
+});
+
+test.each(['# new zero for x, y, z', 'Warning, time out, retrying'])(
+  'the line %j among the rows stops nothing',
+  (line) => {
+    const text = `ms,x,y,z\n${each((row, ms, i) => `${i === 99 ? `${line}\n` : ''}${ms},${row}`)}`;
+    expect(streamsOf(decodeFile(text))).toEqual({ a: ROWS });
+  },
+);
+
+test('a tilt that is worked out from a resting signal splits nothing', () => {
+  const text = `ms,x,y,z,tilt\n${each((_row, ms, i) => `${ms},${((i * i) % 3) / 100},0.02,1,${(i * i) % 3}`)}`;
+  expect(Object.keys(streamsOf(decodeFile(text)))).toEqual(['a']);
+});
+
+test('rows that are skipped for a tag which may be a mere label are told of', () => {
+  expect(
+    codesOf(
+      decodeFile(`ms,type,x,y,z\n${each((row, ms, i) => `${ms},${i < 150 ? 'walk' : 'rotation'},${row}`)}`),
+    ),
+  ).toEqual(GUESSED);
 });
 
 test('a first sample with no stamp costs only itself', () => {

@@ -206,3 +206,11 @@ test('a state with footfalls, a baseline and recent scores opens whole', async (
   expect([status.condition.state, status.gait.steps]).toEqual(['usual', unbroken.gait.steps]);
   expect(status.models.ensemble.recentError).toBeCloseTo(unbroken.models.ensemble.recentError, 2);
 });
+
+test("a state with the watch on the sensor's health opens whole", async () => {
+  const folder = scratch();
+  const args = ['--history', '20s', '--models', 'last', '--emit', 'samples'];
+  cpSync('test/fixtures/state-v3-health', folder, { recursive: true });
+  const run = await runPart(2000, 2100, [...args, '--state', folder]);
+  expect([run.stderr, run.messages[0].t]).toEqual(['', 20]);
+});

@@ -16,7 +16,7 @@ const run = (rows, options, timeOf) => normalizeBatches([batchOf(rows, timeOf)],
 const counts = (rows, perG, offset = 0) =>
   rows.map((row) => row.map((value) => Math.round(offset + perG * value)));
 const from = (start, change, rows = WALK) => rows.map((row, i) => (i >= start ? change(row, i) : row));
-const FLIPPED = counts(WALK, 4096).map(([x, y, z], i) => [x, i % 200 === 99 ? y - 32_768 : y, z]);
+const FLIPPED = counts(WALK, 4096).map(([x, y, z], i) => [x, i % 200 === 60 ? y - 32_768 : y, z]);
 
 test.each([
   ['sensor-frozen', 'a wire that comes loose', from(700, () => [-1, -1, -1], counts(WALK, 4096))],
@@ -112,5 +112,5 @@ test('saving and restoring at any reading changes nothing', () => {
   expect(unbroken[1]).toEqual(
     expect.arrayContaining(['sign-restored', 'stamps-shared', 'wild-values', 'sensor-frozen']),
   );
-  expect(readIn([0, 5, 100, 101, 300, 902, 1050, 1500])).toEqual(unbroken);
+  expect(readIn([0, 5, 61, 62, 300, 902, 1050, 1500])).toEqual(unbroken);
 });
