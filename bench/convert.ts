@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { Walker } from '../adapters/transports/simulator/walker.js';
@@ -32,16 +32,21 @@ function usageOf(args: string[]): Usage {
   return tries.sort((a, b) => a.seconds - b.seconds)[0];
 }
 
+/** Also as gzip, an hour at a time: a child's peak memory begins at its parent's. */
 function writeHours(path: string, hours: number): string {
   const walker = new Walker(1);
-  writeFileSync(path, 't,x,y,z\n');
+  const append = (text: string): void => {
+    appendFileSync(path, text);
+    appendFileSync(`${path}.gz`, gzipSync(text));
+  };
+  append('t,x,y,z\n');
   for (let hour = 0; hour < hours; hour++) {
     const row = (i: number): string =>
       `${((hour * HOUR + i) / 100).toFixed(2)},${walker
         .next()
         .map((value) => value.toFixed(4))
         .join()}\n`;
-    appendFileSync(path, Array.from({ length: HOUR }, (_, i) => row(i)).join(''));
+    append(Array.from({ length: HOUR }, (_, i) => row(i)).join(''));
   }
   return path;
 }
@@ -50,17 +55,13 @@ function writeHours(path: string, hours: number): string {
 export function benchConvert(): Promise<void> {
   return Rig.use(({ folder }) => {
     const [short, long] = [1, 10].map((hours) => writeHours(join(folder, `${hours}.csv`), hours));
-    const packed = (path: string): string => {
-      writeFileSync(`${path}.gz`, gzipSync(readFileSync(path), { level: 1 }));
-      return `${path}.gz`;
-    };
     const bare = usageOf(['-e', BARE_LOOP, short]);
     const runs: [string, Usage][] = [
       ['Bare loop, 1 hour', bare],
       ['`convert`, 1 hour', usageOf([COMMAND, 'convert', short])],
       ['`convert`, 10 hours', usageOf([COMMAND, 'convert', long])],
-      ['Gzipped, 1 hour', usageOf([COMMAND, 'convert', packed(short)])],
-      ['Gzipped, 10 hours', usageOf([COMMAND, 'convert', packed(long)])],
+      ['Gzipped, 1 hour', usageOf([COMMAND, 'convert', `${short}.gz`])],
+      ['Gzipped, 10 hours', usageOf([COMMAND, 'convert', `${long}.gz`])],
     ];
     const rows = runs.map(([run, { seconds, megabytes }]) => ({
       Run: run,

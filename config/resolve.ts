@@ -1,4 +1,3 @@
-import { parse } from 'yaml';
 import { badSetting, messageOf } from '../src/errors.js';
 import { complaint } from '../src/parameters.js';
 import { nearestWord, quote, suggest } from '../src/text.js';
@@ -7,16 +6,23 @@ import { flagOf, SCHEMA, SETTING_KEYS, type SettingKey, type Settings, variableO
 export const CONFIG_VERSION = 1;
 export const CONFIG_VARIABLE = 'KINECAST_CONFIG';
 
+export interface ConfigFile {
+  name: string;
+  text: string;
+  /** The YAML parser. It is slow to load, so it comes only with a file. */
+  parse: (text: string) => unknown;
+}
+
 export interface Layers {
   flags: Partial<Record<SettingKey, unknown>>;
   environment: Record<string, string | undefined>;
-  file?: { name: string; text: string };
+  file?: ConfigFile;
 }
 
 /** Flags beat variables, which beat the file. Every value is checked, even one that is overridden. */
 export function resolveSettings({ flags, environment, file }: Layers): Settings {
   checkVariableNames(environment);
-  const fromFile = file ? readFile(file.name, file.text) : {};
+  const fromFile = file ? readFile(file) : {};
   const entries = SETTING_KEYS.map((key) => {
     const values = [
       read(key, flags[key], flagOf(key)),
@@ -49,8 +55,9 @@ function checkVariableNames(environment: Layers['environment']): void {
   }
 }
 
-function readFile(name: string, text: string): Partial<Record<SettingKey, unknown>> {
-  const { version = CONFIG_VERSION, ...values } = parseTable(name, text);
+function readFile(file: ConfigFile): Partial<Record<SettingKey, unknown>> {
+  const { name } = file;
+  const { version = CONFIG_VERSION, ...values } = parseTable(file);
   if (version !== CONFIG_VERSION) {
     throw badSetting(
       `${name} has version ${JSON.stringify(version)}, and this release reads ${CONFIG_VERSION}; upgrade kinecast.`,
@@ -65,7 +72,7 @@ function readFile(name: string, text: string): Partial<Record<SettingKey, unknow
   return Object.fromEntries(entries) as Partial<Record<SettingKey, unknown>>;
 }
 
-function parseTable(name: string, text: string): Record<string, unknown> {
+function parseTable({ name, text, parse }: ConfigFile): Record<string, unknown> {
   let table: unknown;
   try {
     table = parse(text) ?? {};

@@ -25,7 +25,7 @@ const MAY_IMPORT = {
 const MAY_USE = {
   src: [],
   pipelines: ['rxjs'],
-  config: ['yaml'],
+  config: [],
   'adapters/formats': ['node:buffer', 'node:zlib'],
 };
 

@@ -27,7 +27,7 @@ function inSession<Flags>(load: () => Promise<Work<Flags>>): CommandSpec['run'] 
       import('./session.js'),
       import('./settings.js'),
     ]);
-    return Session.run(settingsOf(command), (session) => work(session, command.opts() as Flags));
+    return Session.run(await settingsOf(command), (session) => work(session, command.opts() as Flags));
   };
 }
 

@@ -5,10 +5,12 @@ import type { Settings } from '../../config/schema.js';
 import { badSetting } from '../../src/errors.js';
 import { causeOf } from '../transports/system-errors.js';
 
-export function settingsOf(command: Command): Settings {
+export async function settingsOf(command: Command): Promise<Settings> {
   const { config = process.env[CONFIG_VARIABLE], ...flags } = command.opts<{ config?: string }>();
   const sources = command.args.length > 0 ? command.args : undefined;
-  const file = config ? { name: config, text: readNamedFile(config, '--config') } : undefined;
+  const file = config
+    ? { name: config, text: readNamedFile(config, '--config'), parse: (await import('yaml')).parse }
+    : undefined;
   return resolveSettings({ flags: { ...flags, sources }, environment: process.env, file });
 }
 

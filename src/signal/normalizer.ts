@@ -14,7 +14,7 @@ import { VibrationWatch } from './health/vibration-watch.js';
 import { rateWarning } from './health/sender-rate.js';
 import type { NormalizeSettings } from './normalize-options.js';
 import { type Batch, FORMAT_HINTS, type FormatHints } from './reading.js';
-import { Resampler, watched } from './resampler.js';
+import { Resampler } from './resampler.js';
 import { StampClock } from './stamp-clock.js';
 import { UnitGate, type UnitChoice } from './unit-gate.js';
 import { STANDARD_GRAVITY } from './units.js';
@@ -96,15 +96,10 @@ export class Normalizer {
       { reading: (t, x, y, z) => this.time(t, x, y, z), lost, warn },
       settings.offset,
     );
-    this.vibration = new VibrationWatch(rate);
-    this.sensor = new SensorWatch(rate, warn);
-    const inG = watched(writer, (x, y, z) => this.sensor.sample(x, y, z, this.gate.choice?.isGuess === true));
-    this.gate = new UnitGate({ ...inG, warn }, rate, () => this.guard.areWhole);
-    const onGrid = watched(this.gate, (x, y, z) => {
-      const loss = this.vibration.sample(x, y, z, this.gate.perG, this.clock?.period ?? 1);
-      if (loss) warn('vibration-lost', loss);
-    });
-    this.resampler = new Resampler(onGrid, rate);
+    this.sensor = new SensorWatch(writer, rate, () => this.gate.choice?.isGuess === true);
+    this.gate = new UnitGate(this.sensor, rate, () => this.guard.areWhole);
+    this.vibration = new VibrationWatch(this.gate, rate, warn);
+    this.resampler = new Resampler(this.vibration, rate);
   }
 
   push({ values, arrival, hints, bad = 0, notices = [], command }: Batch): Normalized[] {
@@ -264,8 +259,9 @@ export class Normalizer {
     const sink: TimedSink = {
       reading: (t, x, y, z) => {
         this.delivery.reached(t);
-        this.vibration.reading(x, y, z);
-        this.resampler.push(t, x, y, z, this.clock?.period ?? 1 / rate);
+        const period = this.clock?.period ?? 1 / rate;
+        this.vibration.reading(x, y, z, period);
+        this.resampler.push(t, x, y, z, period);
       },
       interrupt: (breakKind) => {
         if (breakKind === 'restart') this.delivery.restart();

@@ -14,15 +14,8 @@ export interface GridSink {
   interrupt(kind: BreakKind): void;
 }
 
-/** The same sink, with each sample shown to `watch` once it has been passed on. */
-export function watched(sink: GridSink, watch: (x: number, y: number, z: number) => void): GridSink {
-  return {
-    sample(t, x, y, z): void {
-      sink.sample(t, x, y, z);
-      watch(x, y, z);
-    },
-    interrupt: (kind) => sink.interrupt(kind),
-  };
+export function isFiltered(period: number, rate: number): boolean {
+  return period * rate * FILTER_ABOVE < 1;
 }
 
 /** A reading, with its time counted in output samples. */
@@ -73,7 +66,7 @@ export class Resampler extends Stateful<State> {
     if (state.points.length === 0) state.next = Math.max(state.next, Math.ceil(at));
     state.points.push({ at, x, y, z });
 
-    const reach = period * this.rate * FILTER_ABOVE < 1 ? FILTER_REACH : 0;
+    const reach = isFiltered(period, this.rate) ? FILTER_REACH : 0;
     this.emitUpTo(at - reach, reach);
     while (state.points.length > 1 && state.points[1].at <= state.next - reach) state.points.shift();
   }

@@ -1,11 +1,16 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { forecastOptions } from '../../config/options.js';
+import { parse } from 'yaml';
 import { resolveSettings } from '../../config/resolve.js';
 import { resolveForecastOptions } from '../../src/engine/forecast-options.js';
 
 const resolve = ({ flags = {}, environment = {}, text }) =>
-  resolveSettings({ flags, environment, file: text === undefined ? undefined : { name: 'k.yaml', text } });
+  resolveSettings({
+    flags,
+    environment,
+    file: text === undefined ? undefined : { name: 'k.yaml', text, parse },
+  });
 
 test('flags beat variables, which beat the file, which beats the defaults', () => {
   const settings = resolve({

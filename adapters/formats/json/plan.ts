@@ -37,9 +37,9 @@ const VECTOR_NAME = /^(values?|data|samples|readings|xyz)$/i;
 export function leavesOf(record: JsonObject, above: Path = [], leaves: Leaf[] = []): Leaf[] {
   for (const key in record) {
     if (leaves.length >= MOST_LEAVES) break;
-    const [path, value] = [[...above, key], record[key]];
+    const [path, value] = [above.concat(key), record[key]];
     if (!isObject(value) || !Number.isNaN(secondsOfStamp(value)))
-      leaves.push({ path, name: path.join('.'), value });
+      leaves.push({ path, name: above.length > 0 ? path.join('.') : key, value });
     else if (path.length < DEEPEST) leavesOf(value, path, leaves);
   }
   return leaves;

@@ -8,7 +8,7 @@ import { RawCounts } from './raw-counts.js';
 import { WildValues } from './wild-values.js';
 
 /** So many readings of every so many are checked for sensors that take turns. */
-const SPOT_CHECK = { length: 48, every: 2000 };
+const SPOT_CHECK = { length: 48, every: 6000 };
 
 interface State {
   count: number;
@@ -78,12 +78,16 @@ export class ReadingGuard implements Part {
 
   private pass(t: number, x: number, y: number, z: number): void {
     const { state } = this;
-    const isChecked = state.count++ % SPOT_CHECK.every < SPOT_CHECK.length;
-    if (isChecked && state.spot.push([t, x, y, z]) === SPOT_CHECK.length && alternates(state.spot.splice(0)))
+    if (state.count++ % SPOT_CHECK.every < SPOT_CHECK.length) this.check([t, x, y, z]);
+    this.sink.reading(t, x, y, z);
+  }
+
+  private check(reading: Stamped): void {
+    const { spot } = this.state;
+    if (spot.push(reading) === SPOT_CHECK.length && alternates(spot.splice(0)))
       this.sink.warn(
         'several-sensors',
         'The readings jump to and fro, as if several sensors were interleaved; if so, give each a "device" field. A vibration near half the sample rate looks the same.',
       );
-    this.sink.reading(t, x, y, z);
   }
 }

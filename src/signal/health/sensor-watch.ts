@@ -1,6 +1,8 @@
 import type { InputCode } from '../../codes.js';
 import { flag, float64s, natural, number, record } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';
+import type { BreakKind, TimedSink } from '../clock.js';
+import type { GridSink } from '../resampler.js';
 
 interface State {
   /** Over the present second: its samples, the sums of x, y, z and the magnitude, and each axis's least and greatest value. */
@@ -44,33 +46,47 @@ function emptySecond(): Pick<State, 'count' | 'sums' | 'lows' | 'highs'> {
 }
 
 /** Looks at each second of samples in g for the signs of a sick sensor, or of a wrong unit. It changes none of them. */
-export class SensorWatch extends Stateful<State> {
+export class SensorWatch extends Stateful<State> implements GridSink {
   private readonly perSecond: number;
-  private readonly warn: (code: InputCode, message: string) => void;
+  private readonly sink: GridSink & Pick<TimedSink, 'warn'>;
+  private readonly isUnitGuessed: () => boolean;
 
-  constructor(rate: number, warn: (code: InputCode, message: string) => void) {
+  /** A unit that was only a guess has been doubted already. */
+  constructor(sink: GridSink & Pick<TimedSink, 'warn'>, rate: number, isUnitGuessed: () => boolean) {
     super(
       { ...emptySecond(), hasSeenGravity: false, frozen: 0, misfit: 0, stuck: new Float64Array(3) },
       STATE,
     );
     this.perSecond = Math.max(10, Math.round(rate));
-    this.warn = warn;
+    this.sink = sink;
+    this.isUnitGuessed = isUnitGuessed;
   }
 
-  /** A unit that was only a guess has been doubted already. */
-  sample(x: number, y: number, z: number, isUnitGuessed: boolean): void {
+  sample(t: number, x: number, y: number, z: number): void {
+    this.sink.sample(t, x, y, z);
     this.add(0, x);
     this.add(1, y);
     this.add(2, z);
     this.state.sums[3] += Math.sqrt(x * x + y * y + z * z);
-    if (++this.state.count < this.perSecond) return;
+    if (++this.state.count >= this.perSecond) this.judgeSecond();
+  }
+
+  interrupt(kind: BreakKind): void {
+    this.sink.interrupt(kind);
+  }
+
+  warn(code: InputCode, message: string): void {
+    this.sink.warn(code, message);
+  }
+
+  private judgeSecond(): void {
     const { sums, lows, highs, count } = this.state;
     const ranges = [0, 1, 2].map((axis) => highs[axis] - lows[axis]);
     const gravity = Math.hypot(sums[0], sums[1], sums[2]) / count;
     const isSteady = gravity > (0.9 * sums[3]) / count;
     const isFrozen = this.checkFrozen(ranges, gravity);
     this.checkAxes(ranges);
-    this.checkGravity(isSteady && !isFrozen && !isUnitGuessed ? gravity : undefined);
+    this.checkGravity(isSteady && !isFrozen && !this.isUnitGuessed() ? gravity : undefined);
     Object.assign(this.state, emptySecond());
   }
 

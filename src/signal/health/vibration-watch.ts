@@ -1,5 +1,8 @@
 import { float64s, record } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';
+import type { BreakKind, TimedSink } from '../clock.js';
+import { type GridSink, isFiltered } from '../resampler.js';
+import type { UnitGate } from '../unit-gate.js';
 
 /** Each is a count, the sums of x, y and z, and the sum of all their squares. */
 interface State {
@@ -25,29 +28,47 @@ function varianceOf([count, x, y, z, squares]: Float64Array): number {
 }
 
 /** Compares how much a fast sender's signal varies before resampling and after it. */
-export class VibrationWatch extends Stateful<State> {
+export class VibrationWatch extends Stateful<State> implements GridSink {
+  private readonly gate: UnitGate;
   private readonly rate: number;
+  private readonly warn: TimedSink['warn'];
+  /** Of the sender, while it is fast enough to be filtered. */
+  private fastRate: number | undefined;
 
-  constructor(rate: number) {
+  constructor(gate: UnitGate, rate: number, warn: TimedSink['warn']) {
     super({ before: new Float64Array(5), after: new Float64Array(5) }, STATE);
+    this.gate = gate;
     this.rate = rate;
+    this.warn = warn;
   }
 
-  reading(x: number, y: number, z: number): void {
-    add(this.state.before, x, y, z);
+  reading(x: number, y: number, z: number, period: number): void {
+    this.fastRate = isFiltered(period, this.rate) ? 1 / period : undefined;
+    if (this.fastRate !== undefined) add(this.state.before, x, y, z);
   }
 
-  /** Takes a sample in the sender's unit, of which `perG` make 1 g. It gives a warning's text if most of the signal is lost. */
-  sample(x: number, y: number, z: number, perG: number, period: number): string | undefined {
+  sample(t: number, x: number, y: number, z: number): void {
+    this.gate.sample(t, x, y, z);
+    if (this.fastRate === undefined) return;
+    add(this.state.after, x, y, z);
+    if (this.state.after[0] >= SECONDS * Math.max(10, this.rate)) this.compare(this.fastRate);
+  }
+
+  interrupt(kind: BreakKind): void {
+    this.gate.interrupt(kind);
+  }
+
+  private compare(senderRate: number): void {
     const { before, after } = this.state;
-    add(after, x, y, z);
-    if (after[0] < SECONDS * Math.max(10, this.rate)) return undefined;
-    const [whole, kept, senderRate] = [varianceOf(before), varianceOf(after), 1 / period];
+    const [whole, kept] = [varianceOf(before), varianceOf(after)];
     before.fill(0);
     after.fill(0);
-    const lost = Math.sqrt(whole - kept) / perG;
-    if (!(senderRate > 1.3 * this.rate && kept < whole / 2 && lost > LEAST_LOST)) return undefined;
+    const lost = Math.sqrt(whole - kept) / this.gate.perG;
+    if (!(kept < whole / 2 && lost > LEAST_LOST)) return;
     const cure = `--rate ${Math.min(1000, Number(senderRate.toPrecision(2)))}`;
-    return `Most of the vibration (${lost.toPrecision(2)} g) is faster than ${this.rate / 2} Hz, and resampling removes it; to keep it, give ${cure}.`;
+    this.warn(
+      'vibration-lost',
+      `Most of the vibration (${lost.toPrecision(2)} g) is faster than ${this.rate / 2} Hz, and resampling removes it; to keep it, give ${cure}.`,
+    );
   }
 }

@@ -52,18 +52,23 @@ export class WildValues extends Stateful<State> {
 
   push(t: number, x: number, y: number, z: number): void {
     const { held } = this.state;
-    if (held.length > 0) {
-      const isBlankAgain = isBlank(x, y, z) && x === held[0][1] && held.length < LONGEST_BLANK_RUN;
-      if (isBlankAgain) return void held.push([t, x, y, z]);
-      if (this.isWild(held[0], this.distanceTo(x, y, z))) this.drop(x, y, z);
-      else this.release();
-    }
+    if (held.length > 0 && this.staysHeld(t, x, y, z)) return;
     if (this.isSuspect(x, y, z)) held.push([t, x, y, z]);
     else this.accept(t, x, y, z);
   }
 
   release(): void {
     for (const reading of this.state.held.splice(0)) this.accept(...reading);
+  }
+
+  /** Judges the suspects by the reading after them. Returns true if that one joins them instead. */
+  private staysHeld(t: number, x: number, y: number, z: number): boolean {
+    const { held } = this.state;
+    const isBlankAgain = isBlank(x, y, z) && x === held[0][1] && held.length < LONGEST_BLANK_RUN;
+    if (isBlankAgain) held.push([t, x, y, z]);
+    else if (this.isWild(held[0], this.distanceTo(x, y, z))) this.drop(x, y, z);
+    else this.release();
+    return isBlankAgain;
   }
 
   private distanceTo(x: number, y: number, z: number): number {
