@@ -6,7 +6,7 @@ import { type ClockChoice, chooseClock, clockAsChosen } from './clock.js';
 import { type Column, columnsOf, narrowed } from './columns.js';
 import { kindColumnOf, onlyValueWithGravity, sourceColumnOf } from './identity.js';
 import { isDeviceName, isValueName, meaningOf, RANK } from './names.js';
-import type { Cell, RecordType } from './record-type.js';
+import type { Cell, RecordType, Stated } from './record-type.js';
 import { Verdicts } from './verdicts.js';
 
 /** Which cells of a record hold what. */
@@ -90,44 +90,28 @@ export function choose(type: RecordType, rows: readonly Cell[][], context: Readi
   const columns = ofFirstValue(wanted, device && wanted[device.index]);
   const found = findAxes(type, columns, context, verdicts);
   if (typeof found === 'string') return found;
-  const { axes, axisName, leading = [], time } = found;
+  const { axes, axisName } = found;
   const { rank, unit } = axes[0].meaning;
   const isAnonymous = rank === RANK.unnamed && !unit && !kind && !type.stated.sensor && !context.columns;
   if (isAnonymous && context.otherSensor)
     return `Its name says that this is no accelerometer (${context.otherSensor}); use the accelerometer's data, or insist with --columns.`;
 
-  const taken = new Set([...axes, axisName, device].map((column) => column?.index));
-  const spareOf = (among: Column[]): Column[] => among.filter(({ index }) => !taken.has(index));
-  const clockIn = (among: Column[], hears: Verdicts): ClockChoice | undefined => {
-    const given = time ?? among.find(({ role }) => role === 'clock');
-    if (given) return clockAsChosen(among[given.index], spareOf(among), type.stated);
-    return context.columns && !axisName
-      ? undefined
-      : chooseClock(spareOf(among), leading, type.stated, hears);
-  };
-  const column = sourceColumnOf(
-    spareOf(columns),
-    axisName ? [] : axes,
-    axisName ? undefined : clockIn(columns, new Verdicts())?.column,
-  );
-  const only = column && !axisName ? onlyValueWithGravity(column, axes) : undefined;
-  const ofOneSensor = ofFirstValue(columns, column, only);
-  const clock = clockIn(ofFirstValue(ofOneSensor, axisName && ofOneSensor[axisName.index]), verdicts);
-  const source = column && { column, isVaried: new Set(column.texts).size > 1, only };
+  const { clock, source } = clockAndSourceOf(columns, found, {
+    device,
+    stated: type.stated,
+    context,
+    verdicts,
+  });
   const used = [clock?.column, clock?.fraction?.column, axisName, ...axes].filter(
     (each) => each !== undefined,
   );
   const shown = titlesOf(used.filter(({ role }) => role !== 'clock'));
-  if (only !== undefined)
-    verdicts.doubt(
-      `Column ${column?.title} tells several sensors apart. Only the rows with ${only} show gravity, so they alone are read.`,
-    );
-  const isGuess = all.some(
-    (each) => each.kind === 'number' && !each.role && !used.some(({ index }) => index === each.index),
+  const hasSpare = all.some(
+    ({ kind, role, index }) => kind === 'number' && !role && !used.some((each) => each.index === index),
   );
   const isClockLate =
     clock?.column.kind === 'number' && !clock.column.role && clock.column.index > axes[0].index;
-  if (found.leading && (isGuess || isClockLate))
+  if (found.leading && (hasSpare || isClockLate))
     verdicts.doubt(
       `The rows have no header, so columns ${shown} are taken as ${clock ? 't,x,y,z' : 'x,y,z'}; if that is wrong, give --columns.`,
     );
@@ -135,4 +119,40 @@ export function choose(type: RecordType, rows: readonly Cell[][], context: Readi
   const passedOver = verdicts.passedOver.length > 0 ? verdicts.passedOver : undefined;
   const hints = { ...stated, columns: shown, unit: unit ?? stated.unit, timeUnit: clock?.unit, passedOver };
   return { axes, axisName, clock, device, kind, source, hints, doubts: verdicts.doubts };
+}
+
+interface Known {
+  device: Column | undefined;
+  stated: Stated;
+  context: ReadingContext;
+  verdicts: Verdicts;
+}
+
+/** Each helps to find the other: a rough clock shows sensors that take turns, and one sensor's records show the true clock. */
+function clockAndSourceOf(
+  columns: Column[],
+  { axes, axisName, leading = [], time }: Found,
+  { device, stated, context, verdicts }: Known,
+): Pick<Choice, 'clock' | 'source'> {
+  const taken = new Set([...axes, axisName, device].map((column) => column?.index));
+  const spareOf = (among: Column[]): Column[] => among.filter(({ index }) => !taken.has(index));
+  const clockIn = (among: Column[], hears: Verdicts): ClockChoice | undefined => {
+    const given = time ?? among.find(({ role }) => role === 'clock');
+    if (given) return clockAsChosen(among[given.index], spareOf(among), stated);
+    return context.columns && !axisName ? undefined : chooseClock(spareOf(among), leading, stated, hears);
+  };
+  // Records of one value each take turns anyway, so there only a name can tell sensors apart.
+  const column = axisName
+    ? sourceColumnOf(spareOf(columns), [], undefined)
+    : sourceColumnOf(spareOf(columns), axes, clockIn(columns, new Verdicts())?.column);
+  const only = column && !axisName ? onlyValueWithGravity(column, axes) : undefined;
+  if (only !== undefined)
+    verdicts.doubt(
+      `Column ${column?.title} tells several sensors apart. Only the rows with ${only} show gravity, so they alone are read.`,
+    );
+  const ofOneSensor = ofFirstValue(columns, column, only);
+  return {
+    clock: clockIn(ofFirstValue(ofOneSensor, axisName && ofOneSensor[axisName.index]), verdicts),
+    source: column && { column, isVaried: new Set(column.texts).size > 1, only },
+  };
 }

@@ -104,6 +104,13 @@ function partsOf(leaf: Leaf, leaves: readonly Leaf[], isChosen: boolean): [Field
   return fields.map((field, place) => [field, { place, isPerRow }]);
 }
 
+/** Whether a record has one value, and a text that names its axis. */
+export function holdsOneAxis(leaves: readonly Leaf[]): boolean {
+  const namesAxis = ({ value }: Leaf): boolean =>
+    typeof value === 'string' && meaningOf(value).axis !== undefined;
+  return leaves.some(({ name }) => isValueName(name)) && leaves.some(namesAxis);
+}
+
 /** The first `chosen` leaves are those of `--columns`. */
 export function planFor(leaves: readonly Leaf[], chosen: number, isFile: boolean): Plan {
   const parts = leaves.flatMap((leaf, index) =>
@@ -124,8 +131,6 @@ export function planFor(leaves: readonly Leaf[], chosen: number, isFile: boolean
     clock?.origin.isPerRow === false &&
     cellAt(leaves, origin, 0) === 0;
   const used = parts.filter((part) => !part.origin.isPerRow || (isBatch && !isOffsets(part)));
-  const namesAxis = ({ value }: Leaf): boolean =>
-    typeof value === 'string' && meaningOf(value).axis !== undefined;
   // One time for many samples may be when they were sent, or when the recording began.
   const isLoose = ({ leaf, isPerRow }: Origin): boolean =>
     leaves[leaf].isOuter === true || (isBatch && !isPerRow);
@@ -139,8 +144,7 @@ export function planFor(leaves: readonly Leaf[], chosen: number, isFile: boolean
       field.meaning.timeRank > 0 && isLoose(origin) ? { ...field, role: 'loose-clock' } : field,
     ),
     origins: used.map(({ origin }) => origin),
-    hasSamples:
-      axes !== undefined || (leaves.some(({ name }) => isValueName(name)) && leaves.some(namesAxis)),
+    hasSamples: axes !== undefined || holdsOneAxis(leaves),
   };
 }
 

@@ -6,7 +6,7 @@ import { statementOf } from '../choice/statements.js';
 import { kept } from '../choice/value-joiner.js';
 import type { Collector } from '../collector.js';
 import type { ReadingContext } from '../reading-context.js';
-import { cellAt, type Leaf, leavesOf, type Plan, planFor, structureOf } from './plan.js';
+import { cellAt, holdsOneAxis, type Leaf, leavesOf, type Plan, planFor, structureOf } from './plan.js';
 import { senderHints } from './senders.js';
 import { isObject, type JsonObject, numberOf, parsePath, valueAt } from './values.js';
 
@@ -53,7 +53,7 @@ export class RecordReader {
       ...outer.leaves,
     ];
     const unit = typeof record.unit === 'string' ? record.unit : undefined;
-    const key = [outer.sensor, unit, chosen.length, ...leaves.map(structureOf)].join('\n');
+    const key = [outer.sensor, unit, chosen.length, holdsOneAxis(own), ...leaves.map(structureOf)].join('\n');
     const plan = kept(this.known, key, () => this.plan(record, leaves, chosen.length, { ...outer, unit }));
     if (plan.hasSamples && (chosen.length > 0 || !this.context.columns))
       return this.readRows(record, leaves, plan, line);

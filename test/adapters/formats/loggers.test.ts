@@ -276,6 +276,15 @@ test('rows that are skipped for a tag which may be a mere label are told of', ()
   ).toEqual(GUESSED);
 });
 
+test('live records of one value each are joined, even after one of something else', () => {
+  const decoder = new Decoder({ origin: 'a' });
+  const records = Object.entries({ battery: 3.7, acc_x: 0.1, acc_y: 0.2, acc_z: 0.9 });
+  const batches = records.flatMap(([name, value]) =>
+    decoder.message(Buffer.from(JSON.stringify({ t: 5, name, value }))),
+  );
+  expect(readingsOf(batches)).toEqual([[5, 0.1, 0.2, 0.9]]);
+});
+
 test('a first sample with no stamp costs only itself', () => {
   const { rows, events } = convert(json((row, ms, i) => ({ t: i > 0 ? ms : null, ...xyz(row) })));
   expect([rows.length, events]).toEqual([597, []]);
