@@ -48,6 +48,7 @@ export function bareKernel(): Layer {
       at.cost,
       0,
       FULL_HISTORY,
+      1,
       sample[0],
       sample[1],
       sample[2],
@@ -60,10 +61,10 @@ export function bareKernel(): Layer {
 export function searchAlone(): Layer {
   const history = new History(3, FULL_HISTORY);
   const rules = matchRules(resolveParameters('knn-dtw', knnDtw.parameters, {}), 100, 1, 100);
-  const search = new IncrementalSearch(history, { ...rules, memory: 50 }, simdWorkspace);
+  const search = new IncrementalSearch(history, { ...rules, memory: 50, longestStep: 4 }, simdWorkspace);
   return bySample((sample, isHop) => {
     history.append(sample);
-    search.advance(0.1);
+    search.advance(0.1, 4);
     if (isHop) search.nearest();
   });
 }

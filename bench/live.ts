@@ -12,9 +12,18 @@ const SETTLING_SECONDS = 10;
 const MEASURED_SECONDS = 30;
 const SAMPLES_PER_MESSAGE = [10, 1];
 
-async function costsOf(rig: Rig, models: readonly string[]): Promise<Record<string, string | number>[]> {
+interface Cost {
+  sensorsPerCore: number;
+  skipped: number;
+}
+
+/** For each size of message. */
+async function costsOf(rig: Rig, models: readonly string[], checkout?: string): Promise<Cost[]> {
   const url = await startMosquitto(rig);
-  const program = rig.kinecast(['run', `${url}/imu/#`, '--to', `${url}/kinecast`, '--models', models.join()]);
+  const program = rig.kinecast(
+    ['run', `${url}/imu/#`, '--to', `${url}/kinecast`, '--models', models.join()],
+    checkout,
+  );
   await program.logged(/Connected[\s\S]*Connected/);
   const signals = Array.from({ length: SENSORS }, (_, seed) => simulatedRows(FULL_HISTORY + 10_000, seed));
   const statuses = new Map<string, StatusMessage>();
@@ -43,27 +52,37 @@ async function costsOf(rig: Rig, models: readonly string[]): Promise<Record<stri
     await until(() => total('samples') === SENSORS * sent);
   }
 
-  const rows: Record<string, string | number>[] = [];
+  const costs: Cost[] = [];
   for (const samples of SAMPLES_PER_MESSAGE) {
     await sendLive(SETTLING_SECONDS, samples);
     const [cpuBefore, skippedBefore] = [cpuSeconds([program]), total('skipped')];
     await sendLive(MEASURED_SECONDS, samples);
-    rows.push({
-      Models: models.join(', '),
-      'Samples a message': samples,
-      'Sensors a core': (SENSORS * MEASURED_SECONDS) / (cpuSeconds([program]) - cpuBefore),
-      'Forecasts skipped': total('skipped') - skippedBefore,
+    costs.push({
+      sensorsPerCore: (SENSORS * MEASURED_SECONDS) / (cpuSeconds([program]) - cpuBefore),
+      skipped: total('skipped') - skippedBefore,
     });
   }
   await client.endAsync();
-  return rows;
+  return costs;
 }
 
-export async function benchLive(): Promise<void> {
+/** `against` is the folder of another build, which is run in turn with this one. */
+export async function benchLive(against: string | undefined): Promise<void> {
   needProcessFigures();
   const rows: Record<string, string | number>[] = [];
-  for (const models of [['knn-dtw'], DEFAULT_MODELS])
-    rows.push(...(await Rig.use((rig) => costsOf(rig, models))));
+  for (const models of [['knn-dtw'], DEFAULT_MODELS]) {
+    const costs = await Rig.use((rig) => costsOf(rig, models));
+    const others = against === undefined ? undefined : await Rig.use((rig) => costsOf(rig, models, against));
+    costs.forEach(({ sensorsPerCore, skipped }, i) => {
+      rows.push({
+        Models: models.join(', '),
+        'Samples a message': SAMPLES_PER_MESSAGE[i],
+        'Sensors a core': sensorsPerCore,
+        'Forecasts skipped': skipped,
+        ...(others && { 'Against the other build': sensorsPerCore / others[i].sensorsPerCore }),
+      });
+    });
+  }
   printTable(
     `CPU of \`run\` for ${SENSORS} live sensors with full histories, in and out through mosquitto`,
     rows,

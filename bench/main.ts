@@ -18,7 +18,10 @@ import { benchRivals } from './rivals.js';
 import { benchScaling } from './scaling.js';
 import { benchThreads } from './threads.js';
 
-const { values, positionals } = parseArgs({ options: { data: { type: 'string' } }, allowPositionals: true });
+const { values, positionals } = parseArgs({
+  options: { data: { type: 'string' }, against: { type: 'string' } },
+  allowPositionals: true,
+});
 
 const PARTS: Record<string, () => void | Promise<void>> = {
   // A child's peak memory counts from its parent's, so this goes first.
@@ -35,7 +38,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   },
   pauses: benchPauses,
   latency: benchLatency,
-  live: benchLive,
+  live: () => benchLive(values.against),
   threads: benchThreads,
   fleet: benchFleet,
   refusals: benchRefusals,

@@ -99,7 +99,8 @@ export class Rig {
     return program;
   }
 
-  kinecast(args: string[]): Program {
-    return this.start(process.execPath, [COMMAND, ...args]);
+  /** `checkout` is the folder of a built kinecast. */
+  kinecast(args: string[], checkout: string = '.'): Program {
+    return this.start(process.execPath, [join(checkout, COMMAND), ...args]);
   }
 }

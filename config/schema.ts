@@ -206,7 +206,11 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
   models: {
     group: 'Forecasting',
     argument: 'names',
-    value: list(text(`any of ${[...MODELS.keys()].join(', ')}`), DEFAULT_MODELS, COMMAS),
+    value: list(
+      text(`any of ${[...MODELS.keys()].join(', ')}, or a file of your own, such as ./own.js`),
+      DEFAULT_MODELS,
+      COMMAS,
+    ),
   },
   parameters: { group: 'Forecasting', value: tableOfTables("each model's parameters") },
   horizon: { group: 'Forecasting', argument: 'duration', value: HORIZON },

@@ -1,5 +1,4 @@
 import { connect, forkJoin, map, type OperatorFunction } from 'rxjs';
-import { forecastOptions } from '../../config/options.js';
 import { evaluate } from '../../pipelines/evaluate.js';
 import { evaluateGait } from '../../pipelines/evaluate-gait.js';
 import { leadOf } from '../../src/engine/forecast-options.js';
@@ -31,7 +30,7 @@ export function evaluator(
 /** With fewer files than threads, each file's models are shared out too. */
 function modelEvaluator(session: Session): OperatorFunction<Normalized, Evaluation> {
   const { settings } = session;
-  const options = { ...forecastOptions(settings), warmup: settings.warmup };
+  const options = { ...session.forecasting, warmup: settings.warmup };
   const onThisThread = evaluate({ ...options, cpuMicros: threadMicros });
   const threads = openThreads(session, 'auto');
   if (!threads) return onThisThread;

@@ -1,4 +1,3 @@
-import { forecastOptions } from '../../config/options.js';
 import { resolveForecastOptions } from '../../src/engine/forecast-options.js';
 import { openStateStore } from '../state/index.js';
 import type { Source } from './input-watch.js';
@@ -10,19 +9,19 @@ import { openThreads } from './threads.js';
 /** Comes before any port is opened, so that a wrong setting or a state in use stops the run before it takes a sample. */
 export async function prepareModels(session: Session): Promise<void> {
   const { settings, log } = session;
-  resolveForecastOptions(forecastOptions(settings));
+  resolveForecastOptions(session.forecasting);
   checkLeads(session);
   if (!settings.state) return;
   session.memory = await openStateStore(settings.state, { every: settings.stateEvery, onNotice: log.notice });
 }
 
 export async function forecastSources(session: Session, sources: Source[]): Promise<void> {
-  const { settings, log, memory } = session;
+  const { log, memory } = session;
   openRecorder(session);
   const threads = openThreads(session, 1);
   const { shouldSkip } = new OverloadWatch(log, threads?.wasBehind);
   const flowing = session.flow(sources, {
-    forecast: { ...forecastOptions(settings), shouldSkip },
+    forecast: { ...session.forecasting, shouldSkip },
     host: threads?.forecast.bind(threads),
   });
   const save = async (): Promise<void> => memory?.close().catch(session.fail);

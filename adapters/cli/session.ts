@@ -1,19 +1,22 @@
 import { lastValueFrom, type Observable, type OperatorFunction, ReplaySubject, tap } from 'rxjs';
-import { normalizeOptions } from '../../config/options.js';
+import { forecastOptions, normalizeOptions } from '../../config/options.js';
 import type { Settings } from '../../config/schema.js';
 import { eachStream, live } from '../../pipelines/live.js';
 import type { InputOptions, LiveOptions } from '../../pipelines/live-options.js';
 import type { Sink } from '../../pipelines/sink.js';
+import type { ForecastOptions } from '../../src/engine/forecast-options.js';
 import { type Limits, limitsIn } from '../../src/engine/limits.js';
 import { KinecastError, messageOf } from '../../src/errors.js';
 import type { Normalized } from '../../src/messages.js';
 import type { DecodeOptions } from '../formats/decoder.js';
+import type { ModelFile } from '../hosts/model-files.js';
 import type { ThreadPool } from '../hosts/threads/pool.js';
 import type { StateStore } from '../state/index.js';
 import type { IngestOptions } from '../transports/ingest-scheduler.js';
 import { type Access, resolveAccess } from './access.js';
 import { InputWatch, type Source } from './input-watch.js';
 import { Log } from './log.js';
+import { loadOwnModels } from './own-models.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 const LONGEST_FLUSH_MS = 6000;
@@ -27,6 +30,7 @@ export class Session {
   readonly log: Log = new Log();
   readonly input: InputWatch = new InputWatch(this.log);
   readonly settings: Settings;
+  readonly modelFiles: readonly ModelFile[];
   readonly sinks: Sink[] = [this.log.warnings];
   readonly failures: string[] = [];
   readonly stopped: ReplaySubject<void> = new ReplaySubject<void>(1);
@@ -44,13 +48,15 @@ export class Session {
   private isClosed = false;
   private resolvedAccess: Promise<Access> | undefined;
 
-  private constructor(settings: Settings) {
+  private constructor(settings: Settings, modelFiles: readonly ModelFile[]) {
+    this.modelFiles = modelFiles;
     this.settings = settings;
   }
 
   /** Runs `work` and closes whatever it opened. Returns the exit code. */
-  static async run(settings: Settings, work: (session: Session) => Promise<void>): Promise<number> {
-    const session = new Session(settings);
+  static async run(given: Settings, work: (session: Session) => Promise<void>): Promise<number> {
+    const { settings, files } = await loadOwnModels(given);
+    const session = new Session(settings, files);
     for (const signal of SIGNALS) process.on(signal, () => session.interrupt());
     try {
       await work(session);
@@ -59,6 +65,10 @@ export class Session {
       session.isClosed = true;
     }
     return session.failures.length > 0 ? 1 : 0;
+  }
+
+  get forecasting(): ForecastOptions {
+    return { ...forecastOptions(this.settings), ownModels: this.modelFiles.map(({ model }) => model) };
   }
 
   get decoding(): DecodeOptions & IngestOptions & Limits {

@@ -18,7 +18,8 @@ export function openThreads(session: Session, usual: 1 | 'auto'): ThreadPool | u
   const threads = threadCount(session, usual);
   if (threads === 1) return undefined;
   const backlog = clamp(BACKLOG_HOPS * hop * rate, BACKLOG_HOPS, MOST_BACKLOG);
-  session.threads = new ThreadPool({ threads, backlog, onNotice: session.log.notice });
+  const modelFiles = session.modelFiles.map(({ path }) => path);
+  session.threads = new ThreadPool({ threads, backlog, modelFiles, onNotice: session.log.notice });
   session.own(session.threads);
   return session.threads;
 }

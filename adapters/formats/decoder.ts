@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import { checked } from '../../src/parameters.js';
 import { COLUMNS, FORMAT } from '../../src/signal/format-options.js';
 import type { Batch, FormatHints } from '../../src/signal/reading.js';
@@ -65,6 +66,7 @@ export class Decoder {
   private readonly streams = new Set<string>();
   private characters = new CharacterDecoder();
   private opening: Opening;
+  private format: Format | undefined;
   private reader: FormatReader | undefined;
   private binary: WitMotionReader | undefined;
   private axisReader: LabelledReader | undefined;
@@ -103,9 +105,8 @@ export class Decoder {
     if (!bytes) return this.take();
     this.context.lookahead = LOOKAHEAD.message;
     this.out.line = 1;
-    this.characters = new CharacterDecoder();
     if (this.binary) this.binary.write(bytes);
-    else this.detect(bytes, true);
+    else this.readMessage(bytes);
     (this.binary ?? this.reader)?.finish();
     this.chooser.settle();
     return this.take();
@@ -153,6 +154,13 @@ export class Decoder {
     return { bytes: Buffer.alloc(0), text: '', detector: new Detector(this.context) };
   }
 
+  private readMessage(bytes: Buffer): void {
+    const text = this.format?.usualMessage && isAscii(bytes) ? bytes.toString('latin1') : '';
+    if (this.format?.usualMessage?.test(text)) return this.reader?.write(text);
+    this.characters = new CharacterDecoder();
+    this.detect(bytes, true);
+  }
+
   private detect(piece: Buffer, isWhole: boolean): void {
     const { opening } = this;
     const { format: wanted } = this.options;
@@ -174,6 +182,7 @@ export class Decoder {
     if (format) {
       this.reader = this.readers.get(format) ?? format.open(this.chooser, this.out, this.context);
       this.readers.set(format, this.reader);
+      this.format = format;
       this.reader.write(opening.text);
       this.opening = this.freshOpening();
     } else if (
@@ -198,14 +207,8 @@ export class Decoder {
     const { format: wanted } = this.options;
     if (wanted !== undefined) return TEXT_FORMATS[wanted];
     const found = opening.detector.read(text);
-    return (
-      found ?? (isWhole && !isNoise(opening.text) ? opening.detector.settle(this.lastFormat()) : undefined)
-    );
-  }
-
-  /** A message that says nothing for itself, such as a log line, belongs to the format of those before it. */
-  private lastFormat(): Format | undefined {
-    return [...this.readers].find(([, reader]) => reader === this.reader)?.[0];
+    // A message that says nothing for itself, such as a log line, belongs to the format of those before it.
+    return found ?? (isWhole && !isNoise(opening.text) ? opening.detector.settle(this.format) : undefined);
   }
 
   private take(): Batch[] {

@@ -18,5 +18,7 @@ export interface FormatReader<Piece = string> {
 export interface Format {
   /** How much a line speaks for this format. It is chosen once its lines add up to 1. */
   evidence(line: Line, context: ReadingContext): number;
+  /** A message that fits this, after one of this format, is of it too. That spares a sensor's every message the weighing. */
+  readonly usualMessage?: RegExp;
   open(chooser: Chooser, out: Collector, context: ReadingContext): FormatReader;
 }

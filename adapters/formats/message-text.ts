@@ -1,34 +1,65 @@
 import type { ForecastMessage, Message } from '../../src/messages.js';
 
-const [MINUS, POINT, COMMA, ZERO] = Buffer.from('-.,0');
+const [MINUS, POINT, COMMA, ZERO, OPENING_BRACE] = Buffer.from('-.,0{');
 const STEPS = 10_000;
-/** A number with one or two digits, a sign, a point and four decimals, and its comma. */
-const LONGEST_NUMBER = 9;
+/** A number with one digit, a sign, a point and four decimals, and its comma. */
+const LONGEST_NUMBER = 8;
+/** Messages are written one after another into buffers of this size, since making a buffer costs more than filling it. */
+const SLAB_BYTES = 2 ** 17;
 const CURVES = new Set(['x', 'y', 'z', 'magnitude']);
 const BANDS = new Set(['lower', 'upper']);
 
-/** Gives the text that `JSON.stringify` gives, several times faster for numbers of four decimals under 100. */
+/** By four decimals: their characters as one word, and the length of a number that ends in them, less its last zeros. */
+const DIGITS = new Uint32Array(STEPS);
+const LENGTHS = new Uint8Array(STEPS).fill(1);
+for (let decimals = 0; decimals < STEPS; decimals++) {
+  for (let place = 0, unit = STEPS / 10; place < 4; place++, unit /= 10) {
+    const digit = Math.floor(decimals / unit) % 10;
+    DIGITS[decimals] |= (ZERO + digit) << (8 * place);
+    if (digit > 0) LENGTHS[decimals] = 3 + place;
+  }
+}
+
+/** Gives the text that `JSON.stringify` gives, several times faster for numbers of four decimals under 10. */
 class ForecastWriter {
   private bytes = Buffer.alloc(0);
-  private length = 0;
+  private view = new DataView(this.bytes.buffer);
+  /** The message that is being written. What lies before it has been handed out. */
+  private start = 0;
+  private end = 0;
 
-  textOf(forecast: ForecastMessage): string {
-    this.length = 0;
+  bytesOf(forecast: ForecastMessage): Buffer {
+    this.start = this.end;
     this.addObject(forecast);
-    return this.bytes.toString('utf8', 0, this.length);
+    return this.bytes.subarray(this.start, this.end);
   }
 
   private addObject(part: object): void {
-    let opening = '{';
-    for (const [key, value] of Object.entries(part) as [string, unknown][]) {
+    let opening = OPENING_BRACE;
+    for (const key in part) {
+      const value: unknown = part[key as keyof typeof part];
       if (value === undefined) continue;
-      this.addText(`${opening}${JSON.stringify(key)}:`);
-      opening = ',';
-      if (CURVES.has(key) && Array.isArray(value)) this.addNumbers(value as number[]);
-      else if (BANDS.has(key) && value instanceof Object && 'x' in value) this.addObject(value);
-      else this.addText(JSON.stringify(value));
+      this.makeRoom(1);
+      this.bytes[this.end++] = opening;
+      opening = COMMA;
+      if (CURVES.has(key) && Array.isArray(value)) {
+        this.addKey(key);
+        this.addNumbers(value as number[]);
+      } else if (BANDS.has(key) && value instanceof Object && 'x' in value) {
+        this.addKey(key);
+        this.addObject(value);
+      } else {
+        this.addText(`${JSON.stringify(key)}:${JSON.stringify(value)}`);
+      }
     }
     this.addText('}');
+  }
+
+  /** One that needs no escaping. */
+  private addKey(key: string): void {
+    this.addText('"');
+    this.addText(key);
+    this.addText('":');
   }
 
   private addText(text: string): void {
@@ -36,63 +67,76 @@ class ForecastWriter {
     for (let i = 0; i < text.length; i++) {
       const code = text.charCodeAt(i);
       if (code > 127) {
-        this.length += this.bytes.write(text.slice(i), this.length);
+        this.end += this.bytes.write(text.slice(i), this.end);
         return;
       }
-      this.bytes[this.length++] = code;
+      this.bytes[this.end++] = code;
     }
   }
 
   private addNumbers(values: readonly number[]): void {
     this.addText('[');
     this.makeRoom(LONGEST_NUMBER * values.length);
-    const out = this.bytes;
-    let at = this.length;
+    const out = this.view;
+    let at = this.end;
     for (let i = 0; i < values.length; i++) {
-      const size = typeof values[i] === 'number' ? Math.abs(values[i]) : Number.NaN;
+      const value = values[i];
+      const size = typeof value === 'number' ? Math.abs(value) : Number.NaN;
       const steps = (size * STEPS + 0.5) | 0;
-      if (!(size < 100 && steps / STEPS === size)) {
+      if (!(size < 10 && steps / STEPS === size)) {
         this.addText(JSON.stringify(values).slice(1));
         return;
       }
-      if (i > 0) out[at++] = COMMA;
-      if (values[i] < 0) out[at++] = MINUS;
+      // All is written, and then kept or not, since neither a sign nor a last zero can be predicted.
+      out.setUint8(at, MINUS);
+      at += +(value < 0);
       const whole = (steps / STEPS) | 0;
-      if (whole >= 10) out[at++] = ZERO + ((whole / 10) | 0);
-      out[at++] = ZERO + (whole % 10);
-      const decimals = steps % STEPS;
-      if (decimals === 0) continue;
-      out[at] = POINT;
-      out[at + 1] = ZERO + ((decimals / 1000) | 0);
-      out[at + 2] = ZERO + (((decimals / 100) | 0) % 10);
-      out[at + 3] = ZERO + (((decimals / 10) | 0) % 10);
-      out[at + 4] = ZERO + (decimals % 10);
-      at += 5;
-      while (out[at - 1] === ZERO) at--;
+      const decimals = steps - STEPS * whole;
+      out.setUint16(at, (POINT << 8) + ZERO + whole, true);
+      out.setUint32(at + 2, DIGITS[decimals], true);
+      at += LENGTHS[decimals];
+      out.setUint8(at++, COMMA);
     }
-    this.length = at;
+    this.end = values.length > 0 ? at - 1 : at;
     this.addText(']');
   }
 
   private makeRoom(bytes: number): void {
-    if (this.length + bytes > this.bytes.length)
-      this.bytes = Buffer.concat([this.bytes], 2 * (this.length + bytes));
+    if (this.end + bytes <= this.bytes.length) return;
+    const written = this.bytes.subarray(this.start, this.end);
+    this.bytes = Buffer.allocUnsafeSlow(Math.max(SLAB_BYTES, 2 * (written.length + bytes)));
+    [this.start, this.end] = [0, written.copy(this.bytes)];
+    this.view = new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
   }
 }
 
 const writer = new ForecastWriter();
 
-let latest: { message: Message; text: string } | undefined;
+let latest: { message?: Message; text?: string; bytes?: Buffer } = {};
 
-/** A message's JSON. The sinks get each message in turn, so remembering one is enough to write it only once. */
-export function serialize(message: Message): string {
-  if (latest?.message !== message) {
-    latest = {
-      message,
-      text: message.type === 'forecast' ? writer.textOf(message) : JSON.stringify(message),
-    };
+/** The sinks get each message in turn, so remembering one is enough to write it only once. */
+function written(message: Message): typeof latest {
+  if (latest.message !== message) {
+    const isForecast = message.type === 'forecast';
+    latest = isForecast
+      ? { message, bytes: writer.bytesOf(message) }
+      : { message, text: JSON.stringify(message) };
   }
-  return latest.text;
+  return latest;
+}
+
+/** A message's JSON. */
+export function serialize(message: Message): string {
+  const forms = written(message);
+  forms.text ??= String(forms.bytes);
+  return forms.text;
+}
+
+/** The same in UTF-8. The buffer is shared, and must not be changed. */
+export function serializeToBytes(message: Message): Buffer {
+  const forms = written(message);
+  forms.bytes ??= Buffer.from(forms.text ?? '');
+  return forms.bytes;
 }
 
 /** Spares `serialize` its work on a message whose JSON has been written elsewhere. */

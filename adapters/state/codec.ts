@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import { packSearch, type SearchArrays } from '../../src/dtw/search-state.js';
 import { UnreadableState } from '../../src/state/checkpoint.js';
 import { replacerInto, revive } from './stand-ins.js';
 
@@ -14,13 +13,6 @@ const [VERSION_AT, DIGEST_AT, LENGTH_AT, TEXT_AT] = [8, 12, 44, 48];
 
 function digestOf(parts: Uint8Array[]): Buffer {
   return parts.reduce((hash, part) => hash.update(part), createHash('sha256')).digest();
-}
-
-/** Version 1 held each search's arrays whole. */
-function fromVersion1(key: string, value: unknown): unknown {
-  const { points, cost, bar } = (value ?? {}) as Partial<SearchArrays>;
-  const isSearch = key === 'search' && [points, cost, bar].every((array) => array instanceof Float32Array);
-  return isSearch ? packSearch(value as SearchArrays & { runStart: number }) : value;
 }
 
 export function encodeState(state: unknown): Buffer {
@@ -45,8 +37,8 @@ export function decodeState(file: Buffer): unknown {
   const arraysAt = TEXT_AT + file.readUInt32LE(LENGTH_AT);
   try {
     const arrays = file.subarray(arraysAt);
-    return JSON.parse(file.toString('utf8', TEXT_AT, arraysAt), (key, value: unknown) =>
-      revive(version === 1 ? fromVersion1(key, value) : value, arrays),
+    return JSON.parse(file.toString('utf8', TEXT_AT, arraysAt), (_key, value: unknown) =>
+      revive(value, arrays),
     );
   } catch {
     throw new UnreadableState('damaged');

@@ -33,7 +33,7 @@ export function compose(aToB: Alignment, bToC: Alignment, out: Alignment): Align
 /** How a segment's warp goes on into its continuation. */
 export type Carry = 'none' | 'tempo' | 'path';
 
-/** Writes the alignment of a continuation to the steps ahead. It reads no further than `reach` samples. */
+/** Writes the alignment of a continuation to the steps ahead. It reads no further than `reach` samples. Undefined means one by one. */
 export function carryOver(
   alignment: Alignment,
   carry: Carry,
@@ -44,6 +44,7 @@ export function carryOver(
   const { first, last } = out;
   if (carry === 'tempo') {
     const tempo = tempoOf(alignment);
+    if (Math.abs(tempo - 1) * first.length < 0.5) return undefined;
     for (let step = 0; step < first.length; step++) {
       first[step] = Math.min(reach - 1, Math.max(0, (((step + 1) * tempo + 0.5) | 0) - 1));
     }

@@ -1,3 +1,5 @@
+import type { Run } from '../signal/history.js';
+
 /** Which positions may be chosen as matches. Lengths are in samples. */
 export interface MatchRules {
   /** A match must have ended at least this long ago. */
@@ -11,4 +13,11 @@ export interface MatchRules {
   /** A match's cost grows by this share for each sample of its age. */
   ageCost: number;
   wanted: number;
+}
+
+/** The positions where a match may end, in runs that have ended. */
+export function endsOf(runs: readonly Run[], { lead, continuation }: MatchRules): Run[] {
+  return runs
+    .map(({ from, to }) => ({ from: from + lead - 1, to: to - continuation }))
+    .filter(({ from, to }) => to > from);
 }

@@ -3,7 +3,7 @@ import { bestWorkspace, type Workspace } from '../kernel/workspace.js';
 import type { History, Run } from '../signal/history.js';
 import { type Match, readMatches } from './match.js';
 import type { Segment } from './segment.js';
-import type { MatchRules } from './match-rules.js';
+import { endsOf, type MatchRules } from './match-rules.js';
 
 /** Lists blocks by their first positions, and returns their number. */
 type BlockChoice = (firstPositions: Int32Array) => number;
@@ -25,7 +25,7 @@ export class WindowScan {
   >;
   private taps = 0;
   private lastCost = Number.POSITIVE_INFINITY;
-  private copied = { offset: 0, end: 0 };
+  private copied = { revision: 0, end: 0 };
 
   constructor(history: History, rules: MatchRules, length: number) {
     const stride = history.magnitude.length;
@@ -52,15 +52,10 @@ export class WindowScan {
 
   /** The positions where a match may end. */
   ranges(): Run[] {
-    const { lead, continuation, nearestLag } = this.rules;
-    const { offset, count } = this.history;
-    return this.history
-      .runs()
-      .map(({ from, to }) => ({
-        from: from + lead - 1 - offset,
-        to: to - (to === count ? nearestLag : continuation) - offset,
-      }))
-      .filter(({ from, to }) => to > from);
+    const { rules } = this;
+    const runs = this.history.runs();
+    const present = endsOf(runs.slice(-1), { ...rules, continuation: rules.nearestLag });
+    return [...endsOf(runs.slice(0, -1), rules), ...present];
   }
 
   /**
@@ -138,11 +133,11 @@ export class WindowScan {
   };
 
   private copyHistory(): void {
-    const { axes, offset, end } = this.history;
-    const from = offset === this.copied.offset ? this.copied.end : 0;
+    const { axes, revision, end } = this.history;
+    const from = revision === this.copied.revision ? this.copied.end : 0;
     axes.forEach((axis, c) => {
       this.workspace.floats.set(axis.subarray(from, end), this.starts.points + c * axis.length + from);
     });
-    this.copied = { offset, end };
+    this.copied = { revision, end };
   }
 }

@@ -4,6 +4,9 @@ import type { Prediction } from '../scoring/prediction.js';
 
 const VALUE_STEPS = 1e4;
 
+/** Copying an array of fractions is the quickest way to a new one that is laid out for doubles. */
+let blank: number[] = [];
+
 function curveOf(
   values: Float32Array,
   reach: Float32Array,
@@ -11,9 +14,9 @@ function curveOf(
   low: number,
   high: number,
 ): number[] {
-  // Filled with a fraction, so that it is laid out for doubles from the start.
-  const list = new Array<number>(values.length).fill(0.5);
-  for (let step = 0; step < values.length; step++) {
+  if (blank.length !== values.length) blank = Array.from(values, () => 0.5);
+  const list = blank.slice();
+  for (let step = 0; step < list.length; step++) {
     const value = values[step] + side * reach[step];
     list[step] =
       Math.floor((value < low ? low : value > high ? high : value) * VALUE_STEPS + 0.5) / VALUE_STEPS;

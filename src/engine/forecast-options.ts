@@ -8,7 +8,7 @@ import {
 import type { Duration } from '../duration.js';
 import { badSetting } from '../errors.js';
 import { DEFAULT_EMIT, MESSAGE_TYPES, type MessageType } from '../messages.js';
-import type { Forecaster, Model, StreamContext } from '../models/forecaster.js';
+import type { BuiltInModel, Forecaster, Model, StreamContext } from '../models/forecaster.js';
 import { builtInModel, DEFAULT_MODELS, MODELS } from '../models/table.js';
 import {
   checked,
@@ -24,6 +24,8 @@ import { quote } from '../text.js';
 export interface ForecastOptions extends AnalysisOptions {
   /** Names of built-in models, and models of your own. */
   models?: readonly (string | Model)[];
+  /** More models of your own, which `models` and the ensemble's `members` may call by name. */
+  ownModels?: readonly Model[];
   /** Parameters of built-in models, by model name: `{ 'knn-dtw': { neighbours: 10 } }`. */
   parameters?: Readonly<Record<string, object>>;
   /** How far ahead each forecast reaches. Default `1s`. */
@@ -47,8 +49,12 @@ export interface ChosenModel {
   /** Only a built-in model reads the stream's history. */
   isBuiltIn: boolean;
   members: readonly string[];
+  /** The seconds of the recent past that it reads. */
+  needed: number;
   /** Saved state fits a model only under the same parameters. */
   parameters: unknown;
+  /** Or under these, which the same options gave before some defaults changed. */
+  formerParameters: unknown;
   create(context: StreamContext): Forecaster;
 }
 
@@ -61,7 +67,7 @@ export interface ChosenAnalysis {
 /** Durations are in seconds. */
 export interface ForecastSettings {
   models: ChosenModel[];
-  /** The built-in models that those use. */
+  /** The models that those use. */
   members: ChosenModel[];
   level: number;
   analyses: ChosenAnalysis[];
@@ -107,7 +113,7 @@ export function leadOf<Named extends { name: string }>(models: readonly Named[])
 }
 
 export function resolveForecastOptions(options: ForecastOptions): ForecastSettings {
-  refuseUnknown('forecast has no option', options, [...FORECAST_KEYS, 'isWanted', 'shouldSkip']);
+  refuseUnknown('forecast has no option', options, [...FORECAST_KEYS, 'ownModels', 'isWanted', 'shouldSkip']);
   const horizon = checked('horizon', HORIZON, options.horizon);
   const hop = checked('hop', HOP, options.hop);
   const history = checked('history', HISTORY, options.history);
@@ -134,16 +140,24 @@ export function resolveForecastOptions(options: ForecastOptions): ForecastSettin
       name,
       isBuiltIn: true,
       members: model.members?.(parameters) ?? [],
+      needed: seconds,
       parameters,
+      formerParameters: formerParametersOf(model, parameters, given[name] ?? {}),
       create: (context) => model.create(context, parameters),
     };
   };
-  const models = (options.models ?? DEFAULT_MODELS).map((model) =>
-    typeof model === 'string' ? chooseBuiltIn(model) : chooseOwn(model),
-  );
-  checkNames(models.map(({ name }) => name));
+  const wanted = options.models ?? DEFAULT_MODELS;
+  const own = [
+    ...new Set([...wanted.filter((model) => typeof model !== 'string'), ...(options.ownModels ?? [])]),
+  ].map(chooseOwn);
+  refuseTwice(own.map(({ name }) => name));
+  const choose = (name: string): ChosenModel =>
+    own.find((model) => model.name === name) ?? chooseBuiltIn(name);
+  const models = wanted.map((model) => choose(typeof model === 'string' ? model : model.name));
+  if (models.length === 0) throw badSetting('models must name at least one model.');
+  refuseTwice(models.map(({ name }) => name));
   const emit = new Set(checkedEmit(options.emit ?? undefined));
-  const members = models.flatMap((model) => model.members).map(chooseBuiltIn);
+  const members = models.flatMap((model) => model.members).map(choose);
   const nested = members.find((member) => member.members.length > 0);
   if (nested) throw badSetting(`${nested.name} has members of its own, and so cannot be one.`);
   const level = checked('level', LEVEL, options.level);
@@ -174,6 +188,15 @@ function chooseAnalysis(analysis: Analysis, options: object): ChosenAnalysis {
   return { analysis, settings, isOn };
 }
 
+function formerParametersOf(
+  { formerDefaults = {} }: BuiltInModel,
+  parameters: unknown,
+  given: object,
+): unknown {
+  const notGiven = Object.entries(formerDefaults).filter(([key]) => !(key in given));
+  return { ...(parameters as object), ...Object.fromEntries(notGiven) };
+}
+
 function chooseOwn(model: Model): ChosenModel {
   if (typeof model.name !== 'string' || typeof model.create !== 'function') {
     throw badSetting('A model of your own must be an object with a name and a create function.');
@@ -183,13 +206,14 @@ function chooseOwn(model: Model): ChosenModel {
     name: model.name,
     isBuiltIn: false,
     members: [],
+    needed: 0,
     parameters: {},
+    formerParameters: {},
     create: ({ channels, rate, horizon }) => model.create({ channels, rate, horizon }),
   };
 }
 
-function checkNames(names: string[]): void {
-  if (names.length === 0) throw badSetting('models must name at least one model.');
+function refuseTwice(names: string[]): void {
   const twice = names.find((name, i) => names.indexOf(name) !== i);
   if (twice !== undefined) throw badSetting(`The model ${quote(twice)} is named twice; name it once.`);
 }

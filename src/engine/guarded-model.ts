@@ -15,7 +15,8 @@ export class GuardedModel implements Member {
   readonly name: string;
   /** Its name in a checkpoint. */
   readonly partName: string;
-  readonly parameters: unknown;
+  /** Its parameters, and then the others that a saved state of it may have. */
+  readonly fittingParameters: unknown[];
   private readonly chosen: ChosenModel;
   private readonly context: StreamContext;
   private readonly range: number;
@@ -29,7 +30,7 @@ export class GuardedModel implements Member {
   constructor(chosen: ChosenModel, context: StreamContext, range: number, warn: Warn) {
     this.name = chosen.name;
     this.partName = `model ${chosen.name}`;
-    this.parameters = chosen.parameters;
+    this.fittingParameters = [chosen.parameters, chosen.formerParameters];
     this.chosen = chosen;
     this.context = context;
     this.range = range;
@@ -79,7 +80,7 @@ export class GuardedModel implements Member {
   save(): SavedPart | undefined {
     return this.guard.attempt(() => {
       const part = this.asPart();
-      return part && savePart(part, this.savedUnder);
+      return part && savePart(part, this.savedUnder[0]);
     });
   }
 
@@ -88,7 +89,7 @@ export class GuardedModel implements Member {
     const part = this.asPart();
     if (!part && this.chosen.isBuiltIn) return;
     if (!part || !this.forecaster.restore) reader.skip(this.partName, 'it has no save and restore');
-    else if (reader.restore(this.partName, part, this.savedUnder)) return;
+    else if (reader.restore(this.partName, part, ...this.savedUnder)) return;
     // A blend learns from its members' forecasts, which no history holds.
     this.forecaster = this.isBlend ? this.create() : this.relearner();
   }
@@ -97,10 +98,11 @@ export class GuardedModel implements Member {
     return this.chosen.members.length > 0;
   }
 
-  private get savedUnder(): object {
+  private get savedUnder(): object[] {
     const { horizon, history } = this.context;
     // A blend keeps nothing by position in the history.
-    return { parameters: this.parameters, horizon, capacity: this.isBlend ? undefined : history.capacity };
+    const capacity = this.isBlend ? undefined : history.capacity;
+    return this.fittingParameters.map((parameters) => ({ parameters, horizon, capacity }));
   }
 
   private asPart(): Part | undefined {

@@ -1,6 +1,8 @@
 import { toSamples } from '../duration.js';
 import type { StreamContext } from '../models/forecaster.js';
 import { History } from '../signal/history.js';
+import { Rest } from '../signal/rest.js';
+import { chooseCuts } from '../signal/retention.js';
 import { type Checkpoint, type CheckpointReader, savePart } from '../state/checkpoint.js';
 import type { ForecastSettings } from './forecast-options.js';
 import type { Warn } from './guard.js';
@@ -12,9 +14,13 @@ export interface SignalShape {
   range: number;
 }
 
+/** So much of the past is kept even of a rest, or more if a model needs it. */
+const RECENT_SECONDS = 15;
+
 /** A stream's history and its models. A model that runs by name and as a member of another exists once. */
 export class ModelPool {
   readonly history: History;
+  readonly rest: Rest;
   readonly horizon: number;
   /** The models that were asked for by name. */
   readonly named: GuardedModel[];
@@ -22,8 +28,16 @@ export class ModelPool {
   private readonly all: GuardedModel[] = [];
 
   constructor({ channels, rate, range }: SignalShape, settings: ForecastSettings, warn: Warn) {
-    this.history = new History(channels, toSamples(settings.history, rate));
-    this.horizon = toSamples(settings.horizon, rate);
+    const capacity = toSamples(settings.history, rate);
+    const horizon = toSamples(settings.horizon, rate);
+    const needs = [...settings.members, ...settings.models].map(({ needed }) => needed);
+    const recentSeconds = Math.max(RECENT_SECONDS, 2 * settings.horizon, ...needs);
+    const retention = { rate, horizon, recent: Math.min(capacity, toSamples(recentSeconds, rate)) };
+    this.history = new History(channels, capacity, (history, excess) =>
+      chooseCuts(history, excess, this.rest.rests, retention),
+    );
+    this.rest = new Rest(this.history, rate);
+    this.horizon = horizon;
     const member = (name: string): GuardedModel => {
       const existing = this.all.find((model) => model.name === name);
       if (existing) return existing;
@@ -32,12 +46,20 @@ export class ModelPool {
       this.all.push(model);
       return model;
     };
-    const context: StreamContext = { channels, rate, horizon: this.horizon, history: this.history, member };
+    const context: StreamContext = {
+      channels,
+      rate,
+      horizon,
+      history: this.history,
+      rest: this.rest,
+      member,
+    };
     this.named = settings.models.map(({ name }) => member(name));
   }
 
   observe(sample: Float32Array): void {
     this.history.append(sample);
+    this.rest.observe();
     for (const model of this.all) model.observe(sample);
   }
 
@@ -47,7 +69,10 @@ export class ModelPool {
   }
 
   save(): Checkpoint['parts'] {
-    const parts: Checkpoint['parts'] = { history: savePart(this.history) };
+    const parts: Checkpoint['parts'] = {
+      history: savePart(this.history),
+      rest: savePart(this.rest, this.history.capacity),
+    };
     for (const model of this.all) {
       const saved = model.save();
       if (saved) parts[model.partName] = saved;
@@ -59,6 +84,8 @@ export class ModelPool {
   restore(reader: CheckpointReader): boolean {
     if (!reader.restore('history', this.history))
       return reader.skip('every model and its scores', 'no history');
+    // A state from before rests were told has none, and loses nothing by it.
+    if (reader.has('rest')) reader.restore('rest', this.rest, this.history.capacity);
     for (const model of this.all) model.restore(reader);
     return true;
   }

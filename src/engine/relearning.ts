@@ -8,23 +8,24 @@ const REPLAYED_PER_SAMPLE = 320;
 /** A built-in model reads older samples from the history itself, so it is shown only this many seconds. */
 const REPLAYED_SECONDS = 30;
 
+const AWAKE: StreamContext['rest'] = { isResting: false, rests: [] };
+
 /**
  * Makes a model that has learned the stream's history. It yields after each sample's share of the work, while the
  * stream and its other models go on, and returns once it has caught up with the newest sample.
  */
 export function* relearn(model: ChosenModel, context: StreamContext): Generator<void, Forecaster> {
   const { history, rate } = context;
-  const past = history.rewoundTo(model.isBuiltIn ? replayStart(history, rate) : history.oldest);
-  const learner = model.create({ ...context, history: past });
+  const { revision } = history;
+  const past = history.rewoundTo(model.isBuiltIn ? replayStart(history, rate) : 0);
+  const learner = model.create({ ...context, history: past, rest: AWAKE });
   const sample = new Float32Array(context.channels);
-  for (let replayed = 0; past.count < history.count; replayed++) {
+  const interrupt = (): void => learner.interrupt?.();
+  for (let replayed = 0; past.end < history.end; replayed++) {
     if (replayed > 0 && replayed % REPLAYED_PER_SAMPLE === 0) yield;
-    if (history.beginsRun(past.count)) {
-      past.interrupt();
-      learner.interrupt?.();
-    }
-    for (let c = 0; c < sample.length; c++) sample[c] = history.axes[c][past.count - history.offset];
-    past.append(sample);
+    // Samples have moved. That happens far less often than a replay takes, so the next try gets through.
+    if (history.revision !== revision) return yield* relearn(model, context);
+    past.replayFrom(history, interrupt, sample);
     learner.observe(sample);
   }
   if (!model.isBuiltIn) return learner;
@@ -34,8 +35,8 @@ export function* relearn(model: ChosenModel, context: StreamContext): Generator<
   return forecaster;
 }
 
-function replayStart({ oldest, count }: History, rate: number): number {
+function replayStart({ end, count }: History, rate: number): number {
   // In the middle of a stream a model fits at once, so it is left half of a short history to fit to.
-  const earliest = oldest === 0 ? 0 : Math.floor((oldest + count) / 2);
-  return Math.max(earliest, count - toSamples(REPLAYED_SECONDS, rate));
+  const earliest = end === count ? 0 : Math.floor(end / 2);
+  return Math.max(earliest, end - toSamples(REPLAYED_SECONDS, rate));
 }

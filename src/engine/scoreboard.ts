@@ -51,17 +51,21 @@ export class Scoreboard {
 
   save(): Checkpoint['parts'] {
     return Object.fromEntries(
-      this.entries.map(({ model, scorer }) => [partNameOf(model), savePart(scorer, this.savedUnder(model))]),
+      this.entries.map(({ model, scorer }) => [
+        partNameOf(model),
+        savePart(scorer, this.savedUnder(model)[0]),
+      ]),
     );
   }
 
   restore(reader: CheckpointReader): void {
     for (const { model, scorer } of this.entries)
-      reader.restore(partNameOf(model), scorer, this.savedUnder(model));
+      reader.restore(partNameOf(model), scorer, ...this.savedUnder(model));
   }
 
-  private savedUnder({ parameters }: GuardedModel): object {
-    return { parameters, horizon: this.settings.horizon, level: this.settings.level };
+  private savedUnder({ fittingParameters }: GuardedModel): object[] {
+    const { horizon, level } = this.settings;
+    return fittingParameters.map((parameters) => ({ parameters, horizon, level }));
   }
 }
 

@@ -11,7 +11,7 @@ export const TAPS_PER_STAGE = 18;
 export interface Kernel {
   /**
    * Updates cells `from` up to `to` of the cost column for a new sample:
-   * `cost[j] = |sample - point[j]|² + decay * min(cost[j - 1], cost[j] + penalty, cost[j - 2] + penalty)`.
+   * `cost[j] = |sample - point[j]|² + decay * min(cost[j - step], cost[j - step ± 1] + penalty)`.
    * The points' three axes lie `stride` floats apart.
    */
   advance(
@@ -20,6 +20,7 @@ export interface Kernel {
     cost: number,
     from: number,
     to: number,
+    step: number,
     x: number,
     y: number,
     z: number,
@@ -104,8 +105,11 @@ export interface Kernel {
     totals: number,
   ): void;
 
-  /** Writes the dot product of a vector with each row. Here alone, the indices count doubles. */
+  /** Writes the dot product of a vector with each row. Here and below, the indices count doubles. */
   products(vector: number, rows: number, stride: number, count: number, length: number, out: number): void;
+
+  /** Solves the Yule-Walker equations for `length` coefficients, from one more covariance. That of lag 1 comes first. */
+  levinson(covariances: number, length: number, out: number): void;
 }
 
 export function scratchForNearest(length: number): number {

@@ -1,5 +1,6 @@
 import type { ParameterTable } from '../parameters.js';
 import type { History } from '../signal/history.js';
+import type { Rest } from '../signal/rest.js';
 
 /** Where a model writes its forecast. Each array has one element per step ahead. */
 export interface Forecast {
@@ -68,6 +69,8 @@ export interface Model {
  */
 export interface StreamContext extends ModelContext {
   readonly history: History;
+  /** While the sensor rests, searches and refits sleep. */
+  readonly rest: Pick<Rest, 'isResting' | 'rests'>;
   /** One of the models that this one named as its members. */
   member(name: string): Member;
 }
@@ -87,6 +90,8 @@ export interface Need {
 
 export interface BuiltInModel<Parameters = unknown> {
   readonly parameters: ParameterTable<Parameters>;
+  /** Defaults as they were at first, undefined for a parameter that came later. A state saved under those still opens. */
+  readonly formerDefaults?: { [Key in keyof Parameters]?: Parameters[Key] | undefined };
   /** It throws if the parameters conflict with each other. */
   needs(parameters: Parameters, horizonSeconds: number): Need;
   /** The other built-in models that it uses. */

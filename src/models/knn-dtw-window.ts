@@ -3,6 +3,7 @@ import { BandedDtw } from '../dtw/banded-dtw.js';
 import { PrunedSearch } from '../dtw/pruned-search.js';
 import { createSegment, movementOf, readSegment, taperedWeights } from '../dtw/segment.js';
 import { toSamples } from '../duration.js';
+import { forecastRest } from './at-rest.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from './forecaster.js';
 import { Joiner } from './local/join.js';
 import {
@@ -27,6 +28,7 @@ function create(context: StreamContext, parameters: WarpParameters): Forecaster 
   return {
     observe(): void {},
     forecast(out: Forecast): boolean {
+      if (context.rest.isResting) return forecastRest(context, out);
       if (history.unbroken < length) return false;
       readSegment(history.axes, history.end - 1, reference);
       dtw.penalty = parameters.warpPenalty * movementOf(reference, toSamples(MOVEMENT_LAG, rate));

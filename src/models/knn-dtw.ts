@@ -1,6 +1,7 @@
 import type { BuiltInModel, Forecast, StreamContext } from './forecaster.js';
 import { Joiner } from './local/join.js';
 import { TRACKING_PARAMETERS, TrackedSearch, type TrackingParameters } from './local/tracked-search.js';
+import type { Neighbour } from './local/weights.js';
 
 /** The weighted mean of what followed the nearest matches under incremental DTW. */
 class KnnDtw extends TrackedSearch {
@@ -11,8 +12,8 @@ class KnnDtw extends TrackedSearch {
     this.joiner = new Joiner(context, parameters);
   }
 
-  forecast(out: Forecast): boolean {
-    return this.joiner.write(this.matches(), out);
+  protected write(neighbours: Neighbour[], out: Forecast): void {
+    this.joiner.writeReweighed(neighbours, out);
   }
 }
 

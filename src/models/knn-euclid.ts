@@ -1,6 +1,7 @@
 import { createSegment, readSegment, taperedWeights } from '../dtw/segment.js';
 import { WindowScan } from '../dtw/window-scan.js';
 import { toSamples } from '../duration.js';
+import { forecastRest } from './at-rest.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from './forecaster.js';
 import { Joiner } from './local/join.js';
 import { matchRules, SEGMENT_PARAMETERS, type SegmentParameters, segmentNeed } from './local/parameters.js';
@@ -16,6 +17,7 @@ function create(context: StreamContext, parameters: SegmentParameters): Forecast
   return {
     observe(): void {},
     forecast(out: Forecast): boolean {
+      if (context.rest.isResting) return forecastRest(context, out);
       if (history.unbroken < length) return false;
       scan.aim(readSegment(history.axes, history.end - 1, reference), weights, 0);
       return joiner.write(weigh(scan.search(), parameters.neighbours), out);

@@ -12,18 +12,10 @@ export interface KnnLinearParameters extends TrackingParameters {
   ridge: number;
 }
 
-/** A neighbour from just now counts this many times more, falling to 1/e of that over so many seconds. */
-const FRESH_BONUS = 2;
-const FRESH_SECONDS = 4;
-/** Weight falls with this power of a continuation's distance from the others, which leans towards their median. */
-const OUTLIER_POWER = 1.5;
-const OUTLIER_SOFTENING = 0.3;
-
 /** Many neighbours from the incremental search, reweighted by a local linear model. */
 class KnnLinear extends TrackedSearch {
   private readonly joiner: Joiner;
   private readonly regression: LocalRegression;
-  private readonly freshSamples: number;
   private readonly untimed: Float32Array;
 
   constructor(context: StreamContext, parameters: KnnLinearParameters) {
@@ -31,36 +23,15 @@ class KnnLinear extends TrackedSearch {
     super(context, parameters, length + 1);
     this.joiner = new Joiner(context, parameters, length + 1);
     this.regression = new LocalRegression(context.history, length, parameters.neighbours, parameters.ridge);
-    this.freshSamples = FRESH_SECONDS * context.rate;
     this.untimed = new Float32Array(context.horizon);
   }
 
-  forecast(out: Forecast): boolean {
+  protected write(neighbours: Neighbour[], out: Forecast): void {
     const { joiner } = this;
-    const neighbours = this.matches();
-    if (neighbours.length === 0) return false;
-    joiner.continuations.gather(neighbours);
-    const correction = this.regression.correct(this.priorWeights(neighbours, out), joiner.continuations);
+    const correction = this.regression.correct(joiner.reweigh(neighbours, out), joiner.continuations);
     joiner.continuations.blend(correction.weights);
     joiner.join(out);
     for (const channel of [...out.axes, out.magnitude]) this.retime(channel, correction);
-    return true;
-  }
-
-  /** It writes the forecast's spread on the way. */
-  private priorWeights(neighbours: Neighbour[], out: Forecast): number[] {
-    const { end } = this.history;
-    const weights = summingToOne(
-      neighbours.map(
-        ({ at, weight }) => weight * (1 + FRESH_BONUS * Math.exp((at - end) / this.freshSamples)),
-      ),
-    );
-    this.joiner.continuations.blend(weights);
-    const distances = this.joiner.continuations.measureScatter(out.spread);
-    const usual = distances.reduce((sum, distance, i) => sum + weights[i] * distance, 1e-12);
-    return summingToOne(
-      weights.map((weight, i) => weight / (distances[i] / usual + OUTLIER_SOFTENING) ** OUTLIER_POWER),
-    );
   }
 
   /** Reads the forecast a little earlier or later. The change of phase comes in as the seam fades, which covers it until then. */
@@ -81,17 +52,13 @@ class KnnLinear extends TrackedSearch {
   }
 }
 
-function summingToOne(weights: number[]): number[] {
-  const total = weights.reduce((sum, weight) => sum + weight);
-  return weights.map((weight) => weight / total);
-}
-
 export const knnLinear: BuiltInModel<KnnLinearParameters> = {
   parameters: {
     ...withDefaults(TRACKING_PARAMETERS, {
-      neighbours: 56,
-      memory: 0.2,
-      nearestLag: 0.2,
+      neighbours: 44,
+      memory: 0.15,
+      nearestLag: 0.1,
+      spacing: 0.15,
       level: 0.6,
       levelWindow: 0.5,
       seam: 0.12,
@@ -99,6 +66,7 @@ export const knnLinear: BuiltInModel<KnnLinearParameters> = {
     segment: duration('1s', ['20ms', '10s'], 'how much of the past the linear model explains'),
     ridge: real(0.06, [1e-4, 1e6], 'how strongly the weights are held to those of the plain neighbours'),
   },
+  formerDefaults: { neighbours: 56, memory: 0.2, nearestLag: 0.2, spacing: 0.25 },
   needs: segmentNeed,
   create: (context, parameters) => new KnnLinear(context, parameters),
 };

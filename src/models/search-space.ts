@@ -11,15 +11,15 @@ export const SEARCH_SPACES: ReadonlyMap<string, SearchSpace> = new Map<string, S
   [
     'knn-linear',
     {
-      memory: [0.1, 0.2, 0.5, 1, 2],
-      neighbours: [14, 28, 56, 90],
+      memory: [0.08, 0.15, 0.4, 1, 2],
+      neighbours: [11, 22, 44, 90],
       ridge: [0.02, 0.06, 0.2, 1],
       segment: SEGMENTS,
     },
   ],
   ['knn-dtw-window', BY_SEGMENT],
   ['knn-euclid', BY_SEGMENT],
-  ['cluster', { clusters: [2, 4, 8, 16, 32], ...BY_SEGMENT }],
+  ['cluster', { ...BY_SEGMENT, clusters: [2, 4, 8, 16, 32] }],
   ['chmm', { tolerance: [0.25, 0.5, 1, 2, 4], similarity: [0.01, 0.03, 0.1], window: [10, 20, 40] }],
   ['ar', { order: [0.3, 0.9, 1.8, 3], memory: [5, 15, 60, 240] }],
   ['parrot', { segment: SEGMENTS }],

@@ -1,46 +1,25 @@
 import { createChannels } from '../numeric.js';
 import type { Part } from '../state/checkpoint.js';
-import { float32s, list, natural, ofShape, record, type Shape, where } from '../state/shape.js';
+import { type HistoryState, historyStateOf, type RunStart } from './history-state.js';
 
-/** Consecutive samples with no break among them, from index `from` up to, but without, `to`. */
+/** Consecutive samples with no break among them, from `from` up to, but without, `to`. */
 export interface Run {
   from: number;
   to: number;
 }
 
-export interface Excerpt {
-  /** The number of its first sample. */
-  start: number;
-  runs: Run[];
-  axes: Float32Array[];
-}
+/** Chooses the positions to forget, in order and without overlap: at least `excess` of them, and never the newest. */
+export type Retention = (history: History, excess: number) => Run[];
 
-export const EXCERPT: Shape<Excerpt> = record<Excerpt>({
-  start: natural,
-  runs: list(record<Run>({ from: natural, to: natural })),
-  axes: list(float32s()),
-});
+export const FORGET_OLDEST: Retention = (_history, excess) => (excess > 0 ? [{ from: 0, to: excess }] : []);
+const FORGET_NOTHING: Retention = () => [];
 
-interface State {
-  count: number;
-  breaks: number[];
-  /** The channels, under the key that they were first stored with. */
-  lanes: Float32Array[];
-}
-
-function stateShape(channels: number): Shape<State> {
-  return where(
-    record<State>({ count: natural, breaks: list(natural), lanes: list(float32s(), channels) }),
-    ({ count, lanes }) => lanes.every(({ length }) => length === lanes[0].length && length <= count),
-  );
-}
-
-export const HISTORY_VERSION = 1;
+export const HISTORY_VERSION = 2;
 
 /**
- * The last `capacity` samples of a stream. Sample number `i`, counted from the stream's first, is
- * `channels[c][i - offset]`. The arrays have some slack and slide down when it is used up, so that
- * every window is contiguous and no reader has to deal with a ring's seam.
+ * What a stream remembers of its samples: runs of them, oldest first and end to end in one array for each channel, so
+ * that every window is contiguous. The arrays have some slack beyond `capacity`. Each time that this could be used up,
+ * the retention chooses stretches to cut out, and what is left moves down.
  */
 export class History implements Part {
   readonly stateVersion: number = HISTORY_VERSION;
@@ -49,53 +28,41 @@ export class History implements Part {
   readonly channels: readonly Float32Array[];
   readonly axes: readonly Float32Array[];
   readonly magnitude: Float32Array;
-  private appended = 0;
-  /** The number of the oldest sample that it was restored with. */
-  private first = 0;
-  private slid = 0;
-  private breaks: number[] = [];
+  /** How many samples the stream has had. */
+  count = 0;
+  /** The position in the arrays just past the newest sample. */
+  end = 0;
+  /** It changes whenever samples move to other positions. */
+  revision = 0;
+  private starts: RunStart[] = [{ position: 0, sample: 0 }];
+  private lastCuts: { cuts: readonly Run[]; end: number } = { cuts: [], end: 0 };
   private readonly slack: number;
+  private readonly retention: Retention;
 
-  constructor(axes: number, capacity: number) {
+  constructor(axes: number, capacity: number, retention: Retention = FORGET_OLDEST) {
     this.capacity = capacity;
+    this.retention = retention;
     this.slack = Math.max(16, capacity >> 4);
     this.channels = createChannels(axes + 1, capacity + this.slack);
     this.axes = this.channels.slice(0, axes);
     this.magnitude = this.channels[axes];
   }
 
-  /** How many samples the stream has had. */
-  get count(): number {
-    return this.appended;
-  }
-
-  /** The number of the sample at the start of the arrays. */
+  /** Added to a position, it gives the sample's number, as far back as nothing has been cut out. */
   get offset(): number {
-    return this.slid;
+    return this.count - this.end;
   }
 
-  /** The position in the arrays just past the newest sample. */
-  get end(): number {
-    return this.appended - this.offset;
-  }
-
-  /** The number of the oldest sample kept. */
-  get oldest(): number {
-    return Math.max(this.first, this.appended - this.capacity);
-  }
-
-  /** How many of the kept samples have come since the last break. */
+  /** How many of the kept samples have come since the last break or cut. */
   get unbroken(): number {
-    return this.appended - Math.max(this.oldest, this.breaks.at(-1) ?? 0);
+    return this.end - this.starts[this.starts.length - 1].position;
   }
 
   append(sample: ArrayLike<number>): void {
-    this.appended++;
-    if (this.end > this.magnitude.length) {
-      this.slid += this.slack;
-      for (const channel of this.channels) channel.copyWithin(0, this.slack);
-    }
-    const at = this.end - 1;
+    if (this.count % this.slack === 0 || this.end === this.magnitude.length)
+      this.cut(this.retention(this, this.end - this.capacity));
+    this.count++;
+    const at = this.end++;
     let squares = 0;
     for (let c = 0; c < this.axes.length; c++) {
       this.axes[c][at] = sample[c];
@@ -106,58 +73,93 @@ export class History implements Part {
 
   /** The next sample does not join on to the last. */
   interrupt(): void {
-    if (this.unbroken === 0) return;
-    this.breaks = this.breaks.filter((start) => start > this.oldest);
-    this.breaks.push(this.appended);
+    if (this.unbroken > 0) this.starts.push({ position: this.end, sample: this.count });
   }
 
-  /** The kept samples as runs of sample numbers, oldest first. */
+  /** The kept samples by position, oldest first. The last run is the present one, and is empty just after a break. */
   runs(): Run[] {
-    const starts = [this.oldest, ...this.breaks.filter((start) => start > this.oldest)];
-    return starts.map((from, i) => ({ from, to: starts[i + 1] ?? this.appended }));
+    const { starts, end } = this;
+    return starts.map(({ position }, i) => ({ from: position, to: starts[i + 1]?.position ?? end }));
   }
 
-  /** A copy of each axis over at most the last `length` samples, with the runs as positions in that copy. */
-  excerpt(length: number): Excerpt {
-    const start = Math.max(this.oldest, this.appended - length);
-    const runs = this.runs()
-      .map(({ from, to }) => ({ from: Math.max(from, start) - start, to: to - start }))
-      .filter(({ from, to }) => to > from);
-    return { start, runs, axes: this.axes.map((axis) => axis.slice(start - this.offset, this.end)) };
+  /** The number of the sample at a position, counted from the stream's first. */
+  numberAt(position: number): number {
+    const start = this.starts.findLast((run) => run.position <= position) ?? this.starts[0];
+    return start.sample + position - start.position;
   }
 
-  save(): State {
-    return this.stateAt(this.appended);
+  /** Does to an array that has an element for each position what the latest revision did to the samples. */
+  follow(array: Float32Array | Uint8Array): void {
+    const { cuts, end } = this.lastCuts;
+    let removed = 0;
+    cuts.forEach(({ from, to }, i) => {
+      removed += to - from;
+      array.copyWithin(to - removed, to, cuts[i + 1]?.from ?? end);
+    });
   }
 
-  /** It takes as much as it has room for, and the samples keep their numbers. */
+  /** Where a position from before the latest revision is now. One that was cut out gives the next that was not. */
+  moved(position: number): number {
+    const below = ({ from, to }: Run): number => Math.max(0, Math.min(to, position) - from);
+    return this.lastCuts.cuts.reduce((left, cut) => left - below(cut), position);
+  }
+
+  save(): HistoryState {
+    return this.stateUpTo(this.end);
+  }
+
+  /** It takes as many of the newest samples as it has room for, and they keep their numbers. */
   restore(saved: unknown): void {
-    const { count, breaks, lanes } = ofShape(stateShape(this.channels.length), saved);
-    const beyond = Math.max(0, count - this.capacity - 1);
-    this.appended = count;
-    this.first = count - lanes[0].length;
-    this.slid = beyond - (beyond % this.slack);
-    this.breaks = [...breaks];
-    const { oldest, first, offset } = this;
-    this.channels.forEach((channel, c) => channel.set(lanes[c].subarray(oldest - first), oldest - offset));
+    const { count, starts, channels } = historyStateOf(saved, this.channels.length);
+    const surplus = Math.max(0, channels[0].length - this.magnitude.length);
+    this.count = count;
+    this.end = channels[0].length;
+    this.starts = starts.map((start) => ({ ...start }));
+    this.cut(FORGET_OLDEST(this, surplus));
+    this.channels.forEach((channel, c) => channel.set(channels[c].subarray(surplus)));
   }
 
-  /** A copy that ends where the stream had had `count` samples. */
-  rewoundTo(count: number): History {
-    const past = new History(this.axes.length, this.capacity);
-    past.restore({ ...this.stateAt(count), breaks: this.breaks.filter((start) => start < count) });
+  /** A copy that ends at a position, to replay the rest into. It forgets nothing, so that its positions stay these. */
+  rewoundTo(position: number): History {
+    const past = new History(this.axes.length, this.capacity, FORGET_NOTHING);
+    past.restore(this.stateUpTo(position));
     return past;
   }
 
-  /** Whether there is a break before the sample of this number. */
-  beginsRun(sample: number): boolean {
-    return this.breaks.includes(sample);
+  /** Takes the next sample of the history that it was rewound from. Before it comes `onBreak`, if it begins a run. */
+  replayFrom(original: History, onBreak: () => void, sample: Float32Array): void {
+    const start = original.starts[this.starts.length];
+    if (start?.position === this.end) {
+      this.starts.push({ ...start });
+      this.count = start.sample;
+      onBreak();
+    }
+    for (let c = 0; c < sample.length; c++) sample[c] = original.axes[c][this.end];
+    this.append(sample);
   }
 
-  private stateAt(count: number): State {
-    const lanes = this.channels.map((channel) =>
-      channel.slice(this.oldest - this.offset, count - this.offset),
-    );
-    return { count, breaks: [...this.breaks], lanes };
+  private stateUpTo(end: number): HistoryState {
+    const starts = this.starts.filter(({ position }) => position <= end).map((start) => ({ ...start }));
+    return {
+      count: this.numberAt(end),
+      starts,
+      channels: this.channels.map((values) => values.slice(0, end)),
+    };
+  }
+
+  private cut(cuts: readonly Run[]): void {
+    if (cuts.length === 0) return;
+    const isCut = (position: number): boolean =>
+      cuts.some(({ from, to }) => position >= from && position < to);
+    const positions = new Set([...this.starts.map(({ position }) => position), ...cuts.map(({ to }) => to)]);
+    const kept = [...positions].filter((position) => !isCut(position)).sort((a, b) => a - b);
+    this.lastCuts = { cuts, end: this.end };
+    this.starts = kept.map((position) => ({
+      position: this.moved(position),
+      sample: this.numberAt(position),
+    }));
+    this.end = this.moved(this.end);
+    for (const channel of this.channels) this.follow(channel);
+    this.revision++;
   }
 }

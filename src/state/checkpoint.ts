@@ -73,13 +73,17 @@ export class CheckpointReader {
     return fits(SAVED_PART, saved) && saved.version > version;
   }
 
-  /** Returns whether the part has its state back. If not, a part that checks before it changes is as it was. */
-  restore(name: string, part: Part, settings?: unknown): boolean {
+  /**
+   * Returns whether the part has its state back. If not, a part that checks before it changes is as it was. The
+   * state must have been saved under one of the `settings`, or under none if none is given.
+   */
+  restore(name: string, part: Part, ...settings: unknown[]): boolean {
     const saved = this.parts[name];
     if (saved === undefined) return this.skip(name, 'not saved');
     if (!fits(SAVED_PART, saved)) return this.skip(name, 'damaged');
     if (this.isNewer(name, part.stateVersion ?? 1)) return this.skip(name, 'saved by a newer version');
-    if (textOf(saved.settings) !== textOf(settings)) return this.skip(name, 'other settings');
+    const fitting = settings.length > 0 ? settings.map(textOf) : [undefined];
+    if (!fitting.includes(textOf(saved.settings))) return this.skip(name, 'other settings');
     try {
       part.restore(saved.state, saved.version);
       return true;

@@ -22,14 +22,20 @@ test('SIMD is the default, and the plain twin stands in when WebAssembly fails',
 
 test('both kernels advance a column to the same bits, and touch nothing else', () => {
   fc.assert(
-    fc.property(fc.integer(), fc.nat(40), fc.nat(300), (seed, from, length) => {
-      const at = layOut({ points: 3 * 352, cost: 352 });
-      const [simd, plain] = onBoth(at.total, seed, 1000, ({ kernel, floats }) => {
-        kernel.advance(at.points, 352, at.cost, from, from + length, 0.1, -0.7, 1.3, 0.98, 0.3);
-        return floats;
-      });
-      expect(simd).toEqual(plain);
-    }),
+    fc.property(
+      fc.integer(),
+      fc.nat(40),
+      fc.nat(300),
+      fc.integer({ min: 1, max: 7 }),
+      (seed, from, length, step) => {
+        const at = layOut({ points: 3 * 352, cost: 352 });
+        const [simd, plain] = onBoth(at.total, seed, 1000, ({ kernel, floats }) => {
+          kernel.advance(at.points, 352, at.cost, from, from + length, step, 0.1, -0.7, 1.3, 0.98, 0.3);
+          return floats;
+        });
+        expect(simd).toEqual(plain);
+      },
+    ),
   );
 });
 
@@ -147,4 +153,24 @@ test('a shared workspace is replaced only when a caller needs more', () => {
   const first = workspaceOf(100);
   expect(workspaceOf(50)).toBe(first);
   expect(workspaceOf(200).floats).toHaveLength(200);
+});
+
+test("Levinson's recursion solves the Yule-Walker equations, to the same bits on both kernels", () => {
+  fc.assert(
+    fc.property(fc.integer(), fc.integer({ min: 1, max: 30 }), (seed, order) => {
+      const random = new Random(seed);
+      const values = Array.from({ length: 90 }, () => random.normal());
+      const r = Array.from({ length: order + 1 }, (_, lag) =>
+        values.reduce((sum, value, i) => sum + value * (values[i - lag] ?? 0), 0),
+      );
+      const [simd, plain] = [simdWorkspace(256), plainWorkspace(256)].map(({ kernel, doubles }) => {
+        doubles.set(r, 16);
+        kernel.levinson(16, order, 64);
+        return [...doubles.subarray(64, 64 + order)];
+      });
+      expect(simd).toEqual(plain);
+      const implied = simd.map((_, i) => simd.reduce((sum, a, j) => sum + a * r[Math.abs(i - j)], 0));
+      expect(implied).toEqual(r.slice(1).map((value) => expect.closeTo(value, 8)));
+    }),
+  );
 });

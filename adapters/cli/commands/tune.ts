@@ -1,7 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { filter, map, type OperatorFunction, toArray } from 'rxjs';
 import { stringify } from 'yaml';
-import { forecastOptions } from '../../../config/options.js';
 import { CONFIG_VERSION } from '../../../config/resolve.js';
 import { SCHEMA, type Settings } from '../../../config/schema.js';
 import { firstSeconds, type Recording, SEARCH_SHARE } from '../../../pipelines/tuning/cross-validation.js';
@@ -11,6 +10,7 @@ import { ANALYSIS_KEYS, resolveForecastOptions } from '../../../src/engine/forec
 import { badSetting, KinecastError } from '../../../src/errors.js';
 import type { Normalized } from '../../../src/messages.js';
 import { pick } from '../../../src/parameters.js';
+import { withModelPaths } from '../own-models.js';
 import { outputFile } from '../output-file.js';
 import { Progress } from '../../views/terminal/progress.js';
 import { RecordingReader, tooShort } from '../recordings.js';
@@ -34,7 +34,7 @@ export async function tuneCommand(session: Session, { out }: TuneFlags): Promise
   const { budget, warmup, models, history, parameters } = settings;
   const begun = performance.now();
   const elapsed = (): number => (performance.now() - begun) / 1000;
-  resolveForecastOptions(forecastOptions(settings));
+  resolveForecastOptions(session.forecasting);
   const write = outputFile(out, '--out', settings.sources);
   if (existsSync(out) && !readFileSync(out, 'utf8').startsWith(MARK)) {
     throw badSetting(`${out} exists and was not written by tune; move it, or give --out another file.`);
@@ -45,7 +45,7 @@ export async function tuneCommand(session: Session, { out }: TuneFlags): Promise
   if (recordings.length === 0) return;
 
   const forecasting = {
-    ...forecastOptions(settings),
+    ...session.forecasting,
     models,
     history,
     parameters,
@@ -77,7 +77,8 @@ export async function tuneCommand(session: Session, { out }: TuneFlags): Promise
       : `${budget} s were too few to compare any settings; raise --budget`;
     throw new KinecastError('nothing-tried', `Nothing was written, as ${cause}.`);
   }
-  await write(configText(settings, tuning.isBetter ? tuning.winner : settings));
+  const chosen = tuning.isBetter ? { ...settings, ...tuning.winner } : settings;
+  await write(configText({ ...chosen, ...withModelPaths(chosen, session.modelFiles) }));
   process.stdout.write(`${describe(tuning, settings, out)}\n`);
 }
 
@@ -125,7 +126,8 @@ function collectUpTo(most: number): OperatorFunction<Normalized, { recording: Re
 }
 
 /** The settings that the result depends on, where they are not the defaults, and never a source or a secret. */
-function configText(settings: Settings, { history, parameters }: Choice): string {
+function configText(settings: Settings): string {
+  const { history, parameters } = settings;
   const given = {
     ...pick(settings, [
       'models',

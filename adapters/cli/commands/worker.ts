@@ -1,4 +1,4 @@
-import { forecastOptions, normalizeOptions } from '../../../config/options.js';
+import { normalizeOptions } from '../../../config/options.js';
 import { resolveForecastOptions } from '../../../src/engine/forecast-options.js';
 import { DEFAULT_EMIT } from '../../../src/messages.js';
 import { pick } from '../../../src/parameters.js';
@@ -20,7 +20,7 @@ export async function workerCommand(session: Session): Promise<void> {
     ...pick(settings, ['lease', 'snapshotEvery', 'keepInput', 'keepOutput']),
     decoding: session.decoding,
     normalizing: resolveNormalizeOptions(normalizeOptions(settings)),
-    forecasting: resolveForecastOptions({ ...forecastOptions(settings), emit }),
+    forecasting: resolveForecastOptions({ ...session.forecasting, emit }),
     leaving: leaving.signal,
     onShare: (held, partitions) => log.line(`This worker has ${held} of ${partitions} partitions.`),
   });

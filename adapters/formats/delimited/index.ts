@@ -143,5 +143,6 @@ export const delimited: Format = {
     // A row with one value has a time and a name beside it.
     return cells.length === 3 && cells.filter(isValue).length === 2 ? 0.05 : 0;
   },
+  usualMessage: /^[-\d][-\d.,\r\n]*$/,
   open: (chooser, out, context) => new DelimitedReader({ chooser, out, context, preamble: new Preamble() }),
 };

@@ -49,6 +49,7 @@ function openReader(
 
 export const json: Format = {
   evidence: ({ raw }) => (/^\s*(\[\s*)?\{\s*(["']|$)|^\[\s*\]?\s*$|^\[{3}/.test(raw.slice(0, 200)) ? 1 : 0),
+  usualMessage: /^\{"/,
   open: (chooser, out, context) => openReader(chooser, out, context),
 };
 

@@ -3,7 +3,7 @@ import type { NatsConnection } from '@nats-io/transport-node';
 import type { NoticeCode } from '../../../src/codes.js';
 import type { Message } from '../../../src/messages.js';
 import { type NoticeOptions, reportingOnce } from '../../transports/live.js';
-import { serialize } from '../../formats/message-text.js';
+import { serializeToBytes } from '../../formats/message-text.js';
 import { outputSubject } from './names.js';
 
 /** Where in the log a message came from. A repeat has the same values, but for `lease`. */
@@ -38,7 +38,10 @@ export class Publisher {
   }
 
   send(message: Message, mark: FleetMark): void {
-    const bytes = Buffer.from(`${serialize(message).slice(0, -1)},"fleet":${JSON.stringify(mark)}}`);
+    const bytes = Buffer.concat([
+      serializeToBytes(message).subarray(0, -1),
+      Buffer.from(`,"fleet":${JSON.stringify(mark)}}`),
+    ]);
     const limit = this.connection.info?.max_payload ?? 0;
     if (bytes.length > limit) {
       this.report(

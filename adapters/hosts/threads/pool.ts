@@ -14,6 +14,8 @@ export interface PoolOptions extends NoticeOptions {
   threads: number;
   /** So many samples may wait for one thread before their sources are held back. */
   backlog: number;
+  /** The modules of the `ownModels`, which cannot be sent to a thread. */
+  modelFiles?: readonly string[];
 }
 
 /** Runs `forecast` and `evaluate` on worker threads, each stream on one, with the results of a single thread. */
@@ -33,6 +35,7 @@ export class ThreadPool {
     memory,
     isWanted,
     shouldSkip,
+    ownModels: _loadedByEachThread,
     emit = MESSAGE_TYPES,
     ...options
   }: ForecastOptions & { memory?: Memory }): OperatorFunction<Normalized, Message> {
@@ -50,7 +53,7 @@ export class ThreadPool {
     // A wrong option is refused here, as it would be without threads.
     resolveEvaluateOptions(options);
     const stepFor = (item: Normalized): Step => ({ type: 'item', item, wanted: [], isOverloaded: false });
-    return this.operator({ operator: 'evaluate', options }, stepFor);
+    return this.operator({ operator: 'evaluate', options: { ...options, ownModels: undefined } }, stepFor);
   }
 
   /** While a thread has too much to do, it gives a promise that sources should wait for. */
@@ -127,7 +130,7 @@ export class ThreadPool {
   }
 
   private startThread(): Thread {
-    const thread: Thread = new Thread({
+    const thread: Thread = new Thread(this.options.modelFiles ?? [], {
       posted: (post) => this.receive(post),
       died: (cause) => this.replace(thread, cause),
     });

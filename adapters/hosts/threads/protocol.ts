@@ -1,7 +1,7 @@
 import type { EvaluateOptions } from '../../../src/engine/stream-evaluator.js';
 import type { MessageType, Normalized, StreamFormat } from '../../../src/messages.js';
 
-/** What a thread does with one stream. The options are plain data, so its models are built-in ones. */
+/** What a thread does with one stream. The options are plain data, so they name each model. */
 export interface Job {
   operator: 'forecast' | 'evaluate';
   options: EvaluateOptions;

@@ -1,16 +1,18 @@
 // What each worker thread runs: the engine, from samples on, for each remote stream.
-import { parentPort } from 'node:worker_threads';
+import { parentPort, workerData } from 'node:worker_threads';
 import { resolveForecastOptions } from '../../../src/engine/forecast-options.js';
 import type { SampleStage } from '../../../src/engine/stream.js';
 import { resolveEvaluateOptions, StreamEvaluator } from '../../../src/engine/stream-evaluator.js';
 import { StreamForecaster } from '../../../src/engine/stream-forecaster.js';
 import { messageOf } from '../../../src/errors.js';
 import { MESSAGE_TYPES, type Message } from '../../../src/messages.js';
+import { loadModelFile } from '../model-files.js';
 import { threadMicros } from './cpu-clock.js';
 import { ForecastPacker } from './packed-forecast.js';
 import type { Command, Opening, Post, Reply, Step } from './protocol.js';
 
 const packer = new ForecastPacker();
+const ownModels = (await Promise.all((workerData as string[]).map(loadModelFile))).map(({ model }) => model);
 
 class StreamRunner {
   private readonly opening: Opening;
@@ -45,11 +47,12 @@ class StreamRunner {
     const { job, format, saved } = this.opening;
     this.opening.saved = undefined;
     if (job.operator === 'evaluate') {
-      const settings = resolveEvaluateOptions({ ...job.options, cpuMicros: threadMicros });
+      const settings = resolveEvaluateOptions({ ...job.options, ownModels, cpuMicros: threadMicros });
       return new StreamEvaluator(format, settings, (evaluation) => this.results.push(evaluation));
     }
     const settings = resolveForecastOptions({
       ...job.options,
+      ownModels,
       emit: MESSAGE_TYPES,
       isWanted: (type) => this.current?.wanted.includes(type) ?? false,
       shouldSkip: () => this.current?.isOverloaded ?? false,

@@ -9,11 +9,12 @@ export interface ThreadListener {
 
 /** One worker thread. The commands of a turn of the event loop go to it together. */
 export class Thread {
-  private readonly worker = new Worker(new URL('./thread-main.js', import.meta.url));
+  private readonly worker: Worker;
   private outbox: Command[] = [];
   private isClosing = false;
 
-  constructor(listener: ThreadListener) {
+  constructor(modelFiles: readonly string[], listener: ThreadListener) {
+    this.worker = new Worker(new URL('./thread-main.js', import.meta.url), { workerData: modelFiles });
     let cause = 'it was stopped';
     this.worker.on('message', (post: Post) => listener.posted(post));
     this.worker.on('error', (error) => {

@@ -23,7 +23,7 @@ export interface PublisherOptions extends MqttOptions {
 
 interface Outgoing {
   topic: string;
-  text: string;
+  payload: Buffer | string;
 }
 
 /** A message on a topic that the publisher listens to. */
@@ -84,8 +84,8 @@ export class Publisher {
     });
   }
 
-  publish(topic: string, text: string): void {
-    this.queue.push({ topic, text });
+  publish(topic: string, payload: Buffer | string): void {
+    this.queue.push({ topic, payload });
     this.pump();
     while (this.queue.length > this.mostQueued) {
       this.queue.shift();
@@ -194,7 +194,7 @@ export class Publisher {
     if (!client) return;
     for (const item of queue.splice(0, MOST_IN_FLIGHT - inFlight.size)) {
       inFlight.add(item);
-      client.publish(item.topic, item.text, { qos: this.qos }, (error) => {
+      client.publish(item.topic, item.payload, { qos: this.qos }, (error) => {
         if (error || client !== this.client) return;
         inFlight.delete(item);
         if (this.queue.length > 0) queueMicrotask(() => this.pump());

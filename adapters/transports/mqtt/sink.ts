@@ -4,7 +4,7 @@ import type { Sink } from '../../../pipelines/sink.js';
 import { COMMANDS } from '../../../src/analyses/analysis.js';
 import { DEFAULT_EMIT, type Message, type MessageType } from '../../../src/messages.js';
 import type { Batch } from '../../../src/signal/reading.js';
-import { serialize } from '../../formats/message-text.js';
+import { serializeToBytes } from '../../formats/message-text.js';
 import {
   type FilterDefaults,
   hasStream,
@@ -79,7 +79,7 @@ export async function mqttSink(address: string, options: MqttSinkOptions = {}): 
     write(message: Message): void {
       if (hasStream(filter, message.stream)) for (const keeper of keepers) keeper.write(message);
       if (!isChoosy || matches(filter, message))
-        publisher.publish(topicOf(publisher.prefix, message), serialize(message));
+        publisher.publish(topicOf(publisher.prefix, message), serializeToBytes(message));
     },
     drained: () => publisher.drained(),
     close: () => publisher.close(),

@@ -2,11 +2,17 @@ import { badSetting } from '../../../src/errors.js';
 import type { Message } from '../../../src/messages.js';
 import { quote } from '../../../src/text.js';
 
+/** A stream's messages come several in a row. */
+let latest = { text: '', level: '' };
+
 /** Makes any text one topic level: all but ASCII letters, digits, `-` and `_` is percent-encoded. */
 export function toTopicLevel(text: string): string {
+  if (text === latest.text) return latest.level;
   const encode = (run: string): string =>
     Buffer.from(run).toString('hex').toUpperCase().replace(/../g, '%$&');
-  return text.replace(/[^\w-]+/g, encode);
+  const level = text.replace(/[^\w-]+/g, encode);
+  if (level !== text) latest = { text, level };
+  return level;
 }
 
 export function streamTopic(prefix: string, stream: string, leaf: string): string {

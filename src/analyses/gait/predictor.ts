@@ -58,6 +58,7 @@ export class StrikePredictor {
       spacing: toSamples(0.3, rate),
       ageCost: AGE_COST / rate,
       wanted: NEIGHBOURS,
+      longestStep: 1,
     };
     this.search = new IncrementalSearch(this.shape, settings, bestWorkspace);
   }
@@ -77,7 +78,7 @@ export class StrikePredictor {
 
   /** Takes a strike that has been confirmed. */
   learn(strike: number): void {
-    this.strikes = [...this.strikes.filter((earlier) => earlier > this.shape.oldest), strike];
+    this.strikes = [...this.strikes.filter((earlier) => earlier > this.shape.offset), strike];
   }
 
   /** The strikes up to `reach` samples ahead, in order. `period` is the present time between two. */
@@ -96,7 +97,6 @@ export class StrikePredictor {
 
   interrupt(): void {
     this.shape.interrupt();
-    this.search.interrupt();
   }
 
   save(): Saved {

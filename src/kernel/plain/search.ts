@@ -7,14 +7,14 @@ export function plainSearch(
   integers: Int32Array,
 ): Pick<Kernel, 'advance' | 'nearest' | 'envelope'> {
   return {
-    advance(points, stride, cost, from, to, x, y, z, decay, penalty): void {
+    advance(points, stride, cost, from, to, step, x, y, z, decay, penalty): void {
       for (let j = to - 1; j >= from; j--) {
         const dx = f32(floats[points + j] - f32(x));
         const dy = f32(floats[points + stride + j] - f32(y));
         const dz = f32(floats[points + 2 * stride + j] - f32(z));
         const distance = f32(f32(f32(dx * dx) + f32(dy * dy)) + f32(dz * dz));
-        const warped = f32(Math.min(floats[cost + j], floats[cost + j - 2]) + f32(penalty));
-        floats[cost + j] = distance + f32(f32(decay) * Math.min(floats[cost + j - 1], warped));
+        const warped = f32(Math.min(floats[cost + j - step + 1], floats[cost + j - step - 1]) + f32(penalty));
+        floats[cost + j] = distance + f32(f32(decay) * Math.min(floats[cost + j - step], warped));
       }
     },
 

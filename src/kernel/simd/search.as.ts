@@ -15,6 +15,7 @@ function advanceFour(
   xs: usize,
   ys: usize,
   zs: usize,
+  sources: usize,
   cells: usize,
   x: v128,
   y: v128,
@@ -26,9 +27,9 @@ function advanceFour(
   const dy = f32x4.sub(v128.load(ys), y);
   const dz = f32x4.sub(v128.load(zs), z);
   const distance = f32x4.add(f32x4.add(f32x4.mul(dx, dx), f32x4.mul(dy, dy)), f32x4.mul(dz, dz));
-  const warped = f32x4.add(i32x4.min_s(v128.load(cells, 8), v128.load(cells)), penalty);
-  const best = i32x4.min_s(v128.load(cells, 4), warped);
-  v128.store(cells, f32x4.add(distance, f32x4.mul(decay, best)), 8);
+  const warped = f32x4.add(i32x4.min_s(v128.load(sources, 8), v128.load(sources)), penalty);
+  const best = i32x4.min_s(v128.load(sources, 4), warped);
+  v128.store(cells, f32x4.add(distance, f32x4.mul(decay, best)));
 }
 
 export function advance(
@@ -37,6 +38,7 @@ export function advance(
   cost: i32,
   from: i32,
   to: i32,
+  step: i32,
   x: f32,
   y: f32,
   z: f32,
@@ -54,17 +56,25 @@ export function advance(
     const xs = address(points + j - 16);
     const ys = xs + address(stride);
     const zs = ys + address(stride);
-    const cells = address(cost + j - 18);
-    inline.always(advanceFour(xs + 48, ys + 48, zs + 48, cells + 48, x4, y4, z4, decay4, penalty4));
-    inline.always(advanceFour(xs + 32, ys + 32, zs + 32, cells + 32, x4, y4, z4, decay4, penalty4));
-    inline.always(advanceFour(xs + 16, ys + 16, zs + 16, cells + 16, x4, y4, z4, decay4, penalty4));
-    inline.always(advanceFour(xs, ys, zs, cells, x4, y4, z4, decay4, penalty4));
+    const cells = address(cost + j - 16);
+    const sources = cells - address(step + 1);
+    inline.always(
+      advanceFour(xs + 48, ys + 48, zs + 48, sources + 48, cells + 48, x4, y4, z4, decay4, penalty4),
+    );
+    inline.always(
+      advanceFour(xs + 32, ys + 32, zs + 32, sources + 32, cells + 32, x4, y4, z4, decay4, penalty4),
+    );
+    inline.always(
+      advanceFour(xs + 16, ys + 16, zs + 16, sources + 16, cells + 16, x4, y4, z4, decay4, penalty4),
+    );
+    inline.always(advanceFour(xs, ys, zs, sources, cells, x4, y4, z4, decay4, penalty4));
   }
   for (j--; j >= from; j--) {
     const dx = read(points + j) - x;
     const dy = read(points + stride + j) - y;
     const dz = read(points + 2 * stride + j) - z;
-    const best = min(read(cost + j - 1), min(read(cost + j), read(cost + j - 2)) + penalty);
+    const source = cost + j - step;
+    const best = min(read(source), min(read(source + 1), read(source - 1)) + penalty);
     write(cost + j, dx * dx + dy * dy + dz * dz + decay * best);
   }
 }

@@ -2,9 +2,9 @@ import { toSamples } from '../../duration.js';
 import { BLOCK, layOut } from '../../kernel/kernel.js';
 import { sharedWorkspace, type Workspace } from '../../kernel/workspace.js';
 import { duration } from '../../parameters.js';
-import { float64s, list, natural, number, record, type Shape } from '../../state/shape.js';
+import { float64s, list, natural, number, optional, record, type Shape } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';
-import type { BuiltInModel, Forecast, Forecaster, StreamContext } from '../forecaster.js';
+import type { BuiltInModel, Forecast, Forecaster, ModelContext } from '../forecaster.js';
 
 export interface ArParameters {
   order: number;
@@ -28,6 +28,8 @@ interface State {
   end: number;
   seen: number;
   unbroken: number;
+  /** The newest values that are not yet in the products. Version 1 had none. */
+  pending: number | undefined;
 }
 
 function stateShape(channels: number, order: number): Shape<State> {
@@ -37,7 +39,13 @@ function stateShape(channels: number, order: number): Shape<State> {
     products: float64s(order + 1),
     coefficients: float64s(order),
   });
-  return record<State>({ channels: list(channel, channels), end: natural, seen: natural, unbroken: natural });
+  return record<State>({
+    channels: list(channel, channels),
+    end: natural,
+    seen: natural,
+    unbroken: natural,
+    pending: optional(natural),
+  });
 }
 
 /** Each channel's coefficients are solved for once in this many seconds, on different samples. */
@@ -49,6 +57,7 @@ const workspaceOf = sharedWorkspace();
 
 /** An autoregression per channel, by Yule-Walker on an exponential window, which is always stable. */
 export class Autoregression extends Stateful<State> implements Forecaster {
+  readonly stateVersion = 2;
   private readonly order: number;
   private readonly keep: number;
   private readonly levelMemory: number;
@@ -58,7 +67,11 @@ export class Autoregression extends Stateful<State> implements Forecaster {
   private readonly starts: Record<'coefficients' | 'path' | 'sums', number>;
   private readonly workspace: Workspace;
 
-  constructor({ channels, rate, horizon }: StreamContext, parameters: ArParameters) {
+  constructor(
+    { channels, rate, horizon }: ModelContext,
+    parameters: ArParameters,
+    solveEvery: number = SOLVE_EVERY,
+  ) {
     const order = toSamples(parameters.order, rate);
     const createChannel = (): Channel => ({
       level: 0,
@@ -67,22 +80,33 @@ export class Autoregression extends Stateful<State> implements Forecaster {
       coefficients: new Float64Array(order),
     });
     super(
-      { channels: Array.from({ length: channels }, createChannel), end: order, seen: 0, unbroken: 0 },
+      {
+        channels: Array.from({ length: channels }, createChannel),
+        end: order,
+        seen: 0,
+        unbroken: 0,
+        pending: 0,
+      },
       stateShape(channels, order),
     );
     this.order = order;
     this.keep = Math.exp(-1 / (parameters.memory * rate));
     this.levelMemory = toSamples(parameters.levelMemory, rate);
-    this.solveEvery = Math.max(channels, toSamples(SOLVE_EVERY, rate));
+    this.solveEvery = Math.max(channels, toSamples(solveEvery, rate));
     this.windowing = Float64Array.from({ length: order + 1 }, (_, lag) => this.keep ** (lag / 2));
-    const starts = layOut({ coefficients: order, path: order + horizon + BLOCK, sums: BLOCK });
+    const starts = layOut({
+      coefficients: order + 1,
+      path: 2 * order + horizon + BLOCK,
+      sums: order + BLOCK,
+    });
     this.starts = starts;
     this.workspace = workspaceOf(2 * starts.total);
   }
 
   observe(sample: Float32Array): void {
-    const { state, order, keep } = this;
+    const { state, order } = this;
     if (state.end > 2 * order) {
+      this.addPending();
       for (const { recent } of state.channels) recent.copyWithin(0, state.end - order);
       state.end = order;
     }
@@ -91,30 +115,54 @@ export class Autoregression extends Stateful<State> implements Forecaster {
     state.unbroken++;
     for (let c = 0; c < state.channels.length; c++) {
       const channel = state.channels[c];
-      const { recent, products } = channel;
       if (state.unbroken === 1) channel.level = sample[c];
       const value = sample[c] - channel.level;
       channel.level += value / Math.min(state.unbroken, this.levelMemory);
-      recent[now] = value;
-      for (let lag = 0; lag <= order; lag++) products[lag] = keep * products[lag] + value * recent[now - lag];
-      if (state.seen % this.solveEvery === c) this.solve(channel);
+      channel.recent[now] = value;
     }
+    state.pending = (state.pending ?? 0) + 1;
+    const due = state.seen % this.solveEvery;
+    if (due === 0) this.addPending();
+    if (due < state.channels.length) this.solve(state.channels[due]);
   }
 
   forecast(out: Forecast): boolean {
+    return this.extrapolate(out.axes);
+  }
+
+  /** Writes the steps ahead for each channel, if it is ready. */
+  extrapolate(out: readonly Float32Array[]): boolean {
     const { state } = this;
     if (state.seen < this.order + this.solveEvery || state.unbroken === 0) return false;
-    state.channels.forEach((channel, c) => this.extrapolate(channel, out.axes[c]));
+    state.channels.forEach((channel, c) => this.extrapolateChannel(channel, out[c]));
     return true;
   }
 
   interrupt(): void {
+    this.addPending();
     this.state.unbroken = 0;
     for (const { recent } of this.state.channels) recent.fill(0);
   }
 
+  /** Many values at once, since the kernel can then do the sums. */
+  private addPending(): void {
+    const { state, order, keep, starts } = this;
+    const { doubles, kernel } = this.workspace;
+    const { end, pending = 0 } = state;
+    for (const { recent, products } of state.channels) {
+      let faded = 1;
+      for (let i = pending - 1; i >= 0; i--, faded *= keep)
+        doubles[starts.coefficients + i] = faded * recent[end - pending + i];
+      doubles.set(recent.subarray(end - pending - order, end), starts.path);
+      kernel.products(starts.coefficients, starts.path, 1, order + 1, pending, starts.sums);
+      for (let lag = 0; lag <= order; lag++)
+        products[lag] = faded * products[lag] + doubles[starts.sums + order - lag];
+    }
+    state.pending = 0;
+  }
+
   /** The kernel works out what the past adds to a block of steps. What they add to each other is done here. */
-  private extrapolate({ level: levelNow, recent, coefficients }: Channel, out: Float32Array): void {
+  private extrapolateChannel({ level: levelNow, recent, coefficients }: Channel, out: Float32Array): void {
     const { order, starts } = this;
     const { doubles, kernel } = this.workspace;
     const future = starts.path + order;
@@ -137,32 +185,13 @@ export class Autoregression extends Stateful<State> implements Forecaster {
   }
 
   private solve({ products, coefficients }: Channel): void {
-    const covariances = products.slice();
-    for (let lag = 0; lag < covariances.length; lag++) covariances[lag] *= this.windowing[lag];
-    covariances[0] *= 1 + RIDGE;
-    coefficients.set(levinson(covariances).reverse());
+    const { order, starts, windowing } = this;
+    const { doubles, kernel } = this.workspace;
+    for (let lag = 0; lag <= order; lag++) doubles[starts.path + lag] = products[lag] * windowing[lag];
+    doubles[starts.path] *= 1 + RIDGE;
+    kernel.levinson(starts.path, order, starts.coefficients);
+    for (let i = 0; i < order; i++) coefficients[i] = doubles[starts.coefficients + order - 1 - i];
   }
-}
-
-/** Solves the Yule-Walker equations. The coefficient of lag 1 comes first. */
-export function levinson(covariances: Float64Array): Float64Array {
-  const coefficients = new Float64Array(covariances.length - 1);
-  let error = covariances[0];
-  for (let order = 0; order < coefficients.length && error > 1e-30; order++) {
-    let unexplained = covariances[order + 1];
-    for (let i = 0; i < order; i++) unexplained -= coefficients[i] * covariances[order - i];
-    const reflection = unexplained / error;
-    if (!(Math.abs(reflection) < 1)) break;
-    for (let low = 0, high = order - 1; low <= high; low++, high--) {
-      const atLow = coefficients[low];
-      const atHigh = coefficients[high];
-      coefficients[low] = atLow - reflection * atHigh;
-      coefficients[high] = atHigh - reflection * atLow;
-    }
-    coefficients[order] = reflection;
-    error *= 1 - reflection * reflection;
-  }
-  return coefficients;
 }
 
 export const ar: BuiltInModel<ArParameters> = {

@@ -51,10 +51,18 @@ export class PeriodFinder extends Stateful<{ misses: Float32Array; seen: number 
     const { axes, end, unbroken } = this.history;
     const { misses } = this.state;
     const seen = ++this.state.seen;
-    for (let lag = this.shortest; lag < Math.min(misses.length, unbroken); lag++) {
-      let miss = 0;
-      for (let c = 0; c < axes.length; c++) miss += (axes[c][end - 1] - axes[c][end - 1 - lag]) ** 2;
-      misses[lag] += (miss - misses[lag]) / Math.min(seen - lag, this.memory);
+    const { shortest, memory } = this;
+    const now = end - 1;
+    // A single axis stands for all three, which keeps the loop in one form.
+    const [x, y = x, z = x] = axes;
+    const [xNow, yNow, zNow] = [x[now], y[now], z[now]];
+    const [scale, settled] = [axes.length / 3, 1 / memory];
+    for (let lag = shortest, last = Math.min(misses.length, unbroken); lag < last; lag++) {
+      const dx = xNow - x[now - lag];
+      const dy = yNow - y[now - lag];
+      const dz = zNow - z[now - lag];
+      const share = seen - lag < memory ? 1 / (seen - lag) : settled;
+      misses[lag] += share * (scale * (dx * dx + dy * dy + dz * dz) - misses[lag]);
     }
   }
 

@@ -1,7 +1,12 @@
+import { layOut } from '../../kernel/kernel.js';
+import { sharedWorkspace } from '../../kernel/workspace.js';
 import { joined } from '../../numeric.js';
 import type { Work } from '../refit.js';
 import { type HiddenState, lengthsOf } from './estimate.js';
 import type { Emission } from './lines.js';
+
+/** A value for each channel of the history: the axes, then the magnitude. A single axis leaves two lanes at zero. */
+export const LANES = 4;
 
 /**
  * The model, unrolled to one cell for each state and each number of samples spent in it, so that it can
@@ -13,15 +18,16 @@ export interface Chain {
   starts: Int32Array;
   /** The chance that the line ends with this cell's sample. */
   hazard: Float32Array;
-  /** By cell, x, y and z in turn. A single channel leaves y and z at zero. */
+  /** By cell, then lane. */
   means: Float32Array;
+  /** By cell, then x, y and z. The magnitude is forecast, but says nothing new about the state. */
   precisions: Float32Array;
   /** Each cell's tempered normalising constant, scaled so that the largest is 1. */
   peaks: Float32Array;
   /** Row by row. */
   next: Float32Array;
   weights: Float32Array;
-  /** By state, then step, then x, y and z: what is expected once a line of that state has ended. */
+  /** By state, then step, then lane: what is expected once a line of that state has ended. */
   continuations: Float32Array;
 }
 
@@ -35,6 +41,10 @@ export interface ChainSettings {
   temper: number;
 }
 
+const STEPS_PER_STAGE = 10;
+
+const workspaceOf = sharedWorkspace();
+
 /** The chance of each length, from 1 up. */
 function lengthChances(state: HiddenState, longest: number): number[] {
   const [shortest, most] = lengthsOf(state, longest);
@@ -45,7 +55,12 @@ function lengthChances(state: HiddenState, longest: number): number[] {
   return densities.map((density) => density / total);
 }
 
-export function* buildChain(states: readonly HiddenState[], settings: ChainSettings): Work<Chain> {
+/** `magnitudes` has each state's mean line of the magnitude. */
+export function* buildChain(
+  states: readonly HiddenState[],
+  magnitudes: readonly Float64Array[],
+  settings: ChainSettings,
+): Work<Chain> {
   const { channels, horizon } = settings;
   const lengths = states.map((state) => lengthChances(state, settings.longest));
   const starts = new Int32Array(states.length + 1);
@@ -55,15 +70,15 @@ export function* buildChain(states: readonly HiddenState[], settings: ChainSetti
     channels,
     starts,
     hazard: new Float32Array(cells),
-    means: new Float32Array(3 * cells),
+    means: new Float32Array(LANES * cells),
     precisions: new Float32Array(3 * cells),
     peaks: new Float32Array(cells),
     next: new Float32Array(joined(states.map(({ next }) => next))),
     weights: Float32Array.from(states, ({ weight }) => weight),
-    continuations: new Float32Array(states.length * horizon * 3),
+    continuations: new Float32Array(states.length * horizon * LANES),
   };
   for (const [k, state] of states.entries()) {
-    fillCells(chain, starts[k], state, lengths[k], settings);
+    fillCells(chain, starts[k], { ...state, magnitude: magnitudes[k] }, lengths[k], settings);
     yield 10 * lengths[k].length ** 2;
   }
   const highest = chain.peaks.reduce((a, b) => Math.max(a, b));
@@ -76,7 +91,7 @@ export function* buildChain(states: readonly HiddenState[], settings: ChainSetti
 function fillCells(
   chain: Chain,
   start: number,
-  { mean, variance }: HiddenState,
+  { mean, variance, magnitude }: HiddenState & { magnitude: Float64Array },
   chances: number[],
   settings: ChainSettings,
 ): void {
@@ -96,10 +111,12 @@ function fillCells(
     for (let c = 0; c < channels; c++) {
       const [first, last] = [1 + c, 1 + toEnd + c];
       const spread = residual + (1 - along) * variance[first] + along * variance[last];
-      chain.means[3 * cell + c] = (1 - along) * mean[first] + along * mean[last];
+      chain.means[LANES * cell + c] = (1 - along) * mean[first] + along * mean[last];
       chain.precisions[3 * cell + c] = 1 / spread;
       chain.peaks[cell] -= Math.log(spread) / 2;
     }
+    chain.means[LANES * cell + channels] =
+      (1 - along) * magnitude[1] + along * magnitude[magnitude.length - 1];
   }
 }
 
@@ -110,43 +127,32 @@ function* fillContinuations(
   horizon: number,
 ): Work<void> {
   const count = lengths.length;
-  /** What is expected at this step, had the state been entered at step 0. */
-  const entered = new Float64Array(3 * count);
+  const layout = layOut({ next: count * count, entered: LANES * count, sums: count });
+  const { doubles, kernel } = workspaceOf(2 * layout.total);
   const survival = new Float64Array(count).fill(1);
+  /** By lane, then state: what is expected at this step, had the state been entered at step 0. */
+  const entered = doubles.subarray(layout.entered);
   for (let step = 0; step < horizon; step++) {
+    // Other streams use the workspace between two stages.
+    if (step % STEPS_PER_STAGE === 0) doubles.set(next, layout.next);
     for (let k = 0; k < count; k++) {
       const chances = lengths[k];
       const stayed = step < chances.length ? survival[k] : 0;
-      const cell = 3 * (starts[k] + Math.min(step, chances.length - 1));
-      let x = stayed * means[cell];
-      let y = stayed * means[cell + 1];
-      let z = stayed * means[cell + 2];
-      const longest = Math.min(step, chances.length);
-      for (let i = 0, at = 3 * (k * horizon + step - 1); i < longest; i++, at -= 3) {
-        x += chances[i] * continuations[at];
-        y += chances[i] * continuations[at + 1];
-        z += chances[i] * continuations[at + 2];
+      const cell = LANES * (starts[k] + Math.min(step, chances.length - 1));
+      const ended = Math.min(step, chances.length);
+      for (let lane = 0; lane < LANES; lane++) {
+        let sum = stayed * means[cell + lane];
+        for (let i = 0, at = LANES * (k * horizon + step - 1) + lane; i < ended; i++, at -= LANES)
+          sum += chances[i] * continuations[at];
+        entered[lane * count + k] = sum;
       }
-      entered[3 * k] = x;
-      entered[3 * k + 1] = y;
-      entered[3 * k + 2] = z;
       if (step < chances.length) survival[k] -= chances[step];
     }
-    for (let k = 0; k < count; k++) {
-      let x = 0;
-      let y = 0;
-      let z = 0;
-      for (let to = 0; to < count; to++) {
-        const chance = next[k * count + to];
-        x += chance * entered[3 * to];
-        y += chance * entered[3 * to + 1];
-        z += chance * entered[3 * to + 2];
-      }
-      const at = 3 * (k * horizon + step);
-      continuations[at] = x;
-      continuations[at + 1] = y;
-      continuations[at + 2] = z;
+    for (let lane = 0; lane < LANES; lane++) {
+      kernel.products(layout.entered + lane * count, layout.next, count, count, count, layout.sums);
+      for (let k = 0; k < count; k++)
+        continuations[LANES * (k * horizon + step) + lane] = doubles[layout.sums + k];
     }
-    yield 3 * (count * count + starts[count]);
+    if ((step + 1) % STEPS_PER_STAGE === 0) yield STEPS_PER_STAGE * (count * count + LANES * starts[count]);
   }
 }

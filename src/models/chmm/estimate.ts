@@ -8,6 +8,8 @@ export interface HiddenState {
   /** Of each feature of its lines, which are taken as independent and normal. */
   mean: Float64Array;
   variance: Float64Array;
+  /** With the parameters integrated out they are Student's t instead, with so many degrees of freedom. */
+  freedom: number;
   /** The chance of each state coming next. */
   next: Float64Array;
 }
@@ -33,10 +35,10 @@ export function estimateStates(
     if (follows[i]) counts[indices[i - 1]][state]++;
   });
   const weights = statistics.map(({ count }) => count / labels.length);
-  return statistics.map(({ mean, variance }, k) => {
+  return statistics.map(({ mean, variance, freedom }, k) => {
     const total = counts[k].reduce((sum, count) => sum + count, TRANSITION_CONCENTRATION);
     const next = counts[k].map((count, to) => (count + TRANSITION_CONCENTRATION * weights[to]) / total);
-    return { weight: weights[k], mean, variance, next };
+    return { weight: weights[k], mean, variance, freedom, next };
   });
 }
 

@@ -1,12 +1,12 @@
-import type { Chain } from './chain.js';
+import { type Chain, LANES } from './chain.js';
 
 /** The likelihood is a Student's t with this many degrees of freedom, so that one odd sample loses no track. */
 const FREEDOM = 6;
 const TABLE_SIZE = 2048;
 const TABLE_STEPS_PER_UNIT = 8;
 /** Chances below this are dropped, which spares most cells and keeps the rest from underflowing. */
-const NEGLIGIBLE = 1e-7;
-const LEAST_TRANSITION = 1e-4;
+const NEGLIGIBLE = 1e-5;
+const LEAST_TRANSITION = 1e-3;
 
 /** The tempered likelihood by squared standardised distance. Successive samples are far from independent. */
 export function likelihoodTable(channels: number, temper: number): Float32Array {
@@ -21,6 +21,10 @@ export function likelihoodTable(channels: number, temper: number): Float32Array 
 export class Filter {
   readonly chain: Chain;
   readonly belief: Float64Array;
+  /** For each state, the cell from which on its belief is zero. */
+  readonly ends: Int32Array;
+  /** What the chain makes of the last sample: the cells' means, weighted by the belief. */
+  readonly explained: Float64Array = new Float64Array(LANES);
   private readonly table: Float32Array;
   private readonly entering: Float64Array;
 
@@ -28,6 +32,7 @@ export class Filter {
     this.chain = chain;
     this.table = table;
     this.belief = new Float64Array(chain.hazard.length);
+    this.ends = new Int32Array(chain.weights.length);
     this.entering = new Float64Array(chain.weights.length);
     this.forget();
   }
@@ -39,42 +44,86 @@ export class Filter {
       for (let cell = starts[k], chance = weight; cell < starts[k + 1]; chance *= 1 - hazard[cell++])
         this.belief[cell] = chance;
     });
-    const total = this.belief.reduce((sum, chance) => sum + chance);
-    this.belief.set(this.belief.map((chance) => chance / total));
+    this.ends.set(starts.subarray(1));
+    this.normalise(this.belief.reduce((sum, chance) => sum + chance));
+  }
+
+  chanceOf(state: number): number {
+    let chance = 0;
+    for (let cell = this.chain.starts[state]; cell < this.ends[state]; cell++) chance += this.belief[cell];
+    return chance;
+  }
+
+  likeliestState(): number {
+    let state = 0;
+    for (let k = 0, most = 0; k < this.ends.length; k++) {
+      const chance = this.chanceOf(k);
+      if (chance > most) [state, most] = [k, chance];
+    }
+    return state;
   }
 
   observe(x: number, y: number, z: number): void {
     this.predict();
-    const { belief, table } = this;
-    const { means, precisions, peaks } = this.chain;
+    const { belief, table, ends } = this;
+    const { starts, means, precisions, peaks } = this.chain;
     let total = 0;
-    for (let cell = 0, at = 0; cell < belief.length; cell++, at += 3) {
-      if (belief[cell] < NEGLIGIBLE) {
-        belief[cell] = 0;
-        continue;
+    for (let k = 0; k < ends.length; k++) {
+      let end = starts[k];
+      for (let cell = end, last = ends[k]; cell < last; cell++) {
+        if (belief[cell] < NEGLIGIBLE) {
+          belief[cell] = 0;
+          continue;
+        }
+        const dx = x - means[LANES * cell];
+        const dy = y - means[LANES * cell + 1];
+        const dz = z - means[LANES * cell + 2];
+        const at = 3 * cell;
+        const distance =
+          dx * dx * precisions[at] + dy * dy * precisions[at + 1] + dz * dz * precisions[at + 2];
+        const entry = distance * TABLE_STEPS_PER_UNIT;
+        belief[cell] *= peaks[cell] * table[entry < TABLE_SIZE ? entry | 0 : TABLE_SIZE - 1];
+        total += belief[cell];
+        end = cell + 1;
       }
-      const dx = x - means[at];
-      const dy = y - means[at + 1];
-      const dz = z - means[at + 2];
-      const distance = dx * dx * precisions[at] + dy * dy * precisions[at + 1] + dz * dz * precisions[at + 2];
-      const entry = distance * TABLE_STEPS_PER_UNIT;
-      belief[cell] *= peaks[cell] * table[entry < TABLE_SIZE ? entry | 0 : TABLE_SIZE - 1];
-      total += belief[cell];
+      ends[k] = end;
     }
+    if (Number.isFinite(1 / total)) this.normalise(total);
+    else this.forget();
+  }
+
+  private normalise(total: number): void {
+    const { belief, ends, explained } = this;
+    const { starts, means } = this.chain;
     const scale = 1 / total;
-    if (!Number.isFinite(scale)) this.forget();
-    else for (let cell = 0; cell < belief.length; cell++) belief[cell] *= scale;
+    let [x, y, z, magnitude] = [0, 0, 0, 0];
+    for (let k = 0; k < ends.length; k++) {
+      for (let cell = starts[k], last = ends[k]; cell < last; cell++) {
+        const chance = scale * belief[cell];
+        belief[cell] = chance;
+        x += chance * means[LANES * cell];
+        y += chance * means[LANES * cell + 1];
+        z += chance * means[LANES * cell + 2];
+        magnitude += chance * means[LANES * cell + 3];
+      }
+    }
+    explained[0] = x;
+    explained[1] = y;
+    explained[2] = z;
+    explained[3] = magnitude;
   }
 
   private predict(): void {
-    const { belief, entering } = this;
+    const { belief, entering, ends } = this;
     const { starts, hazard, next, weights } = this.chain;
     const count = weights.length;
     let unrouted = 0;
     entering.fill(0);
     for (let k = 0; k < count; k++) {
-      let exit = belief[starts[k + 1] - 1];
-      for (let cell = starts[k + 1] - 2; cell >= starts[k]; cell--) {
+      const last = starts[k + 1] - 1;
+      let exit = belief[last];
+      ends[k] = Math.min(ends[k], last) + 1;
+      for (let cell = ends[k] - 2; cell >= starts[k]; cell--) {
         const leaving = belief[cell] * hazard[cell];
         belief[cell + 1] = belief[cell] - leaving;
         exit += leaving;

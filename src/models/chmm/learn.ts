@@ -7,7 +7,7 @@ import { clusterLines, type LineClusteringSettings } from './line-clustering.js'
 import { type Emission, type Line, LineFitter, observe, spreadOf } from './lines.js';
 import { segmentBottomUp } from './segmentation.js';
 import { baseMeasureOf } from './state-statistics.js';
-import { bestPath } from './viterbi.js';
+import { bestPath, type Path } from './viterbi.js';
 
 export interface LearningSettings extends LineClusteringSettings, GibbsSettings {
   emission: Emission;
@@ -17,10 +17,18 @@ export interface LearningSettings extends LineClusteringSettings, GibbsSettings 
   longest: number;
   meanLength: number;
   refinements: number;
+  integrated: boolean;
 }
 
-export interface Learned {
+/** All that refinement needs to go on from an earlier fit. */
+export interface Groundwork {
   states: HiddenState[];
+  /** ε as the segmentation left it. */
+  tolerance: number;
+  lineBonus: number;
+}
+
+export interface Learned extends Groundwork {
   lines: Line[];
   /** Each line's state. */
   labels: number[];
@@ -28,55 +36,78 @@ export interface Learned {
   residual: number;
 }
 
-const BEAM = 4;
+type Labelled = Omit<Learned, 'residual'>;
+
+export const BEAM = 4;
 /** Refinement may stretch ε this far, so that it can move a breakpoint between two lines that only just fit. */
 const SLACK = 1.5;
 /** Offsets the log probability that each further line costs, which would favour few long lines. */
 const LINE_BONUS = 4;
+/** Refinement tries about so many breakpoints along a line of the mean length. */
+const BREAKPOINTS_PER_LINE = 4;
 
-/** Steps 1 to 4. It gives nothing if no run has two samples. */
+/** Steps 1 to 4, or with the groundwork of an earlier fit step 4 alone. It gives nothing if no run has two samples. */
 export function* learn(
   axes: readonly Float32Array[],
   runs: readonly Run[],
   settings: LearningSettings,
   seed: number,
+  groundwork?: Groundwork,
 ): Work<Learned | undefined> {
-  const { longest } = settings;
+  if (!runs.some(({ from, to }) => to - from >= 2)) return undefined;
   const samples = axes[0].length;
   const fitter = new LineFitter(axes, settings.emission);
   yield 10 * samples * axes.length;
+  let labelled = groundwork
+    ? yield* refine(fitter, runs, groundwork, settings)
+    : yield* findStates(fitter, runs, settings, seed);
+  for (let round = groundwork ? 1 : 0; round < settings.refinements; round++)
+    labelled = yield* refine(fitter, runs, labelled, settings);
+  const error = labelled.lines.reduce((sum, { from, to }) => sum + fitter.fit(from, to), 0);
+  return { ...labelled, labels: withoutHoles(labelled.labels), residual: error / (samples * axes.length) };
+}
+
+/** Steps 1 to 3. */
+function* findStates(
+  fitter: LineFitter,
+  runs: readonly Run[],
+  settings: LearningSettings,
+  seed: number,
+): Work<Labelled> {
+  const samples = runs[runs.length - 1].to;
   const variance =
     runs.reduce((sum, { from, to }) => sum + (to - from > 1 ? fitter.fit(from, to) : 0), 0) / samples;
-  const limits = {
+  const { lines, tolerance } = yield* segmentBottomUp(fitter, runs, {
     tolerance: settings.tolerance * variance,
-    longest,
+    longest: settings.longest,
     mostLines: samples / settings.meanLength,
-  };
-  const segmented = yield* segmentBottomUp(fitter, runs, limits);
-  let { lines } = segmented;
-  if (lines.length === 0) return undefined;
-
-  const first = observe(fitter, lines, runs);
-  const base = baseMeasureOf(first.features);
+  });
+  const observations = observe(fitter, lines, runs);
+  const base = baseMeasureOf(observations.features);
   yield 200 * lines.length;
-  const clusters = yield* clusterLines(first, settings);
-  let labels = yield* sampleStates(first, clusters, base, settings, new Random(seed));
-  let states = estimateStates(first, labels, base);
+  const clusters = yield* clusterLines(observations, settings);
+  const labels = yield* sampleStates(observations, clusters, base, settings, new Random(seed));
+  const states = estimateStates(observations, labels, base);
   yield 200 * lines.length;
+  const lineBonus = spreadOf(observations.features).scale.reduce(
+    (sum, scale) => sum + Math.log(scale),
+    LINE_BONUS,
+  );
+  return { states, tolerance, lineBonus, lines, labels };
+}
 
-  const lineBonus = spreadOf(first.features).scale.reduce((sum, scale) => sum + Math.log(scale), LINE_BONUS);
-  for (let round = 0; round < settings.refinements; round++) {
-    const path = yield* bestPath(fitter, runs, states, {
-      tolerance: SLACK * segmented.tolerance,
-      longest,
-      beam: BEAM,
-      lineBonus,
-    });
-    ({ lines, labels } = path);
-    states = estimateStates(observe(fitter, lines, runs), labels, base);
-    yield 400 * lines.length;
-  }
-  const residual =
-    lines.reduce((sum, { from, to }) => sum + fitter.fit(from, to), 0) / (samples * axes.length);
-  return { states, lines, labels: withoutHoles(labels), residual };
+/** Step 4. */
+function* refine(
+  fitter: LineFitter,
+  runs: readonly Run[],
+  { states, tolerance, lineBonus }: Groundwork,
+  { longest, meanLength, integrated }: LearningSettings,
+): Work<Labelled> {
+  const grain = Math.max(1, Math.floor(meanLength / BREAKPOINTS_PER_LINE));
+  const search = { tolerance: SLACK * tolerance, longest, beam: BEAM, lineBonus, grain, integrated };
+  const { lines, labels }: Path = yield* bestPath(fitter, runs, states, search);
+  const observations = observe(fitter, lines, runs);
+  const refined = estimateStates(observations, labels, baseMeasureOf(observations.features));
+  yield 400 * lines.length;
+  return { states: refined, tolerance, lineBonus, lines, labels };
 }

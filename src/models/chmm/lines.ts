@@ -83,6 +83,9 @@ export function observe(fitter: LineFitter, lines: readonly Line[], runs: readon
   return { features, follows: lines.map(({ from }) => !starts.has(from)) };
 }
 
+/** As a share of the scale that the channels have together. */
+const LEAST_OWN_SCALE = 0.1;
+
 /** Each feature's mean and standard deviation over all lines. */
 export function spreadOf(features: readonly Float64Array[]): { centre: Float64Array; scale: Float64Array } {
   const centre = features[0].map(
@@ -91,12 +94,16 @@ export function spreadOf(features: readonly Float64Array[]): { centre: Float64Ar
   const variances = centre.map(
     (mean, f) => features.reduce((sum, line) => sum + (line[f] - mean) ** 2, 0) / features.length,
   );
-  // The channels share a unit, so they share a scale: a quiet axis's noise must not count as much as movement.
+  // Halfway between the channels' shared scale and each one's own: a small sway counts, and a still axis's noise hardly does.
   const shared = Math.sqrt(
     variances.slice(1).reduce((sum, variance) => sum + variance) / (variances.length - 1),
   );
   return {
     centre,
-    scale: variances.map((variance, f) => (f === 0 ? Math.max(1, Math.sqrt(variance)) : shared || 1)),
+    scale: variances.map((variance, f) =>
+      f === 0
+        ? Math.max(1, Math.sqrt(variance))
+        : Math.sqrt(shared * Math.max(Math.sqrt(variance), LEAST_OWN_SCALE * shared)) || 1,
+    ),
   };
 }

@@ -1,3 +1,4 @@
+import { toSamples } from '../../duration.js';
 import { badSetting } from '../../errors.js';
 import { choice, duration, type ParameterTable, real, toggle, whole } from '../../parameters.js';
 import type { Need } from '../forecaster.js';
@@ -15,7 +16,9 @@ export interface ChmmParameters {
   states: number;
   sweeps: number;
   refinements: number;
+  integrated: boolean;
   emission: Emission;
+  residuals: boolean;
   sequels: 'corrected' | 'carried';
   guard: boolean;
   temper: number;
@@ -30,9 +33,11 @@ export const CHMM_PARAMETERS: ParameterTable<ChmmParameters> = {
   longestLine: duration('300ms', ['30ms', '10s'], 'no line is longer'),
   similarity: real(0.03, [1e-6, 1000], 'clusters of lines merge while their relative scatter is under this'),
   entropy: toggle(true, 'whether the pair with the most certain successors merges first'),
-  states: whole(80, [1, 256], 'the most hidden states'),
-  sweeps: whole(2, [0, 30], 'Gibbs sweeps of the HDP-HMM; 0 keeps the clustering as it is'),
+  states: whole(60, [1, 256], 'the most hidden states'),
+  sweeps: whole(1, [0, 30], 'Gibbs sweeps of the HDP-HMM; 0 keeps the clustering as it is'),
   refinements: whole(1, [0, 10], 'rounds of segmental Viterbi'),
+  integrated: toggle(false, "whether Viterbi integrates a state's parameters out, as the paper does"),
+  residuals: toggle(true, 'whether what the lines miss is forecast by autoregression; the paper has none'),
   emission: choice<Emission>(
     ['levels', 'slope'],
     'what describes a line beside its length; the paper has slope',
@@ -49,6 +54,11 @@ export const CHMM_PARAMETERS: ParameterTable<ChmmParameters> = {
   temper: real(0.3, [0.01, 1], 'power of the likelihood in the filter'),
   seam: duration('80ms', ['0s', '10s'], 'how slowly the mismatch at the last sample fades'),
 };
+
+/** In samples. */
+export function longestLineOf({ longestLine }: ChmmParameters, rate: number): number {
+  return Math.max(4, toSamples(longestLine, rate));
+}
 
 export function chmmNeed({ meanLine, longestLine }: ChmmParameters): Need {
   if (2 * meanLine > longestLine) {

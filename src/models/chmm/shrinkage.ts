@@ -7,9 +7,15 @@ const LEARNING_RATE = 0.3;
 /** A chain that is nearly right is not shrunk at all. */
 const LENIENCE = 1.15;
 
+/** A forecast as a flat line's level, and the chain's departure from it, per channel. */
+export interface Probe {
+  flat: number[];
+  departures: Float32Array[];
+}
+
 interface State {
-  /** A forecast under test: the flat line's level, and the chain's departure from it, per channel. */
-  probe: { flat: number[]; departures: Float32Array[] } | undefined;
+  /** The forecast under test. */
+  probe: Probe | undefined;
   agreement: number;
 }
 
@@ -32,7 +38,7 @@ export class Shrinkage extends Stateful<State> {
   }
 
   /** Judges the last probe by the samples since, and takes the next. A probe is as long as the time between two. */
-  test(history: History, next: State['probe']): void {
+  test(history: History, next: Probe | undefined): void {
     const { probe } = this.state;
     this.state.probe = next;
     if (!probe || history.unbroken <= probe.departures[0].length) return;

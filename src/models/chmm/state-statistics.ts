@@ -19,6 +19,11 @@ export function baseMeasureOf(features: readonly Float64Array[]): BaseMeasure {
   return { mean: centre, meanStrength: 0.05, varianceStrength: 4, variance };
 }
 
+/** The log of a Student's t at its centre, less that of a normal. By its series: within 0.01% from four degrees of freedom up. */
+export function logPeakOfStudent(freedom: number): number {
+  return -1 / (4 * freedom) + 1 / (24 * freedom ** 3);
+}
+
 /** The lines of one hidden state, and what they predict of another once the parameters are integrated out. */
 export class StateStatistics {
   count = 0;
@@ -40,6 +45,10 @@ export class StateStatistics {
     this.update();
   }
 
+  get freedom(): number {
+    return this.base.varianceStrength + this.count;
+  }
+
   /** A sign of -1 takes the line out again. */
   add(line: Float64Array, sign: 1 | -1 = 1): void {
     this.count += sign;
@@ -52,17 +61,15 @@ export class StateStatistics {
   }
 
   logPredictive(line: Float64Array): number {
-    const { mean, variance } = this;
-    const freedom = this.base.varianceStrength + this.count;
+    const { mean, variance, freedom } = this;
     let product = 1;
     for (let f = 0; f < line.length; f++) product *= 1 + (line[f] - mean[f]) ** 2 / (freedom * variance[f]);
     return this.logNormaliser - ((freedom + 1) / 2) * Math.log(product);
   }
 
   private update(): void {
-    const { base, sums, squares, count } = this;
+    const { base, sums, squares, count, freedom } = this;
     const strength = base.meanStrength + count;
-    const freedom = base.varianceStrength + count;
     let product = 1;
     for (let f = 0; f < sums.length; f++) {
       const scatter =
@@ -71,8 +78,6 @@ export class StateStatistics {
       this.variance[f] = (scatter / freedom) * (1 + 1 / strength);
       product *= 2 * Math.PI * this.variance[f];
     }
-    // The t's ratio of gamma functions, by its series: within 0.01% from four degrees of freedom up.
-    const gammaRatio = -1 / (4 * freedom) + 1 / (24 * freedom ** 3);
-    this.logNormaliser = sums.length * gammaRatio - Math.log(product) / 2;
+    this.logNormaliser = sums.length * logPeakOfStudent(freedom) - Math.log(product) / 2;
   }
 }

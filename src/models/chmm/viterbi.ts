@@ -3,15 +3,20 @@ import type { Run } from '../../signal/history.js';
 import type { Work } from '../refit.js';
 import type { HiddenState } from './estimate.js';
 import type { Line, LineFitter } from './lines.js';
+import { logPeakOfStudent } from './state-statistics.js';
 
 export interface ViterbiSettings {
-  /** ε: only lines that fit within it are tried. Those of two and three points always are, so that a path exists. */
+  /** ε: only lines that fit within it are tried. The shortest always are, so that a path exists. */
   tolerance: number;
   longest: number;
   /** Paths whose log probability is this far below the best at the same sample are dropped. Infinity is exact. */
   beam: number;
   /** Added to each line's log probability. It makes densities of any unit comparable between long and short lines. */
   lineBonus: number;
+  /** Within a run, lines end only at multiples of so many samples. */
+  grain: number;
+  /** Whether lines are scored by Student's t, with the parameters integrated out, or by the fitted normal. */
+  integrated: boolean;
 }
 
 export interface Path {
@@ -25,14 +30,16 @@ const NEVER = Number.NEGATIVE_INFINITY;
 /** The states in the flat form that the inner loop wants. */
 function flatten(
   states: readonly HiddenState[],
-  lineBonus: number,
-): Record<'means' | 'precisions' | 'constants' | 'logNext', Float64Array> {
+  { lineBonus, integrated }: ViterbiSettings,
+): Record<'means' | 'precisions' | 'freedoms' | 'constants' | 'logNext', Float64Array> {
   return {
     means: joined(states.map(({ mean }) => mean)),
     precisions: joined(states.map(({ variance }) => variance)).map((variance) => 0.5 / variance),
-    constants: Float64Array.from(states, ({ variance }) =>
-      variance.reduce((sum, v) => sum - Math.log(2 * Math.PI * v) / 2, lineBonus),
-    ),
+    constants: Float64Array.from(states, ({ variance, freedom }) => {
+      const peak = integrated ? logPeakOfStudent(freedom) : 0;
+      return variance.reduce((sum, v) => sum + peak - Math.log(2 * Math.PI * v) / 2, lineBonus);
+    }),
+    freedoms: Float64Array.from(states, ({ freedom }) => freedom),
     logNext: joined(states.map(({ next }) => next)).map(Math.log),
   };
 }
@@ -60,7 +67,7 @@ class Trellis {
   ) {
     this.fitter = fitter;
     this.settings = settings;
-    this.model = flatten(states, settings.lineBonus);
+    this.model = flatten(states, settings);
     this.count = states.length;
     this.line = new Float64Array(fitter.features);
     this.ending = new Float64Array(this.count);
@@ -78,30 +85,25 @@ class Trellis {
   /** φ_t(i) = max over d of entering_{t-d}(i) · e_i(line over the last d points). Returns the work done. */
   endLines(start: number, t: number): number {
     const { ending, line, count, lengths } = this;
-    const { means, precisions, constants } = this.model;
-    const { longest, tolerance, beam } = this.settings;
+    const { constants } = this.model;
+    const { longest, tolerance, beam, grain, integrated } = this.settings;
     const features = line.length;
     let floor = NEVER;
     let work = count;
     ending.fill(NEVER);
-    for (let length = 2; length <= Math.min(t, longest); length++) {
+    const shortest = t < 2 ? 2 : 2 + ((t - 2) % grain);
+    for (let length = shortest; length <= Math.min(t, longest); length += grain) {
       // A line's error only grows with its length.
-      if (this.fitter.fit(start + t - length, start + t, line) > tolerance && length > 3) break;
+      if (this.fitter.fit(start + t - length, start + t, line) > tolerance && length > shortest + 1) break;
       const slot = (t - length) % (longest + 1);
       const entering = this.entering[slot];
       const open = this.open[slot];
       work += 10 * features + 6 * open.length;
       for (let i = 0; i < open.length; i++) {
         const k = open[i];
-        let at = k * features;
-        const lengthMiss = length - means[at];
-        let score = entering[k] + constants[k] - lengthMiss * lengthMiss * precisions[at];
-        // The length alone rules out most states.
-        if (score <= floor) continue;
-        for (let f = 1; f < features; f++) {
-          const miss = line[f] - means[++at];
-          score -= miss * miss * precisions[at];
-        }
+        const best = entering[k] + constants[k];
+        if (best <= floor) continue;
+        const score = best - (integrated ? this.studentMisfit(k) : this.normalMisfit(k));
         if (score <= floor || score <= ending[k]) continue;
         ending[k] = score;
         lengths[t * count + k] = length;
@@ -134,6 +136,26 @@ class Trellis {
     const entryFloor = largest(entering) - beam;
     for (let k = 0; k < count; k++) if (entering[k] > entryFloor) open.push(k);
     return work;
+  }
+
+  /** How far the line's log density lies below the state's peak. */
+  private normalMisfit(state: number): number {
+    const { line } = this;
+    const { means, precisions } = this.model;
+    let sum = 0;
+    for (let f = 0, at = state * line.length; f < line.length; f++, at++)
+      sum += (line[f] - means[at]) ** 2 * precisions[at];
+    return sum;
+  }
+
+  private studentMisfit(state: number): number {
+    const { line } = this;
+    const { means, precisions, freedoms } = this.model;
+    const freedom = freedoms[state];
+    let product = 1;
+    for (let f = 0, at = state * line.length; f < line.length; f++, at++)
+      product *= 1 + (2 * (line[f] - means[at]) ** 2 * precisions[at]) / freedom;
+    return ((freedom + 1) / 2) * Math.log(product);
   }
 
   /** Adds the best path of the run, once `endLines` has reached its end. */
@@ -173,7 +195,10 @@ export function* bestPath(
   yield 30 * states.length ** 2;
   for (const run of runs.filter(({ from, to }) => to - from >= 2)) {
     trellis.begin(states);
-    for (let t = 1; t <= run.to - run.from; t++) yield trellis.endLines(run.from, t) + trellis.enterStates(t);
+    const length = run.to - run.from;
+    for (let t = settings.grain; t < length; t += settings.grain)
+      yield trellis.endLines(run.from, t) + trellis.enterStates(t);
+    yield trellis.endLines(run.from, length);
     trellis.traceInto(path, run);
   }
   return path;

@@ -2,18 +2,25 @@ import { BandedDtw } from '../../dtw/banded-dtw.js';
 import { createSegment, readSegment, type Segment, taperedWeights } from '../../dtw/segment.js';
 import { BLOCK } from '../../kernel/kernel.js';
 import { Random } from '../../random.js';
-import { type Excerpt, EXCERPT, type History } from '../../signal/history.js';
+import type { History } from '../../signal/history.js';
+import { lengthOf, without } from '../../signal/runs.js';
 import { copyState } from '../../state/copy.js';
-import { bytes, float32s, list, natural, ofShape, optional, record } from '../../state/shape.js';
-import { Refit, type RefitState, refitShape, type Work } from '../refit.js';
-import { kMeans, nearestCentre, seedCentres, workOfDistance } from './k-means.js';
+import type { StreamContext } from '../forecaster.js';
+import { Refit } from '../refit.js';
+import { type Cluster, type Lesson, refitClusters } from './clusters.js';
+import { distancesTo, indexOfLeast } from './k-means.js';
+import { type ClusteringState, clusteringStateOf } from './state.js';
 
 /** Clustering sees each segment pooled down to about this many points. */
 const POOLED_POINTS = 16;
-const TRAINING_SEGMENTS = 400;
+const LESSON_SEGMENTS = 64;
 const WORK_PER_SAMPLE = 20_000;
-/** Each new member moves its centre this share of the way towards it. */
-const FOLLOW_RATE = 0.005;
+/** Segments that end within so many samples share a label. */
+const LABEL_SPAN = 2 * BLOCK;
+/** The label of segments that have not been clustered. They are searched whatever the present's cluster. */
+const UNLABELLED = 255;
+/** A segment near a border has neighbours on both sides, so clusters are searched up to so many times the nearest's distance. */
+const SEARCH_REACH = 2.2;
 
 /** Lengths are in samples. */
 export interface ClusteringSettings {
@@ -24,141 +31,163 @@ export interface ClusteringSettings {
   refitEvery: number;
 }
 
-interface Fit {
-  centres: Segment[];
-  /** Segments that end within one block of samples share a label. A ring by block number. */
-  labels: Uint8Array;
-  /** The first block that has no label yet. */
-  nextBlock: number;
-}
-
-interface State {
-  fit: Fit | undefined;
-  due: number;
-  refit: RefitState<Excerpt>;
-}
-
-/** Keeps every segment of the history in a cluster: by k-means now and then, and one by one in between. */
+/** Keeps the history's segments in clusters: each is labelled as it comes, and now and then the centres learn from the new ones. */
 export class Clustering {
   /** Each point of a centre is the mean of this many samples. */
   readonly pool: number;
   private readonly history: History;
+  private readonly rest: StreamContext['rest'];
   private readonly settings: ClusteringSettings;
-  private readonly points: number;
   private readonly dtw: BandedDtw;
   private readonly segment: Segment;
-  private readonly refit = new Refit((excerpt: Excerpt) => this.fitTo(excerpt), WORK_PER_SAMPLE);
-  private fit: Fit | undefined;
+  private readonly refit: Refit<Lesson, Cluster[]>;
+  /** By position: the place, among the clusters, of the segment that ends there. */
+  private readonly labels: Uint8Array;
+  /** By label. */
+  private readonly isSearched = new Uint8Array(UNLABELLED + 1);
+  private clusters: Cluster[] = [];
+  /** Positions: up to where there are labels, and the stretch that the last lesson was drawn from. */
+  private marks = { labelled: 0, lessonFrom: 0, lessonTo: 0 };
   private due: number;
+  private revision: number;
 
-  constructor(history: History, settings: ClusteringSettings) {
+  constructor({ history, rest }: StreamContext, settings: ClusteringSettings) {
     this.history = history;
+    this.rest = rest;
     this.settings = settings;
     this.pool = Math.max(1, Math.round(settings.length / POOLED_POINTS));
-    this.points = Math.floor(settings.length / this.pool);
-    this.dtw = new BandedDtw(taperedWeights(this.points, settings.taper), 1);
-    this.segment = createSegment(this.points);
+    const points = Math.floor(settings.length / this.pool);
+    this.dtw = new BandedDtw(taperedWeights(points, settings.taper), 1);
+    this.segment = createSegment(points);
+    this.refit = new Refit((lesson) => refitClusters(this.dtw, lesson, settings.clusters), WORK_PER_SAMPLE);
+    this.labels = new Uint8Array(history.magnitude.length + LABEL_SPAN).fill(UNLABELLED);
     this.due = settings.firstFit;
+    this.revision = history.revision;
   }
 
   observe(): void {
-    const { count, capacity } = this.history;
-    if (count >= this.due && !this.refit.isRunning) {
-      this.refit.start(this.history.excerpt(capacity));
-      this.due = count + Math.min(count, this.settings.refitEvery);
-    }
-    this.fit = this.refit.advance() ?? this.fit;
-    // Two blocks at a time catch up on what arrived during a refit.
-    for (let i = 0; i < 2 && this.fit && (this.fit.nextBlock + 1) * BLOCK <= count; i++)
-      this.labelNext(this.fit);
+    const { history, marks, settings } = this;
+    if (this.revision !== history.revision) this.followCuts();
+    if (this.clusters.length === 0 && history.unbroken >= settings.length)
+      this.clusters = [{ number: 1, shape: this.read(history.end - 1).slice(), weight: 0 }];
+    if (this.clusters.length === 0 || this.rest.isResting) return;
+    if (history.count >= this.due && !this.refit.isRunning) this.startLesson();
+    const refitted = this.refit.advance();
+    if (refitted) this.adopt(refitted);
+    if (marks.labelled + LABEL_SPAN <= history.end) this.labelNext();
   }
 
-  /** The cluster of the newest segment, and its centre. */
-  current(): { cluster: number; centre: Segment } | undefined {
-    if (!this.fit) return undefined;
-    const { centres } = this.fit;
-    readSegment(this.history.axes, this.history.end - 1, this.segment, this.pool);
-    const cluster = nearestCentre(this.dtw, centres, this.segment);
-    return { cluster, centre: centres[cluster] };
+  /** The cluster of the newest segment. It also chooses the clusters that `listMembers` lists. */
+  current(): Cluster | undefined {
+    const { clusters, isSearched } = this;
+    if (clusters.length === 0) return undefined;
+    const distances = this.distancesFrom(this.history.end - 1);
+    const nearest = indexOfLeast(distances);
+    isSearched.fill(1);
+    distances.forEach((distance, place) => {
+      isSearched[place] = Number(distance <= SEARCH_REACH * distances[nearest]);
+    });
+    return clusters[nearest];
   }
 
-  /** Lists the cluster's blocks by their first positions in the history's arrays, and returns their number. */
-  listMembers(cluster: number, out: Int32Array): number {
-    if (!this.fit) return 0;
-    const { labels, nextBlock } = this.fit;
-    const { oldest, offset } = this.history;
-    const firstBlock = Math.floor(oldest / BLOCK);
-    let position = firstBlock * BLOCK - offset;
-    let slot = firstBlock % labels.length;
+  /** Lists the blocks of the chosen clusters by their first positions, and returns their number. */
+  listMembers(out: Int32Array): number {
+    const { labels, isSearched } = this;
+    const { end } = this.history;
+    const [span, block] = [LABEL_SPAN, BLOCK];
     let count = 0;
-    for (let left = nextBlock - firstBlock; left > 0; left--, position += BLOCK) {
+    // It always writes, since a branch here could not be predicted.
+    for (let position = 0; position < end; position += span) {
       out[count] = position;
-      count += Number(labels[slot] === cluster);
-      slot = slot + 1 < labels.length ? slot + 1 : 0;
+      out[count + 1] = position + block;
+      count += 2 * isSearched[labels[position + block]];
     }
     return count;
   }
 
-  save(): State {
-    return { fit: copyState(this.fit), due: this.due, refit: this.refit.save() };
+  save(): ClusteringState {
+    const { clusters, marks, due } = this;
+    return {
+      ...copyState({ clusters, marks }),
+      labels: this.labels.slice(0, this.history.end),
+      due,
+      refit: this.refit.save(),
+    };
   }
 
-  restore(state: unknown): void {
-    const centres = list(float32s(this.segment.length));
-    const fit = record<Fit>({ centres, labels: bytes(this.labelCount), nextBlock: natural });
-    const saved = ofShape(
-      record<State>({ fit: optional(fit), due: natural, refit: refitShape(EXCERPT) }),
-      state,
-    );
-    this.fit = copyState(saved.fit);
+  restore(state: unknown, version: number): void {
+    const saved = clusteringStateOf(state, version, this.segment.length, this.history.end);
+    this.clusters = copyState(saved.clusters);
+    this.marks = { ...saved.marks };
+    this.labels.set(saved.labels);
     this.due = saved.due;
     this.refit.restore(saved.refit);
+    this.revision = this.history.revision;
   }
 
-  private get labelCount(): number {
-    return Math.ceil(this.history.capacity / BLOCK) + 2;
+  private read(last: number): Segment {
+    return readSegment(this.history.axes, last, this.segment, this.pool);
   }
 
-  private labelNext(fit: Fit): void {
-    const { history, segment } = this;
-    const block = fit.nextBlock++;
-    const last = (block + 1) * BLOCK - 1;
-    const first = last + 1 - this.settings.length;
-    if (!history.runs().some(({ from, to }) => first >= from && last < to)) return;
-    readSegment(history.axes, last - history.offset, segment, this.pool);
-    const label = nearestCentre(this.dtw, fit.centres, segment);
-    fit.labels[block % fit.labels.length] = label;
-    const centre = fit.centres[label];
-    for (let p = 0; p < centre.length; p++) centre[p] += FOLLOW_RATE * (segment[p] - centre[p]);
-  }
-
-  private *fitTo({ start, runs, axes }: Excerpt): Work<Fit | undefined> {
-    const { dtw, pool, settings } = this;
-    const blocks: number[] = [];
-    for (const { from, to } of runs) {
-      const first = Math.ceil((start + from + settings.length) / BLOCK) - 1;
-      for (let block = first; (block + 1) * BLOCK <= start + to; block++) blocks.push(block);
-    }
-    if (blocks.length === 0) return undefined;
-    const read = (block: number, out: Segment): Segment =>
-      readSegment(axes, (block + 1) * BLOCK - 1 - start, out, pool);
-    const random = new Random(start + axes[0].length);
-    const training: Segment[] = [];
-    while (training.length < Math.min(TRAINING_SEGMENTS, blocks.length)) {
-      training.push(read(blocks[random.below(blocks.length)], createSegment(this.points)));
-      yield 3 * settings.length;
-    }
-    const centres = yield* kMeans(
-      dtw,
-      training,
-      yield* seedCentres(dtw, training, settings.clusters, random),
+  private distancesFrom(last: number): number[] {
+    return distancesTo(
+      this.dtw,
+      this.read(last),
+      this.clusters.map(({ shape }) => shape),
     );
+  }
 
-    const labels = new Uint8Array(this.labelCount);
-    for (const block of blocks) {
-      labels[block % labels.length] = nearestCentre(dtw, centres, read(block, this.segment));
-      yield centres.length * workOfDistance(dtw);
-    }
-    return { centres, labels, nextBlock: blocks[blocks.length - 1] + 1 };
+  /** The positions where a segment of movement ends. */
+  private segmentEnds(from: number): { from: number; to: number }[] {
+    const ends = this.history
+      .runs()
+      .map((run) => ({ from: Math.max(from, run.from + this.settings.length - 1), to: run.to }));
+    return without(ends, this.rest.rests);
+  }
+
+  private followCuts(): void {
+    const { history, marks } = this;
+    this.revision = history.revision;
+    history.follow(this.labels);
+    this.labels.fill(UNLABELLED, history.end - 1);
+    for (const mark of ['labelled', 'lessonFrom', 'lessonTo'] as const)
+      marks[mark] = history.moved(marks[mark]);
+  }
+
+  private labelNext(): void {
+    const { marks } = this;
+    const [next] = this.segmentEnds(marks.labelled).filter(({ from, to }) => to - from >= LABEL_SPAN);
+    if (!next) return;
+    marks.labelled = next.from + LABEL_SPAN;
+    this.labels.fill(indexOfLeast(this.distancesFrom(next.from + BLOCK)), next.from, marks.labelled);
+  }
+
+  private startLesson(): void {
+    const { history, marks, clusters } = this;
+    const ends = this.segmentEnds(marks.lessonTo);
+    const count = Math.min(LESSON_SEGMENTS, lengthOf(ends));
+    if (count === 0) return;
+    const random = new Random(history.count);
+    const lengths = ends.map(({ from, to }) => to - from);
+    const segments = Array.from({ length: count }, () => {
+      const { from, to } = ends[random.pick(lengths, lengthOf(ends))];
+      return this.read(from + random.below(to - from)).slice();
+    });
+    const sizes = clusters.map(() => 0);
+    for (const label of this.labels) if (label < sizes.length) sizes[label]++;
+    this.refit.start({ clusters, sizes, segments, seed: history.count });
+    [marks.lessonFrom, marks.lessonTo] = [marks.lessonTo, history.end];
+    this.due = history.count + Math.min(history.count, this.settings.refitEvery);
+  }
+
+  /** Members of a cluster that has given up its place lose their label. New clusters get theirs from the lesson's stretch. */
+  private adopt(refitted: Cluster[]): void {
+    const { labels, marks } = this;
+    const isNew = refitted.map(({ number }, place) => number !== this.clusters[place]?.number);
+    this.clusters = refitted;
+    if (!isNew.includes(true)) return;
+    for (let at = 0; at < labels.length; at++)
+      if (labels[at] < isNew.length && isNew[labels[at]]) labels[at] = UNLABELLED;
+    marks.labelled = Math.min(marks.labelled, marks.lessonFrom);
   }
 }

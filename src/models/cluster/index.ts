@@ -15,6 +15,7 @@ import { toSamples } from '../../duration.js';
 import { clamp } from '../../numeric.js';
 import { duration, whole, withDefaults } from '../../parameters.js';
 import type { History } from '../../signal/history.js';
+import { forecastRest } from '../at-rest.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from '../forecaster.js';
 import { Joiner } from '../local/join.js';
 import {
@@ -27,19 +28,20 @@ import {
 } from '../local/parameters.js';
 import { type Neighbour, weigh } from '../local/weights.js';
 import { Clustering } from './clustering.js';
+import { CLUSTERING_VERSION } from './state.js';
 
 export interface ClusterParameters extends WarpParameters {
   clusters: number;
   refit: number;
 }
 
-/** Aligning costs far more than a plain distance, so only this many more members than are needed get aligned. */
-const SPARE_CANDIDATES = 4;
-/** The plain distance that picks them compares about this many points of a segment. */
-const SHORTLIST_POINTS = 50;
+/** Aligning costs far more than a plain distance, so that picks the members to align, from about this many points of each. */
+const SHORTLIST_POINTS = 25;
+const REST_CLUSTER = 0;
 
 /** Kuznetsova and Strijov's multi-cluster model: neighbours from one cluster, aligned through its centre. */
 class ClusterForecaster implements Forecaster {
+  readonly stateVersion: number = CLUSTERING_VERSION;
   private readonly history: History;
   private readonly context: StreamContext;
   private readonly parameters: ClusterParameters;
@@ -55,22 +57,21 @@ class ClusterForecaster implements Forecaster {
 
   constructor(context: StreamContext, parameters: ClusterParameters) {
     const { history, rate, horizon } = context;
-    const { clusters, taper, neighbours } = parameters;
+    const { clusters, taper } = parameters;
     const length = toSamples(parameters.segment, rate);
     this.history = history;
     this.context = context;
     this.parameters = parameters;
     this.rules = matchRules(parameters, rate, length, carriedReach(parameters, rate, horizon));
     const refitEvery = toSamples(parameters.refit, rate);
-    this.clustering = new Clustering(history, {
+    this.clustering = new Clustering(context, {
       clusters,
       length,
       taper,
       firstFit: 2 * length + horizon,
       refitEvery,
     });
-    const wanted = neighbours + 1 + SPARE_CANDIDATES;
-    this.scan = new WindowScan(history, { ...this.rules, wanted }, length);
+    this.scan = new WindowScan(history, this.rules, length);
     this.dtw = new BandedDtw(taperedWeights(length, taper), toSamples(parameters.band, rate));
     this.joiner = new Joiner(context, parameters);
     this.segments = { reference: createSegment(length), centre: createSegment(length) };
@@ -78,7 +79,7 @@ class ClusterForecaster implements Forecaster {
       centreToReference: createAlignment(length),
       memberToReference: createAlignment(length),
     };
-    this.carried = Array.from({ length: wanted }, () => createAlignment(horizon));
+    this.carried = Array.from({ length: this.rules.wanted }, () => createAlignment(horizon));
   }
 
   observe(): void {
@@ -88,28 +89,32 @@ class ClusterForecaster implements Forecaster {
   forecast(out: Forecast): boolean {
     const { history, dtw, parameters, context } = this;
     const { reference, centre } = this.segments;
+    if (context.rest.isResting) {
+      out.cluster = REST_CLUSTER;
+      return forecastRest(context, out);
+    }
     const current = history.unbroken >= dtw.weights.length && this.clustering.current();
     if (!current) return false;
     readSegment(history.axes, history.end - 1, reference);
-    unpool(current.centre, this.clustering.pool, centre);
+    unpool(current.shape, this.clustering.pool, centre);
     dtw.penalty = parameters.warpPenalty * movementOf(reference, toSamples(MOVEMENT_LAG, context.rate));
-    const matches = this.alignThroughCentre(this.shortlist(current.cluster)).sort((a, b) => a.cost - b.cost);
-    out.cluster = current.cluster;
-    return this.joiner.write(weigh(matches, parameters.neighbours), out);
+    const matches = this.alignThroughCentre(this.shortlist()).sort((a, b) => a.cost - b.cost);
+    out.cluster = current.number;
+    return this.joiner.writeReweighed(weigh(matches, parameters.neighbours), out);
   }
 
   save(): unknown {
     return this.clustering.save();
   }
 
-  restore(saved: unknown): void {
-    this.clustering.restore(saved);
+  restore(saved: unknown, version: number = CLUSTERING_VERSION): void {
+    this.clustering.restore(saved, version);
   }
 
-  private shortlist(cluster: number): Match[] {
+  private shortlist(): Match[] {
     const { scan, dtw } = this;
     scan.aim(this.segments.reference, dtw.weights, 0, Math.ceil(dtw.weights.length / SHORTLIST_POINTS));
-    const members = scan.search((list) => this.clustering.listMembers(cluster, list));
+    const members = scan.search((list) => this.clustering.listMembers(list));
     // A new cluster has no member that is old enough yet, so it borrows from the others.
     return members.length > 0 ? members : scan.search();
   }
@@ -188,9 +193,25 @@ function unpool(pooled: Segment, pool: number, out: Segment): void {
 export const cluster: BuiltInModel<ClusterParameters> = {
   parameters: {
     // Two paths through a blurred centre add up their errors, so each is held tighter than a direct one.
-    ...withDefaults(WARP_PARAMETERS, { band: 0.02, warpPenalty: 1 }),
-    clusters: whole(8, [1, 200], 'how many clusters the segments fall into'),
-    refit: duration('1m', ['1s', '1h'], 'the longest time between two runs of k-means'),
+    ...withDefaults(WARP_PARAMETERS, {
+      segment: 0.6,
+      taper: 0.15,
+      nearestLag: 0.25,
+      levelWindow: 0.5,
+      band: 0.01,
+      warpPenalty: 1,
+    }),
+    clusters: whole(32, [1, 200], 'the most clusters that are kept'),
+    refit: duration('5s', ['1s', '1h'], 'the longest time between two runs of k-means'),
+  },
+  formerDefaults: {
+    segment: 1,
+    nearestLag: 0.4,
+    levelWindow: 1,
+    taper: 0.1,
+    band: 0.02,
+    clusters: 8,
+    refit: 60,
   },
   needs: segmentNeed,
   create: (context, parameters) => new ClusterForecaster(context, parameters),

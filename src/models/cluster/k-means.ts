@@ -3,64 +3,125 @@ import { copySegment, type Segment } from '../../dtw/segment.js';
 import type { Random } from '../../random.js';
 import type { Work } from '../refit.js';
 
-const MOST_ROUNDS = 5;
-
-export function nearestCentre(dtw: BandedDtw, centres: readonly Segment[], segment: Segment): number {
-  let best = 0;
-  let least = Number.POSITIVE_INFINITY;
-  dtw.warp(segment, centres, copySegment, (_centre, { distance }, k) => {
-    if (distance >= least) return;
-    best = k;
-    least = distance;
-  });
-  return best;
+export interface Centre {
+  shape: Segment;
+  /** How many segments its shape is the mean of. The more, the less new ones move it. */
+  weight: number;
 }
 
-export function workOfDistance(dtw: BandedDtw): number {
+const MOST_ROUNDS = 3;
+/** A centre remembers so many segments, and so follows a slow change of its movement. */
+const HEAVIEST = 200;
+/** A new centre must be worth as much as explaining this share of the segments in full. */
+const LEAST_GAIN = 0.05;
+/** What it saves a segment is measured against that segment's distance plus this share of its variance. */
+const GOOD_ENOUGH = 0.3;
+/** In g², so that a still sensor's noise is not divided into clusters. */
+const LEAST_VARIANCE = 1e-4;
+const MOST_FAILED_TRIES = 3;
+
+export function distancesTo(dtw: BandedDtw, segment: Segment, others: readonly Segment[]): number[] {
+  const distances: number[] = [];
+  dtw.warp(segment, others, copySegment, (_other, { distance }) => distances.push(distance));
+  return distances;
+}
+
+export function indexOfLeast(values: readonly number[]): number {
+  return values.indexOf(Math.min(...values));
+}
+
+function workOfDistance(dtw: BandedDtw): number {
   return 6 * dtw.weights.length * (2 * dtw.band + 1);
 }
 
-/** Picks first centres at random, each with a chance that grows with its distance from those before (k-means++). */
-export function* seedCentres(
-  dtw: BandedDtw,
-  segments: Segment[],
-  count: number,
-  random: Random,
-): Work<Segment[]> {
-  const centres = [segments[random.below(segments.length)]];
-  const distances = segments.map(() => Number.POSITIVE_INFINITY);
-  while (centres.length < count) {
-    let total = 0;
-    for (const [i, segment] of segments.entries()) {
-      distances[i] = Math.min(distances[i], dtw.distance(segment, centres[centres.length - 1]));
-      total += distances[i];
-      yield workOfDistance(dtw);
-    }
-    centres.push(segments[total > 0 ? random.pick(distances, total) : 0]);
-  }
-  return centres.map((centre) => centre.slice());
+/** A segment's distance from a flat line at its mean. */
+function varianceOf(dtw: BandedDtw, segment: Segment): number {
+  const points = segment.length / 3;
+  const level = [0, 0, 0];
+  for (let p = 0; p < segment.length; p++) level[p % 3] += segment[p] / points;
+  return dtw.distance(
+    segment,
+    segment.map((_, p) => level[p % 3]),
+  );
 }
 
-/** Assigns segments by DTW and moves each centre to its members' mean, until nothing changes. */
-export function* kMeans(dtw: BandedDtw, segments: Segment[], start: readonly Segment[]): Work<Segment[]> {
-  const centres = start.map((centre) => centre.slice());
+/**
+ * Shapes for new centres, where the present ones serve the segments badly. As in k-means++, a segment is tried with a
+ * chance that grows with its distance from all centres. It is taken if it brings enough others nearer, which noise never does.
+ */
+export function* proposeCentres(
+  dtw: BandedDtw,
+  segments: readonly Segment[],
+  present: readonly Segment[],
+  random: Random,
+): Work<Segment[]> {
+  const distances: number[] = [];
+  const scales: number[] = [];
+  for (const segment of segments) {
+    distances.push(Math.min(...distancesTo(dtw, segment, present)));
+    scales.push(GOOD_ENOUGH * varianceOf(dtw, segment) + LEAST_VARIANCE);
+    yield (present.length + 1) * workOfDistance(dtw);
+  }
+  const proposed: Segment[] = [];
+  for (let failed = 0; failed < MOST_FAILED_TRIES; ) {
+    const chances = distances.map((distance, i) => (distance / (distance + scales[i])) ** 2);
+    const total = chances.reduce((sum, chance) => sum + chance, 0);
+    if (!(total > 0)) break;
+    const tried = random.pick(chances, total);
+    const nearer = distancesTo(dtw, segments[tried], segments).map((distance, i) =>
+      Math.min(distance, distances[i]),
+    );
+    const gains = nearer.map((distance, i) =>
+      i === tried ? 0 : (distances[i] - distance) / (distances[i] + scales[i]),
+    );
+    yield segments.length * workOfDistance(dtw);
+    if (gains.reduce((sum, gain) => sum + gain) <= LEAST_GAIN * segments.length) {
+      failed++;
+      continue;
+    }
+    proposed.push(segments[tried].slice());
+    distances.splice(0, distances.length, ...nearer);
+  }
+  return proposed;
+}
+
+/**
+ * Assigns segments by DTW and moves each centre to the mean of its members, old and new, until nothing changes. The
+ * centres keep their order, and one that gets no member stays as it is.
+ */
+export function* kMeans(
+  dtw: BandedDtw,
+  segments: readonly Segment[],
+  start: readonly Centre[],
+): Work<Centre[]> {
+  let centres = [...start];
   const labels = segments.map(() => -1);
   for (let round = 0; round < MOST_ROUNDS; round++) {
-    const sums = centres.map((centre) => new Float64Array(centre.length));
-    const sizes = centres.map(() => 0);
-    let moved = 0;
+    const shapes = centres.map(({ shape }) => shape);
+    let hasMoved = false;
     for (const [i, segment] of segments.entries()) {
-      const label = nearestCentre(dtw, centres, segment);
-      if (label !== labels[i]) moved++;
+      const label = indexOfLeast(distancesTo(dtw, segment, shapes));
+      hasMoved ||= label !== labels[i];
       labels[i] = label;
-      sizes[label]++;
-      for (let p = 0; p < segment.length; p++) sums[label][p] += segment[p];
-      yield centres.length * workOfDistance(dtw);
+      yield shapes.length * workOfDistance(dtw);
     }
-    if (moved === 0) break;
-    sums.forEach((sum, k) => {
-      if (sizes[k] > 0) centres[k].set(sum.map((value) => value / sizes[k]));
-    });
+    if (!hasMoved) break;
+    centres = start.map((centre, k) =>
+      withMembers(
+        centre,
+        segments.filter((_, i) => labels[i] === k),
+      ),
+    );
   }
   return centres;
+}
+
+function withMembers(centre: Centre, members: readonly Segment[]): Centre {
+  const shape = centre.shape.slice();
+  let { weight } = centre;
+  for (const member of members) {
+    weight++;
+    for (let p = 0; p < shape.length; p++) shape[p] += (member[p] - shape[p]) / weight;
+  }
+  return { shape, weight: Math.min(weight, HEAVIEST) };
 }

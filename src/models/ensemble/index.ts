@@ -1,8 +1,11 @@
 import { toSamples } from '../../duration.js';
-import { roundTo } from '../../numeric.js';
+import { layOut } from '../../kernel/kernel.js';
+import { sharedWorkspace, type Workspace } from '../../kernel/workspace.js';
+import { createChannels, roundTo } from '../../numeric.js';
 import { duration, names } from '../../parameters.js';
 import { float32s, float64s, list, natural, record, type Shape } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';
+import { forecastRest } from '../at-rest.js';
 import type {
   BuiltInModel,
   Forecast,
@@ -57,8 +60,12 @@ const RANGE_ENDS = [0.02, 0.06, 0.15, 0.35, 0.65, 1];
 /** It asks its members this often per horizon to learn, whatever the hop, so the hop never changes a forecast. */
 const LESSONS_PER_HORIZON = 5;
 const SHORTEST_LESSON_SECONDS = 0.1;
+/** After a start or a break it waits so long for every member to be ready, before it learns without one. */
+const PATIENCE_SECONDS = 10;
 /** With all weight on members that are not ready, the others share it equally. */
 const LEAST_WEIGHT = 1e-9;
+
+const workspaceOf = sharedWorkspace();
 
 /** A blend of other models, with weights for each range of steps ahead that are learned from their errors. */
 class Ensemble extends Stateful<State> implements Forecaster {
@@ -66,6 +73,8 @@ class Ensemble extends Stateful<State> implements Forecaster {
   private readonly members: Member[];
   private readonly lessonEvery: number;
   private readonly keep: number;
+  private readonly starts: Record<'errors' | 'products', number>;
+  private readonly workspace: Workspace;
 
   constructor(context: StreamContext, { members, memory }: EnsembleParameters) {
     const { horizon, rate } = context;
@@ -84,26 +93,37 @@ class Ensemble extends Stateful<State> implements Forecaster {
       Math.ceil(horizon / LESSONS_PER_HORIZON),
     );
     this.keep = Math.exp(-this.lessonEvery / (memory * rate));
+    const starts = layOut({
+      errors: (members.length + 1) * context.channels * horizon,
+      products: members.length,
+    });
+    this.starts = starts;
+    this.workspace = workspaceOf(2 * starts.total);
   }
 
   observe(): void {
     const { state, context } = this;
-    const { count } = context.history;
+    const { count, axes, end, unbroken } = context.history;
     if (count % this.lessonEvery !== 0) return;
+    if (context.rest.isResting) return this.interrupt();
     for (const range of state.ranges) {
       const lesson = state.lessons.findLast(({ origin }) => origin + range.to <= count);
       if (lesson && lesson.origin + range.to > count - this.lessonEvery) this.learn(range, lesson);
     }
-    state.lessons = state.lessons.filter(({ origin }) => origin + context.horizon > count);
+    const isOver = state.lessons.length > 0 && state.lessons[0].origin + context.horizon <= count;
+    const spent = isOver ? state.lessons.shift() : undefined;
     const forecasts = this.members.map((member) => member.forecast());
-    if (!forecasts.every((forecast) => forecast !== undefined)) return;
-    state.lessons.push({
-      origin: count,
-      forecasts: forecasts.map(({ axes }) => axes.map((axis) => axis.slice())),
+    if (forecasts.includes(undefined) && unbroken < PATIENCE_SECONDS * context.rate) return;
+    const copies = spent?.forecasts ?? forecasts.map(() => createChannels(axes.length, context.horizon));
+    forecasts.forEach((forecast, i) => {
+      // A member that stays silent is taken to repeat the last sample, so that it holds the others up no longer.
+      copies[i].forEach((copy, c) => (forecast ? copy.set(forecast.axes[c]) : copy.fill(axes[c][end - 1])));
     });
+    state.lessons.push({ origin: count, forecasts: copies });
   }
 
   forecast(out: Forecast): boolean {
+    if (this.context.rest.isResting) return forecastRest(this.context, out);
     const ready = this.members.flatMap((member, index) => {
       const forecast = member.forecast();
       return forecast
@@ -153,29 +173,34 @@ class Ensemble extends Stateful<State> implements Forecaster {
   }
 
   private learn({ from, to, weights, covariance }: Range, { origin, forecasts }: Lesson): void {
-    const { axes, offset, oldest } = this.context.history;
-    if (origin + from < oldest) return;
+    const { axes, offset, count, unbroken } = this.context.history;
+    if (origin + from < count - unbroken) return;
     const size = weights.length;
-    const products = new Float64Array(size * size);
-    const errors = new Float64Array(size);
-    let missed = 1e-9;
-    for (let c = 0; c < axes.length; c++) {
-      for (let step = from; step < to; step++) {
-        let blended = 0;
-        for (let i = 0; i < size; i++) {
-          errors[i] = forecasts[i][c][step] - axes[c][origin - offset + step];
-          blended += weights[i] * errors[i];
-          for (let j = 0; j <= i; j++) products[i * size + j] += errors[i] * errors[j];
+    const length = axes.length * (to - from);
+    const { starts } = this;
+    const { doubles, kernel } = this.workspace;
+    // A row of errors for each member, and then their blend's.
+    const blended = starts.errors + size * length;
+    doubles.fill(0, blended, blended + length);
+    for (let i = 0, at = starts.errors; i < size; i++) {
+      const weight = weights[i];
+      for (let c = 0, inBlend = blended; c < axes.length; c++) {
+        const [forecast, truth] = [forecasts[i][c], axes[c]];
+        for (let step = from; step < to; step++) {
+          const error = forecast[step] - truth[origin - offset + step];
+          doubles[at++] = error;
+          doubles[inBlend++] += weight * error;
         }
-        missed += Math.abs(blended);
       }
     }
+    let missed = 1e-9;
+    for (let at = blended; at < blended + length; at++) missed += Math.abs(doubles[at]);
     // Dividing squares by the size of the miss makes this minimise absolute error, which no single jolt rules.
     for (let i = 0; i < size; i++) {
-      for (let j = 0; j <= i; j++) {
-        covariance[i * size + j] = this.keep * covariance[i * size + j] + products[i * size + j] / missed;
-        covariance[j * size + i] = covariance[i * size + j];
-      }
+      kernel.products(starts.errors + i * length, starts.errors, length, size, length, starts.products);
+      for (let j = 0; j < size; j++)
+        covariance[i * size + j] =
+          this.keep * covariance[i * size + j] + doubles[starts.products + j] / missed;
     }
     improveWeights(weights, covariance);
   }
@@ -183,7 +208,7 @@ class Ensemble extends Stateful<State> implements Forecaster {
 
 export const ensemble: BuiltInModel<EnsembleParameters> = {
   parameters: {
-    members: names(['knn-linear', 'knn-dtw', 'ar', 'seasonal'], 2, 'the built-in models that are blended'),
+    members: names(['knn-linear', 'knn-dtw', 'ar', 'seasonal'], 2, 'the models that are blended'),
     memory: duration('15s', ['1s', '10h'], 'time constant with which old errors are forgotten'),
   },
   needs: () => ({ seconds: 0, why: 'nothing' }),

@@ -17,6 +17,18 @@ export const JOIN_PARAMETERS: ParameterTable<JoinParameters> = {
   seam: duration('80ms', ['0s', '10s'], 'how slowly the mismatch at the last sample fades'),
 };
 
+/** A neighbour from just now counts this many times more, falling to 1/e of that over so many seconds. */
+const FRESH_BONUS = 2;
+const FRESH_SECONDS = 4;
+/** Weight falls with this power of a continuation's distance from the others, which leans towards their median. */
+const OUTLIER_POWER = 1.5;
+const OUTLIER_SOFTENING = 0.3;
+
+function summingToOne(weights: number[]): number[] {
+  const total = weights.reduce((sum, weight) => sum + weight);
+  return weights.map((weight) => weight / total);
+}
+
 /** Averages what followed the neighbours, and joins that on to the present in level and at the seam. */
 export class Joiner {
   readonly levelWindow: number;
@@ -24,6 +36,7 @@ export class Joiner {
   readonly fade: Float32Array;
   readonly continuations: Continuations;
   private readonly history: History;
+  private readonly freshSamples: number;
 
   /** `lead` is how many samples up to a neighbour's end its user will read from `continuations`. */
   constructor(
@@ -32,6 +45,7 @@ export class Joiner {
     lead: number = 1,
   ) {
     this.history = history;
+    this.freshSamples = FRESH_SECONDS * rate;
     this.levelWindow = toSamples(levelWindow, rate);
     this.fade = Float32Array.from({ length: horizon }, (_, step) => Math.exp(-(step + 1) / (seam * rate)));
     this.continuations = new Continuations(history, {
@@ -51,6 +65,32 @@ export class Joiner {
     this.continuations.measureScatter(out.spread);
     this.join(out);
     return true;
+  }
+
+  /** The same with the weights of `reweigh`. */
+  writeReweighed(neighbours: readonly Neighbour[], out: Forecast): boolean {
+    if (neighbours.length === 0) return false;
+    this.continuations.blend(this.reweigh(neighbours, out));
+    this.join(out);
+    return true;
+  }
+
+  /** Gathers the continuations, and gives weights that favour fresh ones and those that agree. It writes the spread on the way. */
+  reweigh(neighbours: readonly Neighbour[], out: Forecast): number[] {
+    const { continuations } = this;
+    const { end } = this.history;
+    const weights = summingToOne(
+      neighbours.map(
+        ({ at, weight }) => weight * (1 + FRESH_BONUS * Math.exp((at - end) / this.freshSamples)),
+      ),
+    );
+    continuations.gather(neighbours);
+    continuations.blend(weights);
+    const distances = continuations.measureScatter(out.spread);
+    const usual = distances.reduce((sum, distance, i) => sum + weights[i] * distance, 1e-12);
+    return summingToOne(
+      weights.map((weight, i) => weight / (distances[i] / usual + OUTLIER_SOFTENING) ** OUTLIER_POWER),
+    );
   }
 
   /** Writes the blend. Averaging shortens a vector, so the magnitude comes from the neighbours' own. */

@@ -1,9 +1,10 @@
-import { IncrementalSearch } from '../../dtw/incremental-search.js';
+import { IncrementalSearch, LONGEST_STEP } from '../../dtw/incremental-search.js';
 import { toSamples } from '../../duration.js';
 import { bestWorkspace } from '../../kernel/workspace.js';
 import { duration, type ParameterTable } from '../../parameters.js';
 import type { History } from '../../signal/history.js';
 import { anything, number, ofShape, record } from '../../state/shape.js';
+import { forecastRest } from '../at-rest.js';
 import type { Forecast, Forecaster, StreamContext } from '../forecaster.js';
 import {
   MOVEMENT_LAG,
@@ -28,72 +29,106 @@ export const TRACKING_PARAMETERS: ParameterTable<TrackingParameters> = {
 interface State {
   search: unknown;
   movement: number;
+  roughness: number;
 }
 
-const STATE = record<State>({ search: anything, movement: number });
+const STATE = record<State>({ search: anything, movement: number, roughness: number });
+const VERSION_1 = record<Omit<State, 'roughness'>>({ search: anything, movement: number });
 
 /** The warp penalty follows the signal's movement, averaged over this many seconds. */
 const MOVEMENT_MEMORY = 2;
+const LONGEST_STEP_SECONDS = 0.04;
+const LEAST_STEPS_PER_MEMORY = 4;
+/** A signal is smooth while its roughness is under this share of its movement. White noise has 1. */
+const SMOOTH = 0.6;
 /** Seconds of signal needed at first, and again after a break. */
 const WARM_UP = 2;
 const WARM_UP_AFTER_BREAK = 0.3;
 
 /** A model whose neighbours come from the incremental search. What it makes of them is its own. */
 export abstract class TrackedSearch implements Forecaster {
+  readonly stateVersion = 2;
   protected readonly history: History;
-  private readonly rate: number;
+  private readonly context: StreamContext;
   private readonly tracking: TrackingParameters;
   private readonly search: IncrementalSearch;
   private readonly movementLag: number;
+  private readonly longestStep: number;
+  /** The signal's mean squared change over `movementLag`, and from one sample to the next. */
   private movement = 0;
+  private roughness = 0;
 
   /** `lead` is how many samples up to a match's end the model will read. */
-  constructor({ history, rate, horizon }: StreamContext, parameters: TrackingParameters, lead: number) {
+  constructor(context: StreamContext, parameters: TrackingParameters, lead: number) {
+    const { history, rate, horizon } = context;
+    this.context = context;
     this.history = history;
-    this.rate = rate;
     this.tracking = parameters;
     this.movementLag = toSamples(MOVEMENT_LAG, rate);
+    const longestStep = Math.min(LONGEST_STEP_SECONDS, parameters.memory / LEAST_STEPS_PER_MEMORY);
+    this.longestStep = Math.min(LONGEST_STEP, toSamples(longestStep, rate));
     const settings = {
       ...matchRules(parameters, rate, lead, horizon),
       memory: toSamples(parameters.memory, rate),
+      longestStep: this.longestStep,
     };
     this.search = new IncrementalSearch(history, settings, bestWorkspace);
   }
 
   observe(): void {
     this.trackMovement();
-    this.search.advance(this.tracking.warpPenalty * this.movement);
+    if (!this.context.rest.isResting)
+      this.search.advance(this.tracking.warpPenalty * this.movement, this.step);
   }
 
-  abstract forecast(out: Forecast): boolean;
-
-  interrupt(): void {
-    this.search.interrupt();
+  forecast(out: Forecast): boolean {
+    if (this.context.rest.isResting) return forecastRest(this.context, out);
+    const neighbours = this.matches();
+    if (neighbours.length > 0) this.write(neighbours, out);
+    return neighbours.length > 0;
   }
 
   save(): State {
-    return { search: this.search.save(), movement: this.movement };
+    return { search: this.search.save(), movement: this.movement, roughness: this.roughness };
   }
 
-  restore(saved: unknown): void {
-    const { search, movement } = ofShape(STATE, saved);
+  restore(saved: unknown, version: number = this.stateVersion): void {
+    const state: Partial<State> & Omit<State, 'roughness'> = ofShape(
+      version === 1 ? VERSION_1 : STATE,
+      saved,
+    );
+    const { search, movement, roughness = movement } = state;
     this.search.restore(search);
     this.movement = movement;
+    this.roughness = roughness;
   }
 
   /** None while it warms up. */
   matches(): Neighbour[] {
     const { count, unbroken } = this.history;
-    if (count < WARM_UP * this.rate || unbroken < WARM_UP_AFTER_BREAK * this.rate) return [];
+    if (count < WARM_UP * this.context.rate || unbroken < WARM_UP_AFTER_BREAK * this.context.rate) return [];
     return weigh(this.search.nearest(), this.tracking.neighbours);
+  }
+
+  protected abstract write(neighbours: Neighbour[], out: Forecast): void;
+
+  /** A rough signal, such as a machine's, has news in every sample, and would alias if some were passed over. */
+  private get step(): number {
+    return this.roughness > SMOOTH * this.movement ? 1 : this.longestStep;
   }
 
   private trackMovement(): void {
     const { axes, end, count, unbroken } = this.history;
     if (unbroken <= this.movementLag) return;
     let change = 0;
-    for (const axis of axes) change += (axis[end - 1] - axis[end - 1 - this.movementLag]) ** 2;
-    const span = Math.min(count - this.movementLag, MOVEMENT_MEMORY * this.rate);
+    let jump = 0;
+    for (let c = 0; c < axes.length; c++) {
+      const axis = axes[c];
+      change += (axis[end - 1] - axis[end - 1 - this.movementLag]) ** 2;
+      jump += (axis[end - 1] - axis[end - 2]) ** 2;
+    }
+    const span = Math.min(count - this.movementLag, MOVEMENT_MEMORY * this.context.rate);
     this.movement += (change - this.movement) / span;
+    this.roughness += (jump - this.roughness) / span;
   }
 }

@@ -73,7 +73,7 @@ test('the pruned search returns the neighbours that brute force returns', () => 
         const segmentAt = (sample) =>
           readSegment(history.axes, sample - history.offset, createSegment(length));
         const candidates = Array.from({ length: 330 }, (_, sample) => sample)
-          .filter((s) => (s >= 129 + length && s < 214) || (s >= 219 + length && s < 326))
+          .filter((s) => (s >= history.offset - 1 + length && s < 214) || (s >= 219 + length && s < 326))
           .map((sample) => ({
             sample,
             cost: plainDistance(segmentAt(329), segmentAt(sample), dtw.weights, band, penalty),

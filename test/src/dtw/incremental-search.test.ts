@@ -6,65 +6,95 @@ import { simdWorkspace } from '../../../src/kernel/workspace.js';
 import { Random } from '../../../src/random.js';
 import { History } from '../../../src/signal/history.js';
 
-const SETTINGS = { memory: 8, nearestLag: 5, lead: 6, continuation: 7, spacing: 3, ageCost: 0, wanted: 5 };
+const SETTINGS = {
+  memory: 8,
+  nearestLag: 5,
+  lead: 6,
+  continuation: 7,
+  spacing: 3,
+  ageCost: 0,
+  wanted: 5,
+  longestStep: 1,
+};
 const PENALTY = 0.4;
 
-function searchOver(capacity, settings = SETTINGS) {
-  const history = new History(3, capacity);
+function searchOver(capacity, settings = SETTINGS, retention) {
+  const history = new History(3, capacity, retention);
   const search = new IncrementalSearch(history, settings, simdWorkspace);
   return {
+    history,
     add(sample) {
       history.append(sample);
-      search.advance(PENALTY);
+      search.advance(PENALTY, settings.longestStep);
     },
-    interrupt() {
-      history.interrupt();
-      search.interrupt();
-    },
-    costs: () => search.save().cost,
-    matches: () => search.nearest().map(({ at, cost }) => ({ sample: at + history.offset, cost })),
+    interrupt: () => history.interrupt(),
+    costs: () => search.save().costs,
+    matches: () => search.nearest().map(({ at, cost }) => ({ sample: history.numberAt(at), cost })),
   };
 }
 
 const noise = (count, random) =>
   Array.from({ length: count }, () => [0, 0, 0].map(() => Math.fround(random.normal())));
 
-/** The recurrence as it is written, on sample numbers, with nothing sliding. */
-function textbookCosts(samples, capacity) {
+/** The recurrence as it is written, on sample numbers, with nothing moving. The first cells can only be stayed at. */
+function textbookCosts(samples, step = 1) {
   let costs = new Map();
-  samples.forEach((sample, now) => {
+  for (let now = step - 1; now < samples.length; now += step) {
     const next = new Map();
-    const oldest = Math.max(0, now + 1 - capacity);
-    const at = (j) => (j < oldest ? Infinity : (costs.get(j) ?? (j === 0 ? 0 : Infinity)));
-    for (let j = oldest; j <= now - SETTINGS.nearestLag; j++) {
-      const distance = sample.reduce((sum, value, c) => sum + (value - samples[j][c]) ** 2, 0);
-      next.set(j, distance + Math.exp(-1 / 8) * Math.min(at(j - 1), at(j) + PENALTY, at(j - 2) + PENALTY));
+    const at = (j) => costs.get(j) ?? Infinity;
+    for (let j = 0; j <= now - SETTINGS.nearestLag; j++) {
+      const distance = samples[now].reduce((sum, value, c) => sum + (value - samples[j][c]) ** 2, 0);
+      const warped = Math.min(at(j - step + 1), at(j - step - 1)) + PENALTY / step;
+      const before =
+        j > step ? Math.min(at(j - step), warped) : (costs.get(j) ?? -PENALTY / step) + PENALTY / step;
+      next.set(j, distance + Math.exp(-step / SETTINGS.memory) * before);
     }
     costs = next;
-  });
+  }
   return costs;
 }
 
-test('the best match and all costs are those of the textbook recurrence, also after the history slides', () => {
+test('the best match and all costs are those of the textbook recurrence, at any step', () => {
   fc.assert(
     fc.property(
       fc.integer(),
-      fc.integer({ min: 30, max: 300 }),
-      fc.integer({ min: 30, max: 90 }),
-      (seed, count, capacity) => {
-        const samples = noise(count, new Random(seed));
-        const search = searchOver(capacity);
+      fc.integer({ min: 15, max: 70 }),
+      fc.integer({ min: 1, max: 4 }),
+      (seed, steps, step) => {
+        const samples = noise(2 * steps * step, new Random(seed));
+        const search = searchOver(600, { ...SETTINGS, longestStep: step });
         for (const sample of samples) search.add(sample);
-        const expected = textbookCosts(samples, capacity);
-        const eligible = [...expected].filter(
-          ([j]) => j >= Math.max(0, count - capacity) + SETTINGS.lead - 1,
-        );
+        const expected = textbookCosts(samples, step);
+        const eligible = [...expected].filter(([j]) => j >= SETTINGS.lead - 1);
         const matches = search.matches();
         expect(matches[0].cost).toBeCloseTo(Math.min(...eligible.map(([, cost]) => cost)), 3);
         for (const { sample, cost } of matches) expect(cost).toBeCloseTo(expected.get(sample), 3);
       },
     ),
   );
+});
+
+test('costs move with their samples when stretches are cut out of the history', () => {
+  const samples = noise(900, new Random(4));
+  const cutMiddle = (_history, excess) => (excess > 0 ? [{ from: 150, to: 150 + excess }] : []);
+  const search = searchOver(400, { ...SETTINGS, spacing: 1, wanted: 400 }, cutMiddle);
+  samples.forEach(search.add);
+  const expected = textbookCosts(samples);
+  // Just after a cut, paths that came from the samples that are gone are missing.
+  const matches = search.matches().filter(({ sample }) => sample < 150 || sample > 800);
+  expect(matches.filter(({ sample }) => sample < 150).length).toBeGreaterThan(130);
+  for (const { sample, cost } of matches) expect(cost).toBeCloseTo(expected.get(sample), 2);
+});
+
+test('a search that has slept has no matches, and wakes with the best one', () => {
+  const random = new Random(8);
+  const pattern = noise(60, random);
+  const search = searchOver(500);
+  pattern.forEach(search.add);
+  for (const sample of [...noise(100, random), ...pattern.slice(0, 39)]) search.history.append(sample);
+  expect(search.matches()).toEqual([]);
+  search.add(pattern[39]);
+  expect(search.matches()[0]).toEqual({ sample: 39, cost: 0 });
 });
 
 test('samples that share a pass over the tiles of a long history leave the costs of one pass each', () => {
@@ -84,9 +114,9 @@ test('samples that share a pass over the tiles of a long history leave the costs
 
 test('the costs of a history of several tiles are those of the textbook recurrence', () => {
   const samples = noise(3300, new Random(12));
-  const search = searchOver(3200, { ...SETTINGS, spacing: 1, wanted: 3200 });
+  const search = searchOver(3300, { ...SETTINGS, spacing: 1, wanted: 3300 });
   samples.forEach(search.add);
-  const expected = textbookCosts(samples, 3200);
+  const expected = textbookCosts(samples);
   const errors = search.matches().map(({ sample, cost }) => Math.abs(cost - expected.get(sample)));
   expect(errors.length).toBeGreaterThan(3100);
   expect(Math.max(...errors)).toBeLessThan(1e-3);
@@ -109,7 +139,7 @@ test('no match has a break in its lead or its continuation, or lies outside the 
             for (const { sample: j } of search.matches()) {
               const first = j - SETTINGS.lead + 1;
               const last = Math.min(j + SETTINGS.continuation, runOf.length - 1);
-              if (first < runOf.length - 100 || runOf[first] !== runOf[last]) faults.push(j);
+              if (first < search.history.numberAt(0) || runOf[first] !== runOf[last]) faults.push(j);
             }
           }
           search.interrupt();

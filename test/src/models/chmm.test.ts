@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { fitLine } from '../../../src/models/baselines/linear.js';
-import { buildChain } from '../../../src/models/chmm/chain.js';
+import { buildChain, LANES } from '../../../src/models/chmm/chain.js';
 import { Expectation } from '../../../src/models/chmm/expectation.js';
 import { Filter, likelihoodTable } from '../../../src/models/chmm/filter.js';
 import { sampleStates } from '../../../src/models/chmm/hdp.js';
@@ -175,6 +175,7 @@ test('segmental Viterbi returns the path that exhaustive search returns', () => 
             longest: 5,
             beam: Infinity,
             lineBonus: 1,
+            grain: 1,
           }),
         );
         expect(found.lines.map(({ to }, i) => [to, found.labels[i]])).toEqual(best.path);
@@ -189,20 +190,25 @@ test('the filter finds its place in a cycle, and the forecast carries it forward
   const states = [stateOf([5, 0, 4], exact, [0, 1]), stateOf([3, -1, -3], exact, [1, 0])];
   const cycle = [0, 1, 2, 3, 4, -1, -2, -3];
   const chain = finish(
-    buildChain(states, {
-      channels: 1,
-      emission: 'levels',
-      longest: 9,
-      horizon: 20,
-      residual: 0.01,
-      temper: 1,
-    }),
+    buildChain(
+      states,
+      states.map(({ mean }) => mean),
+      {
+        channels: 1,
+        emission: 'levels',
+        longest: 9,
+        horizon: 20,
+        residual: 0.01,
+        temper: 1,
+      },
+    ),
   );
   const filter = new Filter(chain, likelihoodTable(1, 1));
   for (let i = 3; i <= 14; i++) filter.observe(cycle[i % 8], 0, 0);
-  const { state, expected } = new Expectation(20, 9).of(filter, 20);
-  expect(state).toBe(1);
-  for (let step = 0; step <= 20; step++) expect(expected[3 * step]).toBeCloseTo(cycle[(14 + step) % 8], 2);
+  const expected = new Expectation(20, 9).of(filter, 20);
+  expect(filter.likeliestState()).toBe(1);
+  for (let step = 0; step <= 20; step++)
+    expect(expected[LANES * step]).toBeCloseTo(cycle[(14 + step) % 8], 2);
 });
 
 test('leaving out unlikely paths does not bias the level', () => {
@@ -211,10 +217,14 @@ test('leaving out unlikely paths does not bias the level', () => {
     stateOf([9, 1000, 1000], [9, 1, 1], [0.5, 0.5]),
   ];
   const chain = finish(
-    buildChain(states, { channels: 1, emission: 'levels', longest: 40, horizon: 60, residual: 1, temper: 1 }),
+    buildChain(
+      states,
+      states.map(({ mean }) => mean),
+      { channels: 1, emission: 'levels', longest: 40, horizon: 60, residual: 1, temper: 1 },
+    ),
   );
-  const { expected } = new Expectation(60, 40).of(new Filter(chain, likelihoodTable(1, 1)), 60);
-  expect(expected[3 * 60]).toBeCloseTo(1000, 2);
+  const expected = new Expectation(60, 40).of(new Filter(chain, likelihoodTable(1, 1)), 60);
+  expect(expected[LANES * 60]).toBeCloseTo(1000, 2);
 });
 
 test('from a series drawn from a known model, it recovers the states and the transitions', () => {

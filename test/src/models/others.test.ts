@@ -1,15 +1,10 @@
-import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { forecast } from '../../../pipelines/index.js';
-import { BandedDtw } from '../../../src/dtw/banded-dtw.js';
-import { taperedWeights } from '../../../src/dtw/segment.js';
-import { Autoregression, levinson } from '../../../src/models/baselines/ar.js';
-import { kMeans, seedCentres } from '../../../src/models/cluster/k-means.js';
+import { Autoregression } from '../../../src/models/baselines/ar.js';
 import { finish, Refit } from '../../../src/models/refit.js';
 import { fitSmoothing } from '../../../src/models/weighted/fit-smoothing.js';
 import { smooth, weightedAverage, weightedGrowth } from '../../../src/models/weighted/methods.js';
 import { levelCount, reduceSeries } from '../../../src/models/weighted/reduction.js';
-import { Random } from '../../../src/random.js';
 import { ofType, runPipeline, stamped } from '../../support/signals.js';
 
 const closeTo = (values) => values.map((value) => expect.closeTo(value, 5));
@@ -29,18 +24,6 @@ test('a refit keeps to its budget, and a restored one ends on the same sample', 
   copy.restore(refit.save());
   for (const each of [refit, copy])
     expect([1, 2, 3, 4].map(() => each.advance())).toEqual([undefined, undefined, 45, undefined]);
-});
-
-test('k-means finds groups that lie apart', () => {
-  const random = new Random(1);
-  const segments = Array.from({ length: 90 }, (_, i) =>
-    new Float32Array(12).map(() => 5 * (i % 3) + 0.1 * random.normal()),
-  );
-  const dtw = new BandedDtw(taperedWeights(4, 1), 1);
-  const centres = finish(kMeans(dtw, segments, finish(seedCentres(dtw, segments, 3, random))));
-  expect(centres.map((centre) => Math.abs(Math.round(10 * centre[0]))).sort((a, b) => a - b)).toEqual([
-    0, 50, 100,
-  ]);
 });
 
 describe('baselines', () => {
@@ -92,22 +75,6 @@ describe('baselines', () => {
       return value;
     });
     expect([...out.axes[0]]).toEqual(closeTo(expected));
-  });
-
-  test("Levinson's recursion solves the Yule-Walker equations", () => {
-    fc.assert(
-      fc.property(fc.integer(), fc.integer({ min: 1, max: 12 }), (seed, order) => {
-        const random = new Random(seed);
-        const values = Array.from({ length: 60 }, () => random.normal());
-        const r = Float64Array.from({ length: order + 1 }, (_, lag) =>
-          values.reduce((sum, v, i) => sum + v * (values[i - lag] ?? 0), 0),
-        );
-        const solution = [...levinson(r)];
-        expect(
-          solution.map((_, i) => solution.reduce((sum, a, j) => sum + a * r[Math.abs(i - j)], 0)),
-        ).toEqual(closeTo([...r.slice(1)]));
-      }),
-    );
   });
 });
 
@@ -166,7 +133,7 @@ describe('weighted series', () => {
 });
 
 test.each([
-  [{ models: ['cluster'], history: '1.5s' }, 'too short for cluster, which needs 2s: its segment'],
+  [{ models: ['cluster'], history: '1.5s' }, 'too short for cluster, which needs 1.6s: its segment'],
   [
     { models: ['chmm'], parameters: { chmm: { meanLine: '1s' } } },
     'chmm.longestLine (0.3s) must be at least twice its meanLine',

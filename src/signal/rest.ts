@@ -1,0 +1,110 @@
+import { clamp } from '../numeric.js';
+import { flag, list, natural, number, ofShape, record, anything } from '../state/shape.js';
+import { copyState } from '../state/copy.js';
+import type { Part } from '../state/checkpoint.js';
+import type { History, Run } from './history.js';
+import { Repetition } from './repetition.js';
+
+interface State {
+  /** A running mean of each axis. What departs from it is movement. */
+  levels: number[];
+  /** The mean squared departure, over the last moment. */
+  power: number;
+  quietSamples: number;
+  isResting: boolean;
+  /** By position in the history. */
+  rests: Run[];
+}
+
+const SAVED = record<{ own: State; repetition: unknown }>({
+  own: record<State>({
+    levels: list(number, 3),
+    power: number,
+    quietSamples: natural,
+    isResting: flag,
+    rests: list(record<Run>({ from: natural, to: natural })),
+  }),
+  repetition: anything,
+});
+
+/** In g. A person who stands sways by 0.01 to 0.05, and a slow walk moves by 0.2 or more. */
+const QUIET = 0.07;
+const LEVEL_SECONDS = 0.3;
+const POWER_SECONDS = 0.25;
+const SETTLING_SECONDS = 2;
+/** A quiet signal that repeats itself more than this is a faint vibration. Standing gives 0.1 to 0.25. */
+const VIBRATING = 0.3;
+
+/** Tells when a sensor rests: it has hardly moved for a while, and what is left does not repeat. */
+export class Rest implements Part {
+  private readonly history: History;
+  private readonly repetition: Repetition;
+  private readonly departure = new Float64Array(3);
+  private readonly follow: Record<'level' | 'power', number>;
+  private readonly settling: number;
+  private revision = 0;
+  private state: State = { levels: [0, 0, 0], power: 0, quietSamples: 0, isResting: false, rests: [] };
+
+  constructor(history: History, rate: number) {
+    const share = (seconds: number): number => clamp(1 / (seconds * rate), 0, 0.5);
+    this.history = history;
+    this.repetition = new Repetition(rate);
+    this.follow = { level: share(LEVEL_SECONDS), power: share(POWER_SECONDS) };
+    this.settling = SETTLING_SECONDS * rate;
+  }
+
+  get isResting(): boolean {
+    return this.state.isResting;
+  }
+
+  /** The rests that the history holds, by position. */
+  get rests(): readonly Run[] {
+    return this.state.rests;
+  }
+
+  /** Takes the history's newest sample. A plain series has no unit to judge it by, and never rests. */
+  observe(): void {
+    const { history, state, departure, follow } = this;
+    const { axes, end, unbroken } = history;
+    if (axes.length < 3) return;
+    let squares = 0;
+    for (let c = 0; c < 3; c++) {
+      if (unbroken === 1) state.levels[c] = axes[c][end - 1];
+      departure[c] = axes[c][end - 1] - state.levels[c];
+      state.levels[c] += follow.level * departure[c];
+      squares += departure[c] * departure[c];
+    }
+    state.power += follow.power * (squares - state.power);
+    const isQuiet = state.power < QUIET ** 2;
+    state.quietSamples = isQuiet && unbroken > 1 ? state.quietSamples + 1 : 0;
+    if (isQuiet) this.repetition.observe(departure);
+    this.note(state.quietSamples >= this.settling && this.repetition.strength < VIBRATING);
+  }
+
+  save(): unknown {
+    return { own: copyState(this.state), repetition: this.repetition.save() };
+  }
+
+  /** The history must have been restored first. */
+  restore(saved: unknown): void {
+    const { own, repetition } = ofShape(SAVED, saved);
+    this.repetition.restore(repetition);
+    this.state = copyState(own);
+    this.revision = this.history.revision;
+  }
+
+  private note(isResting: boolean): void {
+    const { history, state } = this;
+    if (this.revision !== history.revision) {
+      this.revision = history.revision;
+      state.rests = state.rests
+        .map(({ from, to }) => ({ from: history.moved(from), to: history.moved(to) }))
+        .filter(({ from, to }) => to > from);
+    }
+    state.isResting = isResting;
+    if (!isResting) return;
+    const last = state.rests[state.rests.length - 1];
+    if (last?.to === history.end - 1) last.to++;
+    else state.rests.push({ from: history.end - 1, to: history.end });
+  }
+}
