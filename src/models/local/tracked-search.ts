@@ -45,6 +45,12 @@ const SMOOTH = 0.6;
 const WARM_UP = 2;
 const WARM_UP_AFTER_BREAK = 0.3;
 
+/** Version 1 compared every sample, as is done for a rough signal. */
+function fromVersion1(saved: unknown): State {
+  const state = ofShape(VERSION_1, saved);
+  return { ...state, roughness: state.movement };
+}
+
 /** A model whose neighbours come from the incremental search. What it makes of them is its own. */
 export abstract class TrackedSearch implements Forecaster {
   readonly stateVersion = 2;
@@ -93,11 +99,7 @@ export abstract class TrackedSearch implements Forecaster {
   }
 
   restore(saved: unknown, version: number = this.stateVersion): void {
-    const state: Partial<State> & Omit<State, 'roughness'> = ofShape(
-      version === 1 ? VERSION_1 : STATE,
-      saved,
-    );
-    const { search, movement, roughness = movement } = state;
+    const { search, movement, roughness } = version === 1 ? fromVersion1(saved) : ofShape(STATE, saved);
     this.search.restore(search);
     this.movement = movement;
     this.roughness = roughness;
