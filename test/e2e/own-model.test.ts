@@ -23,7 +23,8 @@ test('it is ranked by evaluate', async () => {
 });
 
 test('it has a weight in the ensemble, and its state is kept', async () => {
-  const args = ['run', recording(), '--models', 'ensemble', '--set', `ensemble.members=knn-dtw,${own()}`];
+  const settings = { models: ['ensemble'], parameters: { ensemble: { members: ['knn-dtw', own()] } } };
+  const args = ['run', recording(), '--config', scratchFile('own.json', JSON.stringify(settings))];
   const { stdout, stderr } = await kinecast([...args, '--state', scratch()]).done;
   const [{ members }] = ofType(parseLines(stdout), 'status').at(-1).models.ensemble.weights;
   expect(Object.keys(members)).toEqual(['knn-dtw', 'settle']);

@@ -2,7 +2,7 @@ import { toSamples } from '../../duration.js';
 import { BLOCK, layOut } from '../../kernel/kernel.js';
 import { sharedWorkspace, type Workspace } from '../../kernel/workspace.js';
 import { duration } from '../../parameters.js';
-import { float64s, list, natural, number, optional, record, type Shape } from '../../state/shape.js';
+import { float64s, list, natural, number, record, type Shape } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';
 import type { BuiltInModel, Forecast, Forecaster, ModelContext } from '../forecaster.js';
 
@@ -28,8 +28,8 @@ interface State {
   end: number;
   seen: number;
   unbroken: number;
-  /** The newest values that are not yet in the products. Version 1 had none. */
-  pending: number | undefined;
+  /** The newest values that are not yet in the products. */
+  pending: number;
 }
 
 function stateShape(channels: number, order: number): Shape<State> {
@@ -44,7 +44,7 @@ function stateShape(channels: number, order: number): Shape<State> {
     end: natural,
     seen: natural,
     unbroken: natural,
-    pending: optional(natural),
+    pending: natural,
   });
 }
 
@@ -120,7 +120,7 @@ export class Autoregression extends Stateful<State> implements Forecaster {
       channel.level += value / Math.min(state.unbroken, this.levelMemory);
       channel.recent[now] = value;
     }
-    state.pending = (state.pending ?? 0) + 1;
+    state.pending++;
     const due = state.seen % this.solveEvery;
     if (due === 0) this.addPending();
     if (due < state.channels.length) this.solve(state.channels[due]);
@@ -144,11 +144,16 @@ export class Autoregression extends Stateful<State> implements Forecaster {
     for (const { recent } of this.state.channels) recent.fill(0);
   }
 
+  override restore(saved: unknown, version: number = this.stateVersion): void {
+    // Version 1 added each value to the products as it came.
+    super.restore(version === 1 ? { ...(saved as object), pending: 0 } : saved);
+  }
+
   /** Many values at once, since the kernel can then do the sums. */
   private addPending(): void {
     const { state, order, keep, starts } = this;
     const { doubles, kernel } = this.workspace;
-    const { end, pending = 0 } = state;
+    const { end, pending } = state;
     for (const { recent, products } of state.channels) {
       let faded = 1;
       for (let i = pending - 1; i >= 0; i--, faded *= keep)

@@ -132,13 +132,14 @@ class Chmm implements Forecaster {
   }
 
   restore(saved: unknown, version: number = CHMM_VERSION): void {
-    const state = copyState(chmmStateOf(saved, version, this.context));
+    const { shrinkage, residuals, refit, ...own } = chmmStateOf(saved, version, this.context);
+    const state = copyState(own);
     this.filter = state.fitted && new Filter(state.fitted.chain, this.table);
     if (state.fitted) this.filter?.belief.set(state.fitted.belief);
     ({ groundwork: this.groundwork, coasted: this.coasted, due: this.due } = state);
-    this.shrinkage.restore(state.shrinkage);
-    if (version > 1) this.residuals?.restore(state.residuals);
-    this.refit.restore(state.refit);
+    this.shrinkage.restore(shrinkage);
+    if (version > 1) this.residuals?.restore(residuals);
+    this.refit.restore(refit);
   }
 
   private startFit(): void {

@@ -111,10 +111,9 @@ test.each([false, true])(
       return finish(bestPath(new LineFitter(axes, 'levels'), runs, learned.states, settings));
     });
     const lossPerLine = ({ logProbability }) => (exact.logProbability - logProbability) / exact.lines.length;
-    console.log(lossPerLine(shipped), lossPerLine(narrow), exact.logProbability / exact.lines.length);
     expect(lossPerLine(shipped)).toBeGreaterThanOrEqual(0);
-    expect(lossPerLine(shipped)).toBeLessThan(0.25);
-    expect(lossPerLine(narrow)).toBeGreaterThan(2 * lossPerLine(shipped));
+    expect(lossPerLine(shipped)).toBeLessThan(0.02);
+    expect(lossPerLine(narrow)).toBeGreaterThan(0.05);
   },
 );
 
@@ -126,6 +125,5 @@ test('the magnitude of a vibration is forecast in its own right, though its axes
 test("the simulated walker's sideways sway, which repeats every second step, is followed", () => {
   const rows = walk(2000);
   const flatMiss = mean(rows.map(([, y]) => Math.abs(y - mean(rows.map((row) => row[1])))));
-  console.log(missOn(rows, 1, [10, 19]), flatMiss, missOn(rows, 1, [10, 19], { residuals: false }));
-  expect(missOn(rows, 1, [10, 19])).toBeLessThan(0.5 * flatMiss);
+  expect(missOn(rows, 1, [10, 19])).toBeLessThan(0.3 * flatMiss);
 });

@@ -252,7 +252,8 @@ test('from a series drawn from a known model, it recovers the states and the tra
     emission: 'levels',
     tolerance: 0.1,
     longest: 30,
-    meanLength: 8,
+    // Under 8, so that refinement tries a breakpoint at every sample.
+    meanLength: 7,
     similarity: 0.03,
     entropy: true,
     mostStates: 20,

@@ -9,8 +9,8 @@ import { engine } from '../../support/engine.js';
 import { hop, standing, swing } from '../../support/movements.js';
 import { ofType } from '../../support/signals.js';
 
-const dtw = new BandedDtw(taperedWeights(4, 1), 1);
-const flat = (level) => new Float32Array(12).fill(level);
+const dtw = new BandedDtw(taperedWeights(16, 1), 1);
+const flat = (level) => new Float32Array(48).fill(level);
 const levelsOf = (shapes) => shapes.map((shape) => Math.abs(Math.round(shape[0])));
 function around(levels, count) {
   const random = new Random(1);

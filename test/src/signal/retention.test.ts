@@ -103,7 +103,8 @@ describe('rest', () => {
   test.each([0.7, 3, 12.3, 29])(
     'a faint vibration at %d Hz, no stronger than the noise, is not rest',
     (hertz) => {
-      expect(restingShare(vibration(30, hertz, 0.03))).toBeLessThan(0.05);
+      // A slow one must repeat a few times before it can be told from noise.
+      expect(restingShare(vibration(90, hertz, 0.03))).toBeLessThan(0.05);
     },
   );
 
