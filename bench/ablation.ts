@@ -10,7 +10,7 @@ const chmm = (label: string, parameters: object): Candidate => ({
   parameters,
 });
 const MEMBERS = ensemble.parameters.members.fallback;
-const CHAIN_ALONE = { sequels: 'carried', guard: false };
+const CHAIN_ALONE = { sequels: 'carried', guard: false, residuals: false };
 
 const CANDIDATES: Candidate[] = [
   { label: '`ensemble`', model: 'ensemble' },
@@ -25,10 +25,13 @@ const CANDIDATES: Candidate[] = [
   chmm(' without the entropy criterion', { entropy: false }),
   chmm(' without the HDP step', { sweeps: 0 }),
   chmm(' without refinement', { refinements: 0 }),
+  chmm(" with the paper's Viterbi", { integrated: true }),
   chmm(' without corrected continuations', { sequels: 'carried' }),
   chmm(' without the guard', { guard: false }),
-  chmm(' with neither', CHAIN_ALONE),
+  chmm(' without the forecast of residuals', { residuals: false }),
+  chmm(' with none of those three', CHAIN_ALONE),
   chmm(" with the paper's emission too", { ...CHAIN_ALONE, emission: 'slope' }),
+  { label: '`cluster` with one cluster', model: 'cluster', parameters: { clusters: 1 } },
   ...['cluster', 'knn-dtw-window'].flatMap((model) =>
     ['none', 'tempo', 'path'].map((carry) => ({
       label: `\`${model}\`, carry ${carry}`,

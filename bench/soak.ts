@@ -1,66 +1,95 @@
-import { setImmediate as yieldToLoop } from 'node:timers/promises';
-import { pipe, Subject } from 'rxjs';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { Walker } from '../adapters/transports/simulator/walker.js';
-import { type Batch, forecast, normalize, perStream, type StatusMessage } from '../pipelines/index.js';
+import type { Message, StatusMessage } from '../pipelines/index.js';
 import { mean } from '../src/numeric.js';
+import { Random } from '../src/random.js';
 import { printTable } from './measure.js';
+import { COMMAND, freePort, needProcessFigures, type Program, Rig, until } from './processes.js';
 
 const HOURS = 6;
 const VISITORS = 1000;
 const VISIT_SECONDS = 8;
+const POST_SECONDS = 10;
+/** Each half hour begins with a walk, and the rest of it is spent standing. */
+const CYCLE_SECONDS = 1800;
+const WALK_SECONDS = 600;
 
-/** Gives a second of a simulated walker at each call. */
-function sensor(stream: string, seed: number): () => Batch {
-  const walker = new Walker(seed);
+/** Gives the next so many seconds of a simulated person, as CSV. */
+function person(seed: number): (seconds: number) => string {
+  const [walker, random] = [new Walker(seed), new Random(seed)];
   let sample = 0;
-  return () => ({
-    stream,
-    values: Array.from({ length: 100 }, () => [sample++ / 100, ...walker.next()]).flat(),
-  });
+  const nextRow = (): string => {
+    const t = sample++ / 100;
+    const isWalking = t % CYCLE_SECONDS < WALK_SECONDS;
+    const axes = isWalking ? walker.next() : [0, 0, 1].map((level) => level + 0.005 * random.normal());
+    return `${t},${axes.map((value) => value.toFixed(4)).join()}\n`;
+  };
+  return (seconds) => Array.from({ length: 100 * seconds }, nextRow).join('');
 }
 
-function errorSums({ models: { ensemble } }: StatusMessage): {
-  error: number;
-  flat: number;
-  inside: number;
-  scored: number;
-} {
+type Sums = Record<'t' | 'error' | 'flat' | 'inside' | 'scored', number>;
+
+function sumsOf({ t, models: { ensemble } }: StatusMessage): Sums {
   const { scored, error, relativeError, coverage } = ensemble;
   const total = scored * (error ?? 0);
-  return { error: total, flat: total / (relativeError ?? 1), inside: scored * (coverage ?? 0), scored };
+  return { t, error: total, flat: total / (relativeError ?? 1), inside: scored * (coverage ?? 0), scored };
 }
 
-const source = new Subject<Batch>();
-let sums = { error: 0, flat: 0, inside: 0, scored: 0 };
-source.pipe(perStream(pipe(normalize(), forecast()))).subscribe((message) => {
-  if (message.type === 'status' && message.stream === 'resident') sums = errorSums(message);
-});
+function residentMegabytes({ child }: Program): number {
+  const kilobytes = /VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1];
+  return Number(kilobytes) / 1000;
+}
 
-const resident = sensor('resident', 0);
-const rows: Record<string, number>[] = [];
-let visitors = 0;
-for (let hour = 1; hour <= HOURS; hour++) {
-  const before = sums;
-  const sizes: number[] = [];
-  for (let second = 1; second <= 3600; second++) {
-    source.next(resident());
-    if (visitors < (VISITORS * ((hour - 1) * 3600 + second)) / (HOURS * 3600)) {
-      const stream = `visitor-${++visitors}`;
-      const visitor = sensor(stream, visitors);
-      for (let i = 0; i < VISIT_SECONDS; i++) source.next(visitor());
-      source.next({ stream, values: [], last: true });
-    }
-    await yieldToLoop();
-    sizes.push(process.memoryUsage.rss() / 1e6);
-  }
-  rows.push({
-    Hour: hour,
-    'Streams gone': visitors,
-    'Resident MB, mean': mean(sizes),
-    'Resident MB, peak': Math.max(...sizes),
-    'Against flat': (sums.error - before.error) / (sums.flat - before.flat),
-    Coverage: (sums.inside - before.inside) / (sums.scored - before.scored),
+async function soak(rig: Rig): Promise<Record<string, number>[]> {
+  const port = await freePort();
+  const keeping = ['--state', join(rig.folder, 'state'), '--record', join(rig.folder, 'recordings')];
+  const settings = ['--state-every', '5s', '--idle', '3s', '--learn', '2m', '--emit', 'status,gait,event'];
+  const run = ['run', '--listen', `${port}`, '--to', '-', ...keeping, ...settings];
+  const kinecast = rig.start(process.execPath, ['--max-old-space-size=256', COMMAND, ...run]);
+  let sums: Sums = { t: 0, error: 0, flat: 0, inside: 0, scored: 0 };
+  createInterface(kinecast.child.stdout).on('line', (line) => {
+    const message = JSON.parse(line) as Message;
+    if (message.type === 'status' && message.stream === 'resident') sums = sumsOf(message);
   });
+  await kinecast.logged(new RegExp(`:${port}`));
+  const post = async (stream: string, body: string): Promise<void> => {
+    const response = await fetch(`http://127.0.0.1:${port}/ingest?stream=${stream}`, {
+      method: 'POST',
+      body,
+    });
+    const answer = await response.text();
+    if (!response.ok) throw new Error(`A POST was refused: ${answer}`);
+  };
+
+  const resident = person(0);
+  const rows: Record<string, number>[] = [];
+  let visitors = 0;
+  for (let hour = 1; hour <= HOURS; hour++) {
+    const before = sums;
+    const sizes: number[] = [];
+    for (let t = (hour - 1) * 3600 + POST_SECONDS; t <= hour * 3600; t += POST_SECONDS) {
+      await post('resident', resident(POST_SECONDS));
+      await until(() => sums.t > t - POST_SECONDS);
+      if (visitors < (VISITORS * t) / (HOURS * 3600))
+        await post(`visitor-${++visitors}`, person(visitors)(VISIT_SECONDS));
+      sizes.push(residentMegabytes(kinecast));
+    }
+    rows.push({
+      Hour: hour,
+      Visitors: visitors,
+      'Resident MB, mean': mean(sizes),
+      'Resident MB, peak': Math.max(...sizes),
+      'Against flat': (sums.error - before.error) / (sums.flat - before.flat),
+      Coverage: (sums.inside - before.inside) / (sums.scored - before.scored),
+    });
+  }
+  return rows;
 }
-source.complete();
-printTable('One simulated stream at full speed with the default models, while others come and go', rows);
+
+needProcessFigures();
+printTable(
+  'A simulated person who walks and rests, at full speed, while others come and go',
+  await Rig.use(soak),
+);

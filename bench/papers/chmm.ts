@@ -7,6 +7,14 @@ import { type Candidate, drive, steps, type Trial } from '../drive.js';
 import { printTable } from '../measure.js';
 
 /** By then `chmm` has finished its first fit. */
+const AS_PUBLISHED = {
+  emission: 'slope',
+  sequels: 'carried',
+  guard: false,
+  residuals: false,
+  integrated: true,
+  refinements: 2,
+};
 const EARLIEST_ORIGIN = 800;
 const HORIZON = 70;
 const VALUE_STEPS = [1, 5, 10, 20, 30, 40];
@@ -98,7 +106,7 @@ export function chmmAgainstRivals(name: string, series: number[]): void {
     [1e-6, 1e-3, 1].map((trendNoise) => ({ levelNoise, trendNoise })),
   );
   const fitting = { window: tenth / 100, refit: tenth / 400 };
-  const published = { ...fitting, emission: 'slope', guard: false, refinements: 2 };
+  const published = { ...fitting, ...AS_PUBLISHED };
   const entries = [
     enter({ label: 'CHMM, as published', model: 'chmm', parameters: published }, 4),
     enter({ label: '`chmm`, defaults', model: 'chmm', parameters: fitting }, 4),
