@@ -8,17 +8,20 @@ import { connect, startMosquitto } from './mosquitto.js';
 import { cpuSeconds, needProcessFigures, Rig, until } from './processes.js';
 
 const SENSORS = 20;
-const SETTLING_SECONDS = 10;
-const MEASURED_SECONDS = 30;
+const SETTLING_SECONDS = 5;
+/** Two builds take short turns, so that both meet the same moods of a shared machine. */
+const TURN_SECONDS = 2.5;
+const TURNS = 16;
 const SAMPLES_PER_MESSAGE = [10, 1];
 
-interface Cost {
-  sensorsPerCore: number;
-  skipped: number;
+/** A running kinecast with its own broker and sensors, whose histories are full. */
+interface Build {
+  sendLive(seconds: number, samplesPerMessage: number): Promise<void>;
+  spent(): Record<'cpu' | 'skipped', number>;
+  close(): Promise<unknown>;
 }
 
-/** For each size of message. */
-async function costsOf(rig: Rig, models: readonly string[], checkout?: string): Promise<Cost[]> {
+async function startBuild(rig: Rig, models: readonly string[], checkout: string): Promise<Build> {
   const url = await startMosquitto(rig);
   const program = rig.kinecast(
     ['run', `${url}/imu/#`, '--to', `${url}/kinecast`, '--models', models.join()],
@@ -51,19 +54,22 @@ async function costsOf(rig: Rig, models: readonly string[], checkout?: string): 
     send(500);
     await until(() => total('samples') === SENSORS * sent);
   }
+  const spent: Build['spent'] = () => ({ cpu: cpuSeconds([program]), skipped: total('skipped') });
+  return { sendLive, spent, close: () => client.endAsync() };
+}
 
-  const costs: Cost[] = [];
-  for (const samples of SAMPLES_PER_MESSAGE) {
-    await sendLive(SETTLING_SECONDS, samples);
-    const [cpuBefore, skippedBefore] = [cpuSeconds([program]), total('skipped')];
-    await sendLive(MEASURED_SECONDS, samples);
-    costs.push({
-      sensorsPerCore: (SENSORS * MEASURED_SECONDS) / (cpuSeconds([program]) - cpuBefore),
-      skipped: total('skipped') - skippedBefore,
-    });
-  }
-  await client.endAsync();
-  return costs;
+async function costsOf(
+  builds: readonly Build[],
+  samples: number,
+): Promise<{ sensorsPerCore: number; skipped: number }[]> {
+  for (const build of builds) await build.sendLive(SETTLING_SECONDS, samples);
+  const before = builds.map((build) => build.spent());
+  for (let turn = 0; turn < TURNS; turn++)
+    for (const build of builds) await build.sendLive(TURN_SECONDS, samples);
+  return builds.map((build, i) => ({
+    sensorsPerCore: (SENSORS * TURNS * TURN_SECONDS) / (build.spent().cpu - before[i].cpu),
+    skipped: build.spent().skipped - before[i].skipped,
+  }));
 }
 
 /** `against` is the folder of another build, which is run in turn with this one. */
@@ -71,16 +77,20 @@ export async function benchLive(against: string | undefined): Promise<void> {
   needProcessFigures();
   const rows: Record<string, string | number>[] = [];
   for (const models of [['knn-dtw'], DEFAULT_MODELS]) {
-    const costs = await Rig.use((rig) => costsOf(rig, models));
-    const others = against === undefined ? undefined : await Rig.use((rig) => costsOf(rig, models, against));
-    costs.forEach(({ sensorsPerCore, skipped }, i) => {
-      rows.push({
-        Models: models.join(', '),
-        'Samples a message': SAMPLES_PER_MESSAGE[i],
-        'Sensors a core': sensorsPerCore,
-        'Forecasts skipped': skipped,
-        ...(others && { 'Against the other build': sensorsPerCore / others[i].sensorsPerCore }),
-      });
+    await Rig.use(async (rig) => {
+      const checkouts = against === undefined ? ['.'] : ['.', against];
+      const builds = await Promise.all(checkouts.map((checkout) => startBuild(rig, models, checkout)));
+      for (const samples of SAMPLES_PER_MESSAGE) {
+        const [{ sensorsPerCore, skipped }, other] = await costsOf(builds, samples);
+        rows.push({
+          Models: models.join(', '),
+          'Samples a message': samples,
+          'Sensors a core': sensorsPerCore,
+          'Forecasts skipped': skipped,
+          ...(other && { 'Against the other build': sensorsPerCore / other.sensorsPerCore }),
+        });
+      }
+      await Promise.all(builds.map((build) => build.close()));
     });
   }
   printTable(

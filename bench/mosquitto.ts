@@ -8,7 +8,7 @@ import { findProgram, freePort, type Rig } from './processes.js';
 /** Returns its address. */
 export async function startMosquitto(rig: Rig): Promise<string> {
   const port = await freePort();
-  const config = join(rig.folder, 'mosquitto.conf');
+  const config = join(rig.folder, `mosquitto-${port}.conf`);
   const settings = [
     `user ${userInfo().username}`,
     `listener ${port} 127.0.0.1`,
