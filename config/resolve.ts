@@ -1,4 +1,4 @@
-import { badSetting, messageOf } from '../src/errors.js';
+import { badSetting, type KinecastError } from '../src/errors.js';
 import { complaint } from '../src/parameters.js';
 import { nearestWord, quote, suggest } from '../src/text.js';
 import { flagOf, SCHEMA, SETTING_KEYS, type SettingKey, type Settings, variableOf } from './schema.js';
@@ -65,11 +65,30 @@ function readFile(file: ConfigFile): Partial<Record<SettingKey, unknown>> {
   }
   const entries = Object.entries(values).map(([spelling, value]) => {
     const key = SETTING_KEYS.find((known) => known === spelling || flagOf(known) === `--${spelling}`);
-    if (!key)
-      throw badSetting(`${name} has the unknown key ${quote(spelling)}: ${suggest(spelling, SETTING_KEYS)}`);
+    if (!key) throw unknownKey(name, spelling, value);
     return [key, value];
   });
   return Object.fromEntries(entries) as Partial<Record<SettingKey, unknown>>;
+}
+
+/** The parser's own words quote the file, which may hold a password. */
+function describeMistake(error: unknown): string {
+  const { code, linePos } = error as { code?: string; linePos?: { line: number; col: number }[] };
+  if (!code || !linePos) return 'a value begins with *, so put it in quotes';
+  const kind = code.toLowerCase().replaceAll('_', ' ');
+  return `mend line ${linePos[0].line}, column ${linePos[0].col} (${kind}), and put any value with special characters in quotes`;
+}
+
+/** A missing space or an unquoted comma makes a key of a value, and that may be a password. */
+function unknownKey(file: string, spelling: string, value: unknown): KinecastError {
+  const [word] = /^[\w-]*/.exec(spelling) as string[];
+  if (word !== spelling && nearestWord(word, SETTING_KEYS))
+    return badSetting(`${file} needs a colon and a space after ${quote(word)}.`);
+  if (word !== spelling || (value === null && !nearestWord(word, SETTING_KEYS)))
+    return badSetting(
+      `${file} has a key that is no setting; put any value with special characters in quotes.`,
+    );
+  return badSetting(`${file} has the unknown key ${quote(word)}: ${suggest(word, SETTING_KEYS)}`);
 }
 
 function parseTable({ name, text, parse }: ConfigFile): Record<string, unknown> {
@@ -77,9 +96,7 @@ function parseTable({ name, text, parse }: ConfigFile): Record<string, unknown> 
   try {
     table = parse(text) ?? {};
   } catch (error) {
-    // The lines after the first quote the file, which may hold a password.
-    const [cause] = messageOf(error).split(/:?\n/);
-    throw badSetting(`${name} is neither YAML nor JSON; mend this: ${cause}.`);
+    throw badSetting(`${name} is neither YAML nor JSON; ${describeMistake(error)}.`);
   }
   if (typeof table === 'object' && !Array.isArray(table)) return table as Record<string, unknown>;
   throw badSetting(`${name} must hold settings by name, such as "horizon: 1s".`);

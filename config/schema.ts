@@ -260,7 +260,11 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     argument: 'topic',
     value: text('the Imu topic to ask a rosbridge at ws:// for'),
   },
-  mqttUsername: { group: 'Connections', argument: 'name', value: text('user name for MQTT brokers') },
+  mqttUsername: {
+    group: 'Connections',
+    argument: 'name',
+    value: text('user name for MQTT addresses that have none'),
+  },
   mqttPassword: {
     group: 'Connections',
     argument: 'password',
@@ -316,7 +320,7 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
   tlsCa: {
     group: 'Connections',
     argument: 'file',
-    value: text('authority to trust for mqtts://, wss:// and nats:// (PEM)'),
+    value: text('a further authority to trust where an address uses TLS (PEM)'),
   },
   tlsCert: { group: 'Connections', argument: 'file', value: text('client certificate (PEM)') },
   tlsKey: { group: 'Connections', argument: 'file', value: text('its private key (PEM)') },

@@ -90,6 +90,7 @@ export type ErrorCode =
   | 'state-in-use'
   | 'state-too-new'
   | 'stopped'
+  | 'store-too-small'
   | 'subscription-refused'
   | 'thread-died'
   | 'tls-refused'
@@ -100,11 +101,15 @@ export type ErrorCode =
 export type NoticeCode =
   | WarningCode
   | ErrorCode
+  | 'broker-lacks'
   | 'connected'
   | 'disconnected'
   | 'fault'
   | 'input-expired'
   | 'lease-lost'
+  | 'mqtt-5'
+  | 'login-shared'
+  | 'not-encrypted'
   | 'not-from-fleet'
   | 'not-ready'
   | 'output-expired'

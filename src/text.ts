@@ -1,6 +1,12 @@
-/** Text from a user or a device, shortened and escaped so that it is safe inside a message. */
+import { redactAddress } from './redaction.js';
+
+const LONGEST_SEARCHED = 10_000;
+
+/** Text from a user or a device, shortened, escaped and rid of passwords, so that it is safe inside a message. */
 export function quote(text: string, longest: number = 60): string {
-  return JSON.stringify(text.length > longest ? `${text.slice(0, longest)}…` : text);
+  // Once it is shortened, a password may no longer look like one.
+  const safe = redactAddress(text.slice(0, LONGEST_SEARCHED));
+  return JSON.stringify(safe.length > longest ? `${safe.slice(0, longest)}…` : safe);
 }
 
 /** The known word that was most likely meant, if any is close. */

@@ -36,6 +36,8 @@ Sources:
   FILE, -                          CSV or JSON, from a file or standard input
   serial:/dev/ttyUSB0?baud=115200  a board on a serial port (serial:COM3 on Windows)
   mqtt://HOST:1883/imu/#           topics on a broker; mqtts:// for TLS
+  mqtt+wss://HOST:PORT/imu/#       the same over WebSocket; mqtt+ws:// without TLS
+  udp://:9000                      datagrams from this machine; udp://0.0.0.0:9000 from the network
   ws://HOST:PORT/PATH              a phone or bridge to dial; wss:// for TLS
   phyphox://HOST:8080              the remote access of the phyphox app
   sim:walk                         a simulated walker (sim:walk?seed=2&seconds=60)
@@ -82,7 +84,7 @@ const WORKER_LIMIT_KEYS: SettingKey[] = [
 export const COMMANDS: readonly CommandSpec[] = [
   {
     name: 'run',
-    description: 'forecast from files, serial ports, MQTT or WebSockets',
+    description: 'forecast from files, serial ports, MQTT, UDP or WebSockets',
     argument: ['[source...]'],
     settings: RUN_GROUPS,
     moreHelp: `${SOURCE_HELP}\n${RUN_EXAMPLES}`,

@@ -1,6 +1,7 @@
 import type { Sink } from '../../pipelines/sink.js';
 import { KinecastError, messageOf, type Notice } from '../../src/errors.js';
 import { printable, type SharedLog } from '../views/terminal/terminal.js';
+import { redact } from './secrets.js';
 
 /** Sentences on standard error: plain for a person, or as JSON lines for a log collector. */
 export class Log implements SharedLog {
@@ -8,6 +9,7 @@ export class Log implements SharedLog {
   /** The demo connects only to itself, which is no news. */
   hidesConnections = false;
   isStructured = false;
+  private readonly said = new Set<string>();
 
   /** For a command that may run as a service. */
   chooseFormat(format: 'text' | 'json' | undefined): void {
@@ -15,23 +17,31 @@ export class Log implements SharedLog {
   }
 
   line(text: string): void {
-    this.write('info', text, { message: text });
+    const message = redact(text);
+    this.write('info', message, { message });
   }
 
-  /** Our own text, which may hold colour codes, as a QR code does. */
+  /** Our own addresses to open, with the token if a person is watching, and the colour codes of a QR code. */
   verbatim(lines: string[]): void {
     for (const line of lines) {
-      if (this.isStructured) this.line(line.trim());
+      if (this.isStructured) this.write('info', line, { message: line.trim() });
       else process.stderr.write(`${line}\n`);
     }
   }
 
-  readonly notice = ({ code, message }: Notice, stream?: string): void => {
+  readonly notice = ({ code, message: said }: Notice, name?: string): void => {
+    const [message, stream] = [redact(said), name && redact(name)];
     const about = stream === undefined ? '' : `${stream}: `;
     if (code !== 'connected')
       this.write('warning', `warning: ${about}${message} [${code}]`, { code, stream, message });
     else if (!this.hidesConnections) this.write('info', message, { code, message });
   };
+
+  /** For a warning about the settings, which several addresses may lead to. */
+  once(notice: Notice): void {
+    if (!this.said.has(notice.code)) this.notice(notice);
+    this.said.add(notice.code);
+  }
 
   /** Logs each stream's warnings. */
   readonly warnings: Sink = {
@@ -49,8 +59,7 @@ export class Log implements SharedLog {
       message: `This is a fault in kinecast; please report it: ${messageOf(error)}`,
     };
     const { code, message: said } = error instanceof KinecastError ? error : fault;
-    // An address that lacks its scheme is quoted like a file's name, password and all.
-    const message = said.replace(/(?<=[\s"][\w.-]+:)[^\s@/\\]+@/g, '***@');
+    const message = redact(said);
     this.write('error', `error: ${message}`, { code, message });
   }
 

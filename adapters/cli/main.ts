@@ -2,10 +2,19 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { hasCode } from '../../src/errors.js';
+import { redactAddress } from '../../src/redaction.js';
 import { COMMANDS, type CommandSpec } from './command-table.js';
 
 const FAILURE = 1;
 const WRONG_CALL = 2;
+
+/** The word that is quoted may be an address, or a mistyped flag with its value. */
+function withoutSecrets(complaint: string): string {
+  return complaint.replace(
+    /'(.*)'/s,
+    (_quoted, word: string) => `'${redactAddress(word.replace(/^(-[\w-]+)[=:].*/s, '$1'))}'`,
+  );
+}
 
 function createProgram(): Command {
   const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
@@ -15,7 +24,7 @@ function createProgram(): Command {
     .exitOverride()
     .configureOutput({
       outputError: (text, write) => {
-        const [cause, suggestion = 'See --help.'] = text.trim().split('\n');
+        const [cause, suggestion = 'See --help.'] = withoutSecrets(text).trim().split('\n');
         write(`${cause.replace(/\.$/, '')}. ${suggestion.replace(/^\((.*)\)$/, '$1')}\n`);
       },
     });

@@ -12,6 +12,7 @@ export async function openBroker(session: Session, address: Address): Promise<Re
     ...address,
     ...limitsIn(session.settings),
     token,
+    allowOrigin: session.settings.allowOrigin,
     onNotice: session.log.notice,
   });
   session.own(broker);
@@ -32,19 +33,20 @@ export async function openServer(session: Session, address: Address): Promise<Se
     token,
     certificate,
     whyNoCommands: session.whyNoCommands,
+    links: session.links.statuses,
   });
   session.addSink(server);
   return server;
 }
 
 /** The addresses of a server's routes, as a person would type them. */
-export type Links = Record<'dashboard' | 'phone' | 'feed' | 'ingest' | 'plainIngest', string>;
+export type Routes = Record<'dashboard' | 'phone' | 'feed' | 'ingest' | 'plainIngest', string>;
 
 function linksTo(
   { host, port }: Required<Address>,
   { certificate }: Access,
   token: string | undefined,
-): Links {
+): Routes {
   const place = showAddress({ host: reachableHosts(host)[0], port });
   const secure = certificate ? 's' : '';
   const query = (first: string): string =>
@@ -63,7 +65,7 @@ export async function advertise(
   session: Session,
   server: Server,
   mqtt?: string,
-): Promise<{ links: Links; phoneLines: string[] }> {
+): Promise<{ links: Routes; phoneLines: string[] }> {
   const access = await session.access();
   const links = linksTo(server.address, access, access.token);
   // A log is kept and passed around, so a token is shown only on a terminal.

@@ -1,4 +1,4 @@
-import { lastValueFrom, type Observable, type OperatorFunction, ReplaySubject, tap } from 'rxjs';
+import { lastValueFrom, type Observable, type OperatorFunction, ReplaySubject, Subject, tap } from 'rxjs';
 import { forecastOptions, normalizeOptions } from '../../config/options.js';
 import type { Settings } from '../../config/schema.js';
 import { eachStream, live } from '../../pipelines/live.js';
@@ -12,13 +12,14 @@ import type { DecodeOptions } from '../formats/decoder.js';
 import type { ModelFile } from '../hosts/model-files.js';
 import type { ThreadPool } from '../hosts/threads/pool.js';
 import type { StateStore } from '../state/index.js';
-import type { IngestOptions } from '../transports/ingest-scheduler.js';
+import type { IntakeOptions } from '../transports/intake.js';
 import { type Access, resolveAccess } from './access.js';
 import { InputWatch, type Source } from './input-watch.js';
+import { LinkTable } from './links.js';
 import { Log } from './log.js';
 import { loadOwnModels } from './own-models.js';
 
-const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const LONGEST_FLUSH_MS = 6000;
 
 interface Closable {
@@ -32,6 +33,9 @@ export class Session {
   readonly settings: Settings;
   readonly modelFiles: readonly ModelFile[];
   readonly sinks: Sink[] = [this.log.warnings];
+  readonly links: LinkTable = new LinkTable();
+  /** Comes just before `stopped`, while the sources can still hand over what they hold. */
+  readonly stopping: Subject<void> = new Subject<void>();
   readonly failures: string[] = [];
   readonly stopped: ReplaySubject<void> = new ReplaySubject<void>(1);
   isStopped = false;
@@ -71,13 +75,14 @@ export class Session {
     return { ...forecastOptions(this.settings), ownModels: this.modelFiles.map(({ model }) => model) };
   }
 
-  get decoding(): DecodeOptions & IngestOptions & Limits {
+  get decoding(): IntakeOptions & Limits {
     const { format, columns } = this.settings;
     return {
       ...limitsIn(this.settings),
       format,
       columns,
       onBytes: this.onBytes,
+      until: this.stopping,
       whenFree: () => this.threads?.whenFree(),
     };
   }
@@ -112,6 +117,7 @@ export class Session {
   readonly stop = (error?: unknown): void => {
     if (error) this.fail(error);
     this.isStopped = true;
+    this.stopping.next();
     this.stopped.next();
   };
 

@@ -1,24 +1,20 @@
 import type { Sink } from '../../pipelines/sink.js';
 import { toSamples } from '../../src/duration.js';
-import { badSetting } from '../../src/errors.js';
+import { badSetting, messageOf } from '../../src/errors.js';
 import { quote } from '../../src/text.js';
 import { fileSink, recorder, stdoutSink, tableSink } from '../transports/file/index.js';
 import { filtered, parseFilter, splitAddress } from '../transports/message-filter.js';
 import { StatusView } from '../views/terminal/status-view.js';
 import { refuseSourceAsOutput } from './output-file.js';
 import type { Session } from './session.js';
-import { connectionOptions, natsOptions } from './connections.js';
+import { isFleet, isMqtt, mqttConnection, natsConnection, refuseMistypedAddress } from './connections.js';
 
-export function isFleet(spec: string): boolean {
-  return /^nats:\/\//i.test(spec);
-}
-
-function isMqtt(spec: string): boolean {
-  return /^mqtts?:\/\//i.test(spec);
+function isLocal(spec: string): boolean {
+  return !spec.includes('://');
 }
 
 function isTable(address: string): boolean {
-  return /\.csv$/i.test(address) && !address.includes('://');
+  return /\.csv$/i.test(address);
 }
 
 /** Comes before any file is made. */
@@ -33,25 +29,29 @@ export function checkLeads({ settings: { leads, horizon, rate, emit, to } }: Ses
     query = new URLSearchParams(),
   }: ReturnType<typeof splitAddress>): boolean =>
     isTable(bare) && parseFilter(query, { emit }).emit.includes('forecast');
-  if (leads.length > 0 && !to.map(splitAddress).some(holdsForecasts))
+  if (leads.length > 0 && !to.filter(isLocal).map(splitAddress).some(holdsForecasts))
     throw badSetting('--leads is for a table of forecasts; add --to FILE.csv, and keep forecast in --emit.');
 }
 
 async function openSink(spec: string, session: Session): Promise<Sink> {
   const { settings, log, stop } = session;
-  const options = { onNotice: log.notice, onClosed: stop };
+  const link = session.links.add('sinks', spec === '-' ? 'standard output' : spec);
+  const onClosed = (error?: unknown): void => {
+    link.enter(error ? 'failed' : 'ended', error ? messageOf(error) : undefined);
+    stop(error);
+  };
+  const options = { onNotice: log.notice, onClosed, link };
   const offered = { emit: settings.emit, models: session.isFleetElsewhere ? undefined : settings.models };
-  const { bare, query } = splitAddress(spec);
   if (isFleet(spec)) {
-    if (query) throw badSetting('A fleet takes the samples whatever a filter says; leave the filter out.');
-    return (await import('../hosts/fleet/index.js')).natsSink(spec, {
-      ...natsOptions(session),
-      onClosed: stop,
-    });
+    const { address, options: login } = natsConnection(session, spec);
+    if (splitAddress(address).query)
+      throw badSetting('A fleet takes the samples whatever a filter says; leave the filter out.');
+    return (await import('../hosts/fleet/index.js')).natsSink(address, { ...login, ...options });
   }
   if (isMqtt(spec)) {
-    return (await import('../transports/mqtt/index.js')).mqttSink(spec, {
-      ...connectionOptions(session, bare),
+    const { address, options: login } = mqttConnection(session, spec);
+    return (await import('../transports/mqtt/index.js')).mqttSink(address, {
+      ...login,
       ...options,
       ...offered,
       queue: settings.mqttQueue,
@@ -60,6 +60,7 @@ async function openSink(spec: string, session: Session): Promise<Sink> {
       takesCommands: session.whyNoCommands === undefined,
     });
   }
+  const { bare, query } = splitAddress(spec);
   const filter = parseFilter(query ?? new URLSearchParams(), offered);
   if (bare === '-') return filtered(stdoutSink(options), filter);
   const [scheme] = /^\w{2,}:\/\//.exec(bare) ?? [];
@@ -75,18 +76,17 @@ async function openSink(spec: string, session: Session): Promise<Sink> {
 }
 
 export function writesToStandardOutput({ settings }: Session): boolean {
-  return settings.to.some((spec) => splitAddress(spec).bare === '-');
+  return settings.to.filter(isLocal).some((spec) => splitAddress(spec).bare === '-');
 }
 
 export async function openSinks(session: Session, specs: readonly string[]): Promise<void> {
   const { settings, log, whyNoCommands } = session;
+  for (const spec of specs) refuseMistypedAddress(spec);
   if (settings.homeAssistant && !specs.some(isMqtt))
     throw badSetting(
       '--home-assistant needs the broker that Home Assistant uses; add --to mqtt://HOST/kinecast.',
     );
-  const places = [...new Set(specs)]
-    .filter((spec) => !spec.includes('://'))
-    .map((spec) => splitAddress(spec).bare);
+  const places = [...new Set(specs)].filter(isLocal).map((spec) => splitAddress(spec).bare);
   const doubled = places.find((place, i) => places.indexOf(place) < i);
   if (doubled)
     throw badSetting(`--to names ${quote(doubled)} with two filters; give each a file of its own.`);
@@ -107,5 +107,7 @@ export async function openOutputs(session: Session, hasServer: boolean): Promise
 
 export function openRecorder(session: Session): void {
   const { record, recordEvery } = session.settings;
-  if (record) session.addSink(recorder(record, { every: recordEvery, onNotice: session.log.notice }));
+  if (!record) return;
+  const link = session.links.add('sinks', record);
+  session.addSink(recorder(record, { every: recordEvery, onNotice: session.log.notice, link }));
 }

@@ -7,29 +7,44 @@ import {
   type Parameter,
   type ParameterTable,
   resolveParameters,
+  toggle,
   whole,
 } from '../../src/parameters.js';
 import { quote } from '../../src/text.js';
 import { fromFile, fromStdin } from '../transports/file/index.js';
+import { takeParameters } from '../transports/address.js';
+import type { Link } from '../transports/link.js';
 import type { PaceOptions } from '../transports/pacer.js';
 import { fromSimulator, SIMULATED_NAMES } from '../transports/simulator/index.js';
 import type { Source } from './input-watch.js';
 import type { Session } from './session.js';
-import { connectionOptions } from './connections.js';
+import { mqttConnection, refuseMistypedAddress, webSocketConnection } from './connections.js';
+import { followed } from './links.js';
 
 /** Checks each source's address. Nothing is opened until it is subscribed to. */
 export async function prepareSources(specs: readonly string[], session: Session): Promise<Source[]> {
   if (new Set(specs).size < specs.length) throw badSetting('A source is named twice; name each once.');
   const sources: Source[] = [];
-  for (const spec of specs) sources.push(await prepareSource(spec, specs, session));
+  for (const spec of specs) {
+    refuseMistypedAddress(spec);
+    const link = session.links.add('sources', spec === '-' ? 'standard input' : spec);
+    const source = await prepareSource(spec, specs, session, link);
+    sources.push({ ...source, batches: followed(source.batches, link) });
+  }
   return sources;
 }
 
 // Network and serial libraries are loaded only when used, which keeps a run on a file quick to start.
-async function prepareSource(spec: string, all: readonly string[], session: Session): Promise<Source> {
+async function prepareSource(
+  spec: string,
+  all: readonly string[],
+  session: Session,
+  link: Link,
+): Promise<Source> {
   const { settings, log, ready, decoding } = session;
   const pace: PaceOptions = { speed: settings.speed, timing: normalizeOptions(settings), ready };
   const ofFile = { ...pace, ...decoding, maxUnpacked: settings.maxUnpacked };
+  const ofLive = { ...decoding, onNotice: log.notice, link };
   const scheme = /^(?:([a-z][a-z\d+]+):\/\/|(serial|sim):)/i.exec(spec);
   switch ((scheme?.[1] ?? scheme?.[2])?.toLowerCase()) {
     case undefined: {
@@ -47,6 +62,10 @@ async function prepareSource(spec: string, all: readonly string[], session: Sess
       const { path, query } = splitSpec(spec, {
         baud: whole(115_200, [50, 12e6], 'baud rate'),
         stream: text('its name'),
+        wait: toggle(
+          all.length > 1 || settings.listen !== undefined || settings.lan,
+          'whether a missing port is waited for',
+        ),
       });
       if (path === '')
         throw badSetting('serial: needs a port, as in serial:/dev/ttyUSB0; see "kinecast ports".');
@@ -56,31 +75,40 @@ async function prepareSource(spec: string, all: readonly string[], session: Sess
           path,
           baudRate: query.baud,
           stream: query.stream,
-          onNotice: log.notice,
-          ...decoding,
+          wait: query.wait,
+          ...ofLive,
         }),
         isEndless: true,
       };
     }
     case 'mqtt':
-    case 'mqtts': {
+    case 'mqtts':
+    case 'mqtt+ws':
+    case 'mqtt+wss': {
       const { fromMqtt } = await import('../transports/mqtt/index.js');
-      return {
-        batches: fromMqtt(spec, { ...connectionOptions(session, spec), ...decoding }),
-        isEndless: true,
-      };
+      const { address, options } = mqttConnection(session, spec);
+      return { batches: fromMqtt(address, { ...options, ...ofLive }), isEndless: true };
     }
     case 'ws':
     case 'wss': {
       const { fromWebSocket } = await import('../transports/websocket/index.js');
-      const options = { ...connectionOptions(session, spec), ...decoding, rosTopic: settings.rosTopic };
-      return { batches: fromWebSocket(spec, options), isEndless: true };
+      const { address, options } = webSocketConnection(session, spec);
+      return {
+        batches: fromWebSocket(address, { ...options, ...ofLive, rosTopic: settings.rosTopic }),
+        isEndless: true,
+      };
+    }
+    case 'udp': {
+      const { fromUdp } = await import('../transports/udp/index.js');
+      const { rest, taken } = takeParameters(spec, ['stream']);
+      return { batches: fromUdp(rest, { ...ofLive, stream: taken.stream || undefined }), isEndless: true };
     }
     case 'phyphox': {
       const { fromPhyphox } = await import('../transports/phyphox/index.js');
-      return { batches: fromPhyphox(spec, { ...decoding, onNotice: log.notice }), isEndless: true };
+      return { batches: fromPhyphox(spec, ofLive), isEndless: true };
     }
     case 'nats':
+    case 'tls':
       throw badSetting(
         'A fleet is no source: join it with "kinecast worker", or read it with "kinecast watch".',
       );
@@ -88,7 +116,7 @@ async function prepareSource(spec: string, all: readonly string[], session: Sess
       return simulated(spec, pace, all);
     default:
       throw badSetting(
-        `There is no source of the kind ${quote(scheme?.[0] ?? '')}; use a file, -, serial:, mqtt://, ws://, phyphox:// or sim:walk, or --listen to take HTTP.`,
+        `There is no source of the kind ${quote(scheme?.[0] ?? '')}; use a file, -, serial:, mqtt://, udp://, ws://, phyphox:// or sim:walk, or --listen to take HTTP.`,
       );
   }
 }

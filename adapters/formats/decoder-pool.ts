@@ -14,8 +14,10 @@ const ONE_AXIS: FormatHints = {
 export class DecoderPool {
   private readonly decoders = new Map<string, Decoder>();
   private readonly options: DecodeOptions;
+  private readonly onUse: ((decoder: Decoder) => unknown) | undefined;
 
-  constructor(options: DecodeOptions) {
+  constructor(options: DecodeOptions, onUse?: (decoder: Decoder) => unknown) {
+    this.onUse = onUse;
     this.options = options;
   }
 
@@ -29,6 +31,7 @@ export class DecoderPool {
       const [stalest] = this.decoders.keys();
       this.decoders.delete(stalest);
     }
+    this.onUse?.(decoder);
     return decoder;
   }
 

@@ -128,12 +128,27 @@ export class Decoder {
     (this.binary ?? this.reader)?.dropPartial();
   }
 
+  /**
+   * Hands over the whole records that were held back, and leaves the streams open. After a silence the format is not yet
+   * guessed from a line or two, since those may be a board's banner.
+   */
+  flush(reason: 'silence' | 'stop'): Batch[] {
+    const { leader } = this.opening.detector;
+    if (leader && reason === 'stop') this.adopt(leader);
+    for (const reader of this.readers.values()) reader.flush?.();
+    this.chooser.settle();
+    return this.take();
+  }
+
   /** Nothing more will come. Hands over what was held back, and ends each stream that this sender had. */
   end(): Batch[] {
     if (this.opening.bytes.length > 0) this.detect(Buffer.alloc(0), true);
     else this.reader?.write(this.characters.write(Buffer.alloc(0), true));
     (this.binary ?? this.reader)?.finish();
-    for (const reader of this.readers.values()) reader.end?.();
+    for (const reader of this.readers.values()) {
+      reader.flush?.();
+      reader.end?.();
+    }
     this.chooser.end();
     const batches = this.take();
     if (this.unanswered?.toString().trim()) {
@@ -180,11 +195,7 @@ export class Decoder {
     }
     const format = opening.foreignKind ? undefined : this.textFormat(text, isWhole);
     if (format) {
-      this.reader = this.readers.get(format) ?? format.open(this.chooser, this.out, this.context);
-      this.readers.set(format, this.reader);
-      this.format = format;
-      this.reader.write(opening.text);
-      this.opening = this.freshOpening();
+      this.adopt(format);
     } else if (
       isWhole ||
       opening.foreignKind ||
@@ -200,6 +211,14 @@ export class Decoder {
       this.out.line += opening.text.split('\n').length - 1;
       this.opening = { ...this.freshOpening(), foreignKind: isWhole ? undefined : opening.foreignKind };
     }
+  }
+
+  private adopt(format: Format): void {
+    this.reader = this.readers.get(format) ?? format.open(this.chooser, this.out, this.context);
+    this.readers.set(format, this.reader);
+    this.format = format;
+    this.reader.write(this.opening.text);
+    this.opening = this.freshOpening();
   }
 
   private textFormat(text: string, isWhole: boolean): Format | undefined {

@@ -45,8 +45,12 @@ export class Detector {
 
   /** The likeliest format, now that the text is complete. */
   settle(fallback: Format = delimited): Format {
-    const leaders = (): Format[] => [...this.totals].sort((a, b) => b[1] - a[1]).map(([format]) => format);
-    return this.weigh(this.line) ?? leaders()[0] ?? fallback;
+    return this.weigh(this.line) ?? this.leader ?? fallback;
+  }
+
+  /** The likeliest format by the whole lines so far. */
+  get leader(): Format | undefined {
+    return [...this.totals].sort((a, b) => b[1] - a[1])[0]?.[0];
   }
 
   private weigh(line: string): Format | undefined {

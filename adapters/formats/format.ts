@@ -10,7 +10,9 @@ export interface FormatReader<Piece = string> {
   finish(): void;
   /** The connection broke, so the record in progress will never be completed. */
   dropPartial(): void;
-  /** Nothing more will come: hands over whatever was held back to judge the layout. */
+  /** Hands over the records that were held back to judge the layout. */
+  flush?(): void;
+  /** Nothing more will come. */
   end?(): void;
 }
 

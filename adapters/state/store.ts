@@ -7,6 +7,7 @@ import { UnreadableState } from '../../src/state/checkpoint.js';
 import { causeOf, codeOf } from '../transports/system-errors.js';
 import { fileNameOf } from '../transports/file/names.js';
 import type { NoticeOptions } from '../transports/live.js';
+import { isPassingName } from '../transports/unnamed.js';
 import { decodeState, encodeState } from './codec.js';
 import { lockFolder } from './lock.js';
 
@@ -26,7 +27,7 @@ interface Entry {
   /** What the file held. A part that has not been opened yet is saved as it was. */
   loaded: Saved;
   parts: Partial<Record<PartName, Resumable>>;
-  /** False if its file could be neither read nor moved, and so must not be written over. */
+  /** False if its file could be neither read nor moved, and so must not be written over, or if nothing would open one. */
   maySave: boolean;
   timer: NodeJS.Timeout;
 }
@@ -111,7 +112,7 @@ class FolderStore implements StateStore {
       const { normalizer = {}, forecaster = {} } = saved as Saved;
       entry.loaded = { normalizer, forecaster };
     } catch (error) {
-      if (codeOf(error) !== 'ENOENT') entry.maySave = this.setAside(stream, error);
+      entry.maySave = codeOf(error) === 'ENOENT' ? !isPassingName(stream) : this.setAside(stream, error);
     }
     return entry;
   }

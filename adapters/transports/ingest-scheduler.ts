@@ -24,6 +24,8 @@ export class IngestScheduler {
   private readonly observer: Pick<Observer<Batch>, 'next'>;
   private readonly whenFree: IngestOptions['whenFree'];
   private readonly busy = new Map<string, Promise<void>>();
+  /** The pieces that wait, oldest first, of the batches that no one would send again. */
+  private readonly owed = new Set<Iterable<Batch>>();
   private isClosed = false;
 
   constructor(observer: Pick<Observer<Batch>, 'next'>, { whenFree }: IngestOptions) {
@@ -32,7 +34,7 @@ export class IngestScheduler {
   }
 
   /** If it returns a promise, the sender should be held back until that resolves. */
-  feed(batches: Batch[]): Promise<unknown> | undefined {
+  feed(batches: Batch[], canBeSentAgain: boolean = false): Promise<unknown> | undefined {
     const pending: Promise<void>[] = [];
     for (const batch of batches) {
       const earlier = this.busy.get(batch.stream) ?? this.whenFree?.();
@@ -40,7 +42,10 @@ export class IngestScheduler {
         deliver([batch], this.observer);
         continue;
       }
-      const done = this.feedInTurns({ ...batch, arrival: now() }, earlier).finally(() => {
+      const pieces = split({ ...batch, arrival: now() }, READINGS_PER_PIECE);
+      if (!canBeSentAgain) this.owed.add(pieces);
+      const done = this.feedInTurns(pieces, earlier).finally(() => {
+        this.owed.delete(pieces);
         if (this.busy.get(batch.stream) === done) this.busy.delete(batch.stream);
       });
       this.busy.set(batch.stream, done);
@@ -49,14 +54,20 @@ export class IngestScheduler {
     return pending.length > 0 ? Promise.all(pending) : undefined;
   }
 
+  /** Hands on at once what would otherwise be lost. */
+  finish(): void {
+    for (const pieces of this.owed) for (const piece of pieces) this.observer.next(piece);
+    this.close();
+  }
+
   close(): void {
     this.isClosed = true;
   }
 
-  private async feedInTurns(batch: Batch, earlier: Promise<unknown> | undefined): Promise<void> {
+  private async feedInTurns(pieces: Iterable<Batch>, earlier: Promise<unknown> | undefined): Promise<void> {
     if (earlier) await earlier;
     let turnBegun = now();
-    for (const piece of split(batch, READINGS_PER_PIECE)) {
+    for (const piece of pieces) {
       if (this.isClosed) return;
       this.observer.next(piece);
       const relief = this.whenFree?.();

@@ -2,11 +2,14 @@ import { defer, type Observable, type Observer, retry, throwError, timer } from 
 import type { NoticeCode } from '../../src/codes.js';
 import { KinecastError, type Notice } from '../../src/errors.js';
 import type { Batch } from '../../src/signal/reading.js';
+import type { Link } from './link.js';
 import { causeOf } from './system-errors.js';
 
 export interface NoticeOptions {
   /** Hears of connections that are made, lost and tried again, and of dropped messages. */
   onNotice?: (notice: Notice) => void;
+  /** Is kept up to date with the connection's state and its losses. */
+  link?: Link;
 }
 
 /** Passes on only the first notice of each code. */
@@ -40,6 +43,7 @@ export function deliver(batches: Batch[], observer: Pick<Observer<Batch>, 'next'
 
 function describeOutage(name: string, error: unknown, hasOpened: boolean): string {
   if (error instanceof NotReady) return `${name} ${error.message}. Trying again until then.`;
+  if (error instanceof KinecastError) return `${error.message} Trying again until then.`;
   if (hasOpened) return `Lost ${name} (${causeOf(error)}); trying again until it answers.`;
   return `Cannot reach ${name} (${causeOf(error)}); check the address and that it is running. Trying again until it answers.`;
 }
@@ -47,31 +51,38 @@ function describeOutage(name: string, error: unknown, hasOpened: boolean): strin
 /**
  * Keeps a connection up, with back-off, and reports each outage once. `connect` calls `onOpen` when it
  * is through, and fails when it is lost. A `KinecastError` before the first success is final: it means
- * a wrong path, password or certificate, which waiting will not mend.
+ * a wrong path, password or certificate, which waiting will not mend. With `isPatient`, nothing is final.
  */
 export function reconnecting<Item>(
   name: string,
   connect: (onOpen: () => void) => Observable<Item>,
-  { onNotice }: NoticeOptions,
+  { onNotice, link }: NoticeOptions,
+  isPatient: boolean = false,
 ): Observable<Item> {
   return defer(() => {
     let hasOpened = false;
     let openedAt: number | undefined;
     let failures = 0;
-    let isReported = false;
+    /** Of this outage. A cause that has a cure is news even after another. */
+    const reported = new Set<string>();
+    link?.enter('waiting');
     const onOpen = (): void => {
       hasOpened = true;
       openedAt = performance.now();
-      isReported = false;
+      reported.clear();
+      link?.enter('connected');
       onNotice?.({ code: 'connected', message: `Connected to ${name}.` });
     };
     const delay = (error: unknown): Observable<unknown> => {
-      if (!hasOpened && error instanceof KinecastError) return throwError(() => error);
+      if (!hasOpened && !isPatient && error instanceof KinecastError) return throwError(() => error);
       // A peer that accepts and hangs up at once must not reset the back-off.
       if (openedAt !== undefined && performance.now() - openedAt > LONGEST_RETRY_MS) failures = 0;
       openedAt = undefined;
-      if (!isReported) onNotice?.({ code: 'disconnected', message: describeOutage(name, error, hasOpened) });
-      isReported = true;
+      const message = describeOutage(name, error, hasOpened);
+      const isNews = reported.size === 0 || (error instanceof KinecastError && !reported.has(message));
+      link?.enter('waiting', message);
+      if (isNews) onNotice?.({ code: 'disconnected', message });
+      if (isNews) reported.add(message);
       const wait = Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** failures++);
       return timer(wait * (0.75 + Math.random() / 4));
     };

@@ -37,7 +37,7 @@ export function parseFilter(
 
 /** Takes the query off a sink's address, as in `out.ndjson?emit=event`. A `?` in a password or a name is none. */
 export function splitAddress(address: string): { bare: string; query: URLSearchParams | undefined } {
-  const [, bare, text] = /^(.*)\?(\w+=[^?@]*)$/s.exec(address) ?? [];
+  const [, bare, text] = /^(.*)\?([\w-]+=[^?@]*)$/s.exec(address) ?? [];
   if (bare === undefined) return { bare: address, query: undefined };
   const query = new URLSearchParams(text);
   refuseUnknown("A sink's address has no filter", Object.fromEntries(query), ['emit', 'models', 'stream']);

@@ -11,13 +11,6 @@ export interface Address {
   port: number;
 }
 
-/** PEM contents, for `mqtts://` and `wss://`. */
-export interface TlsOptions {
-  ca?: string | Buffer;
-  cert?: string | Buffer;
-  key?: string | Buffer;
-}
-
 export function isLoopback(host: string): boolean {
   return /^(localhost|127(\.\d+){3}|\[?::1\]?)$/i.test(host);
 }
@@ -32,16 +25,20 @@ export function showAddress({ host = '127.0.0.1', port }: Address): string {
   return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
 }
 
+export function cannotListen(address: Address, error: unknown, flag: string): KinecastError {
+  const isInUse = codeOf(error) === 'EADDRINUSE';
+  const cure = isInUse ? 'stop the program that has it, or choose another' : 'choose another address';
+  const message = `Cannot listen on ${showAddress(address)}, as ${causeOf(error)}; ${cure} with ${flag}.`;
+  return new KinecastError(isInUse ? 'port-in-use' : 'cannot-listen', message);
+}
+
 /** Starts a server, and gives the address that it got. `flag` is the setting that chose it. */
 export async function listenOn(server: Server, address: Address, flag: string): Promise<Required<Address>> {
   const { host = '127.0.0.1', port } = address;
   try {
     await once(server.listen(port, host), 'listening');
   } catch (error) {
-    const isInUse = codeOf(error) === 'EADDRINUSE';
-    const cure = isInUse ? 'stop the program that has it, or choose another' : 'choose another address';
-    const message = `Cannot listen on ${showAddress(address)}, as ${causeOf(error)}; ${cure} with ${flag}.`;
-    throw new KinecastError(isInUse ? 'port-in-use' : 'cannot-listen', message);
+    throw cannotListen(address, error, flag);
   }
   return { host, port: (server.address() as AddressInfo).port };
 }

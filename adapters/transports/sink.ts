@@ -1,5 +1,4 @@
 import type { Writable } from 'node:stream';
-import type { Notice } from '../../src/errors.js';
 import type { NoticeOptions } from './live.js';
 
 /** Past this many unsent bytes, a sink that is fed by a live source drops messages. */
@@ -19,28 +18,51 @@ export async function whenDrained(stream: Writable): Promise<void> {
 /** Counts the messages that a sink cannot take, and says when that begins and ends. */
 export class DropCounter {
   private readonly name: string;
-  private readonly onNotice: ((notice: Notice) => void) | undefined;
+  private readonly options: NoticeOptions;
   private count = 0;
+  private refusals = 0;
 
-  constructor(name: string, { onNotice }: NoticeOptions) {
+  constructor(name: string, options: NoticeOptions) {
     this.name = name;
-    this.onNotice = onNotice;
+    this.options = options;
   }
 
   dropped(): void {
+    this.options.link?.count('lost');
     if (this.count++ > 0) return;
-    this.onNotice?.({
+    this.options.onNotice?.({
       code: 'sink-behind',
       message: `${this.name} takes no messages now, so they are dropped.`,
     });
   }
 
+  /** The sink works, and will never take this one. They are summed up at the end. */
+  refused(): void {
+    this.options.link?.count('lost');
+    this.refusals++;
+  }
+
+  unconfirmed(count: number): void {
+    this.options.link?.count('lost', count);
+    this.tell(count, 'were under way when the connection ended, and may not have arrived');
+  }
+
   settle(): void {
-    if (this.count === 0) return;
-    this.onNotice?.({
-      code: 'sink-dropped',
-      message: `${this.count} messages for ${this.name} were dropped.`,
-    });
+    this.tell(this.count, 'were dropped');
     this.count = 0;
+  }
+
+  close(): void {
+    this.settle();
+    this.tell(this.refusals, 'were dropped as too large');
+    this.refusals = 0;
+  }
+
+  private tell(count: number, fate: string): void {
+    if (count > 0)
+      this.options.onNotice?.({
+        code: 'sink-dropped',
+        message: `${count} messages for ${this.name} ${fate}.`,
+      });
   }
 }

@@ -1,4 +1,4 @@
-import { KinecastError, messageOf } from '../../src/errors.js';
+import { messageOf } from '../../src/errors.js';
 
 const CAUSES: Record<string, string> = {
   EACCES: 'permission is denied',
@@ -21,13 +21,4 @@ export function codeOf(error: unknown): string {
 /** A system error in plain words. */
 export function causeOf(error: unknown): string {
   return CAUSES[codeOf(error)] ?? messageOf(error).replace(/\.$/, '');
-}
-
-/** A certificate that is not trusted is a final error. Any other is passed on, to be tried again. */
-export function explainTls(name: string, error: unknown): unknown {
-  if (!/CERT|UNABLE_TO_VERIFY|ERR_OSSL/.test(codeOf(error))) return error;
-  return new KinecastError(
-    'tls-refused',
-    `No secure connection to ${name} (${causeOf(error)}); give its authority with --tls-ca, and any client certificate with --tls-cert and --tls-key.`,
-  );
 }

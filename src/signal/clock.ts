@@ -14,6 +14,8 @@ export interface TimedSink {
   interrupt(kind: BreakKind): void;
   lost(why: 'late' | 'bad' | 'missing', count: number): void;
   warn(code: InputCode, message: string): void;
+  /** Whether the present readings are from a batch that was sent again. */
+  isResent?(): boolean;
 }
 
 /** The mean step between stamps, and the mean distance of a step from it, in seconds. */

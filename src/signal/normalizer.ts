@@ -73,7 +73,7 @@ export class Normalizer {
   private readonly sensor: SensorWatch;
   private readonly vibration: VibrationWatch;
   /** Of the batch that is being read. */
-  private batch: { arrival: number | undefined; hasStamp: boolean } = { arrival: undefined, hasStamp: false };
+  private batch: Pick<Batch, 'arrival' | 'isResent'> & { hasStamp: boolean } = { hasStamp: false };
   private readonly counts: Part = {
     save: () => copyState(this.state),
     restore: (saved) => {
@@ -102,7 +102,7 @@ export class Normalizer {
     this.resampler = new Resampler(this.vibration, rate);
   }
 
-  push({ values, arrival, hints, bad = 0, notices = [], command }: Batch): Normalized[] {
+  push({ values, arrival, hints, bad = 0, notices = [], command, isResent }: Batch): Normalized[] {
     const { state, writer } = this;
     const lostBefore = state.bad + state.late;
     state.bad += bad;
@@ -115,7 +115,11 @@ export class Normalizer {
       writer.event({ kind: 'resumed' });
     }
     if (values.length > 0)
-      this.batch = { arrival, hasStamp: values.some((value, i) => i % 4 === 0 && !Number.isNaN(value)) };
+      this.batch = {
+        arrival,
+        isResent,
+        hasStamp: values.some((value, i) => i % 4 === 0 && !Number.isNaN(value)),
+      };
     for (let i = 0; i < values.length; i += 4)
       this.read(values[i], values[i + 1], values[i + 2], values[i + 3]);
     this.checkRate();
@@ -269,6 +273,7 @@ export class Normalizer {
       },
       lost: (why, count) => this.countLost(why, count),
       warn: (code, message) => this.writer.warn(code, message),
+      isResent: () => this.batch.isResent === true,
     };
     if (kind === 'stamps') return new StampClock(sink, timeUnit ?? this.state.hints.timeUnit);
     return kind === 'arrival'

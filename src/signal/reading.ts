@@ -55,6 +55,8 @@ export interface Batch<Code extends string = InputCode> {
   notices?: Notice<Code>[];
   /** For a stream that is open. Such a batch has no readings. */
   command?: Command;
+  /** It begins as the last batch did, so a repeat of the stream's very first readings is no restart. */
+  isResent?: boolean;
   /** Nothing more will come for this stream. */
   last?: boolean;
   /** Hears that the batch was past a limit, so that the sender can be told. */

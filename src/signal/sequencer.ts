@@ -165,8 +165,9 @@ export class Sequencer extends Stateful<SequencerState> {
   private fromThePast(reading: Stamped, last: number): void {
     const { state } = this;
     const [t] = reading;
-    // A sender that plays the same data again from its very start has restarted; no network repeats so much.
-    const isReplay = state.behind.length > 0 || (t === state.first && last - t > OVERTAKEN[1]);
+    // A sender that plays the same data again from its very start has restarted, unless it was all one batch.
+    const beginsAnew = t === state.first && last - t > OVERTAKEN[1] && !this.sink.isResent?.();
+    const isReplay = state.behind.length > 0 || beginsAnew;
     const isLate =
       last - t <= this.longestBridge ||
       state.holes.some(([from, to]) => t > from && t < to) ||

@@ -31,10 +31,12 @@ export async function demoCommand(session: Session): Promise<void> {
   const { links, phoneLines } = await advertise(session, server, `${mqtt}/imu/NAME`);
   const login = session.broker?.token ? ' -u me -P TOKEN' : '';
 
-  log.line(`Dashboard: ${links.dashboard}`);
+  log.verbatim([`Dashboard: ${links.dashboard}`]);
   log.line('This demo forecasts a simulated walker. Ctrl-C stops it.');
-  log.line(`  Subscribe:      ${links.feed} or mosquitto_sub -L '${mqtt}/kinecast/#'${login}`);
-  log.line(`  Send t,x,y,z:   ${links.ingest} or ${mqtt}/imu/NAME`);
+  log.verbatim([
+    `  Subscribe:      ${links.feed} or mosquitto_sub -L '${mqtt}/kinecast/#'${login}`,
+    `  Send t,x,y,z:   ${links.ingest} or ${mqtt}/imu/NAME`,
+  ]);
   log.line('  Attach a board: npm start -- serial:/dev/ttyUSB0 (or kinecast demo serial:COM3)');
   if (phoneLines.length === 0) log.line('  Attach a phone: npm start -- --lan');
   log.verbatim(phoneLines);

@@ -1,4 +1,4 @@
-import { takeUntil, timer } from 'rxjs';
+import { takeUntil, tap, timer } from 'rxjs';
 import { type Inspection, inspect } from '../../../pipelines/inspect.js';
 import type { WarningCode } from '../../../src/codes.js';
 import { badSetting, KinecastError } from '../../../src/errors.js';
@@ -34,13 +34,13 @@ export async function inspectCommand(session: Session, flags: InspectFlags): Pro
   const sources = await prepareSources(settings.sources, session);
   if (listen) {
     const server = await openServer(session, listen);
-    log.line(`Send samples to ${(await advertise(session, server)).links.plainIngest}`);
+    log.verbatim([`Send samples to ${(await advertise(session, server)).links.plainIngest}`]);
     sources.push({ batches: server.batches, isEndless: true });
   }
   if (sources.some(({ isEndless }) => isEndless)) log.line(`Listening for ${seconds} s…`);
+  const timeUp = timer(1000 * seconds).pipe(tap(() => session.stopping.next()));
   const limited = sources.map(
-    (source): Source =>
-      source.isEndless ? { batches: source.batches.pipe(takeUntil(timer(1000 * seconds))) } : source,
+    (source): Source => (source.isEndless ? { batches: source.batches.pipe(takeUntil(timeUp)) } : source),
   );
 
   let samples = 0;

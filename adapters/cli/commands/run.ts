@@ -8,7 +8,8 @@ import { forecastSources, prepareModels } from '../forecasting.js';
 import type { Source } from '../input-watch.js';
 import { advertise, openBroker, openServer } from '../serving.js';
 import type { Session } from '../session.js';
-import { isFleet, openOutputs, openRecorder, openSinks } from '../sinks.js';
+import { isFleet } from '../connections.js';
+import { openOutputs, openRecorder, openSinks } from '../sinks.js';
 import { prepareSources } from '../sources.js';
 
 export async function runCommand(session: Session): Promise<void> {
@@ -33,13 +34,11 @@ export async function runCommand(session: Session): Promise<void> {
   if (listen) {
     const server = await openServer(session, listen);
     const { links, phoneLines } = await advertise(session, server);
-    if (isGateway) {
-      log.line(`Samples in at ${links.ingest} (POST or WebSocket)`);
-    } else {
-      log.line(`Dashboard: ${links.dashboard}`);
-      log.line(`Samples in at ${links.ingest} (POST or WebSocket), messages out at ${links.feed}`);
-    }
-    log.verbatim(phoneLines);
+    const samplesIn = `Samples in at ${links.ingest} (POST or WebSocket)`;
+    const lines = isGateway
+      ? [samplesIn]
+      : [`Dashboard: ${links.dashboard}`, `${samplesIn}, messages out at ${links.feed}`];
+    log.verbatim([...lines, ...phoneLines]);
     sources.push({ batches: server.batches });
   }
   await (isGateway ? forwardSources(session, sources) : forecastSources(session, sources));

@@ -6,10 +6,11 @@ import { fromFleet } from '../../hosts/fleet/index.js';
 import { Refusal } from '../../transports/http/refusal.js';
 import type { Attach } from '../../views/dashboard/attach.js';
 import { listenAddress } from '../access.js';
-import { fleetAddress, natsOptions } from '../connections.js';
+import { fleetAddress, isFleet, natsConnection } from '../connections.js';
 import { advertise, openServer } from '../serving.js';
 import type { Session } from '../session.js';
-import { isFleet, openOutputs } from '../sinks.js';
+import { followed } from '../links.js';
+import { openOutputs } from '../sinks.js';
 
 export interface WatchFlags {
   stream?: string;
@@ -21,8 +22,9 @@ export async function watchCommand(session: Session, { stream, since }: WatchFla
   if (settings.to.some(isFleet))
     throw badSetting('watch reads a fleet and cannot feed one; give --to another sink.');
   session.isFleetElsewhere = true;
-  const address = fleetAddress(session);
-  const messages = fromFleet(address, { ...natsOptions(session), stream, since, ready });
+  const { address, options } = natsConnection(session, fleetAddress(session));
+  const link = session.links.add('sources', address);
+  const messages = followed(fromFleet(address, { ...options, stream, since, ready, link }), link);
   const listen = listenAddress(settings);
   log.chooseFormat(settings.logFormat);
   if (listen) {
@@ -35,7 +37,7 @@ export async function watchCommand(session: Session, { stream, since }: WatchFla
     server.batches.subscribe((batch) => batch.onRefused?.(refusal));
     const { links } = await advertise(session, server);
     server.attach = { fleet: parseNatsAddress(address).name } satisfies Partial<Attach>;
-    log.line(`Dashboard: ${links.dashboard}`);
+    log.verbatim([`Dashboard: ${links.dashboard}`]);
   }
   await openOutputs(session, listen !== undefined);
   const shown = messages.pipe(takeUntil(session.stopped), writeTo(session.sinks, settings.emit));

@@ -4,19 +4,19 @@ import { DEFAULT_EMIT } from '../../../src/messages.js';
 import { pick } from '../../../src/parameters.js';
 import { resolveNormalizeOptions } from '../../../src/signal/normalize-options.js';
 import { runWorker } from '../../hosts/fleet/worker.js';
-import { fleetAddress, natsOptions } from '../connections.js';
+import { fleetAddress, natsConnection } from '../connections.js';
 import type { Session } from '../session.js';
 
 export async function workerCommand(session: Session): Promise<void> {
   const { settings, log } = session;
-  const address = fleetAddress(session);
+  const { address, options } = natsConnection(session, fleetAddress(session));
   log.chooseFormat(settings.logFormat);
   // A dashboard has nothing to draw without the samples.
   const emit = settings.emit === DEFAULT_EMIT ? [...DEFAULT_EMIT, 'samples' as const] : settings.emit;
   const leaving = new AbortController();
   session.stopped.subscribe(() => leaving.abort());
   const working = runWorker(address, {
-    ...natsOptions(session),
+    ...options,
     ...pick(settings, ['lease', 'snapshotEvery', 'keepInput', 'keepOutput']),
     decoding: session.decoding,
     normalizing: resolveNormalizeOptions(normalizeOptions(settings)),

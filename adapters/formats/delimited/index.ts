@@ -53,7 +53,7 @@ class DelimitedReader implements FormatReader {
     this.lines.drop();
   }
 
-  end(): void {
+  flush(): void {
     for (const table of [this.table, ...this.tagged.values()]) table.judge();
   }
 

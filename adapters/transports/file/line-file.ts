@@ -96,17 +96,17 @@ export class LineFile {
   }
 
   private lose(count: number, cause: string): void {
-    const { name, items, onNotice } = this.options;
-    if (!this.failure)
-      onNotice?.({
-        code: 'cannot-write',
-        message: `Cannot write to ${name}, as ${cause}; its ${items} are dropped until that mends.`,
-      });
+    const { name, items, onNotice, link } = this.options;
+    const message = `Cannot write to ${name}, as ${cause}; its ${items} are dropped until that mends.`;
+    link?.enter('waiting', message);
+    link?.count('lost', count);
+    if (!this.failure) onNotice?.({ code: 'cannot-write', message });
     this.failure = { cause, lost: count + (this.failure?.lost ?? 0) };
   }
 
   private recover(): void {
-    const { name, items, onNotice } = this.options;
+    const { name, items, onNotice, link } = this.options;
+    link?.enter('connected');
     if (this.failure)
       onNotice?.({
         code: 'sink-dropped',

@@ -91,6 +91,7 @@ class Recorder implements Sink {
       name,
       items: 'samples',
       onNotice: this.options.onNotice,
+      link: this.options.link,
       open: () => createRecording(name, begun),
     });
   }

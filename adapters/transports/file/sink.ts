@@ -69,11 +69,14 @@ export function stdoutSink(options: WritableSinkOptions = {}): Sink {
 }
 
 /** One message a line, added to the end of a file, so that a restart erases nothing. */
-export async function fileSink(path: string, { onNotice }: NoticeOptions = {}): Promise<Sink> {
+export async function fileSink(path: string, { onNotice, link }: NoticeOptions = {}): Promise<Sink> {
   const opened = await open(path, 'a').catch((error: unknown) => {
     throw cannotWrite(path, error);
   });
-  const file = new LineFile({ name: path, items: 'messages', onNotice, open: () => open(path, 'a') }, opened);
+  const file = new LineFile(
+    { name: path, items: 'messages', onNotice, link, open: () => open(path, 'a') },
+    opened,
+  );
   return {
     write: (message) => file.add(Buffer.from(`${serialize(message)}\n`), 1),
     drained: () => file.drained(),

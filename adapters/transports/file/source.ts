@@ -9,10 +9,11 @@ import { MAX_UNPACKED } from '../../../src/signal/format-options.js';
 import { quote } from '../../../src/text.js';
 import { causeOf } from '../system-errors.js';
 import { type DecodeOptions, Decoder, type Sender } from '../../formats/decoder.js';
+import { SILENCE_SECONDS, type StopOptions } from '../intake.js';
 import { Pacer, type PaceOptions } from '../pacer.js';
 import { gunzipped, packingOf } from './unpack.js';
 
-export interface FileOptions extends PaceOptions, DecodeOptions {
+export interface FileOptions extends PaceOptions, DecodeOptions, StopOptions {
   /** Names the stream, unless the records name their devices. Default: the file's name, or `stdin`. */
   stream?: string;
   /** Bytes that a gzip or zip file may unpack to. Default 8 GiB. */
@@ -69,8 +70,20 @@ function fromInput(
       const { bytes, sender } = await open(maxUnpacked);
       subscriber.add(() => bytes.destroy());
       const decoder = new Decoder({ ...sender, origin: options.stream ?? 'stdin' }, options);
+      let silence: NodeJS.Timeout | undefined;
+      const flush = (reason: 'silence' | 'stop'): void => {
+        for (const batch of decoder.flush(reason)) subscriber.next(batch);
+      };
+      // A pipe may have a live sensor behind it.
+      const isPipe = sender.kind === 'pipe';
+      if (isPipe) subscriber.add(options.until?.subscribe(() => flush('stop')));
+      subscriber.add(() => clearTimeout(silence));
       try {
-        for await (const chunk of gunzipped(bytes, name, maxUnpacked)) await pacer.send(decoder.chunk(chunk));
+        for await (const chunk of gunzipped(bytes, name, maxUnpacked)) {
+          clearTimeout(silence);
+          await pacer.send(decoder.chunk(chunk));
+          if (isPipe) silence = setTimeout(flush, 1000 * SILENCE_SECONDS, 'silence').unref();
+        }
       } catch (error) {
         // What came before the damage is still good, but for the line that it cut.
         decoder.disconnect();

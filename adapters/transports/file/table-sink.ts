@@ -43,7 +43,7 @@ async function prepare(file: FileHandle, path: string, header: string): Promise<
 /** Adds rows to a CSV file, for a spreadsheet, pandas or R. */
 export async function tableSink(
   path: string,
-  { emit, leads = [], onNotice }: TableOptions = {},
+  { emit, leads = [], onNotice, link }: TableOptions = {},
 ): Promise<Sink> {
   const table = tableFor(
     checkedEmit(emit),
@@ -60,7 +60,7 @@ export async function tableSink(
   const opened = await openTable().catch((error: unknown) => {
     throw error instanceof KinecastError ? error : cannotWrite(path, error);
   });
-  const file = new LineFile({ name: path, items: 'rows', onNotice, open: openTable }, opened);
+  const file = new LineFile({ name: path, items: 'rows', onNotice, link, open: openTable }, opened);
   const add = (rows: Cell[][] = []): void => {
     if (rows.length > 0) file.add(Buffer.from(rows.map(csvLine).join('')), rows.length);
   };

@@ -41,15 +41,19 @@ export function checkSite({ headers }: IncomingMessage, { token, allowOrigin = [
 }
 
 /** The token may be in the address, a bearer token, or the password of basic authentication. */
-export function checkToken({ headers }: IncomingMessage, url: URL, { token }: AccessOptions): void {
-  if (token === undefined) return;
+export function hasToken({ headers }: IncomingMessage, url: URL, { token }: AccessOptions): boolean {
+  if (token === undefined) return true;
   const [scheme, credentials = ''] = headers.authorization?.split(' ') ?? [''];
   const inHeader = /^basic$/i.test(scheme)
     ? Buffer.from(credentials, 'base64')
         .toString()
         .replace(/^[^:]*:/, '')
     : credentials;
-  if ([url.searchParams.get('token') ?? '', inHeader].some((given) => isSameSecret(given, token))) return;
+  return [url.searchParams.get('token') ?? '', inHeader].some((given) => isSameSecret(given, token));
+}
+
+export function checkToken(request: IncomingMessage, url: URL, options: AccessOptions): void {
+  if (hasToken(request, url, options)) return;
   throw new Refusal(
     401,
     'token-needed',

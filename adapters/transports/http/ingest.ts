@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { type Observable, Subject } from 'rxjs';
 import type { WebSocket } from 'ws';
@@ -7,9 +6,10 @@ import type { ErrorCode, InputCode } from '../../../src/codes.js';
 import type { Notice } from '../../../src/errors.js';
 import type { Batch } from '../../../src/signal/reading.js';
 import { type Limits, limitsIn } from '../../../src/engine/limits.js';
-import { IngestScheduler, type IngestOptions, holdBack } from '../ingest-scheduler.js';
+import { holdBack } from '../ingest-scheduler.js';
 import { type DecodeOptions, Decoder } from '../../formats/decoder.js';
-import { DecoderPool } from '../../formats/decoder-pool.js';
+import { Intake, type IntakeOptions } from '../intake.js';
+import { unnamedSocketName } from '../unnamed.js';
 import { Refusal } from './refusal.js';
 
 const POLICY_VIOLATION = 1008;
@@ -20,16 +20,14 @@ const LONGEST_REASON = 120;
 /** The `/ingest` route: samples by POST or WebSocket. */
 export class Ingest {
   private readonly subject = new Subject<Batch>();
-  private readonly scheduler: IngestScheduler;
+  private readonly intake: Intake;
   private readonly options: DecodeOptions;
   private readonly limits: Limits;
-  private readonly decoders: DecoderPool;
 
-  constructor(options: DecodeOptions & IngestOptions) {
-    this.scheduler = new IngestScheduler(this.subject, options);
+  constructor(options: IntakeOptions) {
+    this.intake = new Intake(this.subject, options);
     this.options = options;
     this.limits = limitsIn(options);
-    this.decoders = new DecoderPool(options);
   }
 
   get batches(): Observable<Batch> {
@@ -52,11 +50,12 @@ export class Ingest {
   ): Promise<{ readings: number; bad: number }> {
     const origin = stream ?? `http-${request.socket.remoteAddress}`;
     const body = await readBody(request, this.limits.maxMessage);
-    const batches = this.decoders.get({ origin, isNameFixed: stream !== undefined }).message(body);
+    const batches = this.intake.decoders.get({ origin, isNameFixed: stream !== undefined }).message(body);
     const refusals: Notice<ErrorCode>[] = [];
     // The sender is now waiting for us, which is not idleness. The server times the socket again once it has answered.
     request.socket.setTimeout(0);
-    await this.scheduler.feed(batches.map((batch) => ({ ...batch, onRefused: (why) => refusals.push(why) })));
+    for (const batch of batches) batch.onRefused = (why): void => void refusals.push(why);
+    await this.intake.feed(batches, true);
     if (this.isClosed) throw new Refusal(503, 'stopping', 'The server is stopping; send this again later.');
     const [refusal] = refusals;
     if (refusal) throw refusal instanceof Refusal ? refusal : new Refusal(429, refusal.code, refusal.message);
@@ -79,30 +78,29 @@ export class Ingest {
 
   /** A named stream outlives its socket, so that a phone that reconnects keeps its history. */
   accept(socket: WebSocket, stream: string | undefined): void {
-    // A counter would hand one sender the saved state of another after a restart.
-    const origin = stream ?? `websocket-${randomBytes(4).toString('hex')}`;
+    const origin = stream ?? unnamedSocketName();
     const decoder = new Decoder({ origin, isNameFixed: stream !== undefined }, this.options);
     const hold = holdBack(socket);
     const onRefused = ({ code, message }: Notice): void =>
       socket.close(POLICY_VIOLATION, `${code}: ${message}`.replace(/[^ -~]/g, '?').slice(0, LONGEST_REASON));
     socket.on('message', (data) => {
-      const batches = decoder.message(data as Buffer);
+      const batches = this.intake.using(decoder).message(data as Buffer);
       const breach = batches
         .flatMap((batch) => batch.notices ?? [])
         .find(({ code }) => LIMIT_CODES.includes(code));
       for (const batch of batches) batch.onRefused = onRefused;
-      hold(this.scheduler.feed(batches));
+      hold(this.intake.feed(batches));
       if (breach) onRefused(breach);
     });
     socket.on('close', () => {
       const isOver = (batch: Batch): boolean =>
         !batch.last || (stream === undefined && batch.stream === origin);
-      void this.scheduler.feed(decoder.end().filter(isOver));
+      void this.intake.feed(decoder.end().filter(isOver));
     });
   }
 
   close(): void {
-    this.scheduler.close();
+    this.intake.close();
     this.subject.complete();
   }
 

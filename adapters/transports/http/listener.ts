@@ -19,6 +19,12 @@ const SPARE_CONNECTIONS = 100;
 /** A connection that neither sends nor takes anything for this long is cut. WebSockets have their own heartbeat. */
 const IDLE_MS = 60_000;
 
+/** The request's first lines, as they came. */
+function headOf({ method, url, httpVersion, rawHeaders }: IncomingMessage): Buffer {
+  const headers = rawHeaders.map((text, i) => (i % 2 === 0 ? `${text}: ` : `${text}\r\n`));
+  return Buffer.from(`${method} ${url} HTTP/${httpVersion}\r\n${headers.join('')}\r\n`, 'latin1');
+}
+
 /** With a certificate, one port speaks both HTTPS and plain HTTP, told apart by a connection's first byte. */
 export class Listener {
   readonly server: Server;
@@ -27,9 +33,17 @@ export class Listener {
   constructor(certificate: Certificate | undefined, maxConnections: number, handlers: Handlers) {
     const plain = createHttpServer();
     const secure = certificate && createHttpsServer(certificate);
-    for (const server of secure ? [plain, secure] : [plain]) {
+    // Node serves a request that offers an upgrade as any other only on a server that takes none.
+    const declining = createHttpServer();
+    const upgrade: Handlers['upgrade'] = (request, socket, head) => {
+      if (request.headers.upgrade?.toLowerCase() === 'websocket')
+        return handlers.upgrade(request, socket, head);
+      socket.unshift(Buffer.concat([headOf(request), head]));
+      declining.emit('connection', socket);
+    };
+    for (const server of secure ? [plain, secure, declining] : [plain, declining]) {
       server.on('request', (request, response) => handlers.request(request, response));
-      server.on('upgrade', (request, socket, head) => handlers.upgrade(request, socket, head));
+      if (server !== declining) server.on('upgrade', upgrade);
       server.timeout = IDLE_MS;
     }
     const sort = (socket: Socket): void => {

@@ -1,5 +1,5 @@
 import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
-import type { ModelStatus, StatusMessage } from '../../../src/messages.js';
+import type { Links, LinkStatus, ModelStatus, StatusMessage } from '../../../src/messages.js';
 import type { Feed } from './feed/feed.js';
 
 type Read<From> = (from: From) => number | null;
@@ -45,6 +45,17 @@ const OF_MODELS: Row<ModelStatus>[] = [
   ],
   ['coverage_ratio', 'Share of true values within the band', ({ coverage }) => coverage],
 ];
+const OF_LINKS: Row<LinkStatus>[] = [
+  ...(['waiting', 'connected', 'failed'] as const).map(
+    (state): Row<LinkStatus> => [
+      `link_${state}`,
+      `1 while the source or sink is in the state ${state}`,
+      (link) => Number(link.state === state),
+    ],
+  ),
+  ['link_lost_total', 'Messages that it dropped, or could not confirm', ({ lost }) => lost],
+  ['link_reordered_total', 'Datagrams that came after a later one', ({ reordered }) => reordered ?? null],
+];
 
 /** The library keeps series apart by joining labels with commas and colons, so those are encoded like all but plain text. */
 function toLabel(name: string): string {
@@ -54,7 +65,7 @@ function toLabel(name: string): string {
 }
 
 /** The statuses and the process's own figures, for Prometheus. They are read at each scrape, so a retired stream leaves nothing behind. */
-export function createMetrics(feed: Feed): Registry {
+export function createMetrics(feed: Feed, links: () => Links): Registry {
   const registry = new Registry();
   collectDefaultMetrics({ register: registry });
   const add = <From>(
@@ -83,6 +94,9 @@ export function createMetrics(feed: Feed): Registry {
       figures,
     ]);
   for (const row of OF_MODELS) add(row, ['stream', 'model'], () => feed.statuses().flatMap(ofModels));
+  const ofLinks = (role: 'source' | 'sink'): [Record<string, string>, LinkStatus][] =>
+    links()[`${role}s`].map((link) => [{ role, link: toLabel(link.name) }, link]);
+  for (const row of OF_LINKS) add(row, ['role', 'link'], () => [...ofLinks('source'), ...ofLinks('sink')]);
   add<Feed>(['feed_dropped_total', 'Messages that slow readers lost', ({ dropped }) => dropped], [], () => [
     [{}, feed],
   ]);

@@ -1,4 +1,4 @@
-import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Registry } from 'prom-client';
@@ -6,23 +6,23 @@ import { Observable } from 'rxjs';
 import { type WebSocket, WebSocketServer } from 'ws';
 import type { Sink } from '../../../pipelines/sink.js';
 import { COMMANDS } from '../../../src/analyses/analysis.js';
-import type { Message, MessageType } from '../../../src/messages.js';
+import type { Links, Message, MessageType } from '../../../src/messages.js';
 import type { Batch } from '../../../src/signal/reading.js';
 import { type Limits, limitsIn } from '../../../src/engine/limits.js';
 import { eventStreamConnection, socketConnection } from './feed/connections.js';
 import { Feed } from './feed/feed.js';
 import { parseFeedFilter } from './feed/filter.js';
-import type { IngestOptions } from '../ingest-scheduler.js';
-import type { DecodeOptions } from '../../formats/decoder.js';
+import type { IntakeOptions } from '../intake.js';
 import { type Address, listenOn } from '../network.js';
 import { watchPeer } from '../websocket/heartbeat.js';
-import { type AccessOptions, checkSite, checkToken } from './access.js';
+import { type AccessOptions, checkSite, checkToken, hasToken } from './access.js';
+import { healthOf } from './health.js';
 import { Ingest } from './ingest.js';
 import { type Certificate, Listener } from './listener.js';
 import { isPage, sendPage } from './pages.js';
-import { Refusal, toRefusal } from './refusal.js';
+import { Refusal, refuseUpgrade, toRefusal } from './refusal.js';
 
-export interface ServerOptions extends Address, DecodeOptions, IngestOptions, AccessOptions {
+export interface ServerOptions extends Address, IntakeOptions, AccessOptions {
   /** What a reader of `/feed` gets unless it asks for something else. */
   emit?: readonly MessageType[];
   /** The models that run, so that a reader who asks for another can be told. */
@@ -31,6 +31,8 @@ export interface ServerOptions extends Address, DecodeOptions, IngestOptions, Ac
   certificate?: Certificate;
   /** Why `/learn` and `/accept` cannot be taken here, if they cannot. */
   whyNoCommands?: string;
+  /** The other sources and sinks, for `/healthz` and `/metrics`. */
+  links?: () => Links;
 }
 
 /** A source, through `/ingest`, and a sink, through `/feed`. It also serves the dashboard and the phone's page. */
@@ -121,7 +123,7 @@ class HttpServer implements Server {
     } else if (isPage(pathname)) {
       await sendPage(pathname, host, response);
     } else if (pathname === '/healthz') {
-      sendJson(response, 200, { ok: true });
+      sendJson(response, 200, healthOf(this.links(), hasToken(request, url, this.options)));
     } else {
       checkToken(request, url, this.options);
       if (pathname === '/feed' && request.headers.accept?.includes('text/event-stream')) {
@@ -149,6 +151,10 @@ class HttpServer implements Server {
     return this.ingest.command(command, stream);
   }
 
+  private links(): Links {
+    return this.options.links?.() ?? { sources: [], sinks: [] };
+  }
+
   private admit(request: IncomingMessage): void {
     checkSite(request, this.options);
     const { maxConnections } = this.limits;
@@ -161,7 +167,9 @@ class HttpServer implements Server {
   }
 
   private async sendMetrics(response: ServerResponse): Promise<void> {
-    this.metrics ??= import('./metrics.js').then(({ createMetrics }) => createMetrics(this.feed));
+    this.metrics ??= import('./metrics.js').then(({ createMetrics }) =>
+      createMetrics(this.feed, () => this.links()),
+    );
     const registry = await this.metrics;
     const text = await registry.metrics();
     response.writeHead(200, { 'content-type': registry.contentType }).end(text);
@@ -181,11 +189,7 @@ class HttpServer implements Server {
         serve(socket);
       });
     } catch (error) {
-      const { status, code, message } = toRefusal(error);
-      const headers = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nconnection: close\r\ncontent-type: application/json`;
-      raw
-        .on('error', () => {})
-        .end(`${headers}\r\n\r\n${JSON.stringify({ code, message })}\n`, () => raw.destroy());
+      refuseUpgrade(raw, error);
     }
   }
 

@@ -1,17 +1,25 @@
 import { createServer, type Socket } from 'node:net';
-import { Aedes, type AedesOptions } from 'aedes';
+import type { Duplex } from 'node:stream';
+import { Aedes, type AedesOptions, type PublishPacket } from 'aedes';
 import { type Limits, limitsIn } from '../../../src/engine/limits.js';
+import type { AccessOptions } from '../http/access.js';
 import { type NoticeOptions, reportingOnce } from '../live.js';
 import { type Address, isSameSecret, listenOn } from '../network.js';
+import { brokerDoor } from './broker-door.js';
 
 export interface Broker {
   readonly address: Required<Address>;
   close(): Promise<void>;
 }
 
-export interface BrokerOptions extends Address, NoticeOptions, Partial<Limits> {
+export interface BrokerOptions extends Address, NoticeOptions, AccessOptions, Partial<Limits> {
   /** Every client's password, under any user name. */
   token?: string;
+}
+
+/** Its types leave this out. */
+interface WithStore {
+  persistence: { storeRetained(packet: PublishPacket): Promise<void> };
 }
 
 /** A subscriber that takes nothing for this long is cut, as it would hold up all the others. */
@@ -19,6 +27,8 @@ const DRAIN_MS = 5000;
 /** Room in a packet for its topic and header, beside the payload. */
 const HEADER_BYTES = 8192;
 const MOST_RETAINED_BYTES = 16 * 2 ** 20;
+const FALLBACK_MS = 1000;
+const MOST_REFUSED = 1000;
 
 /** Follows the lengths in MQTT's fixed headers, so that a packet is refused before its body has been gathered. */
 function packetSizeWatch(limit: number, onTooLarge: () => void): (bytes: Buffer) => void {
@@ -42,8 +52,11 @@ function packetSizeWatch(limit: number, onTooLarge: () => void): (bytes: Buffer)
   };
 }
 
-/** Retained messages stay in memory, so past a total they are passed on and not kept. */
-function retentionLimit(): AedesOptions['authorizePublish'] {
+/**
+ * Retained messages stay in memory, so past a total they are passed on and not kept. They are stored here, since aedes would
+ * let other messages overtake one meanwhile, and then drop it as a repeat.
+ */
+function retaining(keep: (packet: PublishPacket) => void): AedesOptions['authorizePublish'] {
   const sizes = new Map<string, number>();
   let total = 0;
   return (_client, packet, done) => {
@@ -51,8 +64,9 @@ function retentionLimit(): AedesOptions['authorizePublish'] {
     if (!packet.retain) return done(null);
     const size = packet.payload.length > 0 ? packet.payload.length + packet.topic.length + 1024 : 0;
     const growth = size - (sizes.get(packet.topic) ?? 0);
-    packet.retain = total + growth <= MOST_RETAINED_BYTES;
-    if (!packet.retain) return done(null);
+    packet.retain = false;
+    if (total + growth > MOST_RETAINED_BYTES) return done(null);
+    keep({ ...packet, retain: true });
     total += growth;
     if (size > 0) sizes.set(packet.topic, size);
     else sizes.delete(packet.topic);
@@ -60,35 +74,62 @@ function retentionLimit(): AedesOptions['authorizePublish'] {
   };
 }
 
-/** Starts an MQTT 3.1.1 broker in this process. */
+/** Many clients try MQTT 5 and then fall back by themselves, so only one that does not come back is worth a warning. */
+function versionWatch(onStranded: () => void): (clientId: string, version: number | undefined) => void {
+  const refused = new Map<string, NodeJS.Timeout>();
+  return (clientId, version) => {
+    if (version !== 5) {
+      clearTimeout(refused.get(clientId));
+      refused.delete(clientId);
+    } else if (!refused.has(clientId) && refused.size < MOST_REFUSED) {
+      refused.set(clientId, setTimeout(onStranded, FALLBACK_MS).unref());
+    }
+  };
+}
+
+/** Starts an MQTT 3.1.1 broker in this process. It takes WebSocket connections on the same port. */
 export async function startBroker(options: BrokerOptions): Promise<Broker> {
   const { token } = options;
   const { maxMessage, maxConnections } = limitsIn(options);
-  const broker = await Aedes.createBroker({
+  const report = reportingOnce(options);
+  const noteVersion = versionWatch(() =>
+    report(
+      'mqtt-5',
+      'The embedded broker turned away a client that speaks MQTT 5; set the app to MQTT 3.1.1, or use a broker such as mosquitto.',
+    ),
+  );
+  const broker: Aedes = await Aedes.createBroker({
     drainTimeout: DRAIN_MS,
     // It would queue for an absent client without bound, so no session outlives its connection.
     preConnect: (_client, packet, done) => {
       packet.clean = true;
+      noteVersion(packet.clientId, packet.protocolVersion);
       done(null, true);
     },
     authenticate: (_client, _name, password, done) =>
       done(null, token === undefined || isSameSecret(password ?? '', token)),
-    authorizePublish: retentionLimit(),
+    authorizePublish: retaining(
+      (packet) => void (broker as Aedes & WithStore).persistence.storeRetained(packet),
+    ),
   });
-  const report = reportingOnce(options);
   const sockets = new Set<Socket>();
-  const server = createServer({ noDelay: true }, (socket) => {
+  const enter = (connection: Duplex): void => {
     const refuse = (): void => {
       report(
         'message-too-large',
         `The broker cut off a client whose message passed ${maxMessage} bytes (--max-message).`,
       );
-      socket.destroy();
+      // Else it would still pass on a packet that came in one piece.
+      client.close();
+      connection.destroy();
     };
+    const client = broker.handle(connection);
+    connection.on('data', packetSizeWatch(maxMessage + HEADER_BYTES, refuse));
+  };
+  const server = createServer({ noDelay: true }, brokerDoor(options, maxMessage + HEADER_BYTES, enter));
+  server.on('connection', (socket) => {
     sockets.add(socket);
     socket.on('close', () => sockets.delete(socket));
-    broker.handle(socket);
-    socket.on('data', packetSizeWatch(maxMessage + HEADER_BYTES, refuse));
   });
   server.maxConnections = maxConnections;
   server.on('drop', () =>

@@ -1,29 +1,22 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { MqttClient } from 'mqtt';
-import { type Observable, Subject, type Subscription, firstValueFrom, tap } from 'rxjs';
-import { reconnecting } from '../live.js';
-import { DropCounter } from '../sink.js';
-import { connectOnce, type MqttOptions } from './connection.js';
+import { defer, firstValueFrom, type Observable, type Subscription, switchMap, tap } from 'rxjs';
+import { reconnecting, reportingOnce } from '../live.js';
+import { askTerms, type BrokerTerms } from './broker-terms.js';
+import { connectOnce, type Dialling, diallingOf, type MqttOptions, type Qos } from './connection.js';
+import { Outbox, type OutboxOptions, sizeOf } from './outbox.js';
 import { checkedPrefix, fitsFilter, presenceText, presenceTopic } from './topics.js';
-import { parseMqttUrl } from './url.js';
+import type { MqttUrl } from './url.js';
 
+/** At the end, it waits so long after the broker's last sign of life. */
 const LONGEST_GOODBYE_MS = 4000;
-/** Messages that have been handed to the client, and are not yet written or acknowledged. */
-const MOST_IN_FLIGHT = 1000;
 /** Topics that are remembered for sending again. The broker keeps older ones all the same. */
 const MOST_RETAINED = 20_000;
 const LONGEST_HEARD = 4096;
 
-export interface PublisherOptions extends MqttOptions {
-  /** So many messages wait while the broker is away or slow. Past that the oldest are dropped. Default 2,000. */
-  queue?: number;
+export interface PublisherOptions extends OutboxOptions {
   /** Hears of a final failure, such as a refused login, that comes after the sink was handed over. */
   onClosed?: (error: unknown) => void;
-}
-
-interface Outgoing {
-  topic: string;
-  payload: Buffer | string;
 }
 
 /** A message on a topic that the publisher listens to. */
@@ -39,31 +32,24 @@ export class Publisher {
   /** Settles with the first attempt to connect, and fails only if trying again cannot help. */
   readonly firstAttempt: Promise<void>;
   readonly prefix: string;
-  private readonly qos: 0 | 1 | 2;
-  private readonly mostQueued: number;
-  private readonly drops: DropCounter;
-  private readonly inFlight = new Set<Outgoing>();
-  private readonly progress = new Subject<void>();
+  private readonly dialling: Dialling;
+  private readonly options: PublisherOptions;
+  private readonly outbox: Outbox;
+  private readonly report: ReturnType<typeof reportingOnce>;
   private readonly retained = new Map<string, string>();
   private readonly listeners = new Map<string, (heard: Heard) => void>();
-  private readonly onNotice: MqttOptions['onNotice'];
-  private queue: Outgoing[] = [];
+  private terms: BrokerTerms | undefined;
   private client: MqttClient | undefined;
   private connection: Subscription | undefined;
+  private lostAt = Number.NEGATIVE_INFINITY;
   private isOver = false;
 
-  constructor(address: string, options: PublisherOptions) {
-    const url = parseMqttUrl(address);
+  constructor(url: MqttUrl, options: PublisherOptions) {
     this.prefix = checkedPrefix(url.path);
-    this.onNotice = options.onNotice;
-    this.qos = options.qos ?? 0;
-    this.mostQueued = options.queue ?? 2000;
-    this.drops = new DropCounter(url.name, options);
-    const will = {
-      topic: presenceTopic(this.prefix),
-      payload: Buffer.from(presenceText(false)),
-      retain: true,
-    };
+    this.dialling = diallingOf(url, options);
+    this.options = options;
+    this.outbox = new Outbox(url.name, options);
+    this.report = reportingOnce(options);
     let isHandedOver = false;
     this.firstAttempt = new Promise((resolve, reject) => {
       const onNotice: MqttOptions['onNotice'] = (notice) => {
@@ -71,13 +57,13 @@ export class Publisher {
         options.onNotice?.(notice);
         resolve();
       };
-      const connect = (onOpen: () => void): Observable<MqttClient> =>
-        connectOnce(url, options, { will }).pipe(tap({ next: onOpen, error: () => this.lose() }));
-      this.connection = reconnecting(`${url.name}/${this.prefix}`, connect, { onNotice }).subscribe({
-        next: (client) => this.gain(client),
+      const connections = reconnecting(`${url.name}/${this.prefix}`, (onOpen) => this.connect(onOpen), {
+        ...options,
+        onNotice,
+      });
+      this.connection = connections.subscribe({
         error: (error: unknown) => {
-          this.isOver = true;
-          this.progress.complete();
+          this.end();
           (isHandedOver ? (options.onClosed ?? reject) : reject)(error);
         },
       });
@@ -85,12 +71,7 @@ export class Publisher {
   }
 
   publish(topic: string, payload: Buffer | string): void {
-    this.queue.push({ topic, payload });
-    this.pump();
-    while (this.queue.length > this.mostQueued) {
-      this.queue.shift();
-      this.drops.dropped();
-    }
+    this.outbox.add(topic, payload);
   }
 
   /** Only a topic's latest text matters, so it takes no place in the queue, and is sent again at each connection. */
@@ -99,7 +80,7 @@ export class Publisher {
     this.retained.set(topic, text);
     const [oldest] = this.retained.keys();
     if (this.retained.size > MOST_RETAINED) this.retained.delete(oldest);
-    this.client?.publish(topic, text, { retain: true });
+    this.sendToKeep(topic, text);
   }
 
   /**
@@ -112,12 +93,12 @@ export class Publisher {
       const isLeftover = own === undefined && isRetained;
       const wasSilenced = own !== undefined && text === silenced(own);
       const right = isLeftover ? silenced(text) : wasSilenced ? own : text;
-      if (right !== text) this.client?.publish(topic, right, { retain: true });
+      if (right !== text) this.sendToKeep(topic, right);
     });
   }
 
   sendRetained(): void {
-    for (const [topic, text] of this.retained) this.client?.publish(topic, text, { retain: true });
+    for (const [topic, text] of this.retained) this.sendToKeep(topic, text);
   }
 
   /** It must be called before the first connection is through. `filter` may have `+` for a level. */
@@ -125,46 +106,91 @@ export class Publisher {
     this.listeners.set(filter, hear);
   }
 
-  drained(): Promise<void> {
-    return this.until(
-      () => this.client !== undefined && this.queue.length === 0 && this.inFlight.size < MOST_IN_FLIGHT / 2,
-    );
+  async drained(): Promise<void> {
+    while (!this.isOver && !this.outbox.hasRoom) await this.nextProgress();
   }
 
   async close(): Promise<void> {
-    const deadline = sleep(LONGEST_GOODBYE_MS, undefined, { ref: false });
-    await Promise.race([
-      this.until(() => !this.client || this.queue.length + this.inFlight.size === 0),
-      deadline,
-    ]);
+    const { outbox } = this;
+    const patience = (): Promise<boolean> => {
+      const waited = this.client ? 0 : performance.now() - this.lostAt;
+      return sleep(Math.max(0, LONGEST_GOODBYE_MS - waited), false, { ref: false });
+    };
+    do outbox.confirm();
+    while (!this.isOver && !outbox.isEmpty && (await Promise.race([this.nextProgress(), patience()])));
     const { client } = this;
-    for (const _unsent of [...this.inFlight, ...this.queue]) this.drops.dropped();
-    this.drops.settle();
-    this.isOver = true;
-    this.progress.complete();
-    if (client) {
+    const isResponsive = outbox.isEmpty;
+    this.end();
+    if (client && isResponsive) {
       // Hanging up on purpose is no outage, and sends no last will.
       client.removeAllListeners('close');
-      client.publish(presenceTopic(this.prefix), presenceText(false), { retain: true });
-      await Promise.race([client.endAsync(), deadline]);
-      client.stream.destroy();
+      this.sendToKeep(presenceTopic(this.prefix), presenceText(false));
+      await Promise.race([client.endAsync(), patience()]);
     }
     this.connection?.unsubscribe();
+    client?.stream.destroy();
+    // That ends the session, which the broker would otherwise keep for ever.
+    if (client && isResponsive && this.options.qos === 2) await askTerms(this.dialling);
   }
 
-  private async until(isSo: () => boolean): Promise<void> {
-    while (!this.isOver && !isSo()) await firstValueFrom(this.progress, { defaultValue: undefined });
+  private end(): void {
+    this.isOver = true;
+    this.outbox.close();
+  }
+
+  private async nextProgress(): Promise<true> {
+    await firstValueFrom(this.outbox.progress, { defaultValue: undefined });
+    return true;
+  }
+
+  private connect(onOpen: () => void): Observable<unknown> {
+    const { outbox, dialling } = this;
+    const dial = (terms: BrokerTerms): Observable<MqttClient> => {
+      const qos = Math.min(this.options.qos ?? 0, terms.highestQos) as Qos;
+      const will = {
+        topic: presenceTopic(this.prefix),
+        payload: Buffer.from(presenceText(false)),
+        retain: terms.canRetain,
+      };
+      const session = qos === 2 ? { clean: false, outgoingStore: outbox.session } : {};
+      this.terms = terms;
+      outbox.limitSize(terms);
+      return connectOnce(dialling, { will, ...session }).pipe(
+        tap((client) => {
+          onOpen();
+          this.tellLacks(terms, qos);
+          this.gain(client);
+          outbox.open(client, qos, terms);
+        }),
+      );
+    };
+    const terms = defer(async () => (outbox.needsSession && this.terms) || askTerms(dialling));
+    return terms.pipe(switchMap(dial), tap({ error: () => this.lose() }));
+  }
+
+  private tellLacks({ canRetain }: BrokerTerms, qos: Qos): void {
+    const lacks = [
+      canRetain
+        ? ''
+        : 'keeps no retained messages, so a late subscriber does not learn of presence or condition',
+      qos < (this.options.qos ?? 0) ? `takes QoS ${qos} at most, so that is used` : '',
+    ].filter(Boolean);
+    if (lacks.length > 0)
+      this.report('broker-lacks', `The broker ${this.dialling.url.name} ${lacks.join(', and ')}.`);
+  }
+
+  private sendToKeep(topic: string, text: string): void {
+    if (this.client && this.outbox.admits(topic, sizeOf(topic, text)))
+      this.client.publish(topic, text, { retain: this.terms?.canRetain });
   }
 
   private gain(client: MqttClient): void {
     // The client adds a listener for each message that it writes while the socket is full.
     client.stream.setMaxListeners(0);
-    client.publish(presenceTopic(this.prefix), presenceText(true), { retain: true });
     this.client = client;
+    this.sendToKeep(presenceTopic(this.prefix), presenceText(true));
     this.subscribe(client);
     this.sendRetained();
-    this.pump();
-    this.progress.next();
   }
 
   private subscribe(client: MqttClient): void {
@@ -176,31 +202,14 @@ export class Publisher {
       client.subscribe(filter, { qos: 1 }, (error) => {
         if (!error || !client.connected) return;
         const message = `The broker does not let kinecast hear ${filter}; allow that in its access rules.`;
-        this.onNotice?.({ code: 'subscription-refused', message });
+        this.options.onNotice?.({ code: 'subscription-refused', message });
       });
     }
   }
 
-  /** What the broker has not acknowledged goes out again. */
   private lose(): void {
+    if (this.client) this.lostAt = performance.now();
     this.client = undefined;
-    this.queue = [...this.inFlight, ...this.queue];
-    this.inFlight.clear();
-    this.progress.next();
-  }
-
-  private pump(): void {
-    const { client, queue, inFlight } = this;
-    if (!client) return;
-    for (const item of queue.splice(0, MOST_IN_FLIGHT - inFlight.size)) {
-      inFlight.add(item);
-      client.publish(item.topic, item.payload, { qos: this.qos }, (error) => {
-        if (error || client !== this.client) return;
-        inFlight.delete(item);
-        if (this.queue.length > 0) queueMicrotask(() => this.pump());
-        else this.drops.settle();
-        this.progress.next();
-      });
-    }
+    this.outbox.lose();
   }
 }

@@ -5,6 +5,7 @@ import { COMMANDS } from '../../../src/analyses/analysis.js';
 import { DEFAULT_EMIT, type Message, type MessageType } from '../../../src/messages.js';
 import type { Batch } from '../../../src/signal/reading.js';
 import { serializeToBytes } from '../../formats/message-text.js';
+import { takeParameters } from '../address.js';
 import {
   type FilterDefaults,
   hasStream,
@@ -18,6 +19,7 @@ import { ConditionTopics, correctLeftoverConditions } from './condition-topics.j
 import { HomeAssistant } from './home-assistant.js';
 import { Publisher, type PublisherOptions } from './publisher.js';
 import { topicOf } from './topics.js';
+import { MQTT_PARAMETERS, parseMqttUrl } from './url.js';
 
 export interface MqttSinkOptions extends PublisherOptions, Partial<FilterDefaults> {
   /** Listens on `PREFIX/STREAM/learn` and `PREFIX/STREAM/accept`, and gives what comes there as `commands`. */
@@ -57,14 +59,15 @@ function commandsFrom(
  * retained `PREFIX/presence` says whether it is online, and is its last will.
  */
 export async function mqttSink(address: string, options: MqttSinkOptions = {}): Promise<Sink> {
-  const { bare, query } = splitAddress(address);
+  const { rest, taken } = takeParameters(address, MQTT_PARAMETERS);
+  const { bare, query } = splitAddress(rest);
   const filter = parseFilter(query ?? new URLSearchParams(), {
     ...options,
     emit: options.emit ?? DEFAULT_EMIT,
   });
   // With nothing said about what it takes, it publishes whatever it is given.
   const isChoosy = Boolean(query ?? options.emit ?? options.homeAssistant);
-  const publisher = new Publisher(bare, options);
+  const publisher = new Publisher(parseMqttUrl(bare, taken), options);
   const keepers: Keeper[] = [new ConditionTopics(publisher)];
   if (options.correctsConditions) correctLeftoverConditions(publisher);
   if (options.homeAssistant) keepers.push(new HomeAssistant(publisher, options.takesCommands === true));

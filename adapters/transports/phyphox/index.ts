@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { defer, Observable } from 'rxjs';
+import { Observable } from 'rxjs';
 import { badSetting, KinecastError } from '../../../src/errors.js';
 import type { Batch } from '../../../src/signal/reading.js';
 import { limitsIn } from '../../../src/engine/limits.js';
-import { type DecodeOptions, Decoder } from '../../formats/decoder.js';
+import { Decoder } from '../../formats/decoder.js';
 import { valueAt } from '../../formats/json/values.js';
+import { type IntakeOptions, withIntake } from '../intake.js';
 import { deliver, type NoticeOptions, reconnecting } from '../live.js';
 
 const POLL_MS = 50;
@@ -18,6 +19,48 @@ function queryAfter(time: number | undefined): string {
   return [`${TIME}=${time}`, ...AXES.map((axis) => `${axis}=${time}%7C${TIME}`)].join('&');
 }
 
+/** Before any time that the app counts. */
+const BEGINNING = -1;
+
+class TooMuch extends Error {}
+
+/** How far the phone's data has been read. It outlasts an outage, since the phone keeps its samples meanwhile. */
+class Bookmark {
+  private session: unknown;
+  private time: number | undefined;
+  /** An empty answer may mean that the data was cleared, and that time has begun anew. The newest time tells. */
+  private isChecking = false;
+
+  get query(): string {
+    return queryAfter(this.isChecking ? undefined : this.time);
+  }
+
+  skipToPresent(): void {
+    this.time = undefined;
+  }
+
+  /** Takes the times in an answer, and says whether its samples are to be used. */
+  advance(session: unknown, times: readonly unknown[]): boolean {
+    const { time, isChecking } = this;
+    // Before the experiment has been started, the newest value is null.
+    const newest = times.findLast((value) => typeof value === 'number');
+    const isNewSession = session !== this.session;
+    this.session = session;
+    this.isChecking = false;
+    if (time === undefined) {
+      this.time = newest ?? BEGINNING;
+      return newest !== undefined;
+    }
+    if (isNewSession || isChecking) {
+      if (isNewSession || (newest ?? BEGINNING) < time) this.time = BEGINNING;
+      return false;
+    }
+    this.time = newest ?? time;
+    this.isChecking = this.time === time;
+    return !this.isChecking;
+  }
+}
+
 async function fetchBody(url: string, signal: AbortSignal, limit: number): Promise<Buffer> {
   const response = await fetch(url, { signal, redirect: 'error' }).catch((error: Error) => {
     throw error.cause ?? error;
@@ -27,29 +70,30 @@ async function fetchBody(url: string, signal: AbortSignal, limit: number): Promi
   let size = 0;
   for await (const chunk of response.body ?? []) {
     size += chunk.length;
-    if (size > limit) throw new Error(`it sent more than ${limit} bytes at once`);
+    if (size > limit) throw new TooMuch(`it sent more than ${limit} bytes at once`);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);
 }
 
 /** Polls the remote access of phyphox's acceleration experiments at `phyphox://HOST:PORT`. */
-export function fromPhyphox(address: string, options: NoticeOptions & DecodeOptions = {}): Observable<Batch> {
+export function fromPhyphox(address: string, options: NoticeOptions & IntakeOptions = {}): Observable<Batch> {
   const [, host] = /^phyphox:\/\/([\w.:[\]-]+)\/?$/i.exec(address) ?? [];
   if (!host) throw badSetting('A phyphox address must look like phyphox://HOST:8080, as the app shows it.');
   const { maxMessage } = limitsIn(options);
-  return defer(() => {
+  return withIntake(options, () => {
+    const bookmark = new Bookmark();
     const decoder = new Decoder({ origin: host }, options);
     const connect = (onOpen: () => void): Observable<Batch> =>
       new Observable<Batch>((subscriber) => {
         let request = new AbortController();
         const poll = async (): Promise<void> => {
-          let seen: { session: unknown; time: number | undefined } | undefined;
+          let isOpen = false;
           while (!subscriber.closed) {
             request = new AbortController();
             const deadline = setTimeout(() => request.abort(new Error('there was no answer')), ANSWER_MS);
             const body = await fetchBody(
-              `http://${host}/get?${queryAfter(seen?.time)}`,
+              `http://${host}/get?${bookmark.query}`,
               request.signal,
               maxMessage,
             ).finally(() => clearTimeout(deadline));
@@ -63,19 +107,16 @@ export function fromPhyphox(address: string, options: NoticeOptions & DecodeOpti
                 'no-acceleration',
                 `${host} has no acceleration; open "Acceleration with g" in phyphox.`,
               );
-            if (!seen) onOpen();
-            const batches = decoder.message(body);
-            deliver(batches, subscriber);
-            const newest = batches.at(-1)?.values.at(-4);
-            // An empty answer may mean that the data was cleared, and that time has begun anew.
-            const isCurrent =
-              (seen?.session ?? session) === session &&
-              (times.length > 0 || valueAt(answer, ['status', 'measuring']) === true);
-            seen = { session, time: isCurrent ? (newest ?? seen?.time) : undefined };
+            if (!isOpen) onOpen();
+            isOpen = true;
+            if (bookmark.advance(session, times)) deliver(decoder.message(body), subscriber);
             await sleep(POLL_MS);
           }
         };
-        poll().catch((error: unknown) => subscriber.error(error));
+        poll().catch((error: unknown) => {
+          if (error instanceof TooMuch) bookmark.skipToPresent();
+          subscriber.error(error);
+        });
         return () => request.abort();
       });
     return reconnecting(`phyphox at ${host}`, connect, options);

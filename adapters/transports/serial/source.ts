@@ -1,19 +1,22 @@
 import { isAscii } from 'node:buffer';
-import { defer, Observable } from 'rxjs';
+import { Observable } from 'rxjs';
 import { SerialPort } from 'serialport';
-import { type ClockOptions, Ticker } from '../../../pipelines/ticker.js';
 import { KinecastError, messageOf } from '../../../src/errors.js';
 import type { Batch } from '../../../src/signal/reading.js';
-import { type DecodeOptions, Decoder } from '../../formats/decoder.js';
+import { Decoder } from '../../formats/decoder.js';
+import { type IntakeOptions, withIntake } from '../intake.js';
 import { deliver, type NoticeOptions, reconnecting } from '../live.js';
+import { Watchdog } from '../watchdog.js';
 
-export interface SerialOptions extends NoticeOptions, DecodeOptions, ClockOptions {
+export interface SerialOptions extends NoticeOptions, IntakeOptions {
   /** Such as `/dev/ttyUSB0` or `COM3`. */
   path: string;
   /** Names the stream, unless the lines name their devices. Default: the path. */
   stream?: string;
   /** Default 115200. */
   baudRate?: number;
+  /** Waits for a port that cannot be opened at first, which is otherwise an error. */
+  wait?: boolean;
 }
 
 /** A port can vanish without any event, so one that is silent for this many seconds is opened anew. */
@@ -22,50 +25,47 @@ const LONGEST_SILENCE_SECONDS = 80;
 /** Bytes that come this soon after opening are from a line that was already under way. */
 const MID_LINE_MS = 50;
 
-/** Reads a serial port, and opens it again whenever it is lost. A port that is missing at first is an error. */
+/** Reads a serial port, and opens it again whenever it is lost. */
 export function fromSerial(options: SerialOptions): Observable<Batch> {
   const { path, baudRate = 115_200 } = options;
-  return defer(() => {
+  return withIntake(options, (intake) => {
     const advice = `the port is read at ${baudRate} baud; give the board's rate, as in serial:${path}?baud=9600`;
     const decoder = new Decoder({ origin: options.stream ?? path, address: path, advice }, options);
     let patience = SILENCE_SECONDS;
     const connect = (onOpen: () => void): Observable<Batch> =>
       new Observable<Batch>((subscriber) => {
         const port = new SerialPort({ path, baudRate });
-        const silence = {
-          deadline: patience,
-          advance(now: number): void {
-            if (now <= silence.deadline) return;
-            const error = new Error(`it was silent for ${patience} s`);
-            // Opening resets many boards, so one that is slow to start gets longer each time.
-            patience = Math.min(2 * patience, LONGEST_SILENCE_SECONDS);
-            subscriber.error(error);
-          },
-        };
-        const ticker = new Ticker(silence, options.scheduler);
+        const silence = new Watchdog(() => {
+          const error = new Error(`it was silent for ${patience} s`);
+          // Opening resets many boards, so one that is slow to start gets longer each time.
+          patience = Math.min(2 * patience, LONGEST_SILENCE_SECONDS);
+          subscriber.error(error);
+        }, options.scheduler);
         let hasOpened = false;
         let trim = (bytes: Buffer): Buffer => bytes;
         port.on('open', () => {
           if (subscriber.closed) return port.close(() => {});
           trim = cutLineTrimmer(options.scheduler ?? performance);
           hasOpened = true;
-          ticker.start();
+          silence.renew(patience);
           return onOpen();
         });
         port.on('data', (bytes: Buffer) => {
-          patience = SILENCE_SECONDS;
-          silence.deadline = ticker.now + patience;
-          deliver(decoder.chunk(trim(bytes)), subscriber);
+          const batches = intake.using(decoder).chunk(trim(bytes));
+          // A banner is no sign that the board has finished starting.
+          if (batches.some(({ values }) => values.length > 0)) patience = SILENCE_SECONDS;
+          silence.renew(patience);
+          deliver(batches, subscriber);
         });
         port.on('error', (error) => subscriber.error(hasOpened ? error : cannotOpen(path, error)));
         port.on('close', () => subscriber.error(new Error('it was unplugged')));
         return () => {
-          ticker.stop();
+          silence.stop();
           decoder.disconnect();
           if (port.isOpen) port.close(() => {});
         };
       });
-    return reconnecting(path, connect, options);
+    return reconnecting(path, connect, options, options.wait);
   });
 }
 

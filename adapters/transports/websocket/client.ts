@@ -1,23 +1,27 @@
-import { defer, Observable } from 'rxjs';
+import { Observable } from 'rxjs';
 import { WebSocket } from 'ws';
 import { badSetting, KinecastError } from '../../../src/errors.js';
 import type { Batch } from '../../../src/signal/reading.js';
 import { limitsIn } from '../../../src/engine/limits.js';
 import { quote } from '../../../src/text.js';
-import { explainTls } from '../system-errors.js';
-import { IngestScheduler, type IngestOptions, holdBack } from '../ingest-scheduler.js';
-import { type DecodeOptions, Decoder } from '../../formats/decoder.js';
+import { redactAddress } from '../../../src/redaction.js';
+import { type IntakeOptions, withIntake } from '../intake.js';
+import { holdBack } from '../ingest-scheduler.js';
+import { Decoder } from '../../formats/decoder.js';
 import { type NoticeOptions, reconnecting } from '../live.js';
-import type { TlsOptions } from '../network.js';
+import { explainTls, secureSettings, type TlsOptions } from '../tls.js';
 import { watchPeer } from './heartbeat.js';
 
-export interface WebSocketOptions extends NoticeOptions, DecodeOptions, IngestOptions {
+export interface WebSocketOptions extends NoticeOptions, IntakeOptions {
   /** The topic of `sensor_msgs/Imu` messages to ask a rosbridge for. */
   rosTopic?: string;
   /** Names the stream, unless the messages name their devices. Default: the host and path. */
   stream?: string;
   tls?: TlsOptions;
 }
+
+/** Without it, a bridge refuses a topic that is not yet advertised. Bridges to ROS 1 and ROS 2 both take this spelling. */
+const ROS_TYPE = 'sensor_msgs/Imu';
 
 /** Dials a phone or a bridge at `ws://HOST:PORT/PATH` or `wss://…`, and dials again when it is lost. */
 export function fromWebSocket(address: string, options: WebSocketOptions = {}): Observable<Batch> {
@@ -26,9 +30,9 @@ export function fromWebSocket(address: string, options: WebSocketOptions = {}): 
     throw badSetting('A WebSocket address must look like ws://HOST:PORT/PATH or wss://HOST:PORT/PATH.');
   }
   // Credentials and the query may hold secrets, so neither is shown.
-  const place = `${url.host}${url.pathname}`.replace(/\/$/, '');
+  const place = redactAddress(`${url.host}${url.pathname}`.replace(/\/$/, ''));
   const name = `${url.protocol}//${place}`;
-  return defer(() => {
+  return withIntake(options, (intake) => {
     const decoder = new Decoder(
       { origin: options.stream ?? place, address: url.searchParams.get('type') ?? undefined },
       options,
@@ -38,16 +42,16 @@ export function fromWebSocket(address: string, options: WebSocketOptions = {}): 
         const socket = new WebSocket(url, {
           maxPayload: limitsIn(options).maxMessage,
           handshakeTimeout: 5000,
-          ...options.tls,
+          ...secureSettings(options.tls),
         });
         socket.on('open', () => {
           watchPeer(socket);
-          if (options.rosTopic) socket.send(JSON.stringify({ op: 'subscribe', topic: options.rosTopic }));
+          if (options.rosTopic)
+            socket.send(JSON.stringify({ op: 'subscribe', topic: options.rosTopic, type: ROS_TYPE }));
           onOpen();
         });
-        const scheduler = new IngestScheduler(subscriber, options);
         const hold = holdBack(socket);
-        socket.on('message', (data) => hold(scheduler.feed(decoder.message(data as Buffer))));
+        socket.on('message', (data) => hold(intake.feed(intake.using(decoder).message(data as Buffer))));
         socket.on('unexpected-response', (_request, { statusCode }) =>
           subscriber.error(refusal(name, statusCode)),
         );

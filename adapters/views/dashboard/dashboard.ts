@@ -2,6 +2,7 @@ import type { StatusMessage } from '../../../src/messages.js';
 import { loadAttachPanel } from './attach-panel.js';
 import { byId, setText } from './dom.js';
 import { readFeed } from './feed-client.js';
+import { watchLinks } from './link-list.js';
 import { StreamList } from './stream-list.js';
 import { StreamView } from './stream-view.js';
 
@@ -121,6 +122,7 @@ readFeed(
     },
   },
 );
+watchLinks();
 pauseButton.addEventListener('click', () => setPaused(!isPaused()));
 addEventListener('keydown', ({ key, ctrlKey, metaKey }) => {
   if (key === 'p' && !ctrlKey && !metaKey) pauseButton.click();

@@ -72,8 +72,9 @@ function followForecast(stream: string, signal: AbortSignal): (seconds: number) 
 
 function showProgress(uplink: Uplink, status: StatusMessage | undefined, rate: number): void {
   setText(byId('rate'), `${Math.round(rate)} Hz`);
-  if (uplink.state === 'refused')
+  if (uplink.state === 'locked')
     show('locked', 'Refused', 'The server wants its token. Scan the QR code again.');
+  else if (uplink.state === 'refused') show('locked', 'Refused', `The server says: ${uplink.reason}`);
   else if (uplink.state === 'offline')
     show(
       'disconnected',

@@ -1,7 +1,7 @@
 import { route } from './dom.js';
 
 export type Sample = [t: number, x: number, y: number, z: number];
-export type UplinkState = 'sending' | 'offline' | 'refused';
+export type UplinkState = 'sending' | 'offline' | 'locked' | 'refused';
 
 const SEND_EVERY_MS = 80;
 const RETRY_MS = 500;
@@ -13,6 +13,8 @@ const MOST_AT_ONCE = 1000;
 /** Sends samples by POST, and keeps each until the server has answered for it. The server drops any repeat. */
 export class Uplink {
   state: UplinkState = 'sending';
+  /** The server's own words, while it refuses the samples. */
+  reason = '';
   private readonly stream: string;
   private readonly queue: Sample[] = [];
   private isStopped = false;
@@ -52,8 +54,11 @@ export class Uplink {
       signal: AbortSignal.timeout(ANSWER_MS),
     };
     const response = await fetch(route('/ingest', { stream: this.stream }), request).catch(() => undefined);
-    await response?.text().catch(() => '');
-    if (!response?.ok) return response?.status === 401 || response?.status === 403 ? 'refused' : 'offline';
+    const answer = (await response?.json().catch(() => undefined)) as { message?: string } | undefined;
+    this.reason = answer?.message ?? '';
+    if (response?.status === 401) return 'locked';
+    // A proxy's error page, or a server that is stopping, gives no reason worth showing.
+    if (!response?.ok) return this.reason && response?.status !== 503 ? 'refused' : 'offline';
     this.queue.splice(0, this.queue.indexOf(samples[samples.length - 1]) + 1);
     return 'sending';
   }

@@ -6,6 +6,7 @@ import { WebSocketServer } from 'ws';
 import { fromPhyphox } from '../../../adapters/transports/phyphox/index.js';
 import { fromWebSocket } from '../../../adapters/transports/websocket/index.js';
 import { kinecast, scratchFile, serialCable, until, watch } from '../../support/parts.js';
+import { phyphoxPhone } from '../../support/phyphox.js';
 import { readingsOf, walk } from '../../support/signals.js';
 
 test('a rosbridge is asked for the topic, and a reading marked invalid is ignored', async () => {
@@ -14,7 +15,11 @@ test('a rosbridge is asked for the topic, and a reading marked invalid is ignore
   await once(bridge, 'listening');
   const seen = watch(() => fromWebSocket(`ws://127.0.0.1:${bridge.address().port}`, { rosTopic: '/imu' }));
   const [socket] = await once(bridge, 'connection');
-  expect(JSON.parse((await once(socket, 'message'))[0])).toEqual({ op: 'subscribe', topic: '/imu' });
+  expect(JSON.parse((await once(socket, 'message'))[0])).toEqual({
+    op: 'subscribe',
+    topic: '/imu',
+    type: 'sensor_msgs/Imu',
+  });
   for (const x of [-1, 2]) {
     socket.send(
       JSON.stringify({
@@ -51,6 +56,23 @@ test('phyphox is polled from the present on, and each sample comes once', async 
       .map(([t]) => t),
   ).toEqual([100, 101, 102, 103, 104]);
   expect(seen.batches[0].hints).toMatchObject({ format: 'phyphox', unit: 'm/s2' });
+});
+
+test('phyphox is waited for quietly before Play, and followed when its data is cleared or its session is new', async () => {
+  const phone = await phyphoxPhone();
+  const seen = watch(() => fromPhyphox(`phyphox://127.0.0.1:${phone.port}`));
+  await until(() => phone.polls > 3);
+  expect(seen.batches).toEqual([]);
+  const runs = [
+    [5, 6, 7],
+    [0, 1],
+    [2, 3, 4],
+  ];
+  for (const [i, times] of runs.entries()) {
+    Object.assign(phone, { rows: times.map((t) => [t, 0, 0, 9.8]), session: i < 2 ? 'a' : 'b' });
+    await until(() => readingsOf(seen.batches).at(-1)?.[0] === times.at(-1));
+  }
+  expect(readingsOf(seen.batches).map(([t]) => t)).toEqual(runs.flat());
 });
 
 test('inspect says what a file holds and what to change', async () => {

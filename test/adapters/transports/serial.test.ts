@@ -53,6 +53,24 @@ test('a port that is replaced while the old one stays open and silent is found a
   expect(seen.notices).toEqual(['connected', 'disconnected', 'connected']);
 });
 
+test('a board that resets on opening, prints a banner and calibrates for 14 s is given the time', async (context) => {
+  const { host, board } = await serialCable(context);
+  let received = '';
+  const clock = testClock();
+  const onBytes = (bytes) => (received += bytes.toString());
+  const seen = watch((onNotice) => fromSerial({ path: host, onNotice, onBytes, scheduler: clock.scheduler }));
+  for (let resets = 1; resets <= 3; resets++) {
+    await seen.connected(resets);
+    clock.advance(0.1);
+    await writeFile(board, 'Calibrating\n');
+    await until(() => received.split('Calibrating').length > resets);
+    clock.advance(14);
+  }
+  await writeFile(board, 't,x,y,z\n0,1,2,3\n');
+  await until(() => readingsOf(seen.batches).length === 1);
+  expect(seen.notices.filter((code) => code === 'disconnected')).toHaveLength(2);
+});
+
 test('a port that another reader holds is refused, and is free again after unsubscribing', async (context) => {
   const { host } = await serialCable(context);
   const first = open(host);

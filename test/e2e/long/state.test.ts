@@ -207,6 +207,15 @@ test('a state with footfalls, a baseline and recent scores opens whole', async (
   expect(status.models.ensemble.recentError).toBeCloseTo(unbroken.models.ensemble.recentError, 2);
 });
 
+test('a state with a history of segments, numbered clusters and a rest opens whole', async () => {
+  const folder = scratch();
+  cpSync('test/fixtures/state-v3-segments', folder, { recursive: true });
+  const run = await runPart(4000, 4100, ['--history', '20s', '--state', folder]);
+  const first = run.forecasts.find(({ model }) => model === 'cluster');
+  expect([run.stderr, firstModels(run.forecasts), first.t]).toEqual(['', DEFAULT_MODELS, 40.09]);
+  expect(run.messages.at(-1).models.cluster.recentError).toBeLessThan(0.1);
+});
+
 test("a state with the watch on the sensor's health opens whole", async () => {
   const folder = scratch();
   const args = ['--history', '20s', '--models', 'last', '--emit', 'samples'];

@@ -1,0 +1,39 @@
+import { unescape } from 'node:querystring';
+import { HIDDEN, redactAddress, secretsIn } from '../../src/redaction.js';
+
+/** Hiding a shorter one wherever it occurs would garble the text, and so give it away. */
+const SHORTEST_HIDDEN = 4;
+/** Where lists, paths and queries are cut, so that a part of a secret can turn up alone. */
+const CUTS = /[\s,/?&=]+/;
+
+/** The secrets of this process, in each spelling that a message may have. */
+const spellings = new Set<string>();
+
+export function hideSecret(secret: string): void {
+  for (const part of [secret, ...secret.split(CUTS)]) {
+    for (const spelling of [part, unescape(part), JSON.stringify(part).slice(1, -1)]) {
+      if (spelling.length >= SHORTEST_HIDDEN) spellings.add(spelling);
+    }
+  }
+}
+
+/** Takes any setting as it was given, before it is checked: a text, or lists and tables of them. */
+export function hideSecretsIn(given: unknown, seen: Set<unknown> = new Set()): void {
+  if (typeof given === 'string') for (const secret of secretsIn(given)) hideSecret(secret);
+  if (typeof given !== 'object' || given === null || seen.has(given)) return;
+  seen.add(given);
+  for (const inner of Object.entries(given).flat()) hideSecretsIn(inner, seen);
+}
+
+function asWholeWord(spelling: string): RegExp {
+  return new RegExp(`(?<![a-zA-Z\\d])${spelling.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')}(?![a-zA-Z\\d])`, 'g');
+}
+
+/** All text passes through this on its way to the log, an error or a connection's state. */
+export function redact(text: string): string {
+  const present = [...spellings].filter((spelling) => text.includes(spelling));
+  return present
+    .sort((a, b) => b.length - a.length)
+    .reduce((left, spelling) => left.replace(asWholeWord(spelling), HIDDEN), text)
+    .replace(/[^\s"']+/g, redactAddress);
+}

@@ -1,0 +1,95 @@
+import { createSocket, type RemoteInfo } from 'node:dgram';
+import { Observable } from 'rxjs';
+import { limitsIn } from '../../../src/engine/limits.js';
+import { badSetting } from '../../../src/errors.js';
+import type { Batch } from '../../../src/signal/reading.js';
+import { type Intake, type IntakeOptions, withIntake } from '../intake.js';
+import { type NoticeOptions, reportingOnce } from '../live.js';
+import { type Address, cannotListen, isLoopback, showAddress } from '../network.js';
+import { udpSenderName } from '../unnamed.js';
+
+export interface UdpOptions extends NoticeOptions, IntakeOptions {
+  /** Names the one stream of all senders. Default: a stream for each sender, or for each device that the datagrams name. */
+  stream?: string;
+  onListening?: (address: Required<Address>) => void;
+}
+
+/** The system keeps so much, if it may, while we are busy. */
+const RECEIVE_BUFFER_BYTES = 4 * 2 ** 20;
+/** A sender cannot be held back, so past this many waiting datagrams the next are dropped. */
+const MOST_WAITING = 10_000;
+const MOST_STREAMS_TRACKED = 10_000;
+
+function parseUdpAddress(address: string): Required<Address> {
+  const [, inBrackets, name, port] =
+    /^udp:\/\/(?:\[([\da-f:.]+)\]:|([\w.-]*):)?(\d{1,5})\/?$/i.exec(address) ?? [];
+  if (port === undefined || Number(port) > 65_535)
+    throw badSetting(
+      'A UDP address must look like udp://:9000 for this machine alone, or udp://0.0.0.0:9000 for the network.',
+    );
+  return { host: inBrackets ?? (name || '127.0.0.1'), port: Number(port) };
+}
+
+function receiver(intake: Intake, options: UdpOptions): (datagram: Buffer, from: RemoteInfo) => void {
+  const { stream, link } = options;
+  const { maxMessage } = limitsIn(options);
+  const report = reportingOnce(options);
+  const lastStamps = new Map<string, number>();
+  let waiting = 0;
+  const checkOrder = ({ stream: name, values: [stamp] }: Batch): void => {
+    if (stamp === undefined) return;
+    if (stamp < (lastStamps.get(name) ?? stamp)) link?.count('reordered');
+    if (lastStamps.size >= MOST_STREAMS_TRACKED) lastStamps.clear();
+    lastStamps.set(name, stamp);
+  };
+  return (datagram, from) => {
+    if (datagram.length > maxMessage) {
+      link?.count('lost');
+      return report(
+        'message-too-large',
+        `Datagrams of more than ${maxMessage} bytes are dropped (--max-message).`,
+      );
+    }
+    if (waiting >= MOST_WAITING) {
+      link?.count('lost');
+      return report(
+        'overload',
+        'Datagrams come faster than they can be used, so some are dropped; run fewer models.',
+      );
+    }
+    const sender = { origin: stream ?? udpSenderName(from), isNameFixed: stream !== undefined };
+    const batches = intake.decoders.get(sender).message(datagram);
+    for (const batch of batches) checkOrder(batch);
+    const pending = intake.feed(batches);
+    if (!pending) return;
+    waiting++;
+    void pending.then(() => waiting--);
+  };
+}
+
+/** Listens at `udp://[HOST]:PORT`, on 127.0.0.1 unless a host is given. Each datagram is a whole message. */
+export function fromUdp(address: string, options: UdpOptions = {}): Observable<Batch> {
+  const { host, port } = parseUdpAddress(address);
+  const listen = (intake: Intake): Observable<never> =>
+    new Observable<never>((subscriber) => {
+      const socket = createSocket({
+        type: host.includes(':') ? 'udp6' : 'udp4',
+        recvBufferSize: RECEIVE_BUFFER_BYTES,
+      });
+      socket.on('message', receiver(intake, options));
+      socket.on('error', (error) => subscriber.error(cannotListen({ host, port }, error, 'udp://HOST:PORT')));
+      socket.bind(port, host, () => {
+        const bound = { host, port: socket.address().port };
+        const who = isLoopback(host)
+          ? 'from this machine alone'
+          : 'from anyone who can reach it, since UDP has no login';
+        options.onNotice?.({
+          code: 'connected',
+          message: `Listening at udp://${showAddress(bound)} for samples ${who}.`,
+        });
+        options.onListening?.(bound);
+      });
+      return () => socket.close();
+    });
+  return withIntake(options, listen);
+}
