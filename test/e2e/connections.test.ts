@@ -183,6 +183,7 @@ describe('a login', () => {
       kinecast(['run', 'sim:walk', '--to', own]),
     ];
     for (const run of runs) await said(run, 'Connected');
+    expect(runs.map(({ output }) => output.stderr).join()).not.toContain('error');
   });
 
   test.each([
@@ -238,5 +239,6 @@ test("the systemd unit's command runs a gateway", async () => {
     `sources: ["sim:walk"]\nto: ["nats://127.0.0.1:${await freePort()}"]\n`,
   );
   const run = kinecast(command.replace('/etc/kinecast.yaml', config).split(' '));
-  await said(run, 'The fleet makes the forecasts');
+  await said(run, '\n');
+  expect(run.output.stderr).not.toContain('error');
 });

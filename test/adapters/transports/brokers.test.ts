@@ -181,7 +181,7 @@ describe('the embedded broker', () => {
 
   test('warns of an MQTT 5 client', async () => {
     const { url, codes } = await embedded();
-    await expect(mqttClient(url, { protocolVersion: 5 })).rejects.toThrow();
+    await expect(mqttClient(url, { protocolVersion: 5 })).rejects.toThrow('refused');
     await until(() => codes.includes('mqtt-5'));
   });
 
@@ -194,7 +194,7 @@ describe('the embedded broker', () => {
     const dial = (password, origin) =>
       mqttClient(`ws://127.0.0.1:${port}`, { username: 'page', password, wsOptions: { origin } });
     await expect(dial('wrong', 'http://localhost:5173')).rejects.toThrow('Not authorized');
-    await expect(dial('sesame', 'http://localhost:6000')).rejects.toThrow();
+    await expect(dial('sesame', 'http://localhost:6000')).rejects.toThrow('connect');
     (await dial('sesame', 'http://localhost:5173')).publish('a', 'x'.repeat(10_000));
     await until(() => codes.includes('message-too-large'));
   });

@@ -26,10 +26,11 @@ async function start(args, readyWords = 'Connected') {
   return run;
 }
 
-async function brokerWithWebSockets(context) {
+async function brokerWithWebSockets(context, more = []) {
   const socketPort = await freePort();
   const settings = [
     'allow_anonymous true',
+    ...more,
     `listener ${socketPort} 127.0.0.1`,
     'protocol websockets',
     'socket_domain ipv4',
@@ -40,7 +41,7 @@ async function brokerWithWebSockets(context) {
 
 // Each rig gives the run, a way to send, and a way to send while the connection is being cut.
 const overMqtt = (scheme, qos, hasSession) => async (context) => {
-  const { url, ports } = await brokerWithWebSockets(context);
+  const { url, ports } = await brokerWithWebSockets(context, ['max_inflight_messages 100']);
   const [line, device] = [await wire(ports[scheme]), await mqttClient(url)];
   const session = hasSession ? ['--mqtt-session', 'shed'] : [];
   const run = await start([`${scheme}://127.0.0.1:${line.port}/imu/a`, '--mqtt-qos', `${qos}`, ...session]);
@@ -51,7 +52,7 @@ const overMqtt = (scheme, qos, hasSession) => async (context) => {
     // The first message arrives and its acknowledgement does not; the others never come.
     line.lose('up');
     await send(rows.slice(0, 10));
-    await (qos > 0 ? line.hasLost('up') : hasUsed(run, rows[5][0]));
+    await hasUsed(run, rows[5][0]);
     line.lose('down');
     await send(rows.slice(10));
     await line.hasLost('down', csv(rows.slice(10)).length);

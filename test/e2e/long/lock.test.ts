@@ -33,6 +33,6 @@ test('of two processes that start at once on a crashed state folder, exactly one
     expect(readdirSync(folder)).toEqual(['.lock']);
     const moment = Date.now() + 5;
     const answers = await Promise.all(pair.map(({ open }) => open(folder, moment)));
-    expect([answers.sort(), readdirSync(folder)]).toEqual([['held', 'state-in-use'], ['.lock']]);
+    expect([new Set(answers), readdirSync(folder)]).toEqual([new Set(['held', 'state-in-use']), ['.lock']]);
   }
 });
