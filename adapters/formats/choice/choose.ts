@@ -118,7 +118,19 @@ export function choose(type: RecordType, rows: readonly Cell[][], context: Readi
   const { tick: _tick, sensor: _sensor, ...stated } = type.stated;
   const passedOver = verdicts.passedOver.length > 0 ? verdicts.passedOver : undefined;
   const hints = { ...stated, columns: shown, unit: unit ?? stated.unit, timeUnit: clock?.unit, passedOver };
-  return { axes, axisName, clock, device, kind, source, hints, doubts: verdicts.doubts };
+  for (const column of [...used, device, kind, source?.column]) forgetRecords(column);
+  const ownClock = clock && {
+    column: clock.column,
+    scale: clock.scale,
+    fraction: clock.fraction,
+    unit: clock.unit,
+  };
+  return { axes, axisName, clock: ownClock, device, kind, source, hints, doubts: verdicts.doubts };
+}
+
+/** A choice lasts as long as its sender is remembered, and the records that it was made from would be most of its size. */
+function forgetRecords(column: Column | undefined): void {
+  if (column) Object.assign(column, { texts: [], values: [] });
 }
 
 interface Known {

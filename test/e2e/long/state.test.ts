@@ -207,7 +207,7 @@ test('a state with footfalls, a baseline and recent scores opens whole', async (
   expect(status.models.ensemble.recentError).toBeCloseTo(unbroken.models.ensemble.recentError, 2);
 });
 
-test('a state with a history of segments, numbered clusters and a rest opens whole', async () => {
+test('a state with a history of segments and numbered clusters opens whole', async () => {
   const folder = scratch();
   cpSync('test/fixtures/state-v3-segments', folder, { recursive: true });
   const run = await runPart(4000, 4100, ['--history', '20s', '--state', folder]);
