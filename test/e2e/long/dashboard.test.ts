@@ -18,6 +18,15 @@ async function listen(args = [], port) {
 
 const forecastIsDrawn = (page) => until(async () => (await chartOf(page)).coloured > 50);
 
+test('a source that waits is named with its cure, as text, beside those that work', async (context) => {
+  const { page, problems, shows } = await openPage(context);
+  const { url } = await listen(['serial:/dev/<b>absent</b>', 'sim:walk']);
+  await page.goto(url);
+  await shows(/Waiting.*<b>absent<\/b>.*plug the board in/, '#troubles');
+  await shows(/Connected.*sim:walk/, '#links');
+  expect(problems).toEqual([]);
+});
+
 test('a recording moves the chart, and the keyboard pauses it and switches models', async (context) => {
   const { page, problems, shows } = await openPage(context);
   const { url } = await listen([scratchFile('walk.csv', toCsv(walk(12_000))), '--speed', '2']);

@@ -5,6 +5,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { chartOf, openPage } from '../../support/browser.js';
 import { freePort, isOpen, kinecast, parseLines, scratch, until } from '../../support/parts.js';
+import { served } from '../../support/served.js';
 import { ofType, rowsOf, walk } from '../../support/signals.js';
 
 async function lan(home = scratch()) {
@@ -90,6 +91,17 @@ test('without the token, the phone and the dashboard are refused, and say so', a
   await page.goto(url);
   await shows('Token needed');
   expect(messages()).toEqual([]);
+});
+
+test('when the server refuses the samples, the page gives its reason', async (context) => {
+  const { page, shows } = await openPage(context);
+  const run = await served(['--max-name', '8']);
+  await emulateMotion(page, walk(500));
+  await page.goto(`http://127.0.0.1:${run.port}/phone`);
+  await page.locator('#name').fill('a name that is too long');
+  await page.locator('#start').click();
+  await shows('Refused');
+  expect(await page.locator('#notice').textContent()).toContain('8 characters at most');
 });
 
 test('it says when there is no sensor, no permission or no secure context', async (context) => {
