@@ -35,10 +35,6 @@ export function refuseMistypedAddress(spec: string): void {
     throw badSetting(
       `An address must begin with ${scheme}:// exactly; for a file of that name, put ./ before it.`,
     );
-  if (/^(?!serial:|sim:)[\w.+-]{2,}:(?!\/\/).*@/is.test(spec))
-    throw badSetting(
-      'An address with a login must begin with its kind, such as mqtt://; for a file of that name, put ./ before it.',
-    );
 }
 
 export function fleetAddress({ settings }: Session): string {

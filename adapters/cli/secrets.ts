@@ -29,11 +29,21 @@ function asWholeWord(spelling: string): RegExp {
   return new RegExp(`(?<![a-zA-Z\\d])${spelling.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')}(?![a-zA-Z\\d])`, 'g');
 }
 
+/** A long value is shortened before it is quoted, perhaps in the middle of a secret. */
+function hideCutShort(text: string, spelling: string): string {
+  const start = text.indexOf(spelling.slice(0, SHORTEST_HIDDEN));
+  const end = start < 0 ? -1 : text.indexOf('…', start);
+  return end > 0 && spelling.startsWith(text.slice(start, end))
+    ? text.slice(0, start) + HIDDEN + text.slice(end)
+    : text;
+}
+
 /** All text passes through this on its way to the log, an error or a connection's state. */
 export function redact(text: string): string {
-  const present = [...spellings].filter((spelling) => text.includes(spelling));
+  const whole = [...spellings].reduce(hideCutShort, text);
+  const present = [...spellings].filter((spelling) => whole.includes(spelling));
   return present
     .sort((a, b) => b.length - a.length)
-    .reduce((left, spelling) => left.replace(asWholeWord(spelling), HIDDEN), text)
+    .reduce((left, spelling) => left.replace(asWholeWord(spelling), HIDDEN), whole)
     .replace(/[^\s"']+/g, redactAddress);
 }

@@ -83,7 +83,7 @@ test('metrics keep a name as text, and the log is JSON when it is not a terminal
   expect(metrics).toContain('kinecast_samples_total{stream="a%22%7D 1%0Ab"} 300\n');
   expect(metrics).toMatch(/^kinecast_forecasts_total\{.*model="last"\} \d+$/m);
   expect(metrics).toContain('process_resident_memory_bytes');
-  expect(await (await run.get('/healthz')).json()).toEqual({ ok: true });
+  expect(await (await run.get('/healthz')).json()).toEqual({ ok: true, sources: [], sinks: [] });
   expect(parseLines((await run.stop()).stderr)).toContainEqual(
     expect.objectContaining({ level: 'warning', code: 'bad-line', stream: 'a"} 1\nb' }),
   );

@@ -65,9 +65,7 @@ async function outputOf(args, env) {
   const pages = await Promise.all(['/healthz', '/metrics', '/streams'].map(page));
   const { stdout, stderr } = await run.stop('SIGKILL');
   expect(stderr).not.toBe('');
-  // A list that is cut at a space in a password names a file with its first half, and nothing can tell that from a wish.
-  const made = readdirSync(cwd).filter((name) => name.includes('@'));
-  return [stdout, stderr, ...pages, ...made].join('\n');
+  return [stdout, stderr, ...pages, ...readdirSync(cwd)].join('\n');
 }
 
 const expectNoLeak = (arbitrary, numRuns, call) =>
