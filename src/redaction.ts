@@ -6,8 +6,9 @@ type Span = [from: number, to: number];
 const SCHEME = /^[^\s:/@]*(:\/+|\/\/)/;
 /** An `@` after this is part of a path or a topic. */
 const HOST_AND_PATH = /^([^:/@]*|(localhost|\[[\da-f:.]+\]|[\w-]+\.[\w.-]+):\d{1,5})\//i;
-const PARAMETER = /[?&;/]([\w-]{1,40})=(?!…)/g;
-const SECRET_NAME = /token|pass|pwd|secret|key|auth|sig|credential/i;
+const PARAMETER = /[?&;]([\w-]{1,40})=(?!…)/g;
+const SECRET_NAME =
+  /(token|password|passwd|secret|key|signature|credentials?)$|(^|[_-])(pass|pwd|auth|sig|jwt)$/i;
 const NAMES_A_FILE = /^(tls-key|password-file)$/;
 
 /** A password runs up to the last `@`, whatever it holds. A login with no colon may be a token. */
@@ -38,7 +39,7 @@ function spansOf(address: string): Span[] {
 
 /** What may be a password or a token in one address, well formed or not. */
 export function secretsIn(address: string): string[] {
-  return spansOf(address).map(([from, to]) => address.slice(from, to));
+  return spansOf(address).map(([from, to]) => address.slice(from, to).replace(/(&[a-z_-]+=[^&]*)+$/, ''));
 }
 
 /** The address without them. */

@@ -10,8 +10,9 @@ export class LinkTable {
   private readonly links: Links<Link> = { sources: [], sinks: [] };
 
   add(role: keyof Links, address: string): Link {
-    const name = redactAddress(address);
-    // Two addresses may differ in their secrets alone.
+    // Any part of a login or of a server's query may be a secret, under any name.
+    const name = redactAddress(address).replace(/^([\w+]+:\/\/)(?:[^/]*@)?([^?]*).*/s, '$1$2');
+    // Two addresses may differ in those alone.
     const isTaken = this.links[role].some(({ status }) => status.name === name);
     const link = new Link(isTaken ? `${name} (${this.links[role].length + 1})` : name);
     this.links[role].push(link);

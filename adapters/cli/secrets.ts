@@ -3,6 +3,8 @@ import { HIDDEN, redactAddress, secretsIn } from '../../src/redaction.js';
 
 /** Hiding a shorter one wherever it occurs would garble the text, and so give it away. */
 const SHORTEST_HIDDEN = 4;
+/** So would hiding a word such as "mqtt". Such a secret is hidden where it stands in an address. */
+const PLAIN_WORD = /^[a-z]{1,10}$/;
 /** Where lists, paths and queries are cut, so that a part of a secret can turn up alone. */
 const CUTS = /[\s,/?&=]+/;
 
@@ -12,7 +14,7 @@ const spellings = new Set<string>();
 export function hideSecret(secret: string): void {
   for (const part of [secret, ...secret.split(CUTS)]) {
     for (const spelling of [part, unescape(part), JSON.stringify(part).slice(1, -1)]) {
-      if (spelling.length >= SHORTEST_HIDDEN) spellings.add(spelling);
+      if (spelling.length >= SHORTEST_HIDDEN && !PLAIN_WORD.test(spelling)) spellings.add(spelling);
     }
   }
 }

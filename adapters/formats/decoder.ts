@@ -135,7 +135,7 @@ export class Decoder {
   flush(reason: 'silence' | 'stop'): Batch[] {
     const { leader } = this.opening.detector;
     if (leader && reason === 'stop') this.adopt(leader);
-    for (const reader of this.readers.values()) reader.flush?.();
+    for (const reader of this.readers.values()) reader.flush?.(reason);
     this.chooser.settle();
     return this.take();
   }
@@ -146,7 +146,7 @@ export class Decoder {
     else this.reader?.write(this.characters.write(Buffer.alloc(0), true));
     (this.binary ?? this.reader)?.finish();
     for (const reader of this.readers.values()) {
-      reader.flush?.();
+      reader.flush?.('stop');
       reader.end?.();
     }
     this.chooser.end();

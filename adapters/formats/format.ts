@@ -10,8 +10,8 @@ export interface FormatReader<Piece = string> {
   finish(): void;
   /** The connection broke, so the record in progress will never be completed. */
   dropPartial(): void;
-  /** Hands over the records that were held back to judge the layout. */
-  flush?(): void;
+  /** Hands over the records that were held back to judge the layout. After a silence, more may yet come to judge by. */
+  flush?(reason: 'silence' | 'stop'): void;
   /** Nothing more will come. */
   end?(): void;
 }

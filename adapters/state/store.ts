@@ -6,7 +6,7 @@ import { KinecastError } from '../../src/errors.js';
 import { UnreadableState } from '../../src/state/checkpoint.js';
 import { causeOf, codeOf } from '../transports/system-errors.js';
 import { fileNameOf } from '../transports/file/names.js';
-import type { NoticeOptions } from '../transports/live.js';
+import { type NoticeOptions, reportingOnce } from '../transports/live.js';
 import { isPassingName } from '../transports/unnamed.js';
 import { decodeState, encodeState } from './codec.js';
 import { lockFolder } from './lock.js';
@@ -39,6 +39,7 @@ const MOST_AWAITING_DISK = 20;
 class FolderStore implements StateStore {
   private readonly folder: string;
   private readonly options: StateOptions;
+  private readonly report: ReturnType<typeof reportingOnce>;
   private readonly unlock: () => void;
   private readonly entries = new Map<string, Entry>();
   /** States that still wait for a part from another thread. */
@@ -53,6 +54,7 @@ class FolderStore implements StateStore {
   constructor(folder: string, options: StateOptions, unlock: () => void) {
     this.folder = folder;
     this.options = options;
+    this.report = reportingOnce(options);
     this.unlock = unlock;
   }
 
@@ -112,9 +114,16 @@ class FolderStore implements StateStore {
       const { normalizer = {}, forecaster = {} } = saved as Saved;
       entry.loaded = { normalizer, forecaster };
     } catch (error) {
-      entry.maySave = codeOf(error) === 'ENOENT' ? !isPassingName(stream) : this.setAside(stream, error);
+      entry.maySave = codeOf(error) === 'ENOENT' ? this.isWorthSaving(stream) : this.setAside(stream, error);
     }
     return entry;
+  }
+
+  private isWorthSaving(stream: string): boolean {
+    if (!isPassingName(stream)) return true;
+    const message = `Streams such as ${stream} are not saved, since their sender may get another name next time; name it with ?stream= or a device field.`;
+    this.report('not-saved', message);
+    return false;
   }
 
   /** Returns whether the file is out of harm's way. */

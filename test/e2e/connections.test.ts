@@ -143,6 +143,37 @@ test('UDP gives each sender a stream, and counts what is lost, overtaken and too
   for (const socket of [first, second]) socket.close();
 });
 
+test.runIf(process.platform === 'linux')(
+  'datagrams that the system drops while kinecast is held up are counted',
+  async () => {
+    const run = await served(['udp://:0', ...LIGHT]);
+    await said(run, 'this machine alone');
+    const port = Number(/udp:\/\/127\.0\.0\.1:(\d+)/.exec(run.output.stderr)[1]);
+    const socket = createSocket('udp4');
+    onTestFinished(() => socket.close());
+    run.child.kill('SIGSTOP');
+    // Each is one bad line, and together they are more than any buffer that kinecast asks for.
+    for (let i = 0; i < 300; i++)
+      await new Promise((resolve) => socket.send('x'.repeat(50_000), port, '127.0.0.1', resolve));
+    run.child.kill('SIGCONT');
+    await said(run, 'the system dropped some');
+    expect((await (await run.get('/healthz')).json()).sources[0].lost).toBeGreaterThan(100);
+  },
+);
+
+test('a state hides all of a login and a query, and a log leaves ordinary words alone', async () => {
+  const sources = [
+    'ws://t0ken:@127.0.0.1:1/feed?ticket=t0ken',
+    'mqtt://mqtt:mqtt@127.0.0.1:1/a',
+    'design=left/walk.csv',
+  ];
+  const run = await served(sources);
+  await said(run, 'Cannot', 3);
+  const names = (await (await run.get('/healthz')).json()).sources.map(({ name }) => name);
+  expect(names).toEqual(['ws://127.0.0.1:1/feed', 'mqtt://127.0.0.1:1/a', 'design=left/walk.csv']);
+  expect(run.output.stderr).not.toContain('***');
+});
+
 describe('a login', () => {
   /** Keeps what it is sent, and answers nothing. */
   async function eavesdropper() {

@@ -8,6 +8,7 @@ import { until } from './parts.js';
 export async function wire(targetPort) {
   const pairs = new Set();
   const lost = { up: undefined, down: undefined };
+  const lastWords = {};
   const server = createServer({ noDelay: true }, (client) => {
     const target = connect({ port: targetPort, host: '127.0.0.1', noDelay: true });
     const pair = { client, target };
@@ -17,12 +18,14 @@ export async function wire(targetPort) {
       ['down', target, client],
     ]) {
       from.on('data', (bytes) => (lost[way] === undefined ? to.write(bytes) : (lost[way] += bytes.length)));
+      from.on('data', (bytes) => lastWords[way] && bytes.includes(lastWords[way]) && (lost[way] ??= 0));
       from.on('error', () => {}).on('close', () => pair.isHalfCut || to.end());
     }
   }).listen(0, '127.0.0.1');
   const cut = () => {
     for (const { client, target } of pairs) for (const socket of [client, target]) socket.destroy();
     pairs.clear();
+    lastWords.up = lastWords.down = undefined;
     lost.up = lost.down = undefined;
   };
   onTestFinished(() => {
@@ -35,6 +38,7 @@ export async function wire(targetPort) {
     cut,
     /** `up` is from the client. */
     lose: (way) => (lost[way] = 0),
+    loseAfter: (way, text) => (lastWords[way] = text),
     hasLost: (way, bytes = 1) => until(() => lost[way] >= bytes),
     /** The server does not learn of it. */
     cutClientSide() {

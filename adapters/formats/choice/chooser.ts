@@ -28,8 +28,6 @@ export class Chooser {
   private readonly out: Collector;
   private readonly context: ReadingContext;
   private readonly decided = new WeakMap<RecordType, Decided>();
-  /** Rows with no names that had to be judged while they were too few. They count again with the next. */
-  private readonly tooFew = new WeakMap<RecordType, Cell[][]>();
   private held: Held[] = [];
   private wanted = 0;
 
@@ -57,10 +55,9 @@ export class Chooser {
   settle(): void {
     const held = this.held.splice(0);
     this.wanted = 0;
-    const undecided = [...new Set(held.map(({ type }) => type))].filter((type) => !this.decided.has(type));
-    for (const type of undecided) {
+    for (const type of new Set(held.map((record) => record.type))) {
       const rows = held.filter((record) => record.type === type).map(({ cells }) => cells);
-      this.decide(type, [...(this.tooFew.get(type) ?? []), ...rows]);
+      if (!this.decided.has(type)) this.decide(type, rows);
     }
     this.shareSource(held);
     // The best sensor is known before any other can slip a reading in.
@@ -69,7 +66,6 @@ export class Chooser {
       if (typeof emitter === 'object') emitter.offer(cells);
     }
     for (const record of held) this.emit(record);
-    for (const type of undecided) if (this.tooFew.has(type)) this.decided.delete(type);
   }
 
   /** What follows has a new header, and is decided anew. */
@@ -105,9 +101,6 @@ export class Chooser {
       typeof choice === 'string' ? choice : new RecordEmitter(type, choice, this, this.out, this.context);
     const isOpen = rows.length < RECORDS_TO_CHECK && type.fields.length > 3;
     this.decided.set(type, { emitter, unchecked: isOpen ? [] : undefined });
-    const isGuess = isOpen && isPositional(type) && !this.context.columns && rows.length < RECORDS_TO_JUDGE;
-    if (isGuess) this.tooFew.set(type, rows);
-    else this.tooFew.delete(type);
   }
 
   private emit({ type, cells, line }: Held): void {

@@ -53,8 +53,9 @@ class DelimitedReader implements FormatReader {
     this.lines.drop();
   }
 
-  flush(): void {
-    for (const table of [this.table, ...this.tagged.values()]) table.judge();
+  flush(reason: 'silence' | 'stop'): void {
+    for (const table of [this.table, ...this.tagged.values()])
+      if (reason === 'stop' || table.isBeyondDoubt) table.judge();
   }
 
   private read(row: Row): void {

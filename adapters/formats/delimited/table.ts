@@ -1,6 +1,7 @@
 import { quote } from '../../../src/text.js';
 import type { Choice } from '../choice/choose.js';
 import { type Chooser, RECORDS_TO_JUDGE } from '../choice/chooser.js';
+import { LEAST_EVIDENCE, stepsOf } from '../choice/columns.js';
 import { fieldOf, LOG_TIME, type RecordType } from '../choice/record-type.js';
 import type { Collector } from '../collector.js';
 import type { ReadingContext } from '../reading-context.js';
@@ -23,6 +24,8 @@ export interface Surroundings {
   preamble: Preamble;
 }
 
+/** So many even steps show a clock. */
+const LEAST_STEPS = 5;
 const EXAMPLE = 'rows such as 12.34,0.1,-0.2,1 or JSON such as {"t":12.34,"x":0.1,"y":-0.2,"z":1}';
 
 export function complaintOf(line: string, expected: string = EXAMPLE): { code: 'bad-line'; message: string } {
@@ -47,6 +50,16 @@ export class Table {
 
   get hasRows(): boolean {
     return this.known !== undefined || this.held.length > 0;
+  }
+
+  /** Whether the rows so far are enough. A wrong guess at the columns would spoil all that follows. */
+  get isBeyondDoubt(): boolean {
+    const rows = this.held.map(({ text }) => cellsOf(text));
+    const isWide = (width: number): boolean => rows.every((cells) => valuedWidth(cells) === width);
+    const steps = stepsOf(rows.map(([first]) => Number(first)));
+    const beginsWithTime = steps.length >= LEAST_STEPS && Math.min(...steps) > Math.max(...steps) / 2;
+    const isNamed = Boolean(this.heading.header ?? this.around.context.columns);
+    return isNamed || rows.length >= LEAST_EVIDENCE || isWide(3) || (isWide(4) && beginsWithTime);
   }
 
   get layout(): Layout | undefined {

@@ -83,10 +83,10 @@ async function connectOnce(address: NatsAddress, options: NatsOptions): Promise<
         'tls-refused',
         `${address.name} does not offer TLS; turn that on in the server, or use nats://.`,
       );
-    if (username || password)
+    if (username || password || options.tls?.cert)
       options.onNotice?.({
         code: 'not-encrypted',
-        message: `${address.name} does not offer TLS, so the login goes to it unencrypted; write tls:// in place of nats:// to refuse that.`,
+        message: `${address.name} does not offer TLS, so the connection and any login are not encrypted; write tls:// in place of nats:// to refuse that.`,
       });
     return dial(false);
   };

@@ -39,6 +39,8 @@ export class Outbox {
   private readonly report: ReturnType<typeof reportingOnce>;
   private readonly limit = new SizeLimit();
   private readonly inFlight = new Set<Outgoing>();
+  /** The ids of QoS 2 messages that the broker has taken and not yet released. They are never sent again. */
+  private readonly taken = new Set<number | undefined>();
   private readonly watchdog: Watchdog;
   private queue: Outgoing[] = [];
   private channel: { client: MqttClient; window: number } | undefined;
@@ -98,6 +100,19 @@ export class Outbox {
     this.limit.stated = largestPacket;
   }
 
+  /** It must come before the client's first packet. */
+  follow(client: MqttClient): void {
+    client.on('packetreceive', (packet) => {
+      if (packet.cmd === 'pingresp' && client === this.channel?.client) this.hearPong();
+      if (packet.cmd === 'pubrec') this.taken.add(packet.messageId);
+      if (packet.cmd === 'pubcomp') this.taken.delete(packet.messageId);
+      if (packet.cmd !== 'connack' || packet.returnCode !== 0 || packet.sessionPresent) return;
+      // The broker has lost the session, and they with it.
+      this.drops.unconfirmed(this.taken.size);
+      this.taken.clear();
+    });
+  }
+
   open(client: MqttClient, qos: Qos, terms: BrokerTerms): void {
     // The client is through only once it has completed the session's messages.
     this.inFlight.clear();
@@ -106,9 +121,6 @@ export class Outbox {
       client,
       window: qos === 2 ? Math.min(terms.window, MOST_IN_FLIGHT_AT_QOS_2) : MOST_IN_FLIGHT,
     };
-    client.on('packetreceive', ({ cmd }) => {
-      if (cmd === 'pingresp' && client === this.channel?.client) this.hearPong();
-    });
     this.pump();
     this.progress.next();
   }
@@ -121,7 +133,12 @@ export class Outbox {
     if (qos === 2 && !onTrial) return this.progress.next();
     if (qos === 0) this.drops.unconfirmed(inFlight.size);
     else this.queue = [...inFlight, ...this.queue];
+    if (qos === 1 && !onTrial && inFlight.size > 0) {
+      const message = `${inFlight.size} messages that ${this.name} had not acknowledged are sent again, and may arrive twice; --mqtt-qos 2 prevents that.`;
+      this.options.onNotice?.({ code: 'sent-again', message });
+    }
     inFlight.clear();
+    this.taken.clear();
     this.session = new Store({ clean: false });
     this.progress.next();
   }

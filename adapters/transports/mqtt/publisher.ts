@@ -155,7 +155,7 @@ export class Publisher {
       const session = qos === 2 ? { clean: false, outgoingStore: outbox.session } : {};
       this.terms = terms;
       outbox.limitSize(terms);
-      return connectOnce(dialling, { will, ...session }).pipe(
+      return connectOnce(dialling, { will, ...session }, (client) => outbox.follow(client)).pipe(
         tap((client) => {
           onOpen();
           this.tellLacks(terms, qos);

@@ -1,5 +1,5 @@
 import { createSocket, type RemoteInfo } from 'node:dgram';
-import { Observable } from 'rxjs';
+import { concatMap, interval, Observable, pairwise, startWith, type Subscription } from 'rxjs';
 import { limitsIn } from '../../../src/engine/limits.js';
 import { badSetting } from '../../../src/errors.js';
 import type { Batch } from '../../../src/signal/reading.js';
@@ -7,6 +7,7 @@ import { type Intake, type IntakeOptions, withIntake } from '../intake.js';
 import { type NoticeOptions, reportingOnce } from '../live.js';
 import { type Address, cannotListen, isLoopback, showAddress } from '../network.js';
 import { udpSenderName } from '../unnamed.js';
+import { systemDrops } from './system-drops.js';
 
 export interface UdpOptions extends NoticeOptions, IntakeOptions {
   /** Names the one stream of all senders. Default: a stream for each sender, or for each device that the datagrams name. */
@@ -18,6 +19,7 @@ export interface UdpOptions extends NoticeOptions, IntakeOptions {
 const RECEIVE_BUFFER_BYTES = 4 * 2 ** 20;
 /** A sender cannot be held back, so past this many waiting datagrams the next are dropped. */
 const MOST_WAITING = 10_000;
+const DROPS_READ_EVERY_MS = 1000;
 const MOST_STREAMS_TRACKED = 10_000;
 
 function parseUdpAddress(address: string): Required<Address> {
@@ -67,6 +69,19 @@ function receiver(intake: Intake, options: UdpOptions): (datagram: Buffer, from:
   };
 }
 
+function countSystemDrops({ host, port }: Required<Address>, options: UdpOptions): Subscription {
+  const report = reportingOnce(options);
+  const totals = interval(DROPS_READ_EVERY_MS).pipe(concatMap(() => systemDrops(port, host.includes(':'))));
+  return totals.pipe(startWith(0), pairwise()).subscribe(([before, now]) => {
+    if (now <= before) return;
+    options.link?.count('lost', now - before);
+    report(
+      'overload',
+      'Datagrams came faster than they were read, and the system dropped some; send more samples in each, or raise net.core.rmem_max.',
+    );
+  });
+}
+
 /** Listens at `udp://[HOST]:PORT`, on 127.0.0.1 unless a host is given. Each datagram is a whole message. */
 export function fromUdp(address: string, options: UdpOptions = {}): Observable<Batch> {
   const { host, port } = parseUdpAddress(address);
@@ -87,6 +102,7 @@ export function fromUdp(address: string, options: UdpOptions = {}): Observable<B
           code: 'connected',
           message: `Listening at udp://${showAddress(bound)} for samples ${who}.`,
         });
+        subscriber.add(countSystemDrops(bound, options));
         options.onListening?.(bound);
       });
       return () => socket.close();

@@ -51,6 +51,20 @@ describe('a sink', () => {
     expect(timesIn(heard)).toEqual(upTo(600));
   });
 
+  test('at QoS 2 counts what a broker had taken and then lost with its session', async (context) => {
+    const broker = await mosquitto(context);
+    const line = await wire(broker.port);
+    const { sink, link } = await openSink(`mqtt://127.0.0.1:${line.port}/out`, { qos: 2 });
+    line.loseAfter('up', 'last words');
+    sink.write(event(1, 'last words'));
+    await line.hasLost('up');
+    await broker.stop();
+    line.cut();
+    await mosquitto(context, { port: broker.port });
+    await sink.drained();
+    expect(link.status).toMatchObject({ state: 'connected', lost: 1 });
+  });
+
   const limited = {
     states: (context) => mosquitto(context, { settings: [ANYONE, 'max_packet_size 4000'] }),
     'does not state': () => embedded({ maxMessage: 4000 }),

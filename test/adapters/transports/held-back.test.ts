@@ -65,13 +65,13 @@ describe.each(Object.keys(SOURCES))('ten bare rows by %s', (name) => {
   });
 });
 
-test('a choice of columns that a silence forced is made again when there are more rows', () => {
+test('a silence after one row does not decide the columns', () => {
   const decoder = new Decoder({ origin: 'a' });
-  const rows = walk(60).map((row, i) => [...row, 10 * i + 3]);
+  const rows = walk(60).map((row) => [...row, 21.5]);
   decoder.message(Buffer.from(csv(rows.slice(0, 1))));
-  expect(readingsOf(decoder.flush('silence'))).toHaveLength(1);
+  expect(decoder.flush('silence')).toEqual([]);
   const later = readingsOf(decoder.message(Buffer.from(csv(rows.slice(1)))));
-  expect(later).toEqual(rows.slice(1).map(([x, y, z, t]) => [t, x, y, z]));
+  expect(later).toEqual(rows.map(([x, y, z]) => [Number.NaN, x, y, z]));
 });
 
 test("a silence after a board's banner does not decide the format, and a stop delivers even two rows", () => {
