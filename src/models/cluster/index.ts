@@ -38,6 +38,8 @@ export interface ClusterParameters extends WarpParameters {
 /** Aligning costs far more than a plain distance, so that picks the members to align, from about this many points of each. */
 const SHORTLIST_POINTS = 25;
 const REST_CLUSTER = 0;
+/** Before that, the history holds no whole cycle of a movement. */
+const WARM_UP_SECONDS = 2;
 
 /** Kuznetsova and Strijov's multi-cluster model: neighbours from one cluster, aligned through its centre. */
 class ClusterForecaster implements Forecaster {
@@ -93,7 +95,8 @@ class ClusterForecaster implements Forecaster {
       out.cluster = REST_CLUSTER;
       return forecastRest(context, out);
     }
-    const current = history.unbroken >= dtw.weights.length && this.clustering.current();
+    const isReady = history.count >= WARM_UP_SECONDS * context.rate && history.unbroken >= dtw.weights.length;
+    const current = isReady && this.clustering.current();
     if (!current) return false;
     readSegment(history.axes, history.end - 1, reference);
     unpool(current.shape, this.clustering.pool, centre);
