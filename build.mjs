@@ -24,8 +24,7 @@ async function compileKernel() {
   );
 }
 
-function compileTypeScript(project, outDir) {
-  rmSync(outDir, { recursive: true, force: true });
+function compileTypeScript(project) {
   const manifest = createRequire(import.meta.url).resolve('typescript/package.json');
   const tsc = join(dirname(manifest), 'bin', 'tsc');
   const { status } = spawnSync(process.execPath, [tsc, '-p', project], { stdio: 'inherit' });
@@ -38,7 +37,9 @@ function bundlePages() {
     entryPoints: entries.map((name) => `adapters/views/dashboard/${name}`),
     outdir: 'dist/adapters/views/dashboard',
     loader: { '.html': 'copy', '.svg': 'copy' },
-    banner: { js: '// Includes uPlot, copyright Leon Sorokin, under the MIT licence.' },
+    banner: {
+      js: '// Includes uPlot, copyright Leon Sorokin, under the MIT licence, and RxJS, under the Apache 2.0 licence.',
+    },
     bundle: true,
     minify: true,
     format: 'esm',
@@ -48,9 +49,12 @@ function bundlePages() {
 
 await compileKernel();
 if (process.argv.includes('--bench')) {
-  compileTypeScript('bench', 'build');
+  rmSync('build', { recursive: true, force: true });
+  compileTypeScript('bench');
 } else {
-  compileTypeScript('.', 'dist');
+  rmSync('dist', { recursive: true, force: true });
+  compileTypeScript('.');
+  compileTypeScript('adapters/browser');
   chmodSync('dist/adapters/cli/main.js', 0o755);
   await bundlePages();
 }

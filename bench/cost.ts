@@ -29,20 +29,19 @@ function report(title: string, named: Record<string, Layer>): void {
     Work: name,
     'µs a sample': micros[i],
     'Against the bare update': micros[i] / micros[0],
-    'Adds, % of all': (100 * (micros[i] - (micros[i - 1] ?? 0))) / micros[micros.length - 1],
   }));
   printTable(title, rows);
 }
 
 export function benchCost(): void {
   report('`knn-dtw` against its bare kernel, with a full history', {
-    'and choosing neighbours': searchAlone(),
+    'Searching, and choosing neighbours': searchAlone(),
     'and blending their continuations': modelsAlone(['knn-dtw']),
     ...upperLayers(['knn-dtw']),
   });
   const models = [...DEFAULT_MODELS];
   const oneMoreEach = models.map(
-    (name, i) => [`and \`${name}\``, modelsAlone(models.slice(0, i + 1))] as const,
+    (name, i) => [`${i > 0 ? 'and ' : ''}\`${name}\``, modelsAlone(models.slice(0, i + 1))] as const,
   );
   report('The default models against the bare kernel', {
     ...Object.fromEntries(oneMoreEach),

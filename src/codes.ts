@@ -80,6 +80,7 @@ export type ErrorCode =
   | 'lan-identity'
   | 'login-refused'
   | 'mixed-streams'
+  | 'no-motion'
   | 'no-samples'
   | 'no-score'
   | 'not-a-fleet'

@@ -19,13 +19,15 @@ const MAY_IMPORT = {
   'adapters/transports': TRANSPORTS,
   'adapters/state': TRANSPORTS,
   'adapters/hosts': ['adapters/state', ...TRANSPORTS],
-  'adapters/views': SHOWN,
+  'adapters/browser': ['src'],
+  'adapters/views': ['adapters/browser', ...SHOWN],
   'adapters/cli': ['adapters', ...CORE],
 };
 const MAY_USE = {
   src: [],
   pipelines: ['rxjs'],
   config: [],
+  'adapters/browser': ['rxjs'],
   'adapters/formats': ['node:buffer', 'node:zlib'],
 };
 

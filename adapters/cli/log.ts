@@ -9,6 +9,7 @@ export class Log implements SharedLog {
   /** The demo connects only to itself, which is no news. */
   hidesConnections = false;
   isStructured = false;
+  pinnedRows = 0;
   private readonly said = new Set<string>();
 
   /** For a command that may run as a service. */

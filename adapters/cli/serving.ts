@@ -5,6 +5,9 @@ import { type Address, showAddress } from '../transports/network.js';
 import { type Access, reachableHosts } from './access.js';
 import type { Session } from './session.js';
 
+/** A screen is never smudged, so the least error correction will do, and the code fits 24 rows. */
+const TERMINAL_QR = { type: 'terminal', small: true, errorCorrectionLevel: 'L' } as const;
+
 export async function openBroker(session: Session, address: Address): Promise<Required<Address>> {
   const { startBroker } = await import('../transports/mqtt/index.js');
   const { token } = await session.access();
@@ -78,16 +81,18 @@ export async function advertise(
   const { default: qr } = await import('qrcode');
   const { size, data } = qr.create(links.phone).modules;
   attach.phone = { address: links.phone, qr: { size, modules: [...data] } };
-  const code = mayShow ? (await qr.toString(links.phone, { type: 'terminal', small: true })).split('\n') : [];
+  const code = mayShow ? (await qr.toString(links.phone, TERMINAL_QR)).split('\n').slice(0, -1) : [];
+  session.log.pinnedRows = code.length;
   if (!mayShow && access.isTokenOurs)
     code.push('  TOKEN is in lan.json, in the kinecast folder of your configuration folder.');
   return {
     links: shown,
     phoneLines: [
       `Phone: ${shown.phone}`,
-      ...code,
       '  The browser will warn that it does not know the certificate, since this computer made it: choose Advanced, then Proceed.',
       `  An app that refuses the certificate can send, unencrypted, to ${shown.plainIngest}`,
+      // It comes last, so that nothing pushes it off a small screen.
+      ...code,
     ],
   };
 }

@@ -1,18 +1,10 @@
 import { setImmediate as yieldToLoop } from 'node:timers/promises';
 import type { Observer } from 'rxjs';
-import type { Batch } from '../../src/signal/reading.js';
+import { type Batch, split } from '../../src/signal/reading.js';
 import { deliver, now } from './live.js';
 
 export const READINGS_PER_PIECE = 32;
 const TURN_SECONDS = 0.01;
-
-export function* split(batch: Batch, readings: number): Generator<Batch> {
-  const size = 4 * readings;
-  const { bad: _bad, notices: _notices, ...each } = batch;
-  yield { ...batch, values: batch.values.slice(0, size) };
-  for (let i = size; i < batch.values.length; i += size)
-    yield { ...each, values: batch.values.slice(i, i + size) };
-}
 
 export interface IngestOptions {
   /** While it gives a promise, the sender is held back. */

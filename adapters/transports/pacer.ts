@@ -1,9 +1,7 @@
-import { setImmediate as yieldToLoop, setTimeout as sleep } from 'node:timers/promises';
 import type { Subscriber } from 'rxjs';
 import { type NormalizeOptions, resolveNormalizeOptions } from '../../src/signal/normalize-options.js';
 import { Normalizer } from '../../src/signal/normalizer.js';
-import type { Batch } from '../../src/signal/reading.js';
-import { split } from './ingest-scheduler.js';
+import { type Batch, split } from '../../src/signal/reading.js';
 
 export interface PaceOptions {
   /** 1 is real time, 2 twice as fast, and Infinity as fast as it goes. */
@@ -16,6 +14,11 @@ export interface PaceOptions {
 
 const READINGS_AT_FULL_SPEED = 256;
 const READINGS_WHEN_PACED = 2;
+
+// The simulator also runs in a browser, which has neither node:timers nor setImmediate.
+const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
+const yieldToLoop = (): Promise<void> =>
+  'setImmediate' in globalThis ? new Promise((resolve) => setImmediate(resolve)) : sleep(0);
 
 /** Hands a recording's batches on in small pieces, no sooner than they are due and wanted. */
 export class Pacer {

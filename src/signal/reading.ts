@@ -76,3 +76,12 @@ export function toBatch(item: Reading | Batch<string>): Batch {
   const { t, x = Number.NaN, y = Number.NaN, z = Number.NaN } = given;
   return { stream: streamOf(given), values: [t ?? Number.NaN, x, y, z] };
 }
+
+/** In pieces of so many readings. Its counts and notices go with the first. */
+export function* split(batch: Batch, readings: number): Generator<Batch> {
+  const size = 4 * readings;
+  const { bad: _bad, notices: _notices, ...each } = batch;
+  yield { ...batch, values: batch.values.slice(0, size) };
+  for (let i = size; i < batch.values.length; i += size)
+    yield { ...each, values: batch.values.slice(i, i + size) };
+}

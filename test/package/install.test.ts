@@ -1,13 +1,10 @@
-import { execFileSync } from 'node:child_process';
-import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
+import { run, tarball } from '../support/package.js';
 import { parseLines, scratch } from '../support/parts.js';
 import { ofType, toCsv, walk } from '../support/signals.js';
-
-const run = (cwd, program, ...args) =>
-  execFileSync(program, args, { cwd, encoding: 'utf8', maxBuffer: 2 ** 26 });
 
 const subpaths = Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).exports).filter((path) =>
   /^\.\/\w+$/.test(path),
@@ -35,13 +32,6 @@ fromFile('walk.csv')
     if (message.type === 'status' && message.state === 'ended') console.log(Object.keys(message.models).join());
   });
 `;
-
-function tarball() {
-  const clone = scratch();
-  run('.', 'git', 'clone', '--quiet', '.', clone);
-  symlinkSync(resolve('node_modules'), join(clone, 'node_modules'));
-  return join(clone, run(clone, 'npm', 'pack', '--silent').trim());
-}
 
 test.each([
   ['the packed tarball', tarball],

@@ -34,3 +34,22 @@ export const chartOf = (page) =>
       if (data[i + 3] > 200 && Math.abs(data[i] - data[i + 2]) > 80) coloured++;
     return { picture: canvas.toDataURL(), coloured };
   });
+
+/** Plays rows as motion events at 50 Hz, with even stamps whatever the timer does, while the page has an element like `when`. */
+export const emulateMotion = (page, rows, { sign = 1, when = '[data-view=stream]' } = {}) =>
+  page.addInitScript(
+    ([samples, scale, selector]) => {
+      let sent = 0;
+      let start;
+      setInterval(() => {
+        if (!document.querySelector(selector)) return;
+        start ??= performance.now() + 100;
+        for (; start + 20 * sent <= performance.now(); sent++) {
+          const [x, y, z] = samples[(2 * sent) % samples.length].map((value) => scale * value);
+          const event = new DeviceMotionEvent('devicemotion', { accelerationIncludingGravity: { x, y, z } });
+          dispatchEvent(Object.defineProperty(event, 'timeStamp', { value: start + 20 * sent }));
+        }
+      }, 10);
+    },
+    [rows, sign * 9.80665, when],
+  );

@@ -1,17 +1,20 @@
 import type { Message, StatusMessage } from '../../../src/messages.js';
+import { fromDeviceMotion } from '../../browser/index.js';
 import { Clicker } from './clicker.js';
 import { byId, setText } from './dom.js';
 import { readFeed } from './feed-client.js';
 import { showGait } from './gait-view.js';
-import { keepAwake, NoMotion, obstacle, watchMotion } from './motion.js';
 import { inDisplayOrder } from './palette.js';
 import { Playhead } from './playhead.js';
 import { SignalChart } from './signal-chart.js';
 import { Track } from './track.js';
-import { Uplink } from './uplink.js';
+import { type Sample, Uplink } from './uplink.js';
+import { keepAwake } from './wake-lock.js';
 
 const NAME_KEY = 'kinecast-stream';
 const RATE_WINDOW_MS = 2000;
+const NEEDS_HTTPS =
+  'Browsers give motion only over HTTPS. Start kinecast with --lan, and scan the QR code that it shows.';
 
 const button = byId<HTMLButtonElement>('start');
 const nameField = byId<HTMLInputElement>('name');
@@ -87,27 +90,15 @@ function showProgress(uplink: Uplink, status: StatusMessage | undefined, rate: n
   else show('warming', 'Warming up', 'Start walking. The forecast follows within seconds.');
 }
 
-async function start(): Promise<void> {
-  const stream = nameField.value.trim() || 'phone';
-  const uplink = new Uplink(stream);
-  let arrivals: number[] = [];
-  running = new AbortController();
-  const { signal } = running;
-  signal.addEventListener('abort', () => uplink.stop());
-  setRunning(true);
-  show('warming', 'Starting');
-  await watchMotion((sample) => {
-    uplink.add(sample);
-    arrivals.push(performance.now());
-  }, signal);
-  if (signal.aborted) return;
+/** `arrivals` holds the times of the latest samples. */
+function showRun(stream: string, uplink: Uplink, arrivals: number[], signal: AbortSignal): void {
   keepAwake(signal, () => (byId('awake').hidden = false));
   const drawForecast = followForecast(stream, signal);
   let lastFrame = performance.now();
   const frame = (time: number): void => {
     if (signal.aborted) return;
     requestAnimationFrame(frame);
-    arrivals = arrivals.filter((arrival) => arrival > time - RATE_WINDOW_MS);
+    while (arrivals[0] < time - RATE_WINDOW_MS) arrivals.shift();
     const rate =
       arrivals.length > 1
         ? (1000 * (arrivals.length - 1)) / (arrivals[arrivals.length - 1] - arrivals[0] || 1)
@@ -116,6 +107,28 @@ async function start(): Promise<void> {
     lastFrame = time;
   };
   requestAnimationFrame(frame);
+}
+
+function start(): void {
+  const stream = nameField.value.trim() || 'phone';
+  const uplink = new Uplink(stream);
+  const arrivals: number[] = [];
+  let hasBegun = false;
+  running = new AbortController();
+  const { signal } = running;
+  signal.addEventListener('abort', () => uplink.stop());
+  setRunning(true);
+  show('warming', 'Starting');
+  const motion = fromDeviceMotion().subscribe({
+    next({ values }): void {
+      uplink.add(values.map((value) => Number(value.toFixed(5))) as Sample);
+      arrivals.push(performance.now());
+      if (!hasBegun) showRun(stream, uplink, arrivals, signal);
+      hasBegun = true;
+    },
+    error: (error: Error) => stop(error.message),
+  });
+  signal.addEventListener('abort', () => motion.unsubscribe());
 }
 
 function setRunning(isRunning: boolean): void {
@@ -142,8 +155,8 @@ function rememberedName(newName?: string): string | null {
 }
 
 nameField.value = rememberedName() ?? `phone-${Math.random().toString(36).slice(2, 6)}`;
-button.disabled = obstacle() !== undefined;
-stop(obstacle());
+button.disabled = !isSecureContext;
+stop(isSecureContext ? undefined : NEEDS_HTTPS);
 // A browser may restore the switch on a reload, but sound needs a new tap.
 clickSwitch.checked = false;
 clickSwitch.addEventListener('change', () => {
@@ -152,14 +165,6 @@ clickSwitch.addEventListener('change', () => {
 });
 button.addEventListener('click', () => {
   rememberedName(nameField.value);
-  if (running) {
-    stop();
-    return;
-  }
-  const attempt = start();
-  const mine = running;
-  attempt.catch((error: unknown) => {
-    if (running === mine)
-      stop(error instanceof NoMotion ? error.message : `The page failed: ${String(error)}`);
-  });
+  if (running) stop();
+  else start();
 });

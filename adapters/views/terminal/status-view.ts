@@ -31,12 +31,14 @@ interface Panel {
 /** The live view on a terminal: each stream's state, its signal running into its forecast, and the scores. */
 export class StatusView {
   private readonly terminal: WriteStream;
+  private readonly log: SharedLog;
   private readonly panels = new Map<string, Panel>();
   private readonly timer = setInterval(() => this.draw(), REDRAW_MS);
   private linesDrawn = 0;
 
   constructor(terminal: WriteStream, log: SharedLog) {
     this.terminal = terminal;
+    this.log = log;
     log.beforeLine = () => this.terminal.write(this.eraser());
   }
 
@@ -73,7 +75,10 @@ export class StatusView {
   }
 
   private draw(): void {
-    const room = Math.max(4, (this.terminal.rows || 24) - 2);
+    const isReal = ({ status }: Panel): boolean =>
+      status !== undefined && status.detected.format !== 'simulated';
+    const pinned = [...this.panels.values()].some(isReal) ? 0 : (this.log.pinnedRows ?? 0);
+    const room = Math.max(3, (this.terminal.rows || 24) - 2 - pinned);
     const lines: string[] = this.panels.size === 0 ? ['Waiting for samples…'] : [];
     let shown = 0;
     for (const [stream, panel] of this.panels) {

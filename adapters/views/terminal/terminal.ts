@@ -5,6 +5,8 @@ export function printable(text: string): string {
 
 /** The log that a view shares its terminal with. */
 export interface SharedLog {
+  /** The rows of a QR code at the end of the log, which must stay on the screen until a real sensor has come. */
+  pinnedRows?: number;
   /** Called before each line, so that a live view can make room. */
   beforeLine: (() => void) | undefined;
   line(text: string): void;

@@ -3,7 +3,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { WebSocket } from 'ws';
-import { chartOf, openPage } from '../../support/browser.js';
+import { chartOf, emulateMotion, openPage } from '../../support/browser.js';
 import { freePort, isOpen, kinecast, parseLines, scratch, until } from '../../support/parts.js';
 import { served } from '../../support/served.js';
 import { ofType, rowsOf, walk } from '../../support/signals.js';
@@ -38,32 +38,13 @@ async function lan(home = scratch()) {
   };
 }
 
-/** Plays rows as motion events at 50 Hz, with even stamps whatever the timer does. */
-const emulateMotion = (page, rows, sign = 1) =>
-  page.addInitScript(
-    ([samples, scale]) => {
-      let sent = 0;
-      let start;
-      setInterval(() => {
-        if (document.body?.dataset.view !== 'stream') return;
-        start ??= performance.now() + 100;
-        for (; start + 20 * sent <= performance.now(); sent++) {
-          const [x, y, z] = samples[(2 * sent) % samples.length].map((value) => scale * value);
-          const event = new DeviceMotionEvent('devicemotion', { accelerationIncludingGravity: { x, y, z } });
-          dispatchEvent(Object.defineProperty(event, 'timeStamp', { value: start + 20 * sent }));
-        }
-      }, 10);
-    },
-    [rows, sign * 9.80665],
-  );
-
 test("an iPhone's motion comes back as forecasts, with its sign evened out and nothing lost offline", async (context) => {
   const { page, shows } = await openPage(context, {
     userAgent: 'Mozilla/5.0 (iPhone; CPU iPhone OS 17_0 like Mac OS X)',
   });
   const { url, token, messages } = await lan();
   const rows = walk(6000);
-  await emulateMotion(page, rows, -1);
+  await emulateMotion(page, rows, { sign: -1 });
   await page.goto(`${url}/phone?token=${token}`);
   await page.getByRole('button', { name: 'Start' }).click();
   await shows('Live');

@@ -1,0 +1,51 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { expect, test } from 'vitest';
+import { emulateMotion, openPage } from '../support/browser.js';
+import { run, tarball } from '../support/package.js';
+import { freePort, kinecast, scratch } from '../support/parts.js';
+import { walk } from '../support/signals.js';
+
+const GUIDE = readFileSync('docs/guides/browser.md', 'utf8');
+const blocksOf = (language) =>
+  [...GUIDE.matchAll(new RegExp(`\`\`\`${language}\\n(.*?)\`\`\``, 'gs'))].map(([, code]) => code);
+const [ON_DEVICE, FROM_FEED] = blocksOf('js');
+
+test("the guide's pages, bundled from the packed tarball, work in a browser", async (context) => {
+  const [home, port] = [scratch(), await freePort()];
+  const { page, problems, shows } = await openPage(context);
+  writeFileSync(join(home, 'package.json'), '{}');
+  writeFileSync(join(home, 'index.html'), blocksOf('html')[0]);
+  run(home, 'npm', 'install', '--silent', '--prefer-offline', tarball());
+  const start = async (code) => {
+    writeFileSync(join(home, 'page.js'), code);
+    run(
+      home,
+      resolve('node_modules/.bin/esbuild'),
+      'page.js',
+      '--bundle',
+      '--outfile=bundle.js',
+      '--log-level=error',
+    );
+    await page.goto(pathToFileURL(join(home, 'index.html')).href);
+    await page.locator('button').click();
+  };
+
+  await start(ON_DEVICE);
+  await shows('No motion sensor', 'output');
+  await start(ON_DEVICE.replaceAll('fromDeviceMotion', 'fromSimulator').replace('/browser', '/simulator'));
+  await shows(/In 0.5 s: \d\.\d\d g/, 'output');
+  await emulateMotion(page, walk(2000), { when: 'button:disabled' });
+  await start(ON_DEVICE);
+  await shows(/In 0.5 s: \d\.\d\d g, likely between/, 'output');
+  expect(problems.filter((problem) => !problem.startsWith('file:'))).toEqual([]);
+
+  // The page comes first, so it has to try again.
+  await start(FROM_FEED.replace('8080', port));
+  await shows('No forecast', 'output');
+  const server = kinecast(['run', 'sim:walk', '--listen', `${port}`, '--allow-origin', 'null']);
+  await shows(/Now: -?\d\.\d\d g/, 'output');
+  await server.stop();
+  await shows('No forecast', 'output');
+});
