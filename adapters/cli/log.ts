@@ -24,6 +24,7 @@ export class Log implements SharedLog {
 
   /** Our own addresses to open, with the token if a person is watching, and the colour codes of a QR code. */
   verbatim(lines: string[]): void {
+    this.beforeLine?.();
     for (const line of lines) {
       if (this.isStructured) this.write('info', line, { message: line.trim() });
       else process.stderr.write(`${line}\n`);
