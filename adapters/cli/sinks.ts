@@ -100,8 +100,6 @@ export async function openOutputs(session: Session, hasServer: boolean): Promise
   const showsView = process.stdout.isTTY && !writesToStandardOutput(session);
   const hasNone = settings.to.length === 0 && !hasServer;
   await openSinks(session, hasNone && !showsView ? ['-'] : settings.to);
-  if (settings.to.length === 0 && hasServer)
-    log.line('Messages go only to the dashboard and /feed; to print them too, add --to -.');
   if (!showsView) return;
   if (hasNone) log.line('This view stands in for the messages; to get them, pipe the output or add --to -.');
   session.addSink(new StatusView(process.stdout, log));

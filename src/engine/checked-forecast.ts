@@ -9,11 +9,20 @@ export function createForecast(axes: number, horizon: number): Forecast {
   };
 }
 
+/** A promise would pass for a forecast that is ready, and its rejection would end the process. */
+export function refuseAsync(result: unknown, method: string): void {
+  if (!(result instanceof Promise)) return;
+  result.catch(() => {});
+  throw new Error(`its ${method} is async, and must not be`);
+}
+
 /** Asks a model, keeps its forecast within the range, and fills in a missing magnitude. It throws on what is no number. */
 export function checkedForecast(forecaster: Forecaster, out: Forecast, range: number): Forecast | undefined {
   out.magnitude[0] = Number.NaN;
   out.spread[0][0] = Number.NaN;
-  if (!forecaster.forecast(out)) return undefined;
+  const isReady = forecaster.forecast(out);
+  refuseAsync(isReady, 'forecast');
+  if (!isReady) return undefined;
   for (const axis of out.axes) confine(axis, -range, range);
   if (Number.isNaN(out.magnitude[0])) deriveMagnitude(out);
   confine(out.magnitude, 0, range * Math.sqrt(out.axes.length));

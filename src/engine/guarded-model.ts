@@ -2,7 +2,7 @@ import type { Explanation } from '../messages.js';
 import type { Forecast, Forecaster, Member, ModelDetail, StreamContext } from '../models/forecaster.js';
 import { type CheckpointReader, type Part, type SavedPart, savePart } from '../state/checkpoint.js';
 import { copyState } from '../state/copy.js';
-import { checkedForecast, createForecast } from './checked-forecast.js';
+import { checkedForecast, createForecast, refuseAsync } from './checked-forecast.js';
 import { explain } from './explanation.js';
 import type { ChosenModel } from './forecast-options.js';
 import { Guard, type Warn } from './guard.js';
@@ -44,7 +44,7 @@ export class GuardedModel implements Member {
     // This runs for every sample, so it does without the closure that `attempt` takes.
     try {
       for (let c = 0; c < sample.length; c++) this.sample[c] = sample[c];
-      this.forecaster.observe(this.sample);
+      refuseAsync(this.forecaster.observe(this.sample), 'observe');
     } catch (error) {
       this.guard.fault(error);
     }
@@ -100,9 +100,13 @@ export class GuardedModel implements Member {
 
   private get savedUnder(): object[] {
     const { horizon, history } = this.context;
-    // A blend keeps nothing by position in the history.
-    const capacity = this.isBlend ? undefined : history.capacity;
-    return this.fittingParameters.map((parameters) => ({ parameters, horizon, capacity }));
+    // A blend keeps nothing by position in the history. Nor does a user's model, though it was once saved as if it did.
+    const capacities = this.chosen.isBuiltIn
+      ? [this.isBlend ? undefined : history.capacity]
+      : [undefined, history.capacity];
+    return capacities.flatMap((capacity) =>
+      this.fittingParameters.map((parameters) => ({ parameters, horizon, capacity })),
+    );
   }
 
   private asPart(): Part | undefined {

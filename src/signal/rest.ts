@@ -8,6 +8,8 @@ import { Repetition } from './repetition.js';
 interface State {
   /** A running mean of each axis. What departs from it is movement. */
   levels: number[];
+  /** A slower mean, while it is quiet. Levels that depart from it are swaying or turning. */
+  postures: number[];
   /** The mean squared departure, over the last moment. */
   power: number;
   quietSamples: number;
@@ -19,6 +21,7 @@ interface State {
 const SAVED = record<{ own: State; repetition: unknown }>({
   own: record<State>({
     levels: list(number, 3),
+    postures: list(number, 3),
     power: number,
     quietSamples: natural,
     isResting: flag,
@@ -29,27 +32,47 @@ const SAVED = record<{ own: State; repetition: unknown }>({
 
 /** In g. A person who stands sways by 0.01 to 0.05, and a slow walk moves by 0.2 or more. */
 const QUIET = 0.07;
+const LEAST_SWAY = 0.05;
 const LEVEL_SECONDS = 0.3;
+const POSTURE_SECONDS = 2;
 const POWER_SECONDS = 0.25;
 const SETTLING_SECONDS = 2;
 /** A quiet signal that repeats itself more than this is a faint vibration. Standing gives 0.1 to 0.25. */
 const VIBRATING = 0.3;
 
-/** Tells when a sensor rests: it has hardly moved for a while, and what is left does not repeat. */
+/** It had no postures. */
+function fromVersion1(saved: unknown): unknown {
+  const { own, repetition } = saved as { own?: Partial<State>; repetition?: unknown };
+  return { own: { ...own, postures: own?.levels }, repetition };
+}
+
+/** Tells when a sensor rests: it has hardly moved or turned for a while, and what is left does not repeat. */
 export class Rest implements Part {
+  readonly stateVersion = 2;
   private readonly history: History;
   private readonly repetition: Repetition;
   private readonly departure = new Float64Array(3);
-  private readonly follow: Record<'level' | 'power', number>;
+  private readonly follow: Record<'level' | 'posture' | 'power', number>;
   private readonly settling: number;
   private revision = 0;
-  private state: State = { levels: [0, 0, 0], power: 0, quietSamples: 0, isResting: false, rests: [] };
+  private state: State = {
+    levels: [0, 0, 0],
+    postures: [0, 0, 0],
+    power: 0,
+    quietSamples: 0,
+    isResting: false,
+    rests: [],
+  };
 
   constructor(history: History, rate: number) {
     const share = (seconds: number): number => clamp(1 / (seconds * rate), 0, 0.5);
     this.history = history;
     this.repetition = new Repetition(rate);
-    this.follow = { level: share(LEVEL_SECONDS), power: share(POWER_SECONDS) };
+    this.follow = {
+      level: share(LEVEL_SECONDS),
+      posture: share(POSTURE_SECONDS),
+      power: share(POWER_SECONDS),
+    };
     this.settling = SETTLING_SECONDS * rate;
   }
 
@@ -76,7 +99,8 @@ export class Rest implements Part {
     }
     state.power += follow.power * (squares - state.power);
     const isQuiet = state.power < QUIET ** 2;
-    state.quietSamples = isQuiet && unbroken > 1 ? state.quietSamples + 1 : 0;
+    const isSwaying = this.followPosture(isQuiet && unbroken > 1) > LEAST_SWAY ** 2;
+    state.quietSamples = isQuiet && !isSwaying && unbroken > 1 ? state.quietSamples + 1 : 0;
     if (isQuiet) this.repetition.observe(departure);
     this.note(state.quietSamples >= this.settling && this.repetition.strength < VIBRATING);
   }
@@ -86,11 +110,22 @@ export class Rest implements Part {
   }
 
   /** The history must have been restored first. */
-  restore(saved: unknown): void {
-    const { own, repetition } = ofShape(SAVED, saved);
+  restore(saved: unknown, version: number = this.stateVersion): void {
+    const { own, repetition } = ofShape(SAVED, version === 1 ? fromVersion1(saved) : saved);
     this.repetition.restore(repetition);
     this.state = copyState(own);
     this.revision = this.history.revision;
+  }
+
+  /** Gives the squared distance of the levels from the posture. After a movement, the posture is wherever that ended. */
+  private followPosture(isQuiet: boolean): number {
+    const { levels, postures } = this.state;
+    let squares = 0;
+    for (let c = 0; c < 3; c++) {
+      postures[c] += (isQuiet ? this.follow.posture : 1) * (levels[c] - postures[c]);
+      squares += (levels[c] - postures[c]) ** 2;
+    }
+    return squares;
   }
 
   private note(isResting: boolean): void {

@@ -31,6 +31,20 @@ test('it has a weight in the ensemble, and its state is kept', async () => {
   expect(stderr).not.toMatch(/warn/i);
 });
 
+test('its state outlasts a change of --history', async () => {
+  const args = ['run', recording(), '--models', own(), '--state', scratch(), '--history'];
+  await kinecast([...args, '20s']).done;
+  expect((await kinecast([...args, '30s']).done).stderr).not.toContain('settle');
+});
+
+test.each(['observe', 'forecast'])('an async %s is reported, and the other models go on', async (method) => {
+  const methods = `observe() {}, forecast: () => false, async ${method}() { throw new Error('late'); }`;
+  const path = scratchFile('own.mjs', `export default { name: 'slow', create: () => ({ ${methods} }) };`);
+  const { code, stdout, stderr } = await kinecast(['run', recording(), '--models', `${path},last`]).done;
+  const models = new Set(ofType(parseLines(stdout), 'forecast').map(({ model }) => model));
+  expect([code, [...models], stderr]).toEqual([0, ['last'], expect.stringContaining('is async')]);
+});
+
 test.each([
   ['is not there', () => './no-such-model.js', 'There is no model file'],
   ['does not parse', () => scratchFile('own.mjs', 'export default {'), 'Cannot load the model'],

@@ -38,6 +38,7 @@ export async function runCommand(session: Session): Promise<void> {
     const lines = isGateway
       ? [samplesIn]
       : [`Dashboard: ${links.dashboard}`, `${samplesIn}, messages out at ${links.feed}`];
+    if (settings.to.length === 0) lines.push('Messages go only there; to print them too, add --to -.');
     log.verbatim([...lines, ...phoneLines]);
     sources.push({ batches: server.batches });
   }

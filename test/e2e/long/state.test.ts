@@ -209,9 +209,9 @@ test('a state with footfalls, a baseline and recent scores opens whole', async (
   expect(status.models.ensemble.recentError).toBeCloseTo(unbroken.models.ensemble.recentError, 2);
 });
 
-test('a state with a history of segments and numbered clusters opens whole', async () => {
+test.each(['segments', 'postures'])('a state with numbered clusters and %s opens whole', async (name) => {
   const folder = scratch();
-  cpSync('test/fixtures/state-v3-segments', folder, { recursive: true });
+  cpSync(`test/fixtures/state-v3-${name}`, folder, { recursive: true });
   const run = await runPart(4000, 4100, ['--history', '20s', '--state', folder]);
   const first = run.forecasts.find(({ model }) => model === 'cluster');
   expect([run.stderr, firstModels(run.forecasts), first.t]).toEqual(['', DEFAULT_MODELS, 40.09]);

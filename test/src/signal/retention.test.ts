@@ -108,6 +108,14 @@ describe('rest', () => {
     },
   );
 
+  test.each([
+    [3, 0.1],
+    [4, 0.15],
+    [8, 0.3],
+  ])('a sway with a period of %d s and %d g is not rest', (seconds, g) => {
+    expect(restingShare(vibration(60, 1 / seconds, g))).toBe(0);
+  });
+
   test('a plain series never rests, since it has no unit to judge by', () => {
     const history = new History(1, 1000);
     const rest = new Rest(history, 100);
