@@ -9,7 +9,7 @@ export function createForecast(axes: number, horizon: number): Forecast {
   };
 }
 
-/** A promise would pass for a forecast that is ready, and its rejection would end the process. */
+/** A promise would pass for a forecast that is ready, and its rejection would end the run. */
 export function refuseAsync(result: unknown, method: string): void {
   if (!(result instanceof Promise)) return;
   result.catch(() => {});

@@ -67,7 +67,7 @@ export class Outbox {
     return this.queue.length + this.inFlight.size === 0;
   }
 
-  get needsSession(): boolean {
+  get hasUnsettled(): boolean {
     return this.inFlight.size > 0;
   }
 

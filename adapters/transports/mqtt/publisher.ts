@@ -164,7 +164,7 @@ export class Publisher {
         }),
       );
     };
-    const terms = defer(async () => (outbox.needsSession && this.terms) || askTerms(dialling));
+    const terms = defer(async () => (outbox.hasUnsettled && this.terms) || askTerms(dialling));
     return terms.pipe(switchMap(dial), tap({ error: () => this.lose() }));
   }
 
