@@ -38,7 +38,7 @@ function bundlePages() {
     outdir: 'dist/adapters/views/dashboard',
     loader: { '.html': 'copy', '.svg': 'copy' },
     banner: {
-      js: '// Includes uPlot, copyright Leon Sorokin, under the MIT licence, and RxJS, under the Apache 2.0 licence.',
+      js: '// Includes uPlot, copyright Leon Sorokin, and fft.js, copyright Fedor Indutny, under the MIT licence, and RxJS, under the Apache 2.0 licence.',
     },
     bundle: true,
     minify: true,

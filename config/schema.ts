@@ -55,6 +55,7 @@ export interface Settings extends Limits, AnalysisSettings {
   unit: string | undefined;
   offset: readonly number[] | undefined;
   maxUnpacked: number;
+  maxRecording: number;
   timeUnit: string | undefined;
   inputRate: number | undefined;
   speed: number | undefined;
@@ -197,6 +198,11 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
   },
   maxLine: { group: 'Limits', argument: 'count', value: LIMITS.maxLine },
   maxMessage: { group: 'Limits', argument: 'count', value: LIMITS.maxMessage },
+  maxRecording: {
+    group: 'Limits',
+    argument: 'bytes',
+    value: whole(2 ** 28, [100, 2 ** 40], 'bytes in a recording that is dropped on the dashboard'),
+  },
   maxDepth: { group: 'Limits', argument: 'count', value: LIMITS.maxDepth },
   maxName: { group: 'Limits', argument: 'count', value: LIMITS.maxName },
   maxRate: { group: 'Limits', argument: 'count', value: LIMITS.maxRate },
@@ -234,7 +240,10 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
   format: {
     group: 'Input',
     argument: 'family',
-    value: optional(FORMAT, 'delimited, labelled, json or witmotion (default: detected)'),
+    value: optional(
+      FORMAT,
+      'delimited, labelled, json, logged-json, line-protocol or witmotion (default: detected)',
+    ),
   },
   columns: { group: 'Input', argument: 'list', value: optional(COLUMNS) },
   unit: {

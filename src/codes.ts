@@ -22,6 +22,7 @@ export type InputCode =
   | 'clipping'
   | 'clock-stuck'
   | 'columns-assumed'
+  | 'cut-short'
   | 'fast-stamps'
   | 'late-sample'
   | 'lone-value'
@@ -55,6 +56,7 @@ export type WarningCode =
 export type RefusalCode =
   | 'bad-request'
   | 'cannot-command'
+  | 'cannot-play'
   | 'https-only'
   | 'no-such-route'
   | 'no-such-stream'

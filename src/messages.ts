@@ -7,7 +7,7 @@ import {
 } from './analyses/table.js';
 import type { WarningCode } from './codes.js';
 import type { Notice } from './errors.js';
-import type { ModelDetail } from './models/forecaster.js';
+import type { ClusterShape, ModelDetail } from './models/forecaster.js';
 
 interface Envelope {
   /** Version of the message format. */
@@ -63,6 +63,8 @@ export interface DetailMessage extends Envelope, Partial<Explanation> {
   dt: number;
   /** The model's mean absolute error so far at each step ahead, in g. Empty until a forecast has been scored. */
   errorByStep: number[];
+  /** From `cluster`: the kinds of movement that it knows. */
+  clusters?: ClusterShape[];
 }
 
 export type EventBody =
@@ -191,6 +193,11 @@ export interface StreamFormat {
   stream: string;
   rate: number;
   range: number;
+}
+
+/** The model that analyses watch, and that is shown first. There is only one, so that an incident gives one event. */
+export function leadOf(models: readonly string[]): string {
+  return models.includes('ensemble') ? 'ensemble' : models[0];
 }
 
 export function eventMessage(stream: string, t: number, body: EventBody): EventMessage {

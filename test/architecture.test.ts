@@ -6,7 +6,7 @@ const CORE = ['src', 'pipelines', 'config'];
 const TRANSPORTS = ['adapters/transports', 'adapters/formats', ...CORE];
 /** Messages and results, and the small helpers that it takes to show them. */
 const SHOWN = [
-  ...['messages', 'duration', 'numeric', 'signal/units'].map((name) => `src/${name}.ts`),
+  ...['messages', 'summary', 'duration', 'numeric', 'signal/units'].map((name) => `src/${name}.ts`),
   ...['evaluation', 'examples', 'metrics'].map((name) => `src/scoring/${name}.ts`),
 ];
 

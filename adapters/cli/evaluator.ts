@@ -1,8 +1,7 @@
 import { connect, forkJoin, map, type OperatorFunction } from 'rxjs';
 import { evaluate } from '../../pipelines/evaluate.js';
 import { evaluateGait } from '../../pipelines/evaluate-gait.js';
-import { leadOf } from '../../src/engine/forecast-options.js';
-import type { Normalized } from '../../src/messages.js';
+import { leadOf, type Normalized } from '../../src/messages.js';
 import type { Evaluation } from '../../src/scoring/evaluation.js';
 import { threadMicros } from '../hosts/threads/cpu-clock.js';
 import type { StreamFindings } from '../views/report/summary.js';
@@ -39,7 +38,7 @@ function modelEvaluator(session: Session): OperatorFunction<Normalized, Evaluati
   const shares = Array.from({ length: count }, (_, share) =>
     models.filter((_name, i) => i % count === share),
   );
-  const lead = leadOf(models.map((name) => ({ name }))).name;
+  const lead = leadOf(models);
   const join = (parts: Evaluation[]): Evaluation => {
     const results = new Map(parts.flatMap((part) => Object.entries(part.models)));
     const warnings = new Map(

@@ -1,6 +1,7 @@
+import { normalizeOptions } from '../../config/options.js';
 import { limitsIn } from '../../src/engine/limits.js';
 import type { Attach } from '../views/dashboard/attach.js';
-import type { Server } from '../transports/http/index.js';
+import type { Server, ServerOptions } from '../transports/http/index.js';
 import { type Address, showAddress } from '../transports/network.js';
 import { type Access, reachableHosts } from './access.js';
 import type { Session } from './session.js';
@@ -23,6 +24,19 @@ export async function openBroker(session: Session, address: Address): Promise<Re
   return broker.address;
 }
 
+/** How a dropped recording is read, where the models run here. */
+function playbackOptions({
+  settings,
+  decoding,
+  ready,
+  isFleetElsewhere,
+}: Session): ServerOptions['playback'] {
+  const { maxRecording, maxUnpacked } = settings;
+  return isFleetElsewhere
+    ? undefined
+    : { ...decoding, maxRecording, maxUnpacked, ready, timing: normalizeOptions(settings) };
+}
+
 export async function openServer(session: Session, address: Address): Promise<Server> {
   const { serve } = await import('../transports/http/index.js');
   const { emit, models, allowOrigin } = session.settings;
@@ -37,6 +51,7 @@ export async function openServer(session: Session, address: Address): Promise<Se
     certificate,
     whyNoCommands: session.whyNoCommands,
     links: session.links.statuses,
+    playback: playbackOptions(session),
   });
   session.addSink(server);
   return server;
@@ -74,7 +89,11 @@ export async function advertise(
   // A log is kept and passed around, so a token is shown only on a terminal.
   const mayShow = access.token === undefined || process.stderr.isTTY;
   const shown = mayShow ? links : linksTo(server.address, access, 'TOKEN');
-  const attach: Attach = { ingest: links.plainIngest, mqtt };
+  const attach: Attach = {
+    ingest: links.plainIngest,
+    mqtt,
+    maxRecording: playbackOptions(session)?.maxRecording,
+  };
   server.attach = attach;
   if (!access.certificate) return { links: shown, phoneLines: [] };
 

@@ -4,8 +4,8 @@ import { Normalizer } from '../../src/signal/normalizer.js';
 import { type Batch, split } from '../../src/signal/reading.js';
 
 export interface PaceOptions {
-  /** 1 is real time, 2 twice as fast, and Infinity as fast as it goes. */
-  speed?: number;
+  /** 1 is real time, 2 twice as fast, and Infinity as fast as it goes. A function lets it change on the way. */
+  speed?: number | (() => number);
   /** How the stamps are read to keep that pace: the options that `normalize` is given. */
   timing?: NormalizeOptions;
   /** Awaited before each batch, so that a slow consumer can hold the source back. */
@@ -24,26 +24,38 @@ const yieldToLoop = (): Promise<void> =>
 export class Pacer {
   private readonly subscriber: Subscriber<Batch>;
   private readonly options: PaceOptions;
-  private readonly speed: number;
   /** Only normalising can tell how long a recording's readings last, so a copy of it keeps the time. */
   private readonly clocks = new Map<string, { normalizer: Normalizer; seconds: number }>();
-  private startedAt: number | undefined;
+  /** From which moment on the wall, in ms, and from which second of the recording the present speed holds. */
+  private start: { wall: number; seconds: number; speed: number } | undefined;
+  private played = 0;
 
   constructor(subscriber: Subscriber<Batch>, options: PaceOptions) {
     this.subscriber = subscriber;
     this.options = options;
-    this.speed = options.speed ?? Number.POSITIVE_INFINITY;
   }
 
   async send(batches: Batch[]): Promise<void> {
-    const isPaced = Number.isFinite(this.speed);
+    for (const piece of this.piecesOf(batches)) {
+      if (Number.isFinite(this.speed)) await this.untilDue(piece);
+      else this.start = undefined;
+      await this.options.ready?.();
+      if (this.subscriber.closed) return;
+      this.subscriber.next(piece);
+      await yieldToLoop();
+    }
+  }
+
+  private get speed(): number {
+    const { speed = Number.POSITIVE_INFINITY } = this.options;
+    return typeof speed === 'number' ? speed : speed();
+  }
+
+  private *piecesOf(batches: Batch[]): Generator<Batch> {
     for (const batch of batches) {
-      for (const piece of split(batch, isPaced ? READINGS_WHEN_PACED : READINGS_AT_FULL_SPEED)) {
-        if (isPaced) await this.untilDue(piece);
-        await this.options.ready?.();
-        if (this.subscriber.closed) return;
-        this.subscriber.next(piece);
-        await yieldToLoop();
+      for (const large of split(batch, READINGS_AT_FULL_SPEED)) {
+        if (Number.isFinite(this.speed)) yield* split(large, READINGS_WHEN_PACED);
+        else yield large;
       }
     }
   }
@@ -57,8 +69,10 @@ export class Pacer {
     for (const item of clock.normalizer.push(piece)) {
       if (item.type === 'samples') clock.seconds += item.x.length * item.dt;
     }
-    this.startedAt ??= performance.now();
-    const due = this.startedAt + (1000 * clock.seconds) / this.speed;
+    const { speed, played } = this;
+    if (this.start?.speed !== speed) this.start = { wall: performance.now(), seconds: played, speed };
+    this.played = Math.max(played, clock.seconds);
+    const due = this.start.wall + (1000 * (clock.seconds - this.start.seconds)) / speed;
     // Short naps, so that no timer outlives an unsubscribe for long.
     while (!this.subscriber.closed && performance.now() < due)
       await sleep(Math.min(100, due - performance.now()));

@@ -107,11 +107,6 @@ export function checkedEmit(emit: readonly MessageType[] = DEFAULT_EMIT): Messag
   return emit.map((type) => checked('emit', MESSAGE_TYPE, type));
 }
 
-/** The model that analyses watch. There is only one, so that an incident gives one event. */
-export function leadOf<Named extends { name: string }>(models: readonly Named[]): Named {
-  return models.find(({ name }) => name === 'ensemble') ?? models[0];
-}
-
 export function resolveForecastOptions(options: ForecastOptions): ForecastSettings {
   refuseUnknown('forecast has no option', options, [...FORECAST_KEYS, 'ownModels', 'isWanted', 'shouldSkip']);
   const horizon = checked('horizon', HORIZON, options.horizon);

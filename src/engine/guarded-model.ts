@@ -1,4 +1,4 @@
-import type { Explanation } from '../messages.js';
+import type { DetailMessage, Explanation } from '../messages.js';
 import type { Forecast, Forecaster, Member, ModelDetail, StreamContext } from '../models/forecaster.js';
 import { type CheckpointReader, type Part, type SavedPart, savePart } from '../state/checkpoint.js';
 import { copyState } from '../state/copy.js';
@@ -59,11 +59,12 @@ export class GuardedModel implements Member {
     return this.latest.forecast;
   }
 
-  /** The matches behind its forecast at time `t`, if it has such. */
-  explanation(t: number): Explanation | undefined {
+  /** The matches or the clusters behind its forecast at time `t`, if it has such. */
+  explanation(t: number): Pick<DetailMessage, keyof Explanation | 'clusters'> | undefined {
     return this.guard.attempt(() => {
       const matches = this.forecaster.matches?.();
-      return matches && explain(matches, this.context, t);
+      const clusters = this.chosen.isBuiltIn ? this.forecaster.clusters?.() : undefined;
+      return { ...(matches && explain(matches, this.context, t)), ...(clusters && { clusters }) };
     });
   }
 

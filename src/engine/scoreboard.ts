@@ -1,10 +1,9 @@
 import type { LeadModel } from '../analyses/analysis.js';
-import type { ModelStatus } from '../messages.js';
+import { leadOf, type ModelStatus } from '../messages.js';
 import type { BandSettings } from '../scoring/bands.js';
 import type { Outcome } from '../scoring/prediction.js';
 import { Scorer } from '../scoring/scorer.js';
 import { type Checkpoint, type CheckpointReader, savePart } from '../state/checkpoint.js';
-import { leadOf } from './forecast-options.js';
 import type { GuardedModel } from './guarded-model.js';
 import type { ModelPool } from './model-pool.js';
 
@@ -22,9 +21,10 @@ export class Scoreboard {
   constructor({ history, named }: ModelPool, settings: Omit<BandSettings, 'channels'>) {
     this.settings = settings;
     this.entries = named.map((model) => ({ model, scorer: new Scorer(history, settings) }));
-    const lead = leadOf(named);
-    const { scorer } = this.entries[named.indexOf(lead)];
-    this.lead = { name: lead.name, justReached: (steps) => scorer.justReached(steps) };
+    const names = named.map((model) => model.name);
+    const name = leadOf(names);
+    const { scorer } = this.entries[names.indexOf(name)];
+    this.lead = { name, justReached: (steps) => scorer.justReached(steps) };
   }
 
   get hasForecast(): boolean {

@@ -5,6 +5,7 @@ import {
   type Message,
   type MessageType,
   type Normalized,
+  leadOf,
   type StreamFormat,
   wakesAnAnalysis,
 } from '../messages.js';
@@ -15,12 +16,7 @@ import { ExampleKeeper } from '../scoring/examples.js';
 import { addTotals, emptyTotals, metricsOf, totalsOf } from '../scoring/metrics.js';
 import type { Outcome } from '../scoring/prediction.js';
 import type { History } from '../signal/history.js';
-import {
-  type ForecastOptions,
-  type ForecastSettings,
-  leadOf,
-  resolveForecastOptions,
-} from './forecast-options.js';
+import { type ForecastOptions, type ForecastSettings, resolveForecastOptions } from './forecast-options.js';
 import { StreamForecaster } from './stream-forecaster.js';
 
 export const WARMUP: Parameter<number> = duration(
@@ -108,14 +104,15 @@ export class StreamEvaluator {
     this.format = format;
     this.cpuMicros = cpuMicros;
     const emit = new Set<MessageType>(['event', ...[...forecasting.emit].filter(wakesAnAnalysis)]);
-    const lead = leadOf(forecasting.models);
+    const names = forecasting.models.map(({ name }) => name);
+    const lead = leadOf(names);
     this.trials = forecasting.models.map((model) => {
-      const isLead = model === lead;
+      const isLead = model.name === lead;
       const analyses = isLead ? forecasting.analyses : [];
       const settings = { ...forecasting, models: [model], analyses, emit };
       return new Trial(format, settings, warmup, (message) => this.note(message, isLead));
     });
-    this.lead = this.trials[forecasting.models.indexOf(lead)];
+    this.lead = this.trials[names.indexOf(lead)];
   }
 
   push(item: Normalized): void {

@@ -25,6 +25,14 @@ export interface ModelDetail {
   weights?: { until: number; members: Record<string, number> }[];
 }
 
+/** One of the `cluster` model's kinds of movement. */
+export interface ClusterShape {
+  /** As a forecast's `cluster`. Rest is 0. */
+  number: number;
+  /** The magnitude of its centre in g, at even steps over a segment. Rest has none. */
+  shape: number[];
+}
+
 /** The contract of every model. One instance serves one stream. */
 export interface Forecaster {
   /** Learns from the next sample, one value per channel. The array is used again, so copy what you keep. */
@@ -35,6 +43,8 @@ export interface Forecaster {
   interrupt?(): void;
   /** The matches behind its present forecast, by position in the history. For built-in models. */
   matches?(): readonly { at: number; weight: number }[];
+  /** The groups that it sorts the history into. For built-in models. */
+  clusters?(): ClusterShape[];
   /** What it adds to its entry in `status`. */
   detail?(): ModelDetail;
   /** All that the model has learned, as plain data. Without it, the model learns the saved history anew. */

@@ -23,6 +23,8 @@ export class Ingest {
   private readonly intake: Intake;
   private readonly options: DecodeOptions;
   private readonly limits: Limits;
+  /** The streams that were last posted to, the latest last. */
+  private readonly posted = new Set<string>();
 
   constructor(options: IntakeOptions) {
     this.intake = new Intake(this.subject, options);
@@ -59,11 +61,16 @@ export class Ingest {
     if (this.isClosed) throw new Refusal(503, 'stopping', 'The server is stopping; send this again later.');
     const [refusal] = refusals;
     if (refusal) throw refusal instanceof Refusal ? refusal : new Refusal(429, refusal.code, refusal.message);
+    for (const batch of batches) this.notePosted(batch.stream);
     const readings = batches.reduce((sum, batch) => sum + batch.values.length / 4, 0);
     const bad = batches.reduce((sum, batch) => sum + (batch.bad ?? 0), 0);
     const [reason] = batches.flatMap((batch) => batch.notices ?? []);
     if (readings === 0 && bad > 0) throw new Refusal(400, reason.code, reason.message);
     return { readings, bad };
+  }
+
+  isPosted(stream: string): boolean {
+    return this.posted.has(stream);
   }
 
   command(command: Command, stream: string | undefined): object {
@@ -81,6 +88,7 @@ export class Ingest {
     const origin = stream ?? unnamedSocketName();
     const decoder = new Decoder({ origin, isNameFixed: stream !== undefined }, this.options);
     const hold = holdBack(socket);
+    this.posted.delete(origin);
     const onRefused = ({ code, message }: Notice): void =>
       socket.close(POLICY_VIOLATION, `${code}: ${message}`.replace(/[^ -~]/g, '?').slice(0, LONGEST_REASON));
     socket.on('message', (data) => {
@@ -102,6 +110,14 @@ export class Ingest {
   close(): void {
     this.intake.close();
     this.subject.complete();
+  }
+
+  private notePosted(stream: string): void {
+    const { posted } = this;
+    posted.delete(stream);
+    posted.add(stream);
+    const [oldest] = posted;
+    if (posted.size > this.limits.maxStreams) posted.delete(oldest);
   }
 
   private get isClosed(): boolean {

@@ -87,13 +87,15 @@ export function createMetrics(feed: Feed, links: () => Links): Registry {
     });
   };
   for (const row of OF_STREAMS)
-    add(row, ['stream'], () => feed.statuses().map((status) => [{ stream: toLabel(status.stream) }, status]));
+    add(row, ['stream'], () =>
+      feed.recent.statuses().map((status) => [{ stream: toLabel(status.stream) }, status]),
+    );
   const ofModels = ({ stream, models }: StatusMessage): [Record<string, string>, ModelStatus][] =>
     Object.entries(models).map(([model, figures]) => [
       { stream: toLabel(stream), model: toLabel(model) },
       figures,
     ]);
-  for (const row of OF_MODELS) add(row, ['stream', 'model'], () => feed.statuses().flatMap(ofModels));
+  for (const row of OF_MODELS) add(row, ['stream', 'model'], () => feed.recent.statuses().flatMap(ofModels));
   const ofLinks = (role: 'source' | 'sink'): [Record<string, string>, LinkStatus][] =>
     links()[`${role}s`].map((link) => [{ role, link: toLabel(link.name) }, link]);
   for (const row of OF_LINKS) add(row, ['role', 'link'], () => [...ofLinks('source'), ...ofLinks('sink')]);

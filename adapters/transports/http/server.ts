@@ -2,10 +2,9 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Registry } from 'prom-client';
-import { Observable } from 'rxjs';
+import { EMPTY, merge, Observable } from 'rxjs';
 import { type WebSocket, WebSocketServer } from 'ws';
 import type { Sink } from '../../../pipelines/sink.js';
-import { COMMANDS } from '../../../src/analyses/analysis.js';
 import type { Links, Message, MessageType } from '../../../src/messages.js';
 import type { Batch } from '../../../src/signal/reading.js';
 import { type Limits, limitsIn } from '../../../src/engine/limits.js';
@@ -16,10 +15,13 @@ import type { IntakeOptions } from '../intake.js';
 import { type Address, listenOn } from '../network.js';
 import { watchPeer } from '../websocket/heartbeat.js';
 import { type AccessOptions, checkSite, checkToken, hasToken } from './access.js';
+import { Api, USAGE } from './api.js';
 import { healthOf } from './health.js';
 import { Ingest } from './ingest.js';
 import { type Certificate, Listener } from './listener.js';
 import { isPage, sendPage } from './pages.js';
+import type { PlaybackOptions } from './playback/play.js';
+import { Playback } from './playback/playback.js';
 import { Refusal, refuseUpgrade, toRefusal } from './refusal.js';
 
 export interface ServerOptions extends Address, IntakeOptions, AccessOptions {
@@ -33,6 +35,8 @@ export interface ServerOptions extends Address, IntakeOptions, AccessOptions {
   whyNoCommands?: string;
   /** The other sources and sinks, for `/healthz` and `/metrics`. */
   links?: () => Links;
+  /** Lets `/play` take recordings, and read them with these options. */
+  playback?: PlaybackOptions;
 }
 
 /** A source, through `/ingest`, and a sink, through `/feed`. It also serves the dashboard and the phone's page. */
@@ -43,8 +47,6 @@ export interface Server extends Sink {
   attach: object;
 }
 
-const ROUTES =
-  'Send samples to /ingest?stream=NAME by POST or WebSocket, and read messages from the WebSocket /feed.';
 const GOING_AWAY = 1001;
 const LONGEST_GOODBYE_MS = 1000;
 
@@ -53,6 +55,8 @@ class HttpServer implements Server {
   attach: object = {};
   private readonly options: ServerOptions;
   private readonly ingest: Ingest;
+  private readonly playback: Playback | undefined;
+  private readonly api: Api;
   private readonly listener: Listener;
   private readonly feed = new Feed();
   private readonly limits: Limits;
@@ -64,6 +68,16 @@ class HttpServer implements Server {
     this.limits = limitsIn(options);
     this.sockets = new WebSocketServer({ noServer: true, maxPayload: this.limits.maxMessage });
     this.ingest = new Ingest(options);
+    const { recent } = this.feed;
+    this.playback = options.playback && new Playback(options.playback, () => recent.names());
+    const { ingest, playback } = this;
+    this.api = new Api({
+      ingest,
+      recent,
+      playback,
+      whyNoCommands: options.whyNoCommands,
+      attach: () => this.attach,
+    });
     this.listener = new Listener(options.certificate, this.limits.maxConnections, {
       request: (request, response) => void this.respond(request, response),
       upgrade: (request, socket, head) => this.upgrade(request, socket, head),
@@ -71,7 +85,7 @@ class HttpServer implements Server {
   }
 
   get batches(): Observable<Batch> {
-    return this.ingest.batches;
+    return merge(this.ingest.batches, this.playback?.batches ?? EMPTY);
   }
 
   async start(): Promise<void> {
@@ -90,12 +104,14 @@ class HttpServer implements Server {
   async drained(): Promise<void> {}
 
   async close(): Promise<void> {
+    const played = this.playback?.close();
     this.ingest.close();
     this.listener.server.close();
     const closed = new Promise((resolve) => this.sockets.close(resolve));
     for (const socket of this.sockets.clients) socket.close(GOING_AWAY);
     await Promise.race([closed, sleep(LONGEST_GOODBYE_MS, undefined, { ref: false })]);
     this.listener.cutConnections();
+    await played;
   }
 
   private async respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -132,23 +148,9 @@ class HttpServer implements Server {
       } else if (pathname === '/metrics') {
         await this.sendMetrics(response);
       } else {
-        sendJson(response, 200, await this.answer(request, url));
+        sendJson(response, 200, await this.api.answer(request, url));
       }
     }
-  }
-
-  private async answer(request: IncomingMessage, { pathname, searchParams }: URL): Promise<object> {
-    if (pathname === '/attach') return this.attach;
-    if (pathname === '/streams') return this.feed.statuses();
-    if (pathname === '/feed') throw new Refusal(426, 'websocket-only', ROUTES);
-    const command = COMMANDS.find((name) => pathname === `/${name}`);
-    if (pathname !== '/ingest' && !command) throw new Refusal(404, 'no-such-route', ROUTES);
-    if (request.method !== 'POST')
-      throw new Refusal(405, 'wrong-method', command ? 'A command takes a POST.' : ROUTES);
-    const stream = this.ingest.streamIn(searchParams);
-    if (!command) return this.ingest.post(request, stream);
-    if (this.options.whyNoCommands) throw new Refusal(409, 'cannot-command', this.options.whyNoCommands);
-    return this.ingest.command(command, stream);
   }
 
   private links(): Links {
@@ -203,7 +205,7 @@ class HttpServer implements Server {
       const stream = this.ingest.streamIn(url.searchParams);
       return (socket) => this.ingest.accept(socket, stream);
     }
-    if (url.pathname !== '/feed') throw new Refusal(404, 'no-such-route', ROUTES);
+    if (url.pathname !== '/feed') throw new Refusal(404, 'no-such-route', USAGE);
     const filter = parseFeedFilter(url.searchParams, this.options);
     return (socket) => this.feed.join(socketConnection(socket), filter);
   }

@@ -1,95 +1,69 @@
 import type { StatusMessage } from '../../../src/messages.js';
-import { loadAttachPanel } from './attach-panel.js';
+import { get, readFeed } from './data/server.js';
+import { Streams, type Warning } from './data/streams.js';
 import { byId, setText } from './dom.js';
-import { readFeed } from './feed-client.js';
-import { watchLinks } from './link-list.js';
-import { StreamList } from './stream-list.js';
+import { loadAttachPanel } from './panels/attach-panel.js';
+import { listenToControls, showControls } from './panels/controls.js';
+import { watchLinks } from './panels/link-list.js';
+import { Player } from './panels/player.js';
+import { type Connection, describeState } from './panels/state-text.js';
+import { StreamList } from './panels/stream-list.js';
+import { showWarnings } from './panels/warning-list.js';
 import { StreamView } from './stream-view.js';
 
-const STATES = {
-  connecting: ['Connecting', ''],
-  disconnected: [
-    'Disconnected',
-    'The server does not answer. This page keeps trying, and will go on by itself.',
-  ],
-  locked: ['Token needed', 'Open the whole address that kinecast printed, with its ?token=… part.'],
-  empty: ['No sensor yet', ''],
-  warming: ['Warming up', 'The models need a few seconds of signal before they forecast.'],
-  live: ['Live', ''],
-  stalled: [
-    'Stalled',
-    'The sensor has stopped sending, so no forecast is shown. Is its screen off, or its cable loose?',
-  ],
-  ended: ['Ended', 'This stream has ended.'],
-};
+const LISTS_EVERY_MS = 250;
 
-const pauseButton = byId<HTMLButtonElement>('pause');
-const rewind = byId<HTMLInputElement>('rewind');
-const streams = new StreamList(byId('streams'), (stream) => {
-  picked = stream;
-  choose(stream);
-});
-let connection: 'connecting' | 'open' | 'disconnected' | 'locked' = 'connecting';
+const streams = new Streams();
+const streamList = new StreamList(streams, pick);
+const player = new Player(pick);
+let connection: Connection = 'connecting';
 let view: StreamView | undefined;
-/** The stream that the user chose. Until then the view follows the likeliest one. */
+/** The stream that the user chose. Until then the view follows the one that matters most. */
 let picked = new URLSearchParams(location.search).get('stream') ?? undefined;
 
-function choose(stream: string): void {
-  const status = streams.statusOf(stream);
-  if (!status) return;
-  setPaused(false);
+function pick(stream: string): void {
+  picked = stream;
+  chooseView();
+}
+
+/** An alarm comes first. After that, a real sensor that has just been attached is what its owner wants to see. */
+function interestOf(status: StatusMessage): number {
+  const { state, samples, detected } = status;
+  if (streams.concernOf(status) === 'alarm') return 3;
+  if (samples === 0 || (state !== 'live' && state !== 'warming')) return 0;
+  return detected.format === 'simulated' ? 1 : 2;
+}
+
+function chooseView(): void {
+  const shown = streams.statusOf(view?.stream);
+  const [likeliest] = streams.byUrgency().sort((a, b) => interestOf(b) - interestOf(a));
+  const isOutshone = !shown || (!view?.isPaused && interestOf(likeliest) > interestOf(shown));
+  const wanted = streams.statusOf(picked) ?? (isOutshone ? likeliest : shown);
+  if (!wanted || wanted.stream === view?.stream) return;
   view?.destroy();
   document.body.dataset.view = 'stream';
-  view = new StreamView(status);
-  streams.mark(stream);
-}
-
-function isPaused(): boolean {
-  return pauseButton.getAttribute('aria-pressed') === 'true';
-}
-
-function setPaused(paused: boolean): void {
-  view?.setPaused(paused);
-  pauseButton.setAttribute('aria-pressed', `${paused}`);
-  setText(pauseButton, paused ? 'Resume' : 'Pause');
-  byId('rewind-control').hidden = !paused;
-  rewind.value = '0';
-}
-
-/** A real sensor that has just been attached is what its owner wants to see. */
-function hear(status: StatusMessage): void {
-  const isNew = !streams.statusOf(status.stream);
-  streams.update(status);
-  const shown = streams.statusOf(view?.stream);
-  const isActive = ({ state, samples }: StatusMessage): boolean =>
-    samples > 0 && (state === 'live' || state === 'warming');
-  const outshines =
-    shown &&
-    isActive(status) &&
-    (!isActive(shown) || (shown.detected.format === 'simulated' && status.detected.format !== 'simulated'));
-  if (
-    !shown ||
-    (isNew && status.stream === picked) ||
-    (outshines && !isPaused() && !streams.statusOf(picked))
-  )
-    choose(status.stream);
+  view = new StreamView(wanted);
 }
 
 function showState(status: StatusMessage | undefined): void {
-  const state = connection === 'open' ? (status?.state ?? 'empty') : connection;
-  const [name, explanation] = STATES[state];
-  const isSimulated = status?.detected.format === 'simulated';
-  const lag =
-    state === 'live' && (status?.lag ?? 0) >= 1
-      ? `The samples arrive ${status?.lag?.toFixed(0)} s late.`
-      : '';
+  const { state, name, advice } = describeState(connection, status, view?.timeline);
   document.body.dataset.state = state;
   document.body.dataset.view = status ? 'stream' : 'none';
-  setText(byId('state'), isPaused() && state === 'live' ? 'Paused' : name);
+  setText(byId('state'), view?.isPaused && state === 'live' ? 'Paused' : name);
   setText(byId('title'), status?.stream ?? '');
-  byId('simulated').hidden = !isSimulated;
-  const warning = connection === 'open' ? view?.warning : undefined;
-  setText(byId('notice'), [explanation, lag, warning].filter(Boolean).join(' '));
+  setText(byId('notice'), advice);
+  byId('simulated').hidden = status?.detected.format !== 'simulated';
+}
+
+/** On a timer, which unlike a frame also runs in a hidden tab, whose title then still tells of an alarm. */
+function showLists(): void {
+  chooseView();
+  streamList.show(view?.stream);
+  showWarnings(view ? streams.warningsOf(view.stream) : []);
+  player.show(view?.stream, view?.timeline);
+  const [first] = streams.byUrgency();
+  const title = first && streams.concernOf(first) === 'alarm' ? `Unusual: ${first.stream}` : 'kinecast';
+  if (document.title !== title) document.title = title;
 }
 
 let lastFrame = performance.now();
@@ -99,32 +73,35 @@ function frame(time: number): void {
   const status = streams.statusOf(view?.stream);
   lastFrame = time;
   showState(status);
-  const isLive = connection === 'open' && (status?.state === 'live' || status?.state === 'warming');
-  if (status) view?.draw(status, isLive, seconds, -rewind.valueAsNumber);
+  if (!status || !view) return;
+  view.draw(status, connection === 'open', seconds);
+  showControls(view);
+}
+
+async function catchUp(): Promise<void> {
+  const [attach, warnings = []] = await Promise.all([loadAttachPanel(), get<Warning[]>('/warnings')]);
+  player.allow(attach === 'locked' ? undefined : attach?.maxRecording);
+  for (const warning of warnings) streams.recall(warning);
 }
 
 readFeed(
-  { emit: 'status', recent: 'true' },
+  { emit: 'status,event', recent: 'true' },
   {
-    message(message): void {
-      if (message.type === 'status') hear(message);
-    },
+    message: (message) => streams.hear(message),
     opened(): void {
       connection = 'open';
       streams.clear();
-      void loadAttachPanel();
+      void catchUp();
     },
     closed(): void {
       if (connection !== 'locked') connection = 'disconnected';
-      void loadAttachPanel().then((isAdmitted) => {
-        if (connection !== 'open') connection = isAdmitted ? 'disconnected' : 'locked';
+      void loadAttachPanel().then((attach) => {
+        if (connection !== 'open') connection = attach === 'locked' ? 'locked' : 'disconnected';
       });
     },
   },
 );
 watchLinks();
-pauseButton.addEventListener('click', () => setPaused(!isPaused()));
-addEventListener('keydown', ({ key, ctrlKey, metaKey }) => {
-  if (key === 'p' && !ctrlKey && !metaKey) pauseButton.click();
-});
+listenToControls(() => view);
+setInterval(showLists, LISTS_EVERY_MS);
 requestAnimationFrame(frame);

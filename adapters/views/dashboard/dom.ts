@@ -1,3 +1,5 @@
+const SVG = 'http://www.w3.org/2000/svg';
+
 export function byId<Kind extends Element = HTMLElement>(id: string): Kind {
   return document.getElementById(id) as Element as Kind;
 }
@@ -13,15 +15,59 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
+/** A picture of some paths, which stretches to the size that the style sheet gives it. */
+export function drawing(className: string, [width, height]: number[], ...paths: SVGPathElement[]): Element {
+  const svg = document.createElementNS(SVG, 'svg');
+  const attributes = { class: className, viewBox: `0 0 ${width} ${height}`, preserveAspectRatio: 'none' };
+  for (const [name, value] of Object.entries(attributes)) svg.setAttribute(name, value);
+  svg.setAttribute('aria-hidden', 'true');
+  svg.append(...paths);
+  return svg;
+}
+
+export function path(className: string, outline: string = ''): SVGPathElement {
+  const made = document.createElementNS(SVG, 'path');
+  made.setAttribute('class', className);
+  made.setAttribute('d', outline);
+  return made;
+}
+
 /** Leaves unchanged text alone, so that a screen reader does not repeat it. */
 export function setText(target: Element, text: string): void {
   if (target.textContent !== text) target.textContent = text;
 }
 
-/** A route of this server, with the token that the page was opened with. */
-export function route(path: string, query: Record<string, string> = {}): URL {
-  const url = new URL(path, location.href);
-  const token = new URLSearchParams(location.search).get('token');
-  url.search = new URLSearchParams({ ...query, ...(token ? { token } : {}) }).toString();
-  return url;
+/** Keeps one element for each item of a list. An element lasts as long as its key, and so does the keyboard's focus. */
+export class KeyedList<Item> {
+  private readonly parent: Element;
+  private readonly create: (item: Item) => HTMLElement;
+  private elements = new Map<string, HTMLElement>();
+
+  constructor(parent: Element, create: (item: Item) => HTMLElement) {
+    this.parent = parent;
+    this.create = create;
+    parent.replaceChildren();
+  }
+
+  show(
+    items: readonly Item[],
+    keyOf: (item: Item) => string,
+    update?: (shown: HTMLElement, item: Item) => void,
+  ): void {
+    const before = this.elements;
+    this.elements = new Map();
+    for (const item of items) {
+      const shown = before.get(keyOf(item)) ?? this.create(item);
+      this.elements.set(keyOf(item), shown);
+      update?.(shown, item);
+    }
+    for (const [key, shown] of before) if (!this.elements.has(key)) shown.remove();
+    const focused = document.activeElement as HTMLElement | null;
+    let place = this.parent.firstElementChild;
+    for (const shown of this.elements.values()) {
+      if (shown === place) place = place.nextElementSibling;
+      else this.parent.insertBefore(shown, place);
+    }
+    if (focused !== document.activeElement) focused?.focus({ preventScroll: true });
+  }
 }

@@ -1,15 +1,16 @@
-import type { Message, StatusMessage } from '../../../src/messages.js';
+import { leadOf, type Message, type StatusMessage } from '../../../src/messages.js';
 import { fromDeviceMotion } from '../../browser/index.js';
-import { Clicker } from './clicker.js';
+import { SignalChart } from './charts/signal-chart.js';
+import { Playhead } from './data/playhead.js';
+import { type Scene, usualSpan } from './data/scene.js';
+import { readFeed } from './data/server.js';
+import { Track } from './data/track.js';
 import { byId, setText } from './dom.js';
-import { readFeed } from './feed-client.js';
-import { showGait } from './gait-view.js';
-import { inDisplayOrder } from './palette.js';
-import { Playhead } from './playhead.js';
-import { SignalChart } from './signal-chart.js';
-import { Track } from './track.js';
-import { type Sample, Uplink } from './uplink.js';
-import { keepAwake } from './wake-lock.js';
+import { Clicker } from './phone/clicker.js';
+import { showGait } from './phone/gait-figures.js';
+import { type Sample, Uplink } from './phone/uplink.js';
+import { keepAwake } from './phone/wake-lock.js';
+import { gainOf, percentOf } from './words.js';
 
 const NAME_KEY = 'kinecast-stream';
 const RATE_WINDOW_MS = 2000;
@@ -44,12 +45,12 @@ function followForecast(stream: string, signal: AbortSignal): (seconds: number) 
       message(message): void {
         if (message.type !== 'status') return;
         status = message;
-        const [model] = inDisplayOrder(Object.keys(message.models));
+        const model = leadOf(Object.keys(message.models));
         view ??= {
           model,
           chart: new SignalChart(byId('charts'), 'magnitude', [model]),
           hangUp: readFeed(
-            { stream, models: model, emit: 'samples,forecast,event,gait' },
+            { stream, models: model, emit: 'samples,forecast,gait' },
             { message: hear, opened: () => track.clear() },
           ),
         };
@@ -64,11 +65,18 @@ function followForecast(stream: string, signal: AbortSignal): (seconds: number) 
   });
   return (seconds) => {
     const now = playhead.advance(track.latest, seconds) ?? 0;
-    const scene = { track, now, shown: view ? [view.model] : [], isLive: status?.state === 'live' };
+    const mode = status?.state === 'live' ? 'live' : 'stale';
+    const scene: Scene = {
+      ...usualSpan(now, track, true),
+      track,
+      now,
+      shown: view ? [view.model] : [],
+      marks: [],
+      mode,
+    };
     view?.chart.draw(scene, seconds);
     showGait(scene);
-    const ratio = view && status?.models[view.model]?.relativeError;
-    setText(byId('error'), typeof ratio === 'number' ? `${Math.round(100 * ratio)}%` : '–');
+    setText(byId('gain'), percentOf(gainOf(view && status?.models[view.model]?.relativeError)));
     return status;
   };
 }

@@ -1,105 +1,157 @@
-import type { DetailMessage, StatusMessage } from '../../../src/messages.js';
-import { showCondition } from './condition-view.js';
+import { leadOf, type Message, type StatusMessage } from '../../../src/messages.js';
+import type { Mark, Timeline } from '../../../src/summary.js';
+import { inDisplayOrder, modelStyle } from './charts/palette.js';
+import { TimelineChart } from './charts/timeline-chart.js';
+import type { Scene } from './data/scene.js';
+import { get, readFeed } from './data/server.js';
+import { Track } from './data/track.js';
 import { byId, setText } from './dom.js';
-import { readFeed } from './feed-client.js';
-import { showGait } from './gait-view.js';
-import { ModelTable } from './model-table.js';
-import { inDisplayOrder } from './palette.js';
-import { Playhead } from './playhead.js';
-import type { Scene } from './scene.js';
-import { ErrorChart, NeighbourChart } from './side-charts.js';
-import { SignalChart } from './signal-chart.js';
-import { Track } from './track.js';
+import { answerOf } from './panels/answer.js';
+import { showCondition } from './panels/condition-panel.js';
+import { Insights } from './panels/insights.js';
+import { MarkList } from './panels/mark-list.js';
+import { ModelTable } from './panels/model-table.js';
+import { SignalView } from './signal-view.js';
+import { percentOf } from './words.js';
 
-const SIDE_EVERY_SECONDS = 0.25;
-
-function explain(detail: DetailMessage | undefined, isSearching: boolean): string {
-  if (!detail && isSearching) return "No details arrive. On a fleet, add detail to the workers' --emit.";
-  if (!detail?.neighbours) return 'No neighbours have been chosen.';
-  const ages = detail.neighbours.slice(0, 3).map(({ t }) => `${(detail.t - t).toFixed(1)} s`);
-  return `The moments most like now, and what followed them. The closest for ${detail.model} were ${ages.join(', ')} ago.`;
-}
+/** In seconds. */
+const PANELS_EVERY = 0.25;
+const TIMELINE_EVERY = 1;
+/** The pace that is assumed for a recording at full speed. */
+const FULL_SPEED = 100;
 
 /** Everything on the dashboard that is about the chosen stream. */
 export class StreamView {
   readonly stream: string;
-  readonly models: string[];
+  readonly signal: SignalView;
+  timeline: Timeline | undefined;
+  /** Whether the user holds the picture. It is also held, at its end, when the stream is over. */
+  isPaused = false;
+  private readonly models: string[];
   private readonly track = new Track();
-  private readonly playhead = new Playhead();
   private readonly table: ModelTable;
-  private readonly charts: SignalChart[];
-  private readonly errors: ErrorChart;
-  private readonly neighbours = new NeighbourChart(byId('neighbours'));
+  private readonly insights: Insights;
+  private readonly timelineChart = new TimelineChart(byId('timeline'), (t, mark) => this.lookAt(t, mark));
+  private readonly markList = new MarkList((mark) => this.lookAt(mark.t, mark));
   private readonly hangUp: () => void;
-  private paused: Omit<Scene, 'shown'> | undefined;
-  private scene: Scene | undefined;
-  private sinceSide = SIDE_EVERY_SECONDS;
+  private status: StatusMessage;
+  private chosen: Mark | undefined;
+  /** The time at which a stream that is over is being held. */
+  private heldEnd: number | undefined;
+  private sincePanels = PANELS_EVERY;
+  private sinceTimeline = TIMELINE_EVERY;
+  private isFetching = false;
+  private drawnTimeline: Timeline | undefined;
 
-  constructor({ stream, models }: StatusMessage) {
+  constructor(status: StatusMessage) {
+    const { stream } = status;
     this.stream = stream;
-    this.models = inDisplayOrder(Object.keys(models));
-    this.table = new ModelTable(byId('models'), this.models);
-    this.charts = (['magnitude', 'x', 'y', 'z'] as const).map(
-      (channel) => new SignalChart(byId('charts'), channel, this.models),
-    );
-    this.errors = new ErrorChart(byId('errors'), this.models);
+    this.status = status;
+    this.models = inDisplayOrder(Object.keys(status.models));
+    this.table = new ModelTable(byId('models'), this.models, leadOf(Object.keys(status.models)));
+    this.signal = new SignalView(stream, this.track, this.models);
+    this.insights = new Insights(this.models);
     this.hangUp = readFeed(
       { stream, emit: 'samples,forecast,event,detail,gait' },
-      { message: (message) => this.track.add(message), opened: () => this.track.clear() },
+      { message: (message) => this.hear(message), opened: () => this.track.clear() },
     );
   }
 
-  /** The latest thing that went wrong with the stream's input. */
-  get warning(): string | undefined {
-    return this.track.events.findLast((event) => event.kind === 'warning')?.message;
+  /** Whether no more is expected: it has ended, or its last POST has been read. */
+  get isOver(): boolean {
+    const { state } = this.status;
+    return state === 'ended' || (state === 'stalled' && this.timeline?.isPosted === true);
   }
 
   setPaused(isPaused: boolean): void {
-    this.paused = isPaused && this.scene ? { ...this.scene, track: this.track.frozen() } : undefined;
+    [this.isPaused, this.chosen, this.heldEnd] = [isPaused, undefined, undefined];
+    if (isPaused) this.signal.hold(this.isOver ? this.status.t : this.signal.now);
+    else this.signal.review = undefined;
   }
 
-  /** `back` is how many seconds a paused view is wound back. */
-  draw(status: StatusMessage, isLive: boolean, seconds: number, back: number): void {
-    const now = this.playhead.advance(this.track.latest, seconds) ?? 0;
-    const moment = this.paused
-      ? { ...this.paused, now: this.paused.now - back }
-      : { track: this.track, now, isLive };
-    const scene = { ...moment, shown: this.table.shown };
-    this.scene = scene;
-    for (const chart of this.charts) chart.draw(scene, seconds);
-    showGait(scene);
-    this.sinceSide += seconds;
-    if (this.sinceSide < SIDE_EVERY_SECONDS) return;
-    this.sinceSide = 0;
-    this.table.update(status);
-    showCondition(status);
-    this.drawSide(scene);
+  /** `seconds` is the wall time since the last frame. */
+  draw(status: StatusMessage, isConnected: boolean, seconds: number): void {
+    const { signal, timeline, track } = this;
+    this.status = status;
+    this.sincePanels += seconds;
+    this.sinceTimeline += seconds;
+    if (isConnected && this.sinceTimeline >= TIMELINE_EVERY) void this.fetchTimeline();
+    this.holdIfOver();
+    const isLive = isConnected && (status.state === 'live' || status.state === 'warming');
+    const mayHaveChanged = this.sincePanels >= PANELS_EVERY;
+    const { speed = 1 } = timeline?.playing ?? {};
+    const look = { shown: this.table.shown, marks: timeline?.marks ?? [], isLive, mayHaveChanged };
+    const scene = signal.draw(look, seconds, speed === 'max' ? FULL_SPEED : speed);
+    const answer = answerOf({
+      status,
+      timeline,
+      gait: isLive ? track.gaitAt(signal.now) : undefined,
+      now: signal.now,
+    });
+    byId('answer').dataset.tone = answer.tone;
+    setText(byId('headline'), answer.headline);
+    setText(byId('countdown'), answer.countdown ?? '');
+    setText(byId('answer-detail'), answer.detail);
+    this.timelineChart.frame(signal.review?.span);
+    if (mayHaveChanged) this.drawPanels(scene);
   }
 
   destroy(): void {
     this.hangUp();
-    for (const part of [...this.charts, this.errors, this.neighbours]) part.destroy();
+    this.signal.destroy();
+    this.insights.destroy();
   }
 
-  private drawSide({ track, now, shown, isLive }: Scene): void {
-    this.errors.draw(
-      this.models.map((model) => (shown.includes(model) ? track.detailAt(model, now) : undefined)),
-    );
-    const current = isLive ? this.models.flatMap((model) => track.forecastAt(model, now) ?? []) : [];
-    const searchers = ['knn-dtw', 'knn-linear'].filter((model) =>
-      current.some((forecast) => forecast.model === model),
-    );
-    const detail = track.detailAt(searchers[0], now);
-    this.neighbours.draw(detail);
-    setText(byId('why'), explain(detail, searchers.length > 0));
-    setText(byId('cluster'), `${current.find(({ cluster }) => cluster !== undefined)?.cluster ?? '–'}`);
-    setText(byId('hidden-state'), `${current.find(({ state }) => state !== undefined)?.state ?? '–'}`);
-    const leader = current.find(({ model }) => model === shown[0]);
-    byId('legend').style.setProperty(
-      '--leader',
-      `var(--model${Math.max(0, this.models.indexOf(shown[0])) % 6})`,
-    );
-    if (leader)
-      setText(byId('band-name'), `${Number((100 * leader.level).toFixed(1))}% band of ${leader.model}`);
+  private hear(message: Message): void {
+    this.track.add(message);
+    // It may have left a mark, which should show at once.
+    if (message.type === 'event') this.sinceTimeline = TIMELINE_EVERY;
+  }
+
+  private lookAt(t: number, mark: Mark | undefined): void {
+    [this.isPaused, this.chosen] = [true, mark];
+    this.signal.hold(this.status.t, Math.min(t, this.status.t));
+    byId('signal').scrollIntoView({ block: 'nearest', behavior: 'smooth' });
+  }
+
+  private holdIfOver(): void {
+    const end = this.isOver ? this.status.t : undefined;
+    if (this.isPaused || end === this.heldEnd) return;
+    this.heldEnd = end;
+    if (end === undefined) this.signal.review = undefined;
+    else this.signal.hold(end);
+  }
+
+  private async fetchTimeline(): Promise<void> {
+    if (this.isFetching) return;
+    [this.isFetching, this.sinceTimeline] = [true, 0];
+    this.timeline = (await get<Timeline>('/timeline', { stream: this.stream })) ?? this.timeline;
+    this.isFetching = false;
+  }
+
+  private drawPanels(scene: Scene): void {
+    const { status, timeline, signal } = this;
+    this.sincePanels = 0;
+    signal.bounds = {
+      from: (timeline?.t[0] ?? status.t) - (timeline?.step ?? 0),
+      to: Math.max(status.t, signal.now),
+    };
+    if (timeline && timeline !== this.drawnTimeline) this.timelineChart.draw(timeline, signal.bounds);
+    this.drawnTimeline = timeline;
+    this.markList.show(timeline?.marks ?? [], this.isOver ? undefined : status.t, this.chosen);
+    this.table.update(status);
+    showCondition(status);
+    this.insights.draw(scene, timeline?.clusterShares ?? {});
+    this.drawLegend(scene);
+  }
+
+  private drawLegend({ track, shown, from, to }: Scene): void {
+    const { colour } = modelStyle(Math.max(0, this.models.indexOf(shown[0])));
+    const level = track.forecastsOf(shown[0]).at(-1)?.level;
+    byId('legend').style.setProperty('--leader', `var(--${colour})`);
+    byId('legend').classList.toggle('with-steps', Boolean(this.status.gait?.steps));
+    if (level) setText(byId('band-name'), `${percentOf(level)} band`);
+    const isEmpty = !track.samples.some(({ t, dt, x }) => t <= to && t + x.length * dt >= from);
+    byId('not-kept').hidden = !(isEmpty && this.signal.review?.isLoaded);
   }
 }

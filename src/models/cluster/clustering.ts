@@ -105,6 +105,10 @@ export class Clustering {
     return count;
   }
 
+  get all(): readonly Cluster[] {
+    return this.clusters;
+  }
+
   save(): ClusteringState {
     const { clusters, marks, due } = this;
     return {

@@ -12,11 +12,11 @@ import {
 } from '../../dtw/segment.js';
 import { WindowScan } from '../../dtw/window-scan.js';
 import { toSamples } from '../../duration.js';
-import { clamp } from '../../numeric.js';
+import { clamp, roundTo } from '../../numeric.js';
 import { duration, whole, withDefaults } from '../../parameters.js';
 import type { History } from '../../signal/history.js';
 import { forecastRest } from '../at-rest.js';
-import type { BuiltInModel, Forecast, Forecaster, StreamContext } from '../forecaster.js';
+import type { BuiltInModel, ClusterShape, Forecast, Forecaster, StreamContext } from '../forecaster.js';
 import { Joiner } from '../local/join.js';
 import {
   carriedReach,
@@ -106,6 +106,11 @@ class ClusterForecaster implements Forecaster {
     return this.joiner.writeReweighed(weigh(matches, parameters.neighbours), out);
   }
 
+  clusters(): ClusterShape[] {
+    const moving = this.clustering.all.map(({ number, shape }) => ({ number, shape: magnitudeOf(shape) }));
+    return [{ number: REST_CLUSTER, shape: [] }, ...moving];
+  }
+
   save(): unknown {
     return this.clustering.save();
   }
@@ -178,6 +183,12 @@ class ClusterForecaster implements Forecaster {
     }
     return (cost + (penalty * shifting) / 2) / weights.length;
   }
+}
+
+function magnitudeOf(segment: Segment): number[] {
+  return Array.from({ length: segment.length / 3 }, (_, i) =>
+    roundTo(Math.hypot(segment[3 * i], segment[3 * i + 1], segment[3 * i + 2]), 1000),
+  );
 }
 
 /** Interpolates a pooled centre back to one point per sample. Both end at the same sample. */

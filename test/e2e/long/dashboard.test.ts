@@ -1,4 +1,6 @@
-import { expect, test } from 'vitest';
+import { once } from 'node:events';
+import { expect, onTestFinished, test } from 'vitest';
+import { WebSocket } from 'ws';
 import { chartOf, openPage } from '../../support/browser.js';
 import { freePort, isOpen, kinecast, scratchFile, until } from '../../support/parts.js';
 import { stamped, toCsv, walk } from '../../support/signals.js';
@@ -34,18 +36,21 @@ test('a recording moves the chart, and the keyboard pauses it and switches model
   await shows('Live');
   await forecastIsDrawn(page);
   await shows('ago', '#why');
-  await shows(/\d/, '#hidden-state');
+  await shows(/\d%/, '#shapes');
+  await shows(/strongest is 1\.[789] Hz/, '#strongest');
   await shows(/ensemble0\.\d+\d+%\d+%/, '#models');
-  await shows('Walking', '#gait-state');
-  await shows(/^1[01]\d$/, '#cadence');
-  await shows(/^0\.\d s$/, '#next-step');
+  await shows(/^Walking at 1[01]\d steps a minute$/, '#headline');
+  await shows(/^Next step in 0\.\d s$/, '#countdown');
+  expect(await page.getByRole('checkbox', { checked: true }).count()).toBe(1);
   const before = await chartOf(page);
   await until(async () => (await chartOf(page)).picture !== before.picture);
 
   await page.keyboard.press('p');
   await shows('Resume', '#pause');
-  for (const toggle of await page.getByRole('checkbox').all()) await toggle.press('Space');
+  await page.getByRole('checkbox', { name: 'ensemble' }).press('Space');
   await until(async () => (await chartOf(page)).coloured === 0);
+  await page.getByRole('checkbox', { name: 'knn-dtw' }).press('Space');
+  await forecastIsDrawn(page);
   await until(async () => {
     const { picture } = await chartOf(page);
     for (let frame = 0; frame < 20; frame++) await page.evaluate('new Promise(requestAnimationFrame)');
@@ -57,15 +62,18 @@ test('a recording moves the chart, and the keyboard pauses it and switches model
 
 test('it goes through its states honestly, and a name with markup stays text', async (context) => {
   const { page, problems, shows } = await openPage(context);
-  const { url, post } = await listen();
+  const { url, port } = await listen();
   const name = '<img src=x onerror="document.title=1">';
   const readings = stamped(walk(600));
   await page.goto(url);
   await shows('No sensor yet');
   await shows('/ingest?stream=NAME', '#ingest-address');
-  await post(name, readings.slice(0, 150));
+  const sensor = new WebSocket(`ws://127.0.0.1:${port}/ingest?${new URLSearchParams({ stream: name })}`);
+  onTestFinished(() => sensor.terminate());
+  await once(sensor, 'open');
+  sensor.send(JSON.stringify(readings.slice(0, 150)));
   await shows('Warming up');
-  await post(name, readings.slice(150));
+  sensor.send(JSON.stringify(readings.slice(150)));
   await shows('Live');
   await forecastIsDrawn(page);
   await shows('Stalled');
@@ -85,9 +93,9 @@ test.for([
   await post('a', readings);
   await until(async () => (await (await fetch(`${url}/streams`)).json())[0]?.state === 'stalled');
   await page.goto(url);
-  await shows('Stalled');
-  const box = await page.locator('.magnitude .u-over').boundingBox();
+  await shows('Waiting');
   await until(async () => {
+    const box = await page.locator('.magnitude .u-over').boundingBox();
     await page.mouse.move(box.x + 0.8 * box.width + Math.random() / 2, box.y + 20);
     return /measured \d\.\d{3}/.test(await page.locator('.magnitude .readout').textContent());
   });
@@ -113,7 +121,7 @@ test('where WebSockets fail, it reads the feed as server-sent events', async (co
   const { page, shows } = await openPage(context);
   const { url } = await listen(['sim:walk', '--speed', '3']);
   await page.addInitScript(() => {
-    const Real = WebSocket;
+    const Real = globalThis.WebSocket;
     globalThis.WebSocket = class extends Real {
       constructor(address) {
         super(address.replace('/feed', '/nowhere'));

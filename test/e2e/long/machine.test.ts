@@ -241,14 +241,14 @@ test('the dashboard shows the alarm, and its button accepts the present', async 
   const run = await served(WATCHING);
   await page.goto(`http://127.0.0.1:${run.port}/`);
   await run.post('pump', csvPart(ROWS, 0, 3000));
-  await shows(/^Unusual: x vibrates [\d.]+ times as much as usual at 20 to 50 Hz$/, '#condition-state');
+  await shows(/^Axis x vibrates [\d.]+ times as much as usual at 20 to 50 Hz\.$/, '#answer-detail');
   page.once('dialog', (dialog) => dialog.accept());
   await Promise.all([
     page.waitForResponse(/accept/),
     page.getByRole('button', { name: 'Accept as usual' }).click(),
   ]);
   await run.post('pump', csvPart(ROWS, 3000, 4000));
-  await shows(/^Usual$/, '#condition-state');
+  await shows(/^Usual$/, '#headline');
   expect(problems).toEqual([]);
 });
 

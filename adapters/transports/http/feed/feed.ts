@@ -1,14 +1,9 @@
-import {
-  eventMessage,
-  type Message,
-  type MessageType,
-  type StatusMessage,
-} from '../../../../src/messages.js';
+import { eventMessage, type Message, type MessageType } from '../../../../src/messages.js';
 import { serialize } from '../../../formats/message-text.js';
 import { letsThrough, matches } from '../../message-filter.js';
 import type { FeedConnection } from './connections.js';
 import type { FeedFilter } from './filter.js';
-import { isKept, Recent } from './recent.js';
+import { Recent } from './recent.js';
 
 const MOST_UNSENT_BYTES = 2 ** 20;
 const MOST_QUEUED = 500;
@@ -58,8 +53,8 @@ class Viewer {
 export class Feed {
   /** Messages that slow readers have lost. */
   dropped = 0;
+  readonly recent: Recent = new Recent();
   private readonly viewers = new Set<Viewer>();
-  private readonly recent = new Recent();
 
   join(connection: FeedConnection, filter: FeedFilter): void {
     const viewer = new Viewer(connection, filter);
@@ -70,7 +65,7 @@ export class Feed {
   }
 
   wants(type: MessageType, stream: string): boolean {
-    if (isKept(type)) return true;
+    if (this.recent.wants(type, stream)) return true;
     for (const { filter } of this.viewers) if (letsThrough(filter, type, stream)) return true;
     return false;
   }
@@ -78,9 +73,5 @@ export class Feed {
   write(message: Message): void {
     this.recent.keep(message);
     for (const viewer of this.viewers) if (viewer.offer(message)) this.dropped++;
-  }
-
-  statuses(): StatusMessage[] {
-    return this.recent.statuses();
   }
 }

@@ -5,44 +5,68 @@ import type {
   SamplesMessage,
   StatusMessage,
 } from '../../../../src/messages.js';
+import { now } from '../../live.js';
+import { joined } from '../summary/runs.js';
+import { Summary } from '../summary/summary.js';
 
 const RECENT_SECONDS = 10;
 const MOST_EVENTS = 50;
 const MOST_ENDED = 20;
+/** The streams' archives share the first number of bytes, but each gets the second at least. */
+const ARCHIVE_BYTES = { shared: 64 * 2 ** 20, least: 128 * 2 ** 10 };
 
 interface Kept {
   samples: SamplesMessage[];
   events: EventMessage[];
+  /** The latest of each code. */
+  warnings: Map<string, EventMessage>;
   status?: StatusMessage;
+  summary: Summary;
 }
 
-export function isKept(type: MessageType): boolean {
-  return type === 'samples' || type === 'event' || type === 'status';
-}
-
-/** Each stream's last seconds and latest status, for a reader who joins late. */
+/** What a reader who joins late can still get of each stream: its last seconds, status and warnings, and its summary. */
 export class Recent {
   private readonly streams = new Map<string, Kept>();
   private readonly ended = new Set<string>();
 
+  wants(type: MessageType, stream: string): boolean {
+    return type !== 'detail' || (this.summaryOf(stream)?.wantsDetail ?? true);
+  }
+
   keep(message: Message): void {
-    if (!isKept(message.type)) return;
-    if (this.ended.delete(message.stream)) this.streams.delete(message.stream);
-    const kept: Kept = this.streams.get(message.stream) ?? { samples: [], events: [] };
-    this.streams.set(message.stream, kept);
+    const isReopened = this.ended.delete(message.stream);
+    const kept = (!isReopened && this.streams.get(message.stream)) || this.open(message.stream);
+    if (kept.summary.isFromEarlier(message)) {
+      kept.summary = new Summary();
+      this.shareRoom();
+    }
     if (message.type === 'samples') {
       kept.samples.push(message);
       while (kept.samples[0].t < message.t - RECENT_SECONDS) kept.samples.shift();
     } else if (message.type === 'event') {
       kept.events = [...kept.events.slice(1 - MOST_EVENTS), message];
+      if (message.kind === 'warning') kept.warnings.set(message.code, message);
     } else if (message.type === 'status') {
       kept.status = message;
       if (message.state === 'ended') this.retire(message.stream);
     }
+    kept.summary.add(message, now());
+  }
+
+  names(): string[] {
+    return [...this.streams.keys()];
   }
 
   statuses(): StatusMessage[] {
     return [...this.streams.values()].flatMap(({ status }) => status ?? []);
+  }
+
+  warnings(): EventMessage[] {
+    return [...this.streams.values()].flatMap(({ warnings }) => [...warnings.values()]);
+  }
+
+  summaryOf(stream: string): Summary | undefined {
+    return this.streams.get(stream)?.summary;
   }
 
   /** `wantsSamples` spares the work of joining samples that nobody will read. */
@@ -54,23 +78,26 @@ export class Recent {
     ]);
   }
 
+  /** A sensor that comes back after its stream has ended keeps its summary. */
+  private open(stream: string): Kept {
+    const summary = this.summaryOf(stream) ?? new Summary();
+    const kept: Kept = { samples: [], events: [], warnings: new Map(), summary };
+    this.streams.set(stream, kept);
+    this.shareRoom();
+    return kept;
+  }
+
+  private shareRoom(): void {
+    const room = Math.max(ARCHIVE_BYTES.least, ARCHIVE_BYTES.shared / this.streams.size);
+    for (const { summary } of this.streams.values()) summary.archive.fitInto(room);
+  }
+
   private retire(stream: string): void {
     this.ended.add(stream);
     if (this.ended.size <= MOST_ENDED) return;
     const [oldest] = this.ended;
     this.ended.delete(oldest);
     this.streams.delete(oldest);
+    this.shareRoom();
   }
-}
-
-/** One message for each unbroken run. */
-function joined(pieces: SamplesMessage[]): SamplesMessage[] {
-  const runs: SamplesMessage[] = [];
-  for (const piece of pieces) {
-    const last = runs.at(-1);
-    const joinsOn = last && Math.abs(last.t + last.x.length * last.dt - piece.t) < piece.dt / 2;
-    if (!joinsOn) runs.push({ ...piece });
-    else for (const axis of ['x', 'y', 'z'] as const) last[axis] = last[axis].concat(piece[axis]);
-  }
-  return runs;
 }

@@ -45,22 +45,29 @@ export class Plot {
   }
 }
 
-export function label({ ctx }: uPlot, text: string, x: number, y: number, name: string): void {
+/** Text at a value of x, in one of the plot's top rows. */
+export function label(plot: uPlot, at: number, row: number, name: string, text: string): void {
+  const { ctx, bbox } = plot;
+  ctx.save();
   ctx.font = `600 ${11 * devicePixelRatio}px system-ui, sans-serif`;
   ctx.fillStyle = colour(name);
   ctx.textAlign = 'left';
   ctx.textBaseline = 'top';
-  ctx.fillText(text, x + 4 * devicePixelRatio, y + 2 * devicePixelRatio);
+  ctx.fillText(
+    text,
+    plot.valToPos(at, 'x', true) + 4 * devicePixelRatio,
+    bbox.top + (2 + 13 * row) * devicePixelRatio,
+  );
+  ctx.restore();
 }
 
 /** A vertical line through the plot at a value of x. */
-export function rule(plot: uPlot, at: number, name: string, text: string = ''): void {
+export function rule(plot: uPlot, at: number, name: string): void {
   const { ctx, bbox } = plot;
   const x = plot.valToPos(at, 'x', true);
   if (x < bbox.left || x > bbox.left + bbox.width) return;
   ctx.save();
   ctx.fillStyle = colour(name);
-  ctx.fillRect(x - devicePixelRatio / 2, bbox.top, devicePixelRatio * (text ? 2 : 1), bbox.height);
-  if (text) label(plot, text, x, bbox.top, name);
+  ctx.fillRect(x - devicePixelRatio / 2, bbox.top, devicePixelRatio, bbox.height);
   ctx.restore();
 }

@@ -1,4 +1,4 @@
-import { route } from './dom.js';
+import { route } from '../data/server.js';
 
 export type Sample = [t: number, x: number, y: number, z: number];
 export type UplinkState = 'sending' | 'offline' | 'locked' | 'refused';

@@ -1,5 +1,6 @@
-import type { Attach } from './attach.js';
-import { byId, route, setText } from './dom.js';
+import type { Attach } from '../attach.js';
+import { route } from '../data/server.js';
+import { byId, setText } from '../dom.js';
 
 const QUIET_ZONE = 4;
 
@@ -11,16 +12,12 @@ function drawQr(canvas: HTMLCanvasElement, { size, modules }: NonNullable<Attach
   }
 }
 
-/** Fills in the ways to attach a sensor. It gives false if the server wants a token that this page lacks. */
-export async function loadAttachPanel(): Promise<boolean> {
+/** Fills in the ways to attach a sensor. It is `locked` if the server wants a token that this page lacks. */
+export async function loadAttachPanel(): Promise<Partial<Attach> | 'locked' | undefined> {
   const response = await fetch(route('/attach')).catch(() => undefined);
-  if (!response?.ok) return response?.status !== 401;
-  const {
-    ingest = route('/ingest', { stream: 'NAME' }).href,
-    mqtt,
-    phone,
-    fleet,
-  } = (await response.json()) as Partial<Attach>;
+  if (!response?.ok) return response?.status === 401 ? 'locked' : undefined;
+  const attach = (await response.json()) as Partial<Attach>;
+  const { ingest = route('/ingest', { stream: 'NAME' }).href, mqtt, phone, fleet } = attach;
   byId('own-ways').hidden = Boolean(fleet);
   byId('fleet-ways').hidden = !fleet;
   setText(byId('gateway-command'), `kinecast run SOURCE --to ${fleet}`);
@@ -33,5 +30,5 @@ export async function loadAttachPanel(): Promise<boolean> {
     drawQr(byId<HTMLCanvasElement>('qr'), phone.qr);
     byId<HTMLAnchorElement>('phone-link').href = phone.address;
   }
-  return true;
+  return attach;
 }

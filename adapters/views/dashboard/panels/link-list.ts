@@ -1,5 +1,6 @@
-import type { Links, LinkStatus } from '../../../src/messages.js';
-import { byId, element, route } from './dom.js';
+import type { Links, LinkStatus } from '../../../../src/messages.js';
+import { route } from '../data/server.js';
+import { byId, element } from '../dom.js';
 
 const POLL_MS = 2000;
 const STATE_NAMES = { waiting: 'Waiting', connected: 'Connected', failed: 'Failed', ended: 'Ended' };

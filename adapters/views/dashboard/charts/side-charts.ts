@@ -1,5 +1,5 @@
 import type uPlot from 'uplot';
-import type { DetailMessage } from '../../../src/messages.js';
+import type { DetailMessage } from '../../../../src/messages.js';
 import { colour, modelStyle } from './palette.js';
 import { axis, line, Plot, rule, secondsLabels } from './plot.js';
 

@@ -1,0 +1,30 @@
+import { filter, firstValueFrom, map, type Observable } from 'rxjs';
+import { KinecastError } from '../../../src/errors.js';
+import { type NormalizeOptions, resolveNormalizeOptions } from '../../../src/signal/normalize-options.js';
+import { Normalizer } from '../../../src/signal/normalizer.js';
+import type { Batch } from '../../../src/signal/reading.js';
+
+/** Reads a recording up to its first sample, and gives that sample's stream. If it has none, the error says why. */
+export async function firstReadableStream(
+  batches: Observable<Batch>,
+  name: string,
+  options: NormalizeOptions = {},
+): Promise<string> {
+  const settings = resolveNormalizeOptions(options);
+  const normalizers = new Map<string, Normalizer>();
+  let cause = 'it is empty.';
+  const givesSamples = (batch: Batch): boolean => {
+    const normalizer = normalizers.get(batch.stream) ?? new Normalizer(batch.stream, settings);
+    normalizers.set(batch.stream, normalizer);
+    const items = [...normalizer.push(batch), ...(batch.last ? normalizer.end() : [])];
+    for (const item of items) if (item.type === 'event' && item.kind === 'warning') cause = item.message;
+    return items.some((item) => item.type === 'samples' && item.x.length > 0);
+  };
+  const streams = batches.pipe(
+    filter(givesSamples),
+    map(({ stream }) => stream),
+  );
+  const stream = await firstValueFrom(streams, { defaultValue: undefined });
+  if (stream !== undefined) return stream;
+  throw new KinecastError('no-samples', `${name} holds no samples that can be read: ${cause}`);
+}

@@ -1,0 +1,75 @@
+import type { EventMessage, StatusMessage } from '../../../../src/messages.js';
+import { roundTime } from '../../../../src/numeric.js';
+import type { Mark } from '../../../../src/summary.js';
+
+const MOST_MARKS = 200;
+
+/** Hears of a moment that someone may want to look at later. */
+export type OnMoment = (t: number, isAlarm: boolean) => void;
+
+/** A stream's alarms, incidents and breaks. */
+export class MarkList {
+  /** Of all that there have been. */
+  count = 0;
+  private marks: Mark[] = [];
+  private alarm: Extract<Mark, { kind: 'alarm' }> | undefined;
+  private incident: Extract<Mark, { kind: 'incident' }> | undefined;
+  /** Since when the score has been above 1. */
+  private onset: number | undefined;
+  private readonly onMoment: OnMoment;
+
+  constructor(onMoment: OnMoment) {
+    this.onMoment = onMoment;
+  }
+
+  hearEvent(event: EventMessage): void {
+    const { t } = event;
+    if (event.kind === 'surprise') {
+      this.incident = this.add({ kind: 'incident', t, seconds: null });
+    } else if (event.kind === 'settled' && this.incident) {
+      Object.assign(this.incident, { seconds: event.seconds, peak: event.peak });
+      this.incident = undefined;
+    } else if (event.kind === 'gap') {
+      this.add({ kind: 'gap', t: roundTime(t - event.seconds), seconds: event.seconds });
+    } else if (event.kind === 'restart') {
+      this.add({ kind: 'restart', t, seconds: 0 });
+    }
+  }
+
+  /** Alarms are read from the status, since one that was restored from a saved state has no event. */
+  hearStatus({ t, condition }: StatusMessage): void {
+    const isRaised = condition?.state === 'unusual';
+    if (!isRaised && (condition?.score ?? 0) <= 1) {
+      this.onset = undefined;
+    } else if (this.onset === undefined) {
+      this.onset = t;
+      this.onMoment(t, false);
+    }
+    if (isRaised) {
+      this.alarm ??= this.add({ kind: 'alarm', t: this.onset ?? t, seconds: null });
+      this.alarm.difference = condition.difference;
+    } else if (this.alarm) {
+      this.alarm.seconds = roundTime(t - this.alarm.t);
+      [this.alarm, this.onset] = [undefined, undefined];
+    }
+  }
+
+  /** Those that lasted beyond `t`, in the order of their beginnings. */
+  since(t: number): Mark[] {
+    const lasting = this.marks.filter((mark) => mark.seconds === null || mark.t + mark.seconds > t);
+    return lasting.sort((a, b) => a.t - b.t);
+  }
+
+  /** When the list is full, the oldest of the commonest kind goes, so a flood of gaps pushes out no alarm. */
+  private add<Added extends Mark>(mark: Added): Added {
+    this.marks.push(mark);
+    this.count++;
+    this.onMoment(mark.t, mark.kind === 'alarm');
+    if (this.marks.length <= MOST_MARKS) return mark;
+    const byKind = new Map<string, Mark[]>();
+    for (const each of this.marks) byKind.set(each.kind, [...(byKind.get(each.kind) ?? []), each]);
+    const [[oldest]] = [...byKind.values()].sort((a, b) => b.length - a.length);
+    this.marks = this.marks.filter((each) => each !== oldest);
+    return mark;
+  }
+}

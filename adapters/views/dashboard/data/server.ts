@@ -1,0 +1,47 @@
+import type { Message } from '../../../../src/messages.js';
+import { fromFeed } from '../../../browser/index.js';
+
+type Query = Record<string, string>;
+
+export interface FeedListener {
+  message(message: Message): void;
+  /** The server starts each connection with the recent past, so what was known before can go. */
+  opened?(): void;
+  closed?(): void;
+}
+
+/** A route of this server, with the token that the page was opened with. */
+export function route(path: string, query: Query = {}): URL {
+  const url = new URL(path, location.href);
+  const token = new URLSearchParams(location.search).get('token');
+  url.search = new URLSearchParams({ ...query, ...(token ? { token } : {}) }).toString();
+  return url;
+}
+
+/** Undefined if the server refuses, or does not answer. */
+export async function get<Answer>(path: string, query?: Query): Promise<Answer | undefined> {
+  return fetch(route(path, query))
+    .then((response) => (response.ok ? (response.json() as Promise<Answer>) : undefined))
+    .catch(() => undefined);
+}
+
+/** The answer has a `message` if the server refuses, or does not answer. */
+export async function post<Answer>(
+  path: string,
+  query: Query,
+  body?: Blob,
+): Promise<Partial<Answer> & { message?: string }> {
+  const failure = body ? 'The file cannot be sent: it cannot be read, or' : 'Nothing has changed, since';
+  return fetch(route(path, query), { method: 'POST', body })
+    .then((response) => response.json())
+    .catch(() => ({ message: `${failure} the server does not answer.` }));
+}
+
+/** Reads this server's `/feed` until the returned function is called. */
+export function readFeed(query: Query, listener: FeedListener): () => void {
+  const onConnection = (isOpen: boolean): void => (isOpen ? listener.opened?.() : listener.closed?.());
+  const reading = fromFeed(route('/feed', query).href, { onConnection }).subscribe((message) =>
+    listener.message(message),
+  );
+  return () => reading.unsubscribe();
+}

@@ -1,0 +1,110 @@
+import { type GaitMessage, leadOf, type StatusMessage } from '../../../../src/messages.js';
+import type { Timeline } from '../../../../src/summary.js';
+import { describeCondition, describeDifference } from '../../condition-text.js';
+import { clockOf, countOf, durationOf, gainOf, percentOf } from '../words.js';
+
+/** What a person wants to know first. */
+export interface Answer {
+  headline: string;
+  /** It stands beside the headline, and changes with every frame. */
+  countdown?: string;
+  detail: string;
+  tone: 'good' | 'alarm' | 'plain';
+}
+
+export interface Facts {
+  status: StatusMessage;
+  timeline: Timeline | undefined;
+  gait: GaitMessage | undefined;
+  /** The stream time that is shown as "now". */
+  now: number;
+}
+
+/** In g. A sensor with less activity than this lies still. */
+const STILL = 0.02;
+
+function sentences(...parts: (string | false | undefined)[]): string {
+  return parts.filter(Boolean).join(' ');
+}
+
+function accuracyOf({ models, state }: StatusMessage): string | undefined {
+  const { error, relativeError } = models[leadOf(Object.keys(models))] ?? {};
+  const gain = gainOf(relativeError);
+  if (typeof error !== 'number' || gain === null) return undefined;
+  const against = gain >= 0.01 ? `${percentOf(gain)} better than` : 'no better than';
+  const verb = state === 'ended' ? 'were' : 'are';
+  return `Forecasts ${verb} off by ${error.toFixed(3)} g on average, ${against} guessing the recent average.`;
+}
+
+function alarmOf({ status, timeline }: Facts): Answer {
+  const { t, state, condition } = status;
+  const onset = timeline?.marks.findLast(({ kind, seconds }) => kind === 'alarm' && seconds === null)?.t;
+  const since =
+    onset === undefined
+      ? ''
+      : ` for ${durationOf(Math.max(0, Math.round(t - onset)))}, since ${clockOf(onset)}`;
+  return {
+    headline: `${state === 'ended' ? 'Ended, unusual' : 'Unusual'}${since}`,
+    detail: sentences(condition?.difference && `Axis ${describeDifference(condition.difference)}.`),
+    tone: 'alarm',
+  };
+}
+
+/** For a stream that has ended or stalled. */
+function reviewOf({ status, timeline }: Facts): Answer {
+  const { t, state, gait, condition } = status;
+  const count = (kind: string): number => timeline?.marks.filter((mark) => mark.kind === kind).length ?? 0;
+  // Marks that have been forgotten cannot be counted.
+  const isWhole = timeline?.isWhole === true;
+  const found = [
+    gait?.steps && countOf(gait.steps, 'step'),
+    isWhole && condition && condition.state !== 'learning' && countOf(count('alarm'), 'alarm'),
+    isWhole && count('incident') && countOf(count('incident'), 'surprise'),
+  ].filter((part) => typeof part === 'string');
+  const start = state === 'ended' ? 'Ended' : `No samples since ${clockOf(t)}`;
+  const headline = found.length > 0 ? `${start}, after ${new Intl.ListFormat('en-GB').format(found)}` : start;
+  return { headline, detail: sentences(accuracyOf(status)), tone: 'plain' };
+}
+
+function movementOf({ status, timeline, gait: report, now }: Facts): Answer {
+  const gait = report ?? status.gait;
+  const steps = gait?.steps ? `${countOf(gait.steps, 'step')} so far.` : undefined;
+  const detail = sentences(steps, accuracyOf(status));
+  if (gait?.state === 'walking') {
+    const next = report?.next.find(({ t }) => t > now);
+    return {
+      headline: gait.cadence === null ? 'Walking' : `Walking at ${gait.cadence.toFixed(0)} steps a minute`,
+      countdown: `Next step in ${next ? (next.t - now).toFixed(1) : '–.–'} s`,
+      detail,
+      tone: 'plain',
+    };
+  }
+  if (status.state === 'warming')
+    return {
+      headline: 'Warming up',
+      detail: 'The models need a few seconds of signal before they forecast.',
+      tone: 'plain',
+    };
+  const activity = timeline?.activity.at(-1);
+  if (typeof activity !== 'number') return { headline: 'Forecasting', detail, tone: 'plain' };
+  return {
+    headline: activity < STILL ? 'At rest' : `Moving, by about ${activity.toFixed(2)} g`,
+    detail,
+    tone: 'plain',
+  };
+}
+
+export function answerOf(facts: Facts): Answer {
+  const { state, condition } = facts.status;
+  if (condition?.state === 'unusual') return alarmOf(facts);
+  if (state === 'ended' || state === 'stalled') return reviewOf(facts);
+  if (!condition) return movementOf(facts);
+  const isUsual = condition.state === 'usual';
+  return {
+    headline: describeCondition(condition),
+    detail: isUsual
+      ? 'The vibration is like what was learned.'
+      : 'Let the machine run as it does when it is sound.',
+    tone: isUsual ? 'good' : 'plain',
+  };
+}

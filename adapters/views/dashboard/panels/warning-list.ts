@@ -1,0 +1,23 @@
+import type { Warning } from '../data/streams.js';
+import { byId, element, KeyedList } from '../dom.js';
+import { clockOf } from '../words.js';
+
+const keyOf = ({ code, t, stream }: Warning): string => `${code} ${t} ${stream}`;
+
+const dismissed = new Set<string>();
+const list = new KeyedList<Warning>(byId('warnings'), (warning) =>
+  element(
+    'li',
+    {},
+    element('p', {}, element('strong', {}, `Warning at ${clockOf(warning.t)}`), warning.message),
+    element('button', { type: 'button', onclick: () => dismissed.add(keyOf(warning)) }, 'Dismiss'),
+  ),
+);
+
+/** What is wrong with the chosen stream's input. Each message names its cure. */
+export function showWarnings(warnings: readonly Warning[]): void {
+  list.show(
+    warnings.filter((warning) => !dismissed.has(keyOf(warning))),
+    keyOf,
+  );
+}

@@ -1,0 +1,40 @@
+/** Stream times beyond this are dates, in seconds since 1970. */
+const FIRST_DATE = 1e9;
+
+const twoDigits = (value: number): string => `${value}`.padStart(2, '0');
+
+/** A stream time as a player shows it, such as 1:02.5, or as the time of day if the sensor's stamps are dates. */
+export function clockOf(t: number, decimals: number = 0): string {
+  const isDate = t > FIRST_DATE;
+  const local = isDate ? t - 60 * new Date(1000 * t).getTimezoneOffset() : Math.abs(t);
+  const [whole, fraction] = local.toFixed(decimals).split('.');
+  const seconds = isDate ? Number(whole) % 86_400 : Number(whole);
+  const [hours, minutes] = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60];
+  const start = isDate || hours > 0 ? `${hours}:${twoDigits(minutes)}` : `${minutes}`;
+  const sign = t < 0 && Number(local.toFixed(decimals)) > 0 ? '−' : '';
+  return `${sign}${start}:${twoDigits(seconds % 60)}${fraction ? `.${fraction}` : ''}`;
+}
+
+/** As in "2.5 s", "1 min 5 s" or "3 h 20 min". */
+export function durationOf(seconds: number): string {
+  if (seconds < 10) return `${Number(seconds.toFixed(1))} s`;
+  const [whole, minutes] = [Math.round(seconds), Math.round(seconds / 60)];
+  if (whole < 60) return `${whole} s`;
+  if (whole < 600) return `${Math.floor(whole / 60)} min ${whole % 60} s`.replace(' 0 s', '');
+  return minutes < 60
+    ? `${minutes} min`
+    : `${Math.floor(minutes / 60)} h ${minutes % 60} min`.replace(' 0 min', '');
+}
+
+export function countOf(count: number, noun: string): string {
+  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function percentOf(share: number | null | undefined): string {
+  return typeof share === 'number' ? `${Math.round(100 * share)}%`.replace('-', '−') : '–';
+}
+
+/** By how much a model's error is smaller than that of guessing the recent average. */
+export function gainOf(relativeError: number | null | undefined): number | null {
+  return typeof relativeError === 'number' ? 1 - relativeError : null;
+}

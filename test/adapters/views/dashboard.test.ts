@@ -1,0 +1,119 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { csvOf } from '../../../adapters/views/dashboard/data/csv.js';
+import { curvesOf } from '../../../adapters/views/dashboard/data/curves.js';
+import { spectrumOf } from '../../../adapters/views/dashboard/data/spectrum.js';
+import { Streams } from '../../../adapters/views/dashboard/data/streams.js';
+import { Track } from '../../../adapters/views/dashboard/data/track.js';
+import { answerOf } from '../../../adapters/views/dashboard/panels/answer.js';
+import { clockOf, durationOf } from '../../../adapters/views/dashboard/words.js';
+import { MESSAGE_TYPES } from '../../../src/messages.js';
+import { ofType, runPipeline, stamped, walk } from '../../support/signals.js';
+
+const ROWS = walk(1200);
+const MESSAGES = await runPipeline(stamped(ROWS), { models: ['cluster'], emit: MESSAGE_TYPES });
+const madeAt = (t) => ofType(MESSAGES, 'forecast').find((made) => made.t === t);
+
+function sceneOf(mode) {
+  const track = new Track();
+  for (const message of MESSAGES) track.add(message);
+  return { track, from: 6, to: 11, now: 8.99, shown: ['cluster'], marks: [], mode };
+}
+
+test('a running picture shows no sample beyond now, and a stale one no forecast', () => {
+  const [live, held, stale] = ['live', 'held', 'stale'].map((mode) => curvesOf(sceneOf(mode), 'z'));
+  const at = (t) => live.t.findIndex((time) => Math.abs(time - t) < 1e-6);
+  expect([live.measured[at(8.99)], live.measured[at(9)]]).toEqual([ROWS[899][2], null]);
+  expect(held.measured[at(10.5)]).toBe(ROWS[1050][2]);
+  expect(live.ahead.get('cluster')[at(9.5)]).toBe(madeAt(8.99).z[50]);
+  expect(live.foreseen[at(8.5)]).toBe(madeAt(7.59).z[90]);
+  expect([stale.ahead.size, stale.upper.some(Boolean)]).toEqual([0, false]);
+});
+
+test('the download has each moment with its samples, forecast and band', () => {
+  const [header, ...rows] = csvOf(sceneOf('held'))
+    .trim()
+    .split('\n')
+    .map((line) => line.split(','));
+  const row = rows.find(([t]) => t === '9.5');
+  const cell = (name) => Number(row[header.indexOf(name)]);
+  expect(header.slice(0, 5)).toEqual(['t', 'x', 'y', 'z', 'magnitude']);
+  expect(['x', 'y', 'z'].map(cell)).toEqual(ROWS[950]);
+  expect([cell('forecast_cluster_y'), cell('upper_y')]).toEqual([
+    madeAt(8.99).y[50],
+    madeAt(8.99).upper.y[50],
+  ]);
+});
+
+test("the spectrum finds a sine's frequency and amplitude, whatever gravity and gaps there are", () => {
+  const sine = fc.record({
+    hertz: fc.integer({ min: 2, max: 45 }),
+    size: fc.integer({ min: 1, max: 50 }),
+    length: fc.integer({ min: 200, max: 900 }),
+  });
+  const property = fc.property(sine, ({ hertz, size, length }) => {
+    const axisOf = (gain) => [
+      5,
+      null,
+      ...Array.from({ length }, (_, i) => 1 + gain * Math.sin((2 * Math.PI * hertz * i) / 100)),
+    ];
+    const found = spectrumOf([0.06 * size, 0, 0.08 * size].map(axisOf), 0.01);
+    const peak = Math.max(...found.amplitude);
+    expect(peak / (0.1 * size)).toBeCloseTo(1, 1);
+    expect(Math.abs(found.hertz[found.amplitude.indexOf(peak)] - hertz)).toBeLessThan(0.1);
+  });
+  fc.assert(property, { seed: 1, numRuns: 30 });
+});
+
+test('streams that need attention come first, and ended ones last', () => {
+  const streams = new Streams();
+  const hear = (stream, state, condition) => streams.hear({ type: 'status', stream, state, condition });
+  hear('ended', 'ended', { state: 'unusual' });
+  hear('well', 'live');
+  hear('warned', 'live');
+  streams.hear({ type: 'event', kind: 'warning', code: 'axis-stuck', stream: 'warned' });
+  hear('stalled', 'stalled');
+  hear('unusual', 'live', { state: 'unusual' });
+  expect(streams.byUrgency().map(({ stream }) => stream)).toEqual([
+    'unusual',
+    'stalled',
+    'warned',
+    'well',
+    'ended',
+  ]);
+});
+
+const ALARM = { kind: 'alarm', t: 35, seconds: null };
+test.each([
+  ['Warming up', { state: 'warming' }, {}],
+  ['At rest', {}, { activity: [0.004] }],
+  ['Moving, by about 0.31 g', {}, { activity: [0.31] }],
+  ['Walking at 108 steps a minute', { gait: { state: 'walking', cadence: 108.4 } }, {}],
+  ['Usual', { condition: { state: 'usual' } }, {}],
+  ['Unusual for 1 min 5 s, since 0:35', { condition: { state: 'unusual' } }, { marks: [ALARM] }],
+  ['No samples since 1:40', { state: 'stalled', gait: { state: 'walking', steps: 0 } }, {}],
+  [
+    'Ended, after 12 steps and 1 surprise',
+    { state: 'ended', gait: { steps: 12 } },
+    { marks: [{ kind: 'incident' }] },
+  ],
+  ['Ended', { state: 'ended' }, { marks: [{ kind: 'incident' }], isWhole: false }],
+])('the answer is "%s"', (headline, status, timeline) => {
+  const facts = {
+    status: { t: 100, state: 'live', models: {}, ...status },
+    timeline: { marks: [], activity: [], isWhole: true, ...timeline },
+  };
+  expect(answerOf(facts).headline).toBe(headline);
+});
+
+test('times and durations never show 60 seconds', () => {
+  expect([clockOf(59.996, 2), clockOf(3723.4), clockOf(-1.5, 1)]).toEqual(['1:00.00', '1:02:03', '−0:01.5']);
+  expect(clockOf(new Date(2025, 0, 2, 3, 4, 5).getTime() / 1000)).toBe('3:04:05');
+  expect([2.54, 59.7, 119.6, 3590, 12_000].map(durationOf)).toEqual([
+    '2.5 s',
+    '1 min',
+    '2 min',
+    '1 h',
+    '3 h 20 min',
+  ]);
+});
