@@ -28,7 +28,7 @@ export const LIMITS: ParameterTable<Limits> = {
   idle: duration('10m', ['1s', '1000h'], 'a live stream that is silent for this long is retired'),
 };
 
-export const LIMIT_KEYS: (keyof Limits)[] = Object.keys(LIMITS) as (keyof Limits)[];
+const LIMIT_KEYS: (keyof Limits)[] = Object.keys(LIMITS) as (keyof Limits)[];
 
 /** The limits among some options, checked, with defaults for the rest. */
 export function limitsIn(options: Partial<Limits>): Limits {

@@ -11,7 +11,7 @@ export interface Run {
 /** Chooses the positions to forget, in order and without overlap: at least `excess` of them, and never the newest. */
 export type Retention = (history: History, excess: number) => Run[];
 
-export const FORGET_OLDEST: Retention = (_history, excess) => (excess > 0 ? [{ from: 0, to: excess }] : []);
+const FORGET_OLDEST: Retention = (_history, excess) => (excess > 0 ? [{ from: 0, to: excess }] : []);
 const FORGET_NOTHING: Retention = () => [];
 
 export const HISTORY_VERSION = 2;

@@ -28,7 +28,7 @@ export interface Surroundings {
 const LEAST_STEPS = 5;
 const EXAMPLE = 'rows such as 12.34,0.1,-0.2,1 or JSON such as {"t":12.34,"x":0.1,"y":-0.2,"z":1}';
 
-export function complaintOf(line: string, expected: string = EXAMPLE): { code: 'bad-line'; message: string } {
+function complaintOf(line: string, expected: string = EXAMPLE): { code: 'bad-line'; message: string } {
   return {
     code: 'bad-line',
     message: `The line ${quote(line)} cannot be read and was skipped; expected ${expected}.`,
