@@ -1,7 +1,7 @@
 import type { StatusMessage } from '../../../src/messages.js';
 import { get, readFeed } from './data/server.js';
 import { Streams, type Warning } from './data/streams.js';
-import { byId, setText } from './dom.js';
+import { byId, setText, withFlags } from './dom.js';
 import { loadAttachPanel } from './panels/attach-panel.js';
 import { listenToControls, showControls } from './panels/controls.js';
 import { watchLinks } from './panels/link-list.js';
@@ -51,7 +51,7 @@ function showState(status: StatusMessage | undefined): void {
   document.body.dataset.view = status ? 'stream' : 'none';
   setText(byId('state'), view?.isPaused && state === 'live' ? 'Paused' : name);
   setText(byId('title'), status?.stream ?? '');
-  setText(byId('notice'), advice);
+  if (byId('notice').textContent !== advice) byId('notice').replaceChildren(...withFlags(advice));
   byId('simulated').hidden = status?.detected.format !== 'simulated';
 }
 

@@ -37,6 +37,12 @@ export function setText(target: Element, text: string): void {
   if (target.textContent !== text) target.textContent = text;
 }
 
+/** Sets a message's flags, such as --speed, as code, which does not break after a hyphen. */
+export function withFlags(text: string): (Node | string)[] {
+  const parts = text.split(/(--[a-z][a-z-]*)/);
+  return parts.map((part, i) => (i % 2 === 1 ? element('code', { className: 'short' }, part) : part));
+}
+
 /** Keeps one element for each item of a list. An element lasts as long as its key, and so does the keyboard's focus. */
 export class KeyedList<Item> {
   private readonly parent: Element;

@@ -30,6 +30,11 @@ export function countOf(count: number, noun: string): string {
   return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
+/** The server gives three digits, so a fourth would always be 0. */
+export function inG(value: number): string {
+  return `${value.toFixed(value < 1 ? 3 : 2)} g`;
+}
+
 export function percentOf(share: number | null | undefined): string {
   return typeof share === 'number' ? `${Math.round(100 * share)}%`.replace('-', '−') : '–';
 }

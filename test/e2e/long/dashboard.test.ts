@@ -66,7 +66,7 @@ test('it goes through its states honestly, and a name with markup stays text', a
   const name = '<img src=x onerror="document.title=1">';
   const readings = stamped(walk(600));
   await page.goto(url);
-  await shows('No sensor yet');
+  await shows('No sensor');
   await shows('/ingest?stream=NAME', '#ingest-address');
   const sensor = new WebSocket(`ws://127.0.0.1:${port}/ingest?${new URLSearchParams({ stream: name })}`);
   onTestFinished(() => sensor.terminate());

@@ -14,6 +14,9 @@ const LEAST_SPAN = 0.2;
 const ROOM_FOR_BAND = 520;
 const [UPPER, LOWER] = [1, 2];
 
+/** In pixels. Ticks can lie twice as far apart, and a scale needs two of them. */
+const tickSpaceOf = (height: number): number => Math.min(17, height / 4);
+
 /** One axis or the magnitude: the signal, what was foreseen for it, and the forecasts beyond "now". */
 export class SignalChart {
   private readonly channel: Channel;
@@ -124,7 +127,7 @@ export class SignalChart {
         },
         y: { range: () => this.range ?? [0, 2] },
       },
-      axes: [times, axis({ size: 42, space: 17 })],
+      axes: [times, axis({ size: 42, space: (_plot, _axis, _low, _high, height) => tickSpaceOf(height) })],
       series: [
         {},
         { ...edge },

@@ -2,7 +2,7 @@ import { clamp } from '../../../../src/numeric.js';
 import type { Mark, Timeline, Trends } from '../../../../src/summary.js';
 import type { Span } from '../data/scene.js';
 import { drawing, element, KeyedList, path, setText } from '../dom.js';
-import { clockOf } from '../words.js';
+import { clockOf, inG } from '../words.js';
 
 interface Lane {
   key: Exclude<keyof Trends, 'step' | 't'>;
@@ -12,7 +12,6 @@ interface Lane {
   textOf(value: number): string;
 }
 
-const inG = (value: number): string => `${value.toFixed(3)} g`;
 const LANES: Lane[] = [
   { key: 'activity', name: 'Activity', least: 0.05, textOf: inG },
   { key: 'error', name: 'Forecast error', least: 0.02, textOf: inG },

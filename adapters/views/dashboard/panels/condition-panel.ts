@@ -1,6 +1,7 @@
 import type { StatusMessage } from '../../../../src/messages.js';
 import { post } from '../data/server.js';
 import { byId, setText } from '../dom.js';
+import { inG } from '../words.js';
 
 const QUESTIONS = {
   learn: 'Forget what is usual, and learn it anew? The machine should be sound.',
@@ -15,7 +16,7 @@ export function showCondition({ stream, state, condition }: StatusMessage): void
   shownStream = stream;
   byId('condition').hidden = condition === undefined;
   if (!condition) return;
-  setText(byId('vibration'), condition.vibration === null ? '–' : `${condition.vibration.toFixed(3)} g`);
+  setText(byId('vibration'), condition.vibration === null ? '–' : inG(condition.vibration));
   setText(byId('condition-score'), condition.score?.toFixed(1) ?? '–');
   byId('accept').hidden = state === 'ended' || condition.state !== 'unusual';
   byId('learn').hidden = state === 'ended';

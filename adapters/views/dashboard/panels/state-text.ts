@@ -12,7 +12,7 @@ const STATES: Record<PageState, [name: string, advice: string]> = {
     'The server does not answer. This page keeps trying, and will go on by itself.',
   ],
   locked: ['Token needed', 'Open the whole address that kinecast printed, with its ?token=… part.'],
-  empty: ['No sensor yet', ''],
+  empty: ['No sensor', ''],
   warming: ['Warming up', ''],
   live: ['Live', ''],
   stalled: [
@@ -25,6 +25,7 @@ const STATES: Record<PageState, [name: string, advice: string]> = {
   ],
   ended: ['Ended', ''],
 };
+const LAG_CURE = "If that grows, check the sensor's connection, and whether this computer is too busy.";
 const RACED =
   'This recording was read faster than it was made. To watch it at its own pace, drop the file on this page, or start kinecast again with --speed 1.';
 
@@ -39,7 +40,7 @@ export function describeState(
   const [name, advice] = STATES[state];
   const lag = status?.lag ?? 0;
   if (state === 'live' && lag >= 1)
-    return { state, name, advice: `The samples arrive ${lag.toFixed(0)} s late.` };
+    return { state, name, advice: `The samples arrive ${lag.toFixed(0)} s late. ${LAG_CURE}` };
   if (state === 'ended' && timeline?.hasRaced && !timeline.isPosted) return { state, name, advice: RACED };
   return { state, name: state === 'live' && timeline?.playing ? 'Playing' : name, advice };
 }

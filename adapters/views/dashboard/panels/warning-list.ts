@@ -1,5 +1,5 @@
 import type { Warning } from '../data/streams.js';
-import { byId, element, KeyedList } from '../dom.js';
+import { byId, element, KeyedList, withFlags } from '../dom.js';
 import { clockOf } from '../words.js';
 
 const keyOf = ({ code, t, stream }: Warning): string => `${code} ${t} ${stream}`;
@@ -9,7 +9,12 @@ const list = new KeyedList<Warning>(byId('warnings'), (warning) =>
   element(
     'li',
     {},
-    element('p', {}, element('strong', {}, `Warning at ${clockOf(warning.t)}`), warning.message),
+    element(
+      'p',
+      {},
+      element('strong', {}, `Warning at ${clockOf(warning.t)}`),
+      ...withFlags(warning.message),
+    ),
     element('button', { type: 'button', onclick: () => dismissed.add(keyOf(warning)) }, 'Dismiss'),
   ),
 );
