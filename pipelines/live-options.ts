@@ -25,6 +25,8 @@ export interface InputOptions extends ClockOptions {
 
 export interface LiveOptions extends Omit<InputOptions, 'commands'> {
   forecast?: ForecastOptions;
+  /** Names the streams that begin from nothing and leave nothing behind: no saved state, and no baseline. */
+  isOneOff?: (stream: string) => boolean;
   /** Whoever opened them closes them. */
   sinks?: readonly Sink[];
   /** Does the work of `forecast`, on threads for example. */

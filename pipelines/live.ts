@@ -11,6 +11,7 @@ import {
 } from 'rxjs';
 import { checkedEmit, resolveForecastOptions } from '../src/engine/forecast-options.js';
 import { limitsIn } from '../src/engine/limits.js';
+import { exempting } from '../src/engine/memory.js';
 import { Remnants } from '../src/engine/remnants.js';
 import { MESSAGE_TYPES, type Message, type MessageType, type Normalized } from '../src/messages.js';
 import { alongWith } from './along-with.js';
@@ -29,9 +30,10 @@ import { takes, writeTo } from './sink.js';
  * ```
  */
 export function live(options: LiveOptions): Observable<Message> {
-  const { sinks = [], host = forecast } = options;
+  const { sinks = [], host = forecast, isOneOff } = options;
   const { maxStreams } = limitsIn(options.limits ?? {});
-  const memory = options.memory ?? Remnants.for(resolveForecastOptions({ ...options.forecast }), maxStreams);
+  const whole = options.memory ?? Remnants.for(resolveForecastOptions({ ...options.forecast }), maxStreams);
+  const memory = whole && isOneOff ? exempting(whole, isOneOff) : whole;
   const emit = checkedEmit(options.forecast?.emit);
   const isTaken = (type: MessageType, stream: string): boolean =>
     sinks.length === 0 ? emit.includes(type) : sinks.some((sink) => takes(sink, emit, type, stream));

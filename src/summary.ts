@@ -8,7 +8,7 @@ export const LONGEST_EXCERPT = 120;
 type MarkBody =
   /** It begins when the score rose above 1, which is a little before the `unusual` event. */
   | { kind: 'alarm'; difference?: Difference }
-  /** From a `surprise` until it has `settled`, which gives the `peak` in g. */
+  /** It begins with the samples that caused a `surprise`. Its length and its `peak` in g are those of `settled`. */
   | { kind: 'incident'; peak?: number }
   | { kind: 'gap' | 'restart' };
 

@@ -54,6 +54,7 @@ export async function openServer(session: Session, address: Address): Promise<Se
     playback: playbackOptions(session),
   });
   session.addSink(server);
+  session.isOneOff = (stream): boolean => server.isPlaying(stream);
   return server;
 }
 

@@ -44,6 +44,8 @@ export class Session {
   /** The embedded broker, once it runs. Our own clients log in to it with its token. */
   broker: { port: number; token: string | undefined } | undefined;
   memory: StateStore | undefined;
+  /** A recording that is dropped on the dashboard must not take or overwrite the state of an earlier stream of its name. */
+  isOneOff: LiveOptions['isOneOff'];
   threads: ThreadPool | undefined;
   /** Resolves once the state has been saved for the last time. */
   saved: Promise<void> | undefined;
@@ -129,7 +131,8 @@ export class Session {
 
   /** Runs the live graph from the sources to the sinks, until they end or it is stopped. */
   flow(sources: Source[], work: Pick<LiveOptions, 'forecast' | 'host'>): Promise<void> {
-    return this.finish(sources, live({ ...this.inputFrom(sources), ...work, sinks: this.sinks }));
+    const { sinks, isOneOff } = this;
+    return this.finish(sources, live({ ...this.inputFrom(sources), ...work, sinks, isOneOff }));
   }
 
   /** For a command that sums each stream up, and has no messages. */

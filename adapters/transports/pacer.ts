@@ -12,6 +12,14 @@ export interface PaceOptions {
   ready?: () => Promise<unknown>;
 }
 
+/** Only normalising can tell how long a device's readings last, so a copy of it keeps the time. */
+interface Clock {
+  normalizer: Normalizer;
+  seconds: number;
+}
+
+/** Any further devices are sent along with these. */
+const MOST_CLOCKS = 1000;
 const READINGS_AT_FULL_SPEED = 256;
 const READINGS_WHEN_PACED = 2;
 
@@ -24,8 +32,7 @@ const yieldToLoop = (): Promise<void> =>
 export class Pacer {
   private readonly subscriber: Subscriber<Batch>;
   private readonly options: PaceOptions;
-  /** Only normalising can tell how long a recording's readings last, so a copy of it keeps the time. */
-  private readonly clocks = new Map<string, { normalizer: Normalizer; seconds: number }>();
+  private readonly clocks = new Map<string, Clock>();
   /** From which moment on the wall, in ms, and from which second of the recording the present speed holds. */
   private start: { wall: number; seconds: number; speed: number } | undefined;
   private played = 0;
@@ -37,7 +44,7 @@ export class Pacer {
 
   async send(batches: Batch[]): Promise<void> {
     for (const piece of this.piecesOf(batches)) {
-      if (Number.isFinite(this.speed)) await this.untilDue(piece);
+      if (this.isPaced) await this.untilDue(piece);
       else this.start = undefined;
       await this.options.ready?.();
       if (this.subscriber.closed) return;
@@ -51,21 +58,41 @@ export class Pacer {
     return typeof speed === 'number' ? speed : speed();
   }
 
+  private get isPaced(): boolean {
+    return Number.isFinite(this.speed);
+  }
+
+  /** When paced, the device that is furthest behind goes next, so that the devices of one recording play side by side. */
   private *piecesOf(batches: Batch[]): Generator<Batch> {
-    for (const batch of batches) {
-      for (const large of split(batch, READINGS_AT_FULL_SPEED)) {
-        if (Number.isFinite(this.speed)) yield* split(large, READINGS_WHEN_PACED);
-        else yield large;
-      }
+    const waiting = batches.map((batch) => ({ stream: batch.stream, pieces: this.cut(batch) }));
+    while (waiting.length > 0) {
+      const seconds = this.isPaced ? waiting.map(({ stream }) => this.clockOf(stream)?.seconds ?? 0) : [0];
+      const next = seconds.indexOf(seconds.reduce((a, b) => Math.min(a, b)));
+      const piece = waiting[next].pieces.next();
+      if (piece.done) waiting.splice(next, 1);
+      else yield piece.value;
     }
   }
 
+  private *cut(batch: Batch): Generator<Batch> {
+    for (const large of split(batch, READINGS_AT_FULL_SPEED)) {
+      if (this.isPaced) yield* split(large, READINGS_WHEN_PACED);
+      else yield large;
+    }
+  }
+
+  /** A device that first appears late in the recording begins at the present. */
+  private clockOf(stream: string): Clock | undefined {
+    if (!this.clocks.has(stream) && this.clocks.size < MOST_CLOCKS) {
+      const normalizer = new Normalizer(stream, resolveNormalizeOptions(this.options.timing ?? {}));
+      this.clocks.set(stream, { normalizer, seconds: this.played });
+    }
+    return this.clocks.get(stream);
+  }
+
   private async untilDue(piece: Batch): Promise<void> {
-    const clock = this.clocks.get(piece.stream) ?? {
-      normalizer: new Normalizer(piece.stream, resolveNormalizeOptions(this.options.timing ?? {})),
-      seconds: 0,
-    };
-    this.clocks.set(piece.stream, clock);
+    const clock = this.clockOf(piece.stream);
+    if (!clock) return;
     for (const item of clock.normalizer.push(piece)) {
       if (item.type === 'samples') clock.seconds += item.x.length * item.dt;
     }

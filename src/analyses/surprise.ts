@@ -52,7 +52,7 @@ const STATE = record<State>({
 const VERSION_1 = record({ usual: number, judged: natural, lastExcess: optional(natural) });
 
 /** So much of each forecast is judged: long enough to outlast one odd footfall, and short enough to be news. */
-const JUDGED_SECONDS = 0.7;
+export const JUDGED_SECONDS = 0.7;
 /** Shorter forecasts are judged several together, until they span this long, or one odd footfall would be a surprise. */
 const LEAST_SPAN_SECONDS = 0.55;
 /** At a sensitivity of 1, a misfit this far above its usual level is a surprise. */

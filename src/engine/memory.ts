@@ -15,3 +15,11 @@ export interface Memory {
   /** The stream is about to end. What ending flushes is no part of its state, since the sender may go on later. */
   release(stream: string): void;
 }
+
+/** The streams that `isExempt` names as they begin are neither restored nor saved. */
+export function exempting(memory: Memory, isExempt: (stream: string) => boolean): Memory {
+  return {
+    open: (stream, name, create) => (isExempt(stream) ? create() : memory.open(stream, name, create)),
+    release: (stream) => memory.release(stream),
+  };
+}

@@ -125,15 +125,17 @@ export class StreamForecaster {
       pool.observe(sample);
       this.analyses.observe(now.t);
       this.scoreboard.settle(this.onOutcome);
-      if (now.samples % this.hop === 0) {
-        // A forecast never overtakes the samples that it saw.
-        reporter.samples(block, unsent, i + 1);
-        unsent = i + 1;
+      const endsHop = now.samples % this.hop === 0;
+      const endsSecond = now.samples % this.second === 0;
+      if (!endsHop && !endsSecond) continue;
+      // Neither a forecast nor a status overtakes the samples that it saw.
+      reporter.samples(block, unsent, i + 1);
+      unsent = i + 1;
+      if (endsHop) {
         this.forecastAll();
         this.analyses.report(now.t);
       }
-      if (now.samples % this.second === 0)
-        reporter.status(now.isForecasting ? 'live' : 'warming', this.scores);
+      if (endsSecond) reporter.status(now.isForecasting ? 'live' : 'warming', this.scores);
     }
     reporter.samples(block, unsent, block.x.length);
     if (block.command) this.obey(block.command);

@@ -55,6 +55,34 @@ test("a recording's devices are kept apart from live ones of the same name", asy
   expect(await statusOf('left')).toMatchObject({ samples: 3000 });
 });
 
+test.each([[[]], [['--workers', '2']]])(
+  'with %j, a recording neither takes nor changes the saved state of a sensor of its name',
+  async (args) => {
+    const state = scratch();
+    const samplesAfter = async (path) => {
+      const { run, post, statusOf } = await player(['--state', state, ...args]);
+      await post(path, CSV);
+      await until(async () => (await statusOf('a'))?.samples % 3000 === 0);
+      const { samples } = await statusOf('a');
+      await run.stop();
+      return samples;
+    };
+    expect(await samplesAfter('/ingest?stream=a')).toBe(3000);
+    expect(await samplesAfter('/play?stream=a&speed=max')).toBe(3000);
+    expect(await samplesAfter('/ingest?stream=a')).toBe(6000);
+  },
+);
+
+test('a recording does not inherit the baseline of a stream that the dashboard has forgotten', async () => {
+  const { post, ended } = await player(['--learn', '20s']);
+  await post('/play?stream=a&speed=max', CSV);
+  expect((await ended('a')).condition.state).not.toBe('learning');
+  const short = toCsv(walk(200));
+  for (let i = 0; i < 20; i++) await ended((await post(`/play?stream=${i}&speed=max`, short)).stream);
+  expect((await post('/play?stream=a&speed=max', short)).stream).toBe('a');
+  expect((await ended('a')).condition.state).toBe('learning');
+});
+
 test('what cannot be played gets its reason under its own name, and leaves no stream or file', async () => {
   const { run, post, leftovers } = await player(['--max-recording', '50000']);
   const refusalOf = async (body, speed = 1) => {
@@ -82,6 +110,10 @@ test('past the limits on recordings and streams it refuses, and a stop removes w
   for (const name of 'abc') await post(`/play?stream=${name}`, CSV);
   await run.post('live', CSV);
   expect(await post('/play?stream=d', CSV)).toMatchObject({ status: 429, code: 'too-many-streams' });
+  const crowd = walk(5000).map((row, i) => `id${i},${i / 100},${row.join()}\n`);
+  expect((await post('/play?stream=d', `device,t,x,y,z\n${crowd.join('')}`)).message).toMatch(
+    /more than 4 devices/,
+  );
   expect(leftovers().length).toBe(3);
   expect((await run.stop()).code).toBe(0);
   expect(leftovers()).toEqual([]);

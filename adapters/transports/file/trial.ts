@@ -8,14 +8,19 @@ import type { Batch } from '../../../src/signal/reading.js';
 export async function firstReadableStream(
   batches: Observable<Batch>,
   name: string,
-  options: NormalizeOptions = {},
+  { timing = {}, maxStreams }: { timing?: NormalizeOptions; maxStreams: number },
 ): Promise<string> {
-  const settings = resolveNormalizeOptions(options);
+  const settings = resolveNormalizeOptions(timing);
   const normalizers = new Map<string, Normalizer>();
   let cause = 'it is empty.';
   const givesSamples = (batch: Batch): boolean => {
     const normalizer = normalizers.get(batch.stream) ?? new Normalizer(batch.stream, settings);
     normalizers.set(batch.stream, normalizer);
+    if (normalizers.size > maxStreams)
+      throw new KinecastError(
+        'too-many-streams',
+        `${name} names more than ${maxStreams} devices (--max-streams).`,
+      );
     const items = [...normalizer.push(batch), ...(batch.last ? normalizer.end() : [])];
     for (const item of items) if (item.type === 'event' && item.kind === 'warning') cause = item.message;
     return items.some((item) => item.type === 'samples' && item.x.length > 0);

@@ -45,6 +45,8 @@ export interface Server extends Sink {
   readonly batches: Observable<Batch>;
   /** What `/attach` tells the dashboard about the ways to attach a sensor. */
   attach: object;
+  /** Whether a stream comes from a recording that was sent to `/play`. */
+  isPlaying(stream: string): boolean;
 }
 
 const GOING_AWAY = 1001;
@@ -90,6 +92,10 @@ class HttpServer implements Server {
 
   async start(): Promise<void> {
     this.address = await listenOn(this.listener.server, this.options, '--listen');
+  }
+
+  isPlaying(stream: string): boolean {
+    return this.playback?.playingOf(stream) !== undefined;
   }
 
   wants(type: MessageType, stream: string): boolean {

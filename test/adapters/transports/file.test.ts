@@ -28,6 +28,23 @@ test('a replay never runs ahead of its speed', async () => {
   expect(readingsOf(batches)).toHaveLength(400);
 });
 
+test('the devices of one recording are replayed side by side, whatever their rates', async () => {
+  const rowOf = (id, i, row) => `${id},${i / 100},${row.join()}\n`;
+  const rows = walk(800).map((row, i) => rowOf('fast', i, row) + (i % 2 ? '' : rowOf('slow', i, row)));
+  const batches = await collect(
+    fromFile(scratchFile('a.csv', `device,t,x,y,z\n${rows.join('')}`), { speed: 50 }),
+  );
+  const reached = { fast: 0, slow: 0 };
+  const leads = batches
+    .filter(({ values }) => values.length > 0)
+    .map(({ stream, values }) => {
+      reached[stream] = values.at(-4);
+      return Math.abs(reached.fast - reached.slow);
+    });
+  expect(reached).toEqual({ fast: 7.99, slow: 7.98 });
+  expect(Math.max(...leads)).toBeLessThan(2.5);
+});
+
 test('the simulator repeats for a seed, and changes its activity', async () => {
   const simulate = async (seed) =>
     readingsOf(await collect(fromSimulator({ seed, seconds: 180, speed: Infinity })));

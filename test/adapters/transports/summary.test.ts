@@ -1,11 +1,13 @@
 import fc from 'fast-check';
+import { from } from 'rxjs';
 import { expect, test } from 'vitest';
 import { Recent } from '../../../adapters/transports/http/feed/recent.js';
 import { packSamples } from '../../../adapters/transports/http/summary/packing.js';
 import { Summary } from '../../../adapters/transports/http/summary/summary.js';
+import { forecast, normalize } from '../../../pipelines/index.js';
 import { MESSAGE_TYPES } from '../../../src/messages.js';
 import { machine, switchedOff } from '../../support/machines.js';
-import { ofType, rowsOf, runPipeline, stamped, walk } from '../../support/signals.js';
+import { collect, ofType, rowsOf, runPipeline, stamped, walk } from '../../support/signals.js';
 
 const envelope = (t, stream = 'a') => ({ v: 1, stream, t });
 const event = (t, body) => ({ type: 'event', ...envelope(t), ...body });
@@ -63,6 +65,28 @@ test('a walk with a gap is summed up, and an excerpt gives back its samples, for
   expect(kept.length).toBeGreaterThan(10);
   expect(kept).toContainEqual(made.at(-1));
   for (const forecast of kept) expect(made).toContainEqual(forecast);
+});
+
+test.each([{ hop: '300ms' }, { hop: '5s' }, { rate: 25 }, { rate: 128 }])(
+  'with %j, where hops and seconds end apart, every second is remembered',
+  async ({ rate, ...options }) => {
+    const forecasting = forecast({ models: ['ar'], emit: MESSAGE_TYPES, ...options });
+    const messages = await collect(from(stamped(walk(2050))).pipe(normalize({ rate }), forecasting));
+    const recent = new Recent();
+    for (const message of messages) recent.keep(message);
+    const summary = recent.summaryOf('default');
+    expect(summary.timeline().activity.filter((g) => g > 0.2)).toHaveLength(20);
+    expect(rowsOf(summary.excerpt(0, 21).messages)).toHaveLength(rowsOf(messages).length);
+  },
+);
+
+test("a surprise's mark covers the samples that caused it, and ends with them", async () => {
+  const { summary } = await summarised(stamped([...walk(1700), ...switchedOff(0.9)]), {
+    models: ['knn-dtw'],
+  });
+  const [{ kind, t, seconds }] = summary.timeline().marks;
+  expect([kind, t <= 17, t > 16.3]).toEqual(['incident', true, true]);
+  expect(t + seconds).toBeLessThanOrEqual(17.9);
 });
 
 test("an alarm's mark begins at the change, before its event, and ends when it clears", async () => {
@@ -135,7 +159,9 @@ test('a sensor that comes back keeps its timeline, and a stream from an earlier 
       recent.keep(message);
     return recent.summaryOf('a').timeline().t;
   };
-  expect([play(10), play(900), play(0)]).toEqual([[10.99], [10.99, 900.99], [0.99]]);
+  expect([play(10), play(11), play(600)].at(-1)).toEqual([10.99, 11.99, 600.99]);
+  expect(recent.summaryOf('a').timeline().marks).toEqual([{ kind: 'gap', t: 11.99, seconds: 588.01 }]);
+  expect(play(0)).toEqual([0.99]);
 });
 
 test('the archives of many streams share their room', () => {
@@ -145,6 +171,19 @@ test('the archives of many streams share their room', () => {
   for (let i = 0; i < 99; i++) recent.keep(samples(0, `other ${i}`));
   expect(alone).toBeGreaterThan(2 ** 20);
   expect(recent.summaryOf('a').archive.bytes).toBeLessThanOrEqual((64 * 2 ** 20) / 100);
+});
+
+test('short streams that have ended leave their room to a live one', () => {
+  const recent = new Recent();
+  for (let i = 0; i < 20; i++) recent.keep(status(1, { stream: `short ${i}`, state: 'ended' }));
+  const long = (t) => ({
+    ...samples(t),
+    dt: 0.002,
+    ...Object.fromEntries(['x', 'y', 'z'].map((axis) => [axis, Array(500).fill(1)])),
+  });
+  for (let t = 0; t < 2000; t++) recent.keep(long(t));
+  expect(recent.summaryOf('a').archive.bytes).toBeGreaterThan((64 * 2 ** 20) / 21);
+  expect(rowsOf(recent.summaryOf('a').excerpt(0, 0.5).messages)).toHaveLength(500);
 });
 
 test('packed values come back to within the fourth decimal, or a 30,000th of the largest', () => {

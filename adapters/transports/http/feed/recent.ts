@@ -87,17 +87,24 @@ export class Recent {
     return kept;
   }
 
+  /** An ended stream grows no more, so the others get what it does not use of its share. */
   private shareRoom(): void {
-    const room = Math.max(ARCHIVE_BYTES.least, ARCHIVE_BYTES.shared / this.streams.size);
+    let [free, sharing] = [ARCHIVE_BYTES.shared, this.streams.size];
+    const used = Array.from(this.ended, (stream) => this.summaryOf(stream)?.archive.bytes ?? 0);
+    for (const bytes of used.sort((a, b) => a - b)) {
+      if (sharing > 1 && bytes < free / sharing) [free, sharing] = [free - bytes, sharing - 1];
+    }
+    const room = Math.max(ARCHIVE_BYTES.least, free / sharing);
     for (const { summary } of this.streams.values()) summary.archive.fitInto(room);
   }
 
   private retire(stream: string): void {
     this.ended.add(stream);
-    if (this.ended.size <= MOST_ENDED) return;
-    const [oldest] = this.ended;
-    this.ended.delete(oldest);
-    this.streams.delete(oldest);
+    if (this.ended.size > MOST_ENDED) {
+      const [oldest] = this.ended;
+      this.ended.delete(oldest);
+      this.streams.delete(oldest);
+    }
     this.shareRoom();
   }
 }

@@ -10,6 +10,7 @@ import { removeUpload, saveUpload } from './upload.js';
 export interface PlaybackOptions extends Omit<FileOptions, 'stream' | 'speed'> {
   /** The most bytes in a recording that is sent to `/play`. */
   maxRecording: number;
+  maxStreams: number;
 }
 
 export function isStreamOf(recording: string, stream: string): boolean {
@@ -43,11 +44,7 @@ export class Play {
     this.path = await saveUpload(request, this.options.maxRecording);
     const notices: Batch['notices'] = [];
     try {
-      const stream = await firstReadableStream(
-        this.read({ ready: undefined }),
-        this.name,
-        this.options.timing,
-      );
+      const stream = await firstReadableStream(this.read({ ready: undefined }), this.name, this.options);
       const handOn = (batch: Batch): void => {
         this.handOn(batch);
         onPlaying(stream);

@@ -82,7 +82,7 @@ export class Playback {
     await Promise.all(this.runs);
   }
 
-  /** A recording never goes on with an earlier stream, whose baseline or history would flatter its scores. */
+  /** A recording is never mixed into another stream, nor into the summary of one that has ended. */
   private freeName(name: string): string {
     const taken = [...this.knownStreams(), ...this.plays.keys()];
     for (let count = 1; ; count++) {

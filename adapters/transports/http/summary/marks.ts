@@ -1,4 +1,10 @@
-import type { EventMessage, StatusMessage } from '../../../../src/messages.js';
+import { JUDGED_SECONDS } from '../../../../src/analyses/surprise.js';
+import {
+  type EventMessage,
+  isBreak,
+  type SamplesMessage,
+  type StatusMessage,
+} from '../../../../src/messages.js';
 import { roundTime } from '../../../../src/numeric.js';
 import type { Mark } from '../../../../src/summary.js';
 
@@ -16,16 +22,24 @@ export class MarkList {
   private incident: Extract<Mark, { kind: 'incident' }> | undefined;
   /** Since when the score has been above 1. */
   private onset: number | undefined;
+  /** When the stream ended, until its sensor comes back. */
+  private endedAt: number | undefined;
   private readonly onMoment: OnMoment;
 
   constructor(onMoment: OnMoment) {
     this.onMoment = onMoment;
   }
 
-  hearEvent(event: EventMessage): void {
+  /** `horizon` is in seconds. A surprise is announced once the first part of a forecast has been judged, so it began before. */
+  hearEvent(event: EventMessage, horizon: number): void {
     const { t } = event;
+    if (isBreak(event)) this.endedAt = undefined;
     if (event.kind === 'surprise') {
-      this.incident = this.add({ kind: 'incident', t, seconds: null });
+      this.incident = this.add({
+        kind: 'incident',
+        t: roundTime(t - Math.min(horizon, JUDGED_SECONDS)),
+        seconds: null,
+      });
     } else if (event.kind === 'settled' && this.incident) {
       Object.assign(this.incident, { seconds: event.seconds, peak: event.peak });
       this.incident = undefined;
@@ -36,8 +50,16 @@ export class MarkList {
     }
   }
 
+  /** A sensor that comes back after its stream has ended begins a new one, which knows of no gap. */
+  hearSamples({ t, dt }: SamplesMessage): void {
+    const { endedAt = t } = this;
+    if (t - endedAt > 1.5 * dt) this.add({ kind: 'gap', t: endedAt, seconds: roundTime(t - endedAt) });
+    this.endedAt = undefined;
+  }
+
   /** Alarms are read from the status, since one that was restored from a saved state has no event. */
-  hearStatus({ t, condition }: StatusMessage): void {
+  hearStatus({ t, state, condition }: StatusMessage): void {
+    if (state === 'ended') this.endedAt = t;
     const isRaised = condition?.state === 'unusual';
     if (!isRaised && (condition?.score ?? 0) <= 1) {
       this.onset = undefined;

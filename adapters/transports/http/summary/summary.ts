@@ -36,6 +36,7 @@ export class Summary {
   private readonly lastOfModels = new Map<string, Message>();
   private lastDetail = Number.NEGATIVE_INFINITY;
   private lead: string | undefined;
+  private horizon = 0;
   /** When the first samples and the last came on the wall's clock, and the seconds of signal in all. */
   private readonly pace = { first: Number.NaN, last: Number.NaN, signal: 0 };
 
@@ -46,7 +47,7 @@ export class Summary {
     } else if (message.type === 'status') {
       this.addStatus(message);
     } else if (message.type === 'event') {
-      this.marks.hearEvent(message);
+      this.marks.hearEvent(message, this.horizon);
     } else if (message.type === 'gait') {
       this.footfalls.push(...message.footfalls);
       while (this.footfalls[0] < message.t - REMEMBERED_SECONDS) this.footfalls.shift();
@@ -96,12 +97,14 @@ export class Summary {
     this.latest = t + (x.length - 1) * dt;
     // Samples come before each hop, so this holds for all of that hop's models.
     this.wantsDetail = this.latest >= this.lastDetail + DETAIL_EVERY;
+    this.marks.hearSamples(samples);
     this.trends.observe(samples);
     this.archive.addSamples(samples);
   }
 
   private addForecast(forecast: ForecastMessage): void {
-    const { t, model, cluster } = forecast;
+    const { t, dt, x, model, cluster } = forecast;
+    this.horizon = x.length * dt;
     if (model === this.lead) this.archive.addForecast(forecast);
     if (model === 'cluster' && cluster !== undefined) this.clusters.add(t, cluster);
   }
