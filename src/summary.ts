@@ -6,7 +6,7 @@ import type { Message } from './messages.js';
 export const LONGEST_EXCERPT = 120;
 
 type MarkBody =
-  /** It begins when the score rose above 1, which is a little before the `unusual` event. */
+  /** It begins when the score rose above 1, a little before the `unusual` event. Its `difference` is the largest. */
   | { kind: 'alarm'; difference?: Difference }
   /** It begins with the samples that caused a `surprise`. Its length and its `peak` in g are those of `settled`. */
   | { kind: 'incident'; peak?: number }

@@ -102,7 +102,8 @@ test("an alarm's mark begins at the change, before its event, and ends when it c
   expect(messages.find(({ kind }) => kind === 'unusual').t).toBeGreaterThan(38);
   expect(Math.abs(alarm.t - 31)).toBeLessThanOrEqual(1);
   expect(Math.abs(alarm.t + alarm.seconds - cleared.t)).toBeLessThanOrEqual(1);
-  expect(alarm.difference.axis).toBe('x');
+  const factors = ofType(messages, 'status').map(({ condition }) => condition.difference?.factor ?? 1);
+  expect(alarm.difference).toMatchObject({ axis: 'x', factor: Math.max(...factors) });
 });
 
 test("the clusters' shares follow the time that each movement took", async () => {

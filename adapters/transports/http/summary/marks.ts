@@ -1,3 +1,4 @@
+import type { Difference } from '../../../../src/analyses/condition/offer.js';
 import { JUDGED_SECONDS } from '../../../../src/analyses/surprise.js';
 import {
   type EventMessage,
@@ -12,6 +13,11 @@ const MOST_MARKS = 200;
 
 /** Hears of a moment that someone may want to look at later. */
 export type OnMoment = (t: number, isAlarm: boolean) => void;
+
+/** Half the usual vibration differs as much as twice the usual. */
+function sizeOf(difference: Difference | undefined): number {
+  return Math.abs(Math.log(difference?.factor ?? 1));
+}
 
 /** A stream's alarms, incidents and breaks. */
 export class MarkList {
@@ -69,7 +75,9 @@ export class MarkList {
     }
     if (isRaised) {
       this.alarm ??= this.add({ kind: 'alarm', t: this.onset ?? t, seconds: null });
-      this.alarm.difference = condition.difference;
+      // A fault fades before its alarm clears, so the last difference would understate it.
+      if (sizeOf(condition.difference) >= sizeOf(this.alarm.difference))
+        this.alarm.difference = condition.difference;
     } else if (this.alarm) {
       this.alarm.seconds = roundTime(t - this.alarm.t);
       [this.alarm, this.onset] = [undefined, undefined];

@@ -1,3 +1,4 @@
+import type { DetailMessage } from '../../../../src/messages.js';
 import { ErrorChart, NeighbourChart } from '../charts/side-charts.js';
 import { SpectrumChart } from '../charts/spectrum-chart.js';
 import type { Scene } from '../data/scene.js';
@@ -15,6 +16,8 @@ export class Insights {
   private readonly neighbours = new NeighbourChart(byId('neighbours'));
   private readonly spectrum = new SpectrumChart(byId('spectrum'), byId('strongest'));
   private readonly shapes = new ShapeList();
+  /** Each model's last detail. It is kept here, since a scene from the past has none. */
+  private newest: (DetailMessage | undefined)[] = [];
 
   constructor(models: string[]) {
     this.models = models;
@@ -23,7 +26,10 @@ export class Insights {
 
   draw(scene: Scene, clusterShares: Record<number, number>): void {
     const { track, now, mode } = scene;
-    const newest = this.models.map((model) => track.detailAt(model, Number.POSITIVE_INFINITY));
+    const newest = this.models.map(
+      (model, m) => track.detailAt(model, Number.POSITIVE_INFINITY) ?? this.newest[m],
+    );
+    this.newest = newest;
     this.errors.draw(newest);
     this.spectrum.draw(scene);
     const present = mode === 'stale' ? undefined : track.forecastAt('cluster', now)?.cluster;

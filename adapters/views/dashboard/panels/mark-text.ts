@@ -12,7 +12,7 @@ export const MARK_NAMES: Record<Mark['kind'], string> = {
 export function describeMark(mark: Mark): string {
   const length = mark.seconds === null ? undefined : durationOf(mark.seconds);
   if (mark.kind === 'alarm') {
-    const cause = mark.difference ? `: ${describeDifference(mark.difference)}` : '';
+    const cause = mark.difference ? `. At worst, ${describeDifference(mark.difference)}` : '';
     return `${length ? `Unusual for ${length}` : 'Not cleared'}${cause}.`;
   }
   if (mark.kind === 'incident') {
