@@ -32,8 +32,9 @@ import { takes, writeTo } from './sink.js';
 export function live(options: LiveOptions): Observable<Message> {
   const { sinks = [], host = forecast, isOneOff } = options;
   const { maxStreams } = limitsIn(options.limits ?? {});
-  const whole = options.memory ?? Remnants.for(resolveForecastOptions({ ...options.forecast }), maxStreams);
-  const memory = whole && isOneOff ? exempting(whole, isOneOff) : whole;
+  const unfiltered =
+    options.memory ?? Remnants.for(resolveForecastOptions({ ...options.forecast }), maxStreams);
+  const memory = unfiltered && isOneOff ? exempting(unfiltered, isOneOff) : unfiltered;
   const emit = checkedEmit(options.forecast?.emit);
   const isTaken = (type: MessageType, stream: string): boolean =>
     sinks.length === 0 ? emit.includes(type) : sinks.some((sink) => takes(sink, emit, type, stream));

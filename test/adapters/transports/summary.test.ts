@@ -187,6 +187,14 @@ test('short streams that have ended leave their room to a live one', () => {
   expect(rowsOf(recent.summaryOf('a').excerpt(0, 0.5).messages)).toHaveLength(500);
 });
 
+test("a program's trimmed messages, and types of its own, are left out of the summary", () => {
+  const summary = feed(new Summary(), 0, 3);
+  const before = [summary.timeline(), summary.excerpt(0, 10)];
+  for (const type of ['samples', 'forecast', 'status', 'gait', 'weather'])
+    summary.add({ type, ...envelope(4), model: 'ar' }, 4);
+  expect([summary.timeline(), summary.excerpt(0, 10)]).toEqual(before);
+});
+
 test('packed values come back to within the fourth decimal, or a 30,000th of the largest', () => {
   const values = fc.array(fc.double({ min: -400, max: 400, noNaN: true }), { minLength: 1 });
   const property = fc.property(values, (x) => {

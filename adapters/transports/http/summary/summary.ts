@@ -2,6 +2,7 @@ import {
   type ForecastMessage,
   leadOf,
   type Message,
+  type MessageType,
   type SamplesMessage,
   type StatusMessage,
 } from '../../../../src/messages.js';
@@ -17,6 +18,20 @@ const DETAIL_EVERY = 1;
 const RACING = 5;
 /** In seconds. Less than this is rounding. */
 const LEAST_STEP_BACK = 0.001;
+
+const NEEDED_FIELDS: Record<MessageType, string[]> = {
+  samples: ['x', 'y', 'z'],
+  forecast: ['x', 'y', 'z', 'magnitude', 'lower', 'upper'],
+  status: ['models'],
+  gait: ['footfalls'],
+  event: [],
+  detail: [],
+};
+
+/** A program may write trimmed messages to a server, or types of its own. They reach the viewers, but no summary. */
+function isComplete(message: Message): boolean {
+  return NEEDED_FIELDS[message.type]?.every((field) => field in message) ?? false;
+}
 
 function isFlowing({ state }: StatusMessage): boolean {
   return state === 'live' || state === 'warming';
@@ -42,6 +57,7 @@ export class Summary {
 
   /** `arrival` is in seconds on the wall's clock. */
   add(message: Message, arrival: number): void {
+    if (!isComplete(message)) return;
     if (message.type === 'samples') {
       this.addSamples(message, arrival);
     } else if (message.type === 'status') {
