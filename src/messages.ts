@@ -200,6 +200,11 @@ export function leadOf(models: readonly string[]): string {
   return models.includes('ensemble') ? 'ensemble' : models[0];
 }
 
+/** Whether samples are coming: the stream has neither stalled nor ended. */
+export function isFlowing({ state }: StatusMessage): boolean {
+  return state === 'live' || state === 'warming';
+}
+
 export function eventMessage(stream: string, t: number, body: EventBody): EventMessage {
   return { type: 'event', v: 1, stream, t, ...body };
 }

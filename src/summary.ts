@@ -4,6 +4,8 @@ import type { Message } from './messages.js';
 
 /** The most seconds that one excerpt may span. */
 export const LONGEST_EXCERPT = 120;
+/** So many streams that have ended are still known, to the server and to its dashboard. */
+export const MOST_ENDED = 20;
 
 type MarkBody =
   /** It begins when the score rose above 1, a little before the `unusual` event. Its `difference` is the largest. */
@@ -14,6 +16,14 @@ type MarkBody =
 
 /** Something that happened at `t`. Its `seconds` are null while it lasts. */
 export type Mark = MarkBody & { t: number; seconds: number | null };
+
+export function keyOfMark({ kind, t }: Mark): string {
+  return `${kind} ${t}`;
+}
+
+export function isStandingAlarm({ kind, seconds }: Mark): boolean {
+  return kind === 'alarm' && seconds === null;
+}
 
 /** Columns of one length. A value is null where there was none. */
 export interface Trends {

@@ -1,4 +1,4 @@
-import type { StatusMessage } from '../../../src/messages.js';
+import { isFlowing, type StatusMessage } from '../../../src/messages.js';
 import { get, readFeed } from './data/server.js';
 import { Streams, type Warning } from './data/streams.js';
 import { byId, setText, withFlags } from './dom.js';
@@ -28,9 +28,9 @@ function pick(stream: string): void {
 
 /** An alarm comes first. After that, a real sensor that has just been attached is what its owner wants to see. */
 function interestOf(status: StatusMessage): number {
-  const { state, samples, detected } = status;
+  const { samples, detected } = status;
   if (streams.concernOf(status) === 'alarm') return 3;
-  if (samples === 0 || (state !== 'live' && state !== 'warming')) return 0;
+  if (samples === 0 || !isFlowing(status)) return 0;
   return detected.format === 'simulated' ? 1 : 2;
 }
 

@@ -1,6 +1,6 @@
-import { leadOf, type Message, type StatusMessage } from '../../../src/messages.js';
+import { isFlowing, leadOf, type Message, type StatusMessage } from '../../../src/messages.js';
 import type { Mark, Timeline } from '../../../src/summary.js';
-import { inDisplayOrder, modelStyle } from './charts/palette.js';
+import { inDisplayOrder, leaderColour } from './charts/palette.js';
 import { TimelineChart } from './charts/timeline-chart.js';
 import type { Scene } from './data/scene.js';
 import { get, readFeed } from './data/server.js';
@@ -11,6 +11,7 @@ import { showCondition } from './panels/condition-panel.js';
 import { Insights } from './panels/insights.js';
 import { MarkList } from './panels/mark-list.js';
 import { ModelTable } from './panels/model-table.js';
+import { awaitsPost } from './panels/state-text.js';
 import { SignalView } from './signal-view.js';
 import { percentOf } from './words.js';
 
@@ -59,8 +60,7 @@ export class StreamView {
 
   /** Whether no more is expected: it has ended, or its last POST has been read. */
   get isOver(): boolean {
-    const { state } = this.status;
-    return state === 'ended' || (state === 'stalled' && this.timeline?.isPosted === true);
+    return this.status.state === 'ended' || awaitsPost(this.status, this.timeline);
   }
 
   setPaused(isPaused: boolean): void {
@@ -77,7 +77,7 @@ export class StreamView {
     this.sinceTimeline += seconds;
     if (isConnected && this.sinceTimeline >= TIMELINE_EVERY) void this.fetchTimeline();
     this.holdIfOver();
-    const isLive = isConnected && (status.state === 'live' || status.state === 'warming');
+    const isLive = isConnected && isFlowing(status);
     const mayHaveChanged = this.sincePanels >= PANELS_EVERY;
     const { speed = 1 } = timeline?.playing ?? {};
     const look = { shown: this.table.shown, marks: timeline?.marks ?? [], isLive, mayHaveChanged };
@@ -146,9 +146,8 @@ export class StreamView {
   }
 
   private drawLegend({ track, shown, from, to }: Scene): void {
-    const { colour } = modelStyle(Math.max(0, this.models.indexOf(shown[0])));
     const level = track.forecastsOf(shown[0]).at(-1)?.level;
-    byId('legend').style.setProperty('--leader', `var(--${colour})`);
+    byId('legend').style.setProperty('--leader', `var(--${leaderColour(this.models, shown)})`);
     byId('legend').classList.toggle('with-steps', Boolean(this.status.gait?.steps));
     if (level) setText(byId('band-name'), `${percentOf(level)} band`);
     const isEmpty = !track.samples.some(({ t, dt, x }) => t <= to && t + x.length * dt >= from);

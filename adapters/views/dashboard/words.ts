@@ -26,6 +26,11 @@ export function durationOf(seconds: number): string {
     : `${Math.floor(minutes / 60)} h ${minutes % 60} min`.replace(' 0 min', '');
 }
 
+/** How long it has been since `t`, in whole seconds at the finest. */
+export function ageOf(t: number, now: number): string {
+  return durationOf(Math.max(0, Math.round(now - t)));
+}
+
 export function countOf(count: number, noun: string): string {
   return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -1,4 +1,4 @@
-import type { Message, MessageType } from '../../../src/messages.js';
+import { isFlowing, type Message, type MessageType } from '../../../src/messages.js';
 import { describeCondition } from '../condition-text.js';
 import { describeGait } from './gait-text.js';
 import { describeModel, describeStream } from './status-text.js';
@@ -25,7 +25,7 @@ export class StatusLog {
     const count = (this.seen.get(message.stream) ?? 0) + 1;
     if (message.state === 'ended') this.seen.delete(message.stream);
     else this.seen.set(message.stream, count);
-    if (count % EVERY_NTH_STATUS !== 0 && ['live', 'warming'].includes(message.state)) return;
+    if (count % EVERY_NTH_STATUS !== 0 && isFlowing(message)) return;
     const models = Object.entries(message.models).map(([name, model]) => `${name} ${describeModel(model)}`);
     const gait = message.gait?.steps ? [describeGait({ ...message.gait, t: message.t })] : [];
     const condition = message.condition ? [describeCondition(message.condition)] : [];

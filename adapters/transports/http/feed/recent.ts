@@ -5,13 +5,13 @@ import type {
   SamplesMessage,
   StatusMessage,
 } from '../../../../src/messages.js';
+import { MOST_ENDED } from '../../../../src/summary.js';
 import { now } from '../../live.js';
 import { joined } from '../summary/runs.js';
 import { Summary } from '../summary/summary.js';
 
 const RECENT_SECONDS = 10;
 const MOST_EVENTS = 50;
-const MOST_ENDED = 20;
 /** The streams' archives share the first number of bytes, but each gets the second at least. */
 const ARCHIVE_BYTES = { shared: 64 * 2 ** 20, least: 128 * 2 ** 10 };
 

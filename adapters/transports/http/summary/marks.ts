@@ -8,6 +8,7 @@ import {
 } from '../../../../src/messages.js';
 import { roundTime } from '../../../../src/numeric.js';
 import type { Mark } from '../../../../src/summary.js';
+import { groupsOf } from './groups.js';
 
 const MOST_MARKS = 200;
 
@@ -96,9 +97,7 @@ export class MarkList {
     this.count++;
     this.onMoment(mark.t, mark.kind === 'alarm');
     if (this.marks.length <= MOST_MARKS) return mark;
-    const byKind = new Map<string, Mark[]>();
-    for (const each of this.marks) byKind.set(each.kind, [...(byKind.get(each.kind) ?? []), each]);
-    const [[oldest]] = [...byKind.values()].sort((a, b) => b.length - a.length);
+    const [[oldest]] = groupsOf(this.marks, ({ kind }) => kind).sort((a, b) => b.length - a.length);
     this.marks = this.marks.filter((each) => each !== oldest);
     return mark;
   }

@@ -1,5 +1,6 @@
 import {
   type ForecastMessage,
+  isFlowing,
   leadOf,
   type Message,
   type MessageType,
@@ -33,16 +34,12 @@ function isComplete(message: Message): boolean {
   return NEEDED_FIELDS[message.type]?.every((field) => field in message) ?? false;
 }
 
-function isFlowing({ state }: StatusMessage): boolean {
-  return state === 'live' || state === 'warming';
-}
-
 /** What the server remembers of one stream's last hour. Every part of it has a bound. */
 export class Summary {
   readonly archive: Archive = new Archive();
-  /** The stream time of the newest sample or status. */
-  latest: number = Number.NEGATIVE_INFINITY;
   wantsDetail = true;
+  /** The stream time of the newest sample or status. */
+  private latest = Number.NEGATIVE_INFINITY;
   private readonly trends = new TrendRing();
   private readonly marks = new MarkList((t, isAlarm) => this.archive.favour(t, isAlarm));
   private readonly clusters = new ClusterTally();

@@ -1,6 +1,7 @@
 import type { SamplesMessage } from '../../../../src/messages.js';
 import { mean } from '../../../../src/numeric.js';
 import type { Trends } from '../../../../src/summary.js';
+import { groupsOf } from './groups.js';
 
 export const REMEMBERED_SECONDS = 3600;
 
@@ -46,19 +47,15 @@ export class TrendRing {
       if (this.read(row, 't') > since) rows.push(row);
     const span = rows.length > 0 ? this.read(this.rows - 1, 't') - this.read(rows[0], 't') : 0;
     const step = Math.max(1, Math.ceil(span / MOST_ROWS));
-    const groups = new Map<number, number[]>();
-    for (const row of rows) {
-      const key = Math.floor(this.read(row, 't') / step);
-      groups.set(key, [...(groups.get(key) ?? []), row]);
-    }
+    const groups = groupsOf(rows, (row) => Math.floor(this.read(row, 't') / step));
     const columnOf = (column: Column, sumUp: (values: number[]) => number): (number | null)[] =>
-      Array.from(groups.values(), (group) => {
+      groups.map((group) => {
         const known = group.map((row) => this.read(row, column)).filter(Number.isFinite);
         return known.length > 0 ? Number(sumUp(known).toPrecision(3)) : null;
       });
     return {
       step,
-      t: Array.from(groups.values(), (group) => this.read(highest(group), 't')),
+      t: groups.map((group) => this.read(highest(group), 't')),
       activity: columnOf('activity', mean),
       error: columnOf('error', mean),
       cadence: columnOf('cadence', mean),

@@ -26,3 +26,8 @@ export function inDisplayOrder(models: string[]): string[] {
 export function modelStyle(index: number): { colour: string; dash: number[] } {
   return { colour: `model${index % COLOURS}`, dash: DASHES[index % DASHES.length] };
 }
+
+/** The name of the first shown model's colour, which its band and its earlier forecasts have too. */
+export function leaderColour(models: string[], [leader]: string[]): string {
+  return modelStyle(Math.max(0, models.indexOf(leader))).colour;
+}

@@ -5,7 +5,7 @@ import type { Channel } from '../data/track.js';
 import { element, setText } from '../dom.js';
 import { clockOf } from '../words.js';
 import { drawFootfalls, drawMarks } from './overlays.js';
-import { colour, modelStyle } from './palette.js';
+import { colour, leaderColour, modelStyle } from './palette.js';
 import { axis, line, Plot, rule, secondsLabels } from './plot.js';
 
 /** In g. A resting sensor still gets an axis, and its noise is not blown up. */
@@ -94,8 +94,9 @@ export class SignalChart {
     ];
   }
 
-  private leaderColour(): string {
-    return colour(modelStyle(Math.max(0, this.models.indexOf(this.scene?.shown[0] ?? ''))).colour);
+  /** `opacity` is two hexadecimal digits. */
+  private tint(opacity: string): string {
+    return colour(leaderColour(this.models, this.scene?.shown ?? [])) + opacity;
   }
 
   private timeLabels(plot: uPlot, ticks: number[]): string[] {
@@ -132,11 +133,11 @@ export class SignalChart {
         {},
         { ...edge },
         { ...edge },
-        { ...line('ink', 3), stroke: () => `${this.leaderColour()}80` },
+        { ...line('ink', 3), stroke: () => this.tint('80') },
         line('ink', 1.3),
         ...modelLines,
       ],
-      bands: [{ series: [UPPER, LOWER], fill: () => `${this.leaderColour()}2e` }],
+      bands: [{ series: [UPPER, LOWER], fill: () => this.tint('2e') }],
       cursor: { y: false, points: { show: false }, drag: { x: false, y: false }, sync: { key: 'signal' } },
       hooks: {
         draw: [(plot) => this.drawOverlays(plot)],

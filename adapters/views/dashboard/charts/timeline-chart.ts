@@ -1,5 +1,5 @@
 import { clamp } from '../../../../src/numeric.js';
-import type { Mark, Timeline, Trends } from '../../../../src/summary.js';
+import { keyOfMark, type Mark, type Timeline, type Trends } from '../../../../src/summary.js';
 import type { Span } from '../data/scene.js';
 import { drawing, element, KeyedList, path, setText } from '../dom.js';
 import { clockOf, inG } from '../words.js';
@@ -101,10 +101,8 @@ export class TimelineChart {
       );
       if (key === 'score') limit.setAttribute('d', `M0 ${SIZE[1] * (1 - 1 / top)}H${SIZE[0]}`);
     }
-    this.marks.show(
-      timeline.marks,
-      ({ kind, t }) => `${kind} ${t}`,
-      (shown, { t, seconds }) => this.lay(shown, { from: t, to: t + (seconds ?? latest - t) }),
+    this.marks.show(timeline.marks, keyOfMark, (shown, { t, seconds }) =>
+      this.lay(shown, { from: t, to: t + (seconds ?? latest - t) }),
     );
     this.drawTicks();
     this.point(this.pointedAt);

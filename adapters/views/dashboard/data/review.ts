@@ -60,7 +60,7 @@ export class Review {
   }
 
   private show(from: number, width: number, bounds: Span): void {
-    const kept = Math.min(Math.max(from, bounds.from), bounds.to - width);
+    const kept = clamp(from, bounds.from, bounds.to - width);
     this.moved = { from: kept, to: kept + width };
     this.revision++;
     void this.load();

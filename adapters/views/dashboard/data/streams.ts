@@ -1,8 +1,7 @@
 import type { EventMessage, Message, StatusMessage } from '../../../../src/messages.js';
+import { MOST_ENDED } from '../../../../src/summary.js';
 
 export type Warning = Extract<EventMessage, { kind: 'warning' }>;
-
-const MOST_ENDED = 20;
 
 /** Every stream's latest status and warnings. */
 export class Streams {

@@ -1,7 +1,7 @@
 import { type GaitMessage, leadOf, type StatusMessage } from '../../../../src/messages.js';
-import type { Timeline } from '../../../../src/summary.js';
+import { isStandingAlarm, type Timeline } from '../../../../src/summary.js';
 import { describeCondition, describeDifference } from '../../condition-text.js';
-import { clockOf, countOf, durationOf, gainOf, percentOf } from '../words.js';
+import { ageOf, clockOf, countOf, gainOf, percentOf } from '../words.js';
 
 /** What a person wants to know first. */
 export interface Answer {
@@ -38,11 +38,8 @@ function accuracyOf({ models, state }: StatusMessage): string | undefined {
 
 function alarmOf({ status, timeline }: Facts): Answer {
   const { t, state, condition } = status;
-  const onset = timeline?.marks.findLast(({ kind, seconds }) => kind === 'alarm' && seconds === null)?.t;
-  const since =
-    onset === undefined
-      ? ''
-      : ` for ${durationOf(Math.max(0, Math.round(t - onset)))}, since ${clockOf(onset)}`;
+  const onset = timeline?.marks.findLast(isStandingAlarm)?.t;
+  const since = onset === undefined ? '' : ` for ${ageOf(onset, t)}, since ${clockOf(onset)}`;
   return {
     headline: `${state === 'ended' ? 'Ended, unusual' : 'Unusual'}${since}`,
     detail: sentences(condition?.difference && `Axis ${describeDifference(condition.difference)}.`),

@@ -1,9 +1,7 @@
-import type { Mark } from '../../../../src/summary.js';
+import { isStandingAlarm, keyOfMark, type Mark } from '../../../../src/summary.js';
 import { byId, element, KeyedList, setText } from '../dom.js';
-import { clockOf, durationOf } from '../words.js';
+import { ageOf, clockOf } from '../words.js';
 import { describeMark, MARK_NAMES } from './mark-text.js';
-
-const keyOf = ({ kind, t }: Mark): string => `${kind} ${t}`;
 
 /** What happened, each a button. An alarm that still holds comes first, and then the newest. */
 export class MarkList {
@@ -23,15 +21,15 @@ export class MarkList {
 
   /** `now` is undefined for a stream that is over, where "ago" would mislead. */
   show(marks: readonly Mark[], now: number | undefined, chosen: Mark | undefined): void {
-    const holds = ({ kind, seconds }: Mark): number => Number(kind === 'alarm' && seconds === null);
+    const holds = (mark: Mark): number => Number(isStandingAlarm(mark));
     const ordered = [...marks].sort((a, b) => holds(b) - holds(a) || b.t - a.t);
     byId('no-marks').hidden = marks.length > 0;
-    this.list.show(ordered, keyOf, (button, mark) => {
+    this.list.show(ordered, keyOfMark, (button, mark) => {
       const [, time, description] = button.children;
-      const age = now === undefined ? '' : `, ${durationOf(Math.max(0, Math.round(now - mark.t)))} ago`;
+      const age = now === undefined ? '' : `, ${ageOf(mark.t, now)} ago`;
       setText(time, `${clockOf(mark.t)}${age}`);
       setText(description, describeMark(mark));
-      button.setAttribute('aria-pressed', `${chosen !== undefined && keyOf(chosen) === keyOf(mark)}`);
+      button.setAttribute('aria-pressed', `${chosen !== undefined && keyOfMark(chosen) === keyOfMark(mark)}`);
     });
   }
 }

@@ -29,13 +29,18 @@ const LAG_CURE = "If that grows, check the sensor's connection, and whether this
 const RACED =
   'This recording was read faster than it was made. To watch it at its own pace, drop the file on this page, or start kinecast again with --speed 1.';
 
+/** A stream that comes by POST is silent between two of them, which is no fault. */
+export function awaitsPost(status: StatusMessage | undefined, timeline: Timeline | undefined): boolean {
+  return status?.state === 'stalled' && timeline?.isPosted === true;
+}
+
 /** How the page and its stream are doing, and what to do about it. */
 export function describeState(
   connection: Connection,
   status: StatusMessage | undefined,
   timeline: Timeline | undefined,
 ): { state: PageState; name: string; advice: string } {
-  const own = status?.state === 'stalled' && timeline?.isPosted ? 'received' : (status?.state ?? 'empty');
+  const own = awaitsPost(status, timeline) ? 'received' : (status?.state ?? 'empty');
   const state = connection === 'open' ? own : connection;
   const [name, advice] = STATES[state];
   const lag = status?.lag ?? 0;
