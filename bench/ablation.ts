@@ -1,5 +1,5 @@
 import { ensemble } from '../src/models/ensemble/index.js';
-import { mean } from '../src/numeric.js';
+import { mean } from '../src/helpers/numeric.js';
 import { dataDirArgument, readRecordings } from './data.js';
 import { type Candidate, drive, relativeError, steps } from './drive.js';
 import { printTable } from './measure.js';

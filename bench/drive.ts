@@ -1,4 +1,4 @@
-import { mean } from '../src/numeric.js';
+import { mean } from '../src/helpers/numeric.js';
 import { type ForecastOptions, resolveForecastOptions } from '../src/engine/forecast-options.js';
 import { ModelPool } from '../src/engine/model-pool.js';
 

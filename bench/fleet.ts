@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Objm } from '@nats-io/obj';
-import { SNAPSHOT_BUCKET } from '../adapters/hosts/fleet/names.js';
+import { SNAPSHOT_BUCKET } from '../adapters/transports/nats/names.js';
 import { FleetRig } from './fleet-rig.js';
 import { printTable } from './measure.js';
 import { cpuSeconds, findProgram, needProcessFigures, type Program, Rig, until } from './processes.js';

@@ -2,12 +2,12 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { lastValueFrom, of } from 'rxjs';
 import { evaluateGait, normalize } from '../pipelines/index.js';
+import type { GaitEvaluation } from '../src/analyses/gait/offer.js';
+import { mean } from '../src/helpers/numeric.js';
 import { DEFAULT_MODELS } from '../src/models/table.js';
-import { mean } from '../src/numeric.js';
-import type { GaitEvaluation } from '../src/scoring/evaluation.js';
 import { readRecordings, readRows, simulatedRecordings, simulatedRows } from './data.js';
 import type { Rows } from './drive.js';
-import { FULL_HISTORY, STRETCH, TRIES, timeLayers, wholePipeline } from './layers.js';
+import { FULL_HISTORY, STRETCH, timeLayers, TRIES, wholePipeline } from './layers.js';
 import { printTable } from './measure.js';
 
 /** The first seconds of a walk are needed to learn its rhythm. */

@@ -7,7 +7,7 @@ import { layOut } from '../src/kernel/kernel.js';
 import { simdWorkspace } from '../src/kernel/workspace.js';
 import { knnDtw } from '../src/models/knn-dtw.js';
 import { matchRules } from '../src/models/local/parameters.js';
-import { resolveParameters } from '../src/parameters.js';
+import { resolveParameters } from '../src/helpers/parameters.js';
 import { History } from '../src/signal/history.js';
 import { resolveForecastOptions } from '../src/engine/forecast-options.js';
 import { ModelPool } from '../src/engine/model-pool.js';

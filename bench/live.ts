@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { StatusMessage } from '../src/messages.js';
+import type { StatusMessage } from '../src/messages/index.js';
 import { DEFAULT_MODELS } from '../src/models/table.js';
 import { csvOf, simulatedRows } from './data.js';
 import { FULL_HISTORY } from './layers.js';

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { mean } from '../src/numeric.js';
+import { mean } from '../src/helpers/numeric.js';
 import { printTable } from './measure.js';
 
 const PROCESSES = 5;

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { Walker } from '../adapters/transports/simulator/walker.js';
 import type { Message, StatusMessage } from '../pipelines/index.js';
-import { mean } from '../src/numeric.js';
-import { Random } from '../src/random.js';
+import { mean } from '../src/helpers/numeric.js';
+import { Random } from '../src/helpers/random.js';
 import { printTable } from './measure.js';
 import { COMMAND, freePort, needProcessFigures, type Program, Rig, until } from './processes.js';
 

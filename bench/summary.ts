@@ -1,7 +1,7 @@
 import { from, lastValueFrom, toArray } from 'rxjs';
-import { Recent } from '../adapters/transports/http/feed/recent.js';
+import { Recent } from '../adapters/server/feed/recent.js';
 import { forecast, normalize } from '../pipelines/index.js';
-import type { Message } from '../src/messages.js';
+import type { Message } from '../src/messages/index.js';
 import { printTable, simulatedValues } from './measure.js';
 
 const STREAMS = 100;

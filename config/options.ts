@@ -1,4 +1,4 @@
-import { pick } from '../src/parameters.js';
+import { pick } from '../src/helpers/parameters.js';
 import { NORMALIZE_KEYS, type NormalizeOptions } from '../src/signal/normalize-options.js';
 import { FORECAST_KEYS, type ForecastOptions } from '../src/engine/forecast-options.js';
 import type { Settings } from './schema.js';

@@ -1,6 +1,6 @@
-import { badSetting, type KinecastError } from '../src/errors.js';
-import { complaint } from '../src/parameters.js';
-import { nearestWord, quote, suggest } from '../src/text.js';
+import { badSetting, type KinecastError } from '../src/messages/errors.js';
+import { complaint } from '../src/helpers/parameters.js';
+import { nearestWord, quote, suggest } from '../src/helpers/text.js';
 import { flagOf, SCHEMA, SETTING_KEYS, type SettingKey, type Settings, variableOf } from './schema.js';
 
 export const CONFIG_VERSION = 1;

@@ -1,12 +1,12 @@
-import { ANALYSIS_SETTINGS, type AnalysisSettings } from '../src/analyses/table.js';
+import { ANALYSIS_SETTINGS, type AnalysisSettings } from '../src/analyses/index.js';
 import { HISTORY, HOP, HORIZON, LEAD, LEVEL, MESSAGE_TYPE } from '../src/engine/forecast-options.js';
-import { DEFAULT_EMIT, MESSAGE_TYPES, type MessageType } from '../src/messages.js';
-import { DEFAULT_MODELS, MODELS } from '../src/models/table.js';
-import { choice, duration, type Parameter, toggle, whole } from '../src/parameters.js';
-import { COLUMNS, FORMAT, MAX_UNPACKED } from '../src/signal/format-options.js';
-import { INPUT_RATE, OFFSET, RANGE, RATE, TIME_UNIT, UNIT } from '../src/signal/normalize-options.js';
 import { LIMITS, type Limits } from '../src/engine/limits.js';
 import { WARMUP } from '../src/engine/stream-evaluator.js';
+import { choice, duration, type Parameter, toggle, whole } from '../src/helpers/parameters.js';
+import { DEFAULT_EMIT, MESSAGE_TYPES, type MessageType } from '../src/messages/index.js';
+import { DEFAULT_MODELS, MODELS } from '../src/models/table.js';
+import { COLUMNS, FORMAT, MAX_UNPACKED } from '../src/signal/format-options.js';
+import { INPUT_RATE, OFFSET, RANGE, RATE, TIME_UNIT, UNIT } from '../src/signal/normalize-options.js';
 import {
   address,
   type HostAndPort,

@@ -1,4 +1,4 @@
-import { type Parameter, real, unset, whole } from '../src/parameters.js';
+import { type Parameter, real, unset, whole } from '../src/helpers/parameters.js';
 
 export function optional<Value>(
   parameter: Parameter<Value>,

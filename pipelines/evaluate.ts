@@ -4,8 +4,8 @@ import {
   resolveEvaluateOptions,
   StreamEvaluator,
 } from '../src/engine/stream-evaluator.js';
-import type { Normalized } from '../src/messages.js';
-import type { Evaluation } from '../src/scoring/evaluation.js';
+import type { Normalized } from '../src/messages/index.js';
+import type { Evaluation } from '../src/engine/evaluation.js';
 import { normalizedStage } from './normalized-stage.js';
 
 /**

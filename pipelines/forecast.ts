@@ -1,5 +1,5 @@
 import type { OperatorFunction } from 'rxjs';
-import type { Message, Normalized } from '../src/messages.js';
+import type { Message, Normalized } from '../src/messages/index.js';
 import { type ForecastOptions, resolveForecastOptions } from '../src/engine/forecast-options.js';
 import { StreamForecaster } from '../src/engine/stream-forecaster.js';
 import type { Memory } from '../src/engine/memory.js';

@@ -1,28 +1,24 @@
-export type { ExpectedFootfall, GaitStatus } from '../src/analyses/gait/offer.js';
-export { type ForecastPoint, forecastAt } from '../src/forecast-at.js';
-export type { Duration } from '../src/duration.js';
-export type { ErrorCode, NoticeCode, WarningCode } from '../src/codes.js';
-export type { Notice } from '../src/errors.js';
+export { type ForecastPoint, forecastAt } from '../src/messages/forecast-at.js';
+export type { Duration } from '../src/helpers/duration.js';
+export type { ErrorCode, NoticeCode, WarningCode } from '../src/messages/codes.js';
+export type { Notice } from '../src/messages/errors.js';
 export type {
   DetailMessage,
   EventMessage,
   ForecastMessage,
-  GaitMessage,
   Message,
   MessageType,
   Normalized,
-  SampleBlock,
-  SamplesMessage,
   StatusMessage,
-} from '../src/messages.js';
+} from '../src/messages/index.js';
+export type { SampleBlock, SamplesMessage } from '../src/messages/samples.js';
 export type { Forecast, Forecaster, Model, ModelContext } from '../src/models/forecaster.js';
 export type { NormalizeOptions } from '../src/signal/normalize-options.js';
 export type { Reading } from '../src/signal/reading.js';
 export type { EvaluateOptions } from '../src/engine/stream-evaluator.js';
 export type { ForecastOptions } from '../src/engine/forecast-options.js';
-export type { Evaluation, GaitEvaluation, ModelEvaluation } from '../src/scoring/evaluation.js';
-export { beforeFootfall, type Cue } from './before-footfall.js';
-export { type EvaluateGaitOptions, evaluateGait } from './evaluate-gait.js';
+export type { Evaluation, ModelEvaluation } from '../src/engine/evaluation.js';
+export * from './footfalls/index.js';
 export { evaluate } from './evaluate.js';
 export { forecast } from './forecast.js';
 export type { Memory } from '../src/engine/memory.js';

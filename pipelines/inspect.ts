@@ -1,6 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
-import type { Notice } from '../src/errors.js';
-import type { InputStatus, Normalized } from '../src/messages.js';
+import type { Notice } from '../src/messages/errors.js';
+import type { Normalized } from '../src/messages/index.js';
+import type { InputStatus } from '../src/messages/samples.js';
 import { normalizedStage } from './normalized-stage.js';
 
 /** What a stream turned out to be. */

@@ -1,7 +1,7 @@
 import type { MonoTypeOperatorFunction, Observable, ObservableInput, OperatorFunction } from 'rxjs';
 import type { ForecastOptions } from '../src/engine/forecast-options.js';
 import type { Memory } from '../src/engine/memory.js';
-import type { Message, Normalized } from '../src/messages.js';
+import type { Message, Normalized } from '../src/messages/index.js';
 import type { NormalizeOptions } from '../src/signal/normalize-options.js';
 import type { Batch, Reading } from '../src/signal/reading.js';
 import type { PerStreamOptions } from './per-stream.js';

@@ -13,7 +13,7 @@ import { checkedEmit, resolveForecastOptions } from '../src/engine/forecast-opti
 import { limitsIn } from '../src/engine/limits.js';
 import { exempting } from '../src/engine/memory.js';
 import { Remnants } from '../src/engine/remnants.js';
-import { MESSAGE_TYPES, type Message, type MessageType, type Normalized } from '../src/messages.js';
+import { MESSAGE_TYPES, type Message, type MessageType, type Normalized } from '../src/messages/index.js';
 import { alongWith } from './along-with.js';
 import { forecast } from './forecast.js';
 import type { InputOptions, LiveOptions } from './live-options.js';

@@ -1,6 +1,6 @@
 import { noop, type OperatorFunction } from 'rxjs';
 import { Stream } from '../src/engine/stream.js';
-import type { Normalized } from '../src/messages.js';
+import type { Normalized } from '../src/messages/index.js';
 import { type NormalizeOptions, resolveNormalizeOptions } from '../src/signal/normalize-options.js';
 import { Normalizer } from '../src/signal/normalizer.js';
 import { type Batch, type Reading, toBatch } from '../src/signal/reading.js';

@@ -1,7 +1,8 @@
 import type { OperatorFunction } from 'rxjs';
-import { KinecastError } from '../src/errors.js';
-import type { Normalized, StreamFormat } from '../src/messages.js';
-import { roundTo } from '../src/numeric.js';
+import { roundTo } from '../src/helpers/numeric.js';
+import { KinecastError } from '../src/messages/errors.js';
+import type { Normalized } from '../src/messages/index.js';
+import type { StreamFormat } from '../src/messages/samples.js';
 import { requireSameStream } from './single-stream.js';
 import { type Stage, stage } from './stage.js';
 

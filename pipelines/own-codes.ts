@@ -1,5 +1,5 @@
 // kinecast's codes are a closed type, but what a program makes itself may have a code of its own.
-import { KinecastError as ClosedError } from '../src/errors.js';
+import { KinecastError as ClosedError } from '../src/messages/errors.js';
 import type { Batch as ClosedBatch } from '../src/signal/reading.js';
 
 /** Readings of one stream that arrived together. This is what every source emits. */

@@ -1,7 +1,7 @@
 import { Observable, type OperatorFunction, Subject } from 'rxjs';
 import { limitsIn } from '../src/engine/limits.js';
 import { type KeyedStream, StreamTable } from '../src/engine/stream-table.js';
-import type { Notice } from '../src/errors.js';
+import type { Notice } from '../src/messages/errors.js';
 import type { Batch } from '../src/signal/reading.js';
 import { type ClockOptions, Ticker } from './ticker.js';
 

@@ -1,5 +1,5 @@
-import { KinecastError } from '../src/errors.js';
-import { quote } from '../src/text.js';
+import { KinecastError } from '../src/messages/errors.js';
+import { quote } from '../src/helpers/text.js';
 
 /** Two sensors in one history would be a silent misread, so an operator refuses a second stream. */
 export function requireSameStream(first: string, next: string): void {

@@ -1,5 +1,5 @@
 import { type MonoTypeOperatorFunction, type Observable, tap } from 'rxjs';
-import type { Message, MessageType } from '../src/messages.js';
+import type { Message, MessageType } from '../src/messages/index.js';
 import type { Batch } from '../src/signal/reading.js';
 
 /** Somewhere that messages go. */

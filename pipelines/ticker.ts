@@ -14,14 +14,12 @@ const TICK_SECONDS = 0.5;
 export class Ticker {
   /** In seconds. */
   now = 0;
-  private readonly engine: { readonly deadline: number; advance(now: number): void };
-  private readonly scheduler: SchedulerLike;
   private timer: Subscription | undefined;
 
-  constructor(engine: Ticker['engine'], scheduler: SchedulerLike = asyncScheduler) {
-    this.engine = engine;
-    this.scheduler = scheduler;
-  }
+  constructor(
+    private readonly engine: { readonly deadline: number; advance(now: number): void },
+    private readonly scheduler: SchedulerLike = asyncScheduler,
+  ) {}
 
   start(): void {
     this.timer ??= interval(1000 * TICK_SECONDS, this.scheduler).subscribe(() => {

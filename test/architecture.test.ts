@@ -3,23 +3,31 @@ import { dirname, join, sep } from 'node:path';
 import { expect, test } from 'vitest';
 
 const CORE = ['src', 'pipelines', 'config'];
+const FORMATS = ['adapters/formats', 'src'];
 const TRANSPORTS = ['adapters/transports', 'adapters/formats', ...CORE];
-/** Messages and results, and the small helpers that it takes to show them. */
+/** Messages and results, what analyses say of them, and the small helpers that it takes to show them. */
 const SHOWN = [
-  ...['messages', 'summary', 'duration', 'numeric', 'signal/units'].map((name) => `src/${name}.ts`),
-  ...['evaluation', 'examples', 'metrics'].map((name) => `src/scoring/${name}.ts`),
+  ...['messages', 'helpers', 'analyses'].map((room) => `src/${room}`),
+  ...['signal/units', 'engine/evaluation', 'scoring/examples', 'scoring/metrics'].map(
+    (name) => `src/${name}.ts`,
+  ),
 ];
+const MATHEMATICS = ['signal', 'dtw', 'kernel', 'models', 'scoring', 'state', 'helpers'].map(
+  (room) => `src/${room}`,
+);
 
 /** What each folder may import of the project, beside itself. */
 const MAY_IMPORT = {
   src: [],
-  pipelines: ['src'],
+  pipelines: FORMATS,
   config: ['src'],
   'adapters/formats': ['src'],
   'adapters/transports': TRANSPORTS,
+  'adapters/integrations': TRANSPORTS,
+  'adapters/server': ['adapters/integrations', ...TRANSPORTS],
   'adapters/state': TRANSPORTS,
   'adapters/hosts': ['adapters/state', ...TRANSPORTS],
-  'adapters/browser': ['src'],
+  'adapters/browser': FORMATS,
   'adapters/views': ['adapters/browser', ...SHOWN],
   'adapters/cli': ['adapters', ...CORE],
 };
@@ -28,7 +36,7 @@ const MAY_USE = {
   pipelines: ['rxjs'],
   config: [],
   'adapters/browser': ['rxjs'],
-  'adapters/formats': ['node:buffer', 'node:zlib'],
+  'adapters/formats': [],
 };
 
 const sourcesIn = (folder) =>
@@ -95,4 +103,25 @@ test('the engine and the mathematics use no wall clock, unseeded chance or Node 
   const forbidden =
     /\b(Date\.now|new Date\(\)|performance\.|Math\.random|process\.|Buffer\b|setTimeout|console\.)/;
   expect(sourcesIn('src').filter((file) => forbidden.test(readFileSync(file, 'utf8')))).toEqual([]);
+});
+
+test('src has rooms only', () => {
+  expect(sourcesIn('src').filter((file) => dirname(file) === 'src')).toEqual([]);
+});
+
+test('the mathematics reaches no analysis, however indirectly', () => {
+  const reached = new Set(MATHEMATICS.flatMap(sourcesIn));
+  for (const file of reached) for (const next of importsOf(file).files) reached.add(next);
+  expect([...reached].filter((file) => isInside(file, 'src/analyses'))).toEqual([]);
+});
+
+test('the plumbing names no analysis', () => {
+  const about = ['src/analyses', 'adapters/views', 'pipelines/footfalls'];
+  const plumbing = ALL.filter((file) => !about.some((folder) => isInside(file, folder)));
+  // An example in the help, and the released option `correctsConditions` where it is given and where it is taken.
+  expect(plumbing.filter((file) => /gait|condition/i.test(readFileSync(file, 'utf8'))).sort()).toEqual([
+    'adapters/cli/command-table.ts',
+    'adapters/cli/sinks.ts',
+    'adapters/integrations/mqtt/sink.ts',
+  ]);
 });

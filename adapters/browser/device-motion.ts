@@ -1,5 +1,5 @@
 import { defer, filter, fromEvent, map, type Observable, switchMap, throwError, timeout } from 'rxjs';
-import { KinecastError } from '../../src/errors.js';
+import { KinecastError } from '../../src/messages/errors.js';
 import type { Batch, FormatHints } from '../../src/signal/reading.js';
 import { STANDARD_GRAVITY } from '../../src/signal/units.js';
 

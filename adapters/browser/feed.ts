@@ -1,6 +1,6 @@
 import { Observable } from 'rxjs';
-import { badSetting } from '../../src/errors.js';
-import type { Message } from '../../src/messages.js';
+import { badSetting } from '../../src/messages/errors.js';
+import type { Message } from '../../src/messages/index.js';
 
 export interface FeedOptions {
   /** Hears that the connection is made or lost. A feed with samples starts each one with the last 10 s again. */
@@ -16,7 +16,7 @@ function webAddressOf(address: string): string {
   throw badSetting("A feed's address must look like ws://HOST:PORT/feed.");
 }
 
-/** The messages of a kinecast server's `/feed`, such as `ws://127.0.0.1:8080/feed?emit=gait`. It reconnects by itself. */
+/** The messages of a kinecast server's `/feed`, such as `ws://127.0.0.1:8080/feed?emit=event`. It reconnects by itself. */
 export function fromFeed(address: string, { onConnection }: FeedOptions = {}): Observable<Message> {
   const url = webAddressOf(address);
   return new Observable<Message>((subscriber) => {

@@ -1,9 +1,9 @@
 import { networkInterfaces } from 'node:os';
 import { createSecureContext } from 'node:tls';
 import type { Settings } from '../../config/schema.js';
-import { badSetting } from '../../src/errors.js';
+import { badSetting } from '../../src/messages/errors.js';
 import { causeOf } from '../transports/system-errors.js';
-import type { Certificate } from '../transports/http/listener.js';
+import type { Certificate } from '../server/listener.js';
 import { type Address, isLoopback, showAddress } from '../transports/network.js';
 import { readNamedFile } from './settings.js';
 

@@ -13,6 +13,8 @@ export interface CommandSpec {
   ownHelp?: Partial<Record<SettingKey, string>>;
   /** Flags of its own, which are no settings. */
   options?: [syntax: string, about: string, fallback?: string][];
+  /** Whether its help lists the kinds of source. */
+  takesSources?: boolean;
   moreHelp?: string;
   /** Gives the exit code. */
   run(command: Command): Promise<number>;
@@ -30,18 +32,6 @@ function inSession<Flags>(load: () => Promise<Work<Flags>>): CommandSpec['run'] 
     return Session.run(await settingsOf(command), (session) => work(session, command.opts() as Flags));
   };
 }
-
-const SOURCE_HELP = `
-Sources:
-  FILE, -                          CSV or JSON, from a file or standard input
-  serial:/dev/ttyUSB0?baud=115200  a board on a serial port (serial:COM3 on Windows)
-  mqtt://HOST:1883/imu/#           topics on a broker; mqtts:// for TLS
-  mqtt+wss://HOST:PORT/imu/#       the same over WebSocket; mqtt+ws:// without TLS
-  udp://:9000                      datagrams from this machine; udp://0.0.0.0:9000 from the network
-  ws://HOST:PORT/PATH              a phone or bridge to dial; wss:// for TLS
-  phyphox://HOST:8080              the remote access of the phyphox app
-  sim:walk                         a simulated walker (sim:walk?seed=2&seconds=60)
-  sim:machine                      a simulated pump that develops a fault (sim:machine?fault=1m&repair=2m)`;
 
 const RUN_EXAMPLES = `
 Examples:
@@ -87,7 +77,8 @@ export const COMMANDS: readonly CommandSpec[] = [
     description: 'forecast from files, serial ports, MQTT, UDP or WebSockets',
     argument: ['[source...]'],
     settings: RUN_GROUPS,
-    moreHelp: `${SOURCE_HELP}\n${RUN_EXAMPLES}`,
+    takesSources: true,
+    moreHelp: RUN_EXAMPLES,
     run: inSession(async () => (await import('./commands/run.js')).runCommand),
   },
   {
@@ -95,7 +86,7 @@ export const COMMANDS: readonly CommandSpec[] = [
     description: 'run with a simulated walker, the feed and an embedded broker',
     argument: ['[source...]', 'real sensors to forecast beside the simulated one'],
     settings: RUN_GROUPS,
-    moreHelp: SOURCE_HELP,
+    takesSources: true,
     run: inSession(async () => (await import('./commands/demo.js')).demoCommand),
   },
   {
@@ -104,7 +95,7 @@ export const COMMANDS: readonly CommandSpec[] = [
     argument: ['[source]'],
     settings: ['Input', 'Connections'],
     options: [['--stream <name>', 'only this stream, where the source has several']],
-    moreHelp: SOURCE_HELP,
+    takesSources: true,
     run: inSession(async () => (await import('./commands/convert.js')).convertCommand),
   },
   {
@@ -113,7 +104,7 @@ export const COMMANDS: readonly CommandSpec[] = [
     argument: ['[source...]'],
     settings: ['Listening', 'Input', 'Connections'],
     options: [['--for <duration>', 'how long to listen to a live source (default: 5s)']],
-    moreHelp: SOURCE_HELP,
+    takesSources: true,
     run: inSession(async () => (await import('./commands/inspect.js')).inspectCommand),
   },
   {

@@ -1,7 +1,7 @@
-import { badSetting } from '../../src/errors.js';
-import type { NatsOptions } from '../hosts/fleet/index.js';
+import { badSetting } from '../../src/messages/errors.js';
+import type { NatsOptions } from '../transports/nats/index.js';
 import { takeParameters } from '../transports/address.js';
-import type { MqttOptions } from '../transports/mqtt/index.js';
+import type { MqttOptions } from '../integrations/mqtt/index.js';
 import { type MqttUrl, parseMqttUrl } from '../transports/mqtt/url.js';
 import { isLoopback } from '../transports/network.js';
 import type { TlsOptions } from '../transports/tls.js';
@@ -25,16 +25,6 @@ export function isFleet(spec: string): boolean {
 
 export function isMqtt(spec: string): boolean {
   return /^(mqtts?|mqtt\+wss?):\/\//i.test(spec);
-}
-
-/** Taken for a file's name, such an address would be repeated in errors, or even made a file, password and all. */
-export function refuseMistypedAddress(spec: string): void {
-  const [, scheme] =
-    /^(mqtts?|mqtt\+wss?|wss?|nats|tls|udp|phyphox|https?)(:(?!\/\/)|\/\/)/i.exec(spec) ?? [];
-  if (scheme)
-    throw badSetting(
-      `An address must begin with ${scheme}:// exactly; for a file of that name, put ./ before it.`,
-    );
 }
 
 export function fleetAddress({ settings }: Session): string {
@@ -134,7 +124,7 @@ function loginFor(session: Session, url: MqttUrl): Login {
   const hosts = [...new Set(takers.map(({ host }) => host))];
   if (hosts.length > 1) {
     const message = `--mqtt-password goes to ${hosts.join(' and ')}. If it is meant for one, end that address in ?password-file=FILE instead.`;
-    session.log.once({ code: 'login-shared', message });
+    session.log.once('login-shared', message);
   }
   const isForAnother = takers.length > 0 && (url.username ?? username) === undefined;
   return isForAnother ? {} : { username, password };

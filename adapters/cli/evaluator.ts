@@ -1,33 +1,13 @@
 import { connect, forkJoin, map, type OperatorFunction } from 'rxjs';
 import { evaluate } from '../../pipelines/evaluate.js';
-import { evaluateGait } from '../../pipelines/evaluate-gait.js';
-import { leadOf, type Normalized } from '../../src/messages.js';
-import type { Evaluation } from '../../src/scoring/evaluation.js';
+import type { Evaluation } from '../../src/engine/evaluation.js';
+import { leadOf, type Normalized } from '../../src/messages/index.js';
 import { threadMicros } from '../hosts/threads/cpu-clock.js';
-import type { StreamFindings } from '../views/report/summary.js';
 import type { Session } from './session.js';
 import { openThreads, threadCount } from './threads.js';
 
-/** Scores the models and the footfalls apart, so that no model is charged for the analysis. */
-export function evaluator(
-  session: Session,
-  strikes: readonly number[] | undefined,
-): OperatorFunction<Normalized, StreamFindings> {
-  const ofModels = modelEvaluator(session);
-  const ofGait = evaluateGait({ level: session.settings.level, strikes });
-  return connect((items) =>
-    forkJoin([items.pipe(ofModels), items.pipe(ofGait)]).pipe(
-      map(([models, walk]) => ({
-        ...models,
-        analyses: { ...models.analyses, gait: walk.gait },
-        strikes: walk.strikes,
-      })),
-    ),
-  );
-}
-
 /** With fewer files than threads, each file's models are shared out too. */
-function modelEvaluator(session: Session): OperatorFunction<Normalized, Evaluation> {
+export function modelEvaluator(session: Session): OperatorFunction<Normalized, Evaluation> {
   const { settings } = session;
   const options = { ...session.forecasting, warmup: settings.warmup };
   const onThisThread = evaluate({ ...options, cpuMicros: threadMicros });

@@ -1,6 +1,6 @@
 import { type MonoTypeOperatorFunction, type Observable, tap } from 'rxjs';
-import { KinecastError } from '../../src/errors.js';
-import type { Normalized } from '../../src/messages.js';
+import { KinecastError } from '../../src/messages/errors.js';
+import type { Normalized } from '../../src/messages/index.js';
 import type { Batch } from '../../src/signal/reading.js';
 import type { Log } from './log.js';
 
@@ -14,13 +14,10 @@ export interface Source {
 /** Tells a person which unit was found, and notices files that give no sample at all. */
 export class InputWatch {
   isQuiet = false;
-  private readonly log: Log;
   /** Files and pipes that have given no sample so far, with their streams and each stream's last warning. */
   private readonly barren = new Map<string, Map<string, string | undefined>>();
 
-  constructor(log: Log) {
-    this.log = log;
-  }
+  constructor(private readonly log: Log) {}
 
   watchSource({ batches, fileName }: Source): Observable<Batch> {
     if (fileName === undefined) return batches;

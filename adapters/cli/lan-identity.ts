@@ -3,9 +3,9 @@ import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from '
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { generate } from 'selfsigned';
-import { KinecastError } from '../../src/errors.js';
+import { KinecastError } from '../../src/messages/errors.js';
 import { causeOf } from '../transports/system-errors.js';
-import type { Certificate } from '../transports/http/listener.js';
+import type { Certificate } from '../server/listener.js';
 
 /** What `--lan` keeps between runs, so that a phone accepts the certificate once and its bookmark goes on working. */
 export interface LanIdentity extends Certificate {

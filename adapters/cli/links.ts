@@ -1,7 +1,7 @@
 import { type Observable, tap } from 'rxjs';
-import { messageOf } from '../../src/errors.js';
-import type { Links, LinkStatus } from '../../src/messages.js';
-import { redactAddress } from '../../src/redaction.js';
+import { redactAddress } from '../../src/helpers/redaction.js';
+import { messageOf } from '../../src/messages/errors.js';
+import type { Links, LinkStatus } from '../../src/messages/links.js';
 import { Link } from '../transports/link.js';
 import { redact } from './secrets.js';
 

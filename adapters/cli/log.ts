@@ -1,5 +1,6 @@
 import type { Sink } from '../../pipelines/sink.js';
-import { KinecastError, messageOf, type Notice } from '../../src/errors.js';
+import { KinecastError, messageOf, type Notice } from '../../src/messages/errors.js';
+import { type Report, reportingOnce } from '../transports/live.js';
 import { printable, type SharedLog } from '../views/terminal/terminal.js';
 import { redact } from './secrets.js';
 
@@ -10,7 +11,6 @@ export class Log implements SharedLog {
   hidesConnections = false;
   isStructured = false;
   pinnedRows = 0;
-  private readonly said = new Set<string>();
 
   /** For a command that may run as a service. */
   chooseFormat(format: 'text' | 'json' | undefined): void {
@@ -40,10 +40,7 @@ export class Log implements SharedLog {
   };
 
   /** For a warning about the settings, which several addresses may lead to. */
-  once(notice: Notice): void {
-    if (!this.said.has(notice.code)) this.notice(notice);
-    this.said.add(notice.code);
-  }
+  readonly once: Report = reportingOnce({ onNotice: this.notice });
 
   /** Logs each stream's warnings. */
   readonly warnings: Sink = {

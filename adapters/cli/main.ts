@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import { hasCode } from '../../src/errors.js';
-import { redactAddress } from '../../src/redaction.js';
+import { hasCode } from '../../src/messages/errors.js';
+import { redactAddress } from '../../src/helpers/redaction.js';
 import { COMMANDS, type CommandSpec } from './command-table.js';
 
 const FAILURE = 1;
@@ -43,6 +43,11 @@ async function addCommand(program: Command, spec: CommandSpec): Promise<void> {
       (await import('./flags.js')).addSettingFlags(command, spec.settings, spec.ownHelp);
   }
   for (const option of spec.options ?? []) command.option(...option);
+  if (spec.takesSources && process.argv.includes(spec.name)) {
+    const lines = (await import('./source-table.js')).SOURCES.flatMap(({ help }) => help);
+    const rows = lines.map(([example, about]) => `  ${example.padEnd(31)}  ${about}`);
+    command.addHelpText('after', ['', 'Sources:', ...rows].join('\n'));
+  }
   if (spec.moreHelp) command.addHelpText('after', spec.moreHelp);
   command.action(async () => {
     process.exitCode = await spec.run(command);

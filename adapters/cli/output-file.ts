@@ -1,8 +1,8 @@
 import { accessSync, constants, existsSync, realpathSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
-import { badSetting, KinecastError } from '../../src/errors.js';
-import { causeOf } from '../transports/system-errors.js';
+import { badSetting } from '../../src/messages/errors.js';
+import { cannotWrite } from '../transports/system-errors.js';
 
 export function refuseSourceAsOutput(path: string, flag: string, sources: readonly string[]): void {
   const isSame = (source: string): boolean =>
@@ -18,10 +18,7 @@ export function outputFile(
   sources: readonly string[],
 ): (text: string) => Promise<void> {
   const refuse = (error: unknown): never => {
-    throw new KinecastError(
-      'cannot-write',
-      `Cannot write to ${path}, as ${causeOf(error)}; choose another with ${flag}.`,
-    );
+    throw cannotWrite(path, error, flag);
   };
   refuseSourceAsOutput(path, flag, sources);
   try {

@@ -8,17 +8,15 @@ const REVIEW_MS = 1000;
 /** Watches the lag of live streams and how busy the process is, and says when forecasts must give way to samples. */
 export class OverloadWatch {
   private readonly judge = new OverloadJudge();
-  private readonly log: Log;
-  private readonly wereThreadsBehind: (() => boolean) | undefined;
   private nextReview = performance.now() + REVIEW_MS;
   private usage = performance.eventLoopUtilization();
   private worstLag = 0;
   private lastOverloaded = Number.NEGATIVE_INFINITY;
 
-  constructor(log: Log, wereThreadsBehind?: () => boolean) {
-    this.log = log;
-    this.wereThreadsBehind = wereThreadsBehind;
-  }
+  constructor(
+    private readonly log: Log,
+    private readonly wereThreadsBehind?: () => boolean,
+  ) {}
 
   readonly shouldSkip = (lag: number): boolean => {
     this.worstLag = Math.max(this.worstLag, lag);

@@ -1,21 +1,19 @@
 import { statSync } from 'node:fs';
 import { from, lastValueFrom, mergeMap, type OperatorFunction, pipe, tap } from 'rxjs';
-import { badSetting, KinecastError } from '../../src/errors.js';
-import type { Normalized } from '../../src/messages.js';
+import { badSetting, KinecastError } from '../../src/messages/errors.js';
+import type { Normalized } from '../../src/messages/index.js';
 import type { Source } from './input-watch.js';
 import type { Session } from './session.js';
 import { prepareSources } from './sources.js';
 
 /** Reads the command's files a few at a time, so that few are in memory, and each fails alone. */
 export class RecordingReader {
-  private readonly session: Session;
   private readonly totalBytes: number;
   private bytes = 0;
 
-  constructor(session: Session) {
+  constructor(private readonly session: Session) {
     const { sources } = session.settings;
     if (sources.length === 0) throw badSetting('Name at least one recording, such as walk.csv.');
-    this.session = session;
     this.totalBytes = sources.reduce((sum, path) => sum + sizeOf(path), 0);
   }
 

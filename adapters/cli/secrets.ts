@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import { HIDDEN, redactAddress, secretsIn } from '../../src/redaction.js';
+import { HIDDEN, redactAddress, secretsIn } from '../../src/helpers/redaction.js';
 
 /** Hiding a shorter one wherever it occurs would garble the text, and so give it away. */
 const SHORTEST_HIDDEN = 4;

@@ -1,7 +1,7 @@
 import { normalizeOptions } from '../../config/options.js';
 import { limitsIn } from '../../src/engine/limits.js';
 import type { Attach } from '../views/dashboard/attach.js';
-import type { Server, ServerOptions } from '../transports/http/index.js';
+import type { Server, ServerOptions } from '../server/index.js';
 import { type Address, showAddress } from '../transports/network.js';
 import { type Access, reachableHosts } from './access.js';
 import type { Session } from './session.js';
@@ -10,7 +10,7 @@ import type { Session } from './session.js';
 const TERMINAL_QR = { type: 'terminal', small: true, errorCorrectionLevel: 'L' } as const;
 
 export async function openBroker(session: Session, address: Address): Promise<Required<Address>> {
-  const { startBroker } = await import('../transports/mqtt/index.js');
+  const { startBroker } = await import('../integrations/mqtt/index.js');
   const { token } = await session.access();
   const broker = await startBroker({
     ...address,
@@ -38,7 +38,7 @@ function playbackOptions({
 }
 
 export async function openServer(session: Session, address: Address): Promise<Server> {
-  const { serve } = await import('../transports/http/index.js');
+  const { serve } = await import('../server/index.js');
   const { emit, models, allowOrigin } = session.settings;
   const { token, certificate } = await session.access();
   const server = await serve({

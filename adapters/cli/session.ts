@@ -1,18 +1,19 @@
 import { lastValueFrom, type Observable, type OperatorFunction, ReplaySubject, Subject, tap } from 'rxjs';
 import { forecastOptions, normalizeOptions } from '../../config/options.js';
 import type { Settings } from '../../config/schema.js';
-import { eachStream, live } from '../../pipelines/live.js';
 import type { InputOptions, LiveOptions } from '../../pipelines/live-options.js';
+import { eachStream, live } from '../../pipelines/live.js';
 import type { Sink } from '../../pipelines/sink.js';
+import { BY_NAME, isTurnedOn } from '../../src/analyses/index.js';
 import type { ForecastOptions } from '../../src/engine/forecast-options.js';
 import { type Limits, limitsIn } from '../../src/engine/limits.js';
-import { KinecastError, messageOf } from '../../src/errors.js';
-import type { Normalized } from '../../src/messages.js';
-import type { DecodeOptions } from '../formats/decoder.js';
+import { KinecastError, messageOf } from '../../src/messages/errors.js';
+import type { Normalized } from '../../src/messages/index.js';
 import type { ModelFile } from '../hosts/model-files.js';
 import type { ThreadPool } from '../hosts/threads/pool.js';
 import type { StateStore } from '../state/index.js';
 import type { IntakeOptions } from '../transports/intake.js';
+import type { DecodeOptions } from '../transports/node-decoder.js';
 import { type Access, resolveAccess } from './access.js';
 import { InputWatch, type Source } from './input-watch.js';
 import { LinkTable } from './links.js';
@@ -30,8 +31,6 @@ interface Closable {
 export class Session {
   readonly log: Log = new Log();
   readonly input: InputWatch = new InputWatch(this.log);
-  readonly settings: Settings;
-  readonly modelFiles: readonly ModelFile[];
   readonly sinks: Sink[] = [this.log.warnings];
   readonly links: LinkTable = new LinkTable();
   /** Comes just before `stopped`, while the sources can still hand over what they hold. */
@@ -54,10 +53,10 @@ export class Session {
   private isClosed = false;
   private resolvedAccess: Promise<Access> | undefined;
 
-  private constructor(settings: Settings, modelFiles: readonly ModelFile[]) {
-    this.modelFiles = modelFiles;
-    this.settings = settings;
-  }
+  private constructor(
+    readonly settings: Settings,
+    readonly modelFiles: readonly ModelFile[],
+  ) {}
 
   /** Runs `work` and closes whatever it opened. Returns the exit code. */
   static async run(given: Settings, work: (session: Session) => Promise<void>): Promise<number> {
@@ -89,13 +88,14 @@ export class Session {
     };
   }
 
-  /** Why `learn` and `accept` cannot be taken here, if they cannot. */
+  /** Why commands such as `learn` cannot be taken here, if they cannot. */
   get whyNoCommands(): string | undefined {
     if (this.isFleetElsewhere)
       return 'A fleet takes no commands; to learn anew, send the sensor under a new name.';
-    return this.settings.learn === undefined
-      ? 'No condition is watched; start with --learn, such as --learn 10m.'
-      : undefined;
+    const takers = BY_NAME.filter(({ commands }) => commands);
+    if (takers.some((analysis) => isTurnedOn(analysis, this.settings))) return undefined;
+    const { why = '', example } = takers[0]?.commands?.whenOff ?? {};
+    return `${why.charAt(0).toUpperCase()}${why.slice(1)}, such as ${example}.`;
   }
 
   access(): Promise<Access> {

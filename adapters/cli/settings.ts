@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { Command } from 'commander';
 import { CONFIG_VARIABLE, type ConfigFile, resolveSettings } from '../../config/resolve.js';
 import type { Settings } from '../../config/schema.js';
-import { badSetting } from '../../src/errors.js';
+import { badSetting } from '../../src/messages/errors.js';
 import { causeOf } from '../transports/system-errors.js';
 import { hideSecret, hideSecretsIn } from './secrets.js';
 

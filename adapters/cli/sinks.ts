@@ -1,13 +1,15 @@
 import type { Sink } from '../../pipelines/sink.js';
-import { toSamples } from '../../src/duration.js';
-import { badSetting, messageOf } from '../../src/errors.js';
-import { quote } from '../../src/text.js';
+import { ANALYSES, isTurnedOn } from '../../src/analyses/index.js';
+import { toSamples } from '../../src/helpers/duration.js';
+import { quote } from '../../src/helpers/text.js';
+import { badSetting, messageOf } from '../../src/messages/errors.js';
 import { fileSink, recorder, stdoutSink, tableSink } from '../transports/file/index.js';
 import { filtered, parseFilter, splitAddress } from '../transports/message-filter.js';
 import { StatusView } from '../views/terminal/status-view.js';
+import { isFleet, isMqtt, mqttConnection, natsConnection } from './connections.js';
 import { refuseSourceAsOutput } from './output-file.js';
 import type { Session } from './session.js';
-import { isFleet, isMqtt, mqttConnection, natsConnection, refuseMistypedAddress } from './connections.js';
+import { refuseMistypedAddress } from './sources.js';
 
 function isLocal(spec: string): boolean {
   return !spec.includes('://');
@@ -46,16 +48,18 @@ async function openSink(spec: string, session: Session): Promise<Sink> {
     const { address, options: login } = natsConnection(session, spec);
     if (splitAddress(address).query)
       throw badSetting('A fleet takes the samples whatever a filter says; leave the filter out.');
-    return (await import('../hosts/fleet/index.js')).natsSink(address, { ...login, ...options });
+    return (await import('../transports/nats/index.js')).natsSink(address, { ...login, ...options });
   }
   if (isMqtt(spec)) {
     const { address, options: login } = mqttConnection(session, spec);
-    return (await import('../transports/mqtt/index.js')).mqttSink(address, {
+    return (await import('../integrations/mqtt/index.js')).mqttSink(address, {
       ...login,
       ...options,
       ...offered,
       queue: settings.mqttQueue,
-      correctsConditions: settings.learn !== undefined || settings.homeAssistant,
+      correctsConditions:
+        settings.homeAssistant ||
+        ANALYSES.some((analysis) => analysis.retained && isTurnedOn(analysis, settings)),
       homeAssistant: settings.homeAssistant,
       takesCommands: session.whyNoCommands === undefined,
     });

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { clamp } from '../../src/numeric.js';
+import { clamp } from '../../src/helpers/numeric.js';
 import { ThreadPool } from '../hosts/threads/pool.js';
 import type { Session } from './session.js';
 

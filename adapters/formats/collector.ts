@@ -1,27 +1,25 @@
-import type { InputCode } from '../../src/codes.js';
+import type { InputCode } from '../../src/messages/codes.js';
 import type { Batch, FormatHints } from '../../src/signal/reading.js';
 import type { Limits } from '../../src/engine/limits.js';
-import { quote } from '../../src/text.js';
+import { quote } from '../../src/helpers/text.js';
 
 /** Gathers what a reader finds into batches, each of one stream and in one unit. */
 export class Collector {
-  readonly limits: Limits;
   /** The number of the line that is being read, within the file or the message. */
   line = 1;
   private batches: Batch[] = [];
   private readonly open = new Map<string, Batch>();
-  private readonly origin: string;
-  private readonly isNameFixed: boolean;
   private stream: string;
   private current: Batch | undefined;
   /** Empty once there have been two. */
   private soleDevice: string | undefined;
 
   /** `origin` names the stream, unless a record names its device and the name is not fixed. */
-  constructor(origin: string, isNameFixed: boolean, limits: Limits) {
-    this.limits = limits;
-    this.origin = origin;
-    this.isNameFixed = isNameFixed;
+  constructor(
+    private readonly origin: string,
+    private readonly isNameFixed: boolean,
+    readonly limits: Limits,
+  ) {
     this.stream = origin;
   }
 

@@ -1,4 +1,4 @@
-import type { SamplesMessage } from '../../src/messages.js';
+import type { SamplesMessage } from '../../src/messages/samples.js';
 
 export const CSV_HEADER = 't,x,y,z\n';
 
@@ -7,7 +7,7 @@ const LONGEST_ROW = 96;
 const [ZERO, MINUS, POINT, COMMA, NEWLINE] = ['0', '-', '.', ',', '\n'].map((char) => char.charCodeAt(0));
 
 /** Writes a number to six decimals, less any zeros after the first `kept`. It is several times quicker than `toFixed`. */
-function writeNumber(out: Buffer, start: number, value: number, kept: number): number {
+function writeNumber(out: Uint8Array, start: number, value: number, kept: number): number {
   const size = Math.abs(value);
   const carried = Math.round((size - Math.floor(size)) * MICRO) | 0;
   const whole = Math.floor(size) + (carried === MICRO ? 1 : 0);
@@ -34,8 +34,8 @@ function writeNumber(out: Buffer, start: number, value: number, kept: number): n
 }
 
 /** Rows of seconds and g, with four to six decimals of g. */
-export function csvRows({ t, dt, x, y, z }: SamplesMessage): Buffer {
-  const out = Buffer.allocUnsafe(LONGEST_ROW * x.length);
+export function csvRows({ t, dt, x, y, z }: SamplesMessage): Uint8Array {
+  const out = new Uint8Array(LONGEST_ROW * x.length);
   let at = 0;
   for (let i = 0; i < x.length; i++) {
     at = writeNumber(out, at, t + i * dt, 2);

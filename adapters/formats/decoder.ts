@@ -1,19 +1,19 @@
-import { isAscii } from 'node:buffer';
-import { checked } from '../../src/parameters.js';
+import { type Limits, limitsIn } from '../../src/engine/limits.js';
+import { checked } from '../../src/helpers/parameters.js';
 import { COLUMNS, FORMAT } from '../../src/signal/format-options.js';
 import type { Batch, FormatHints } from '../../src/signal/reading.js';
-import { type Limits, limitsIn } from '../../src/engine/limits.js';
+import { asciiText, joinBytes, NO_BYTES, utf8Text } from './bytes.js';
 import { CharacterDecoder } from './characters.js';
 import { Chooser } from './choice/chooser.js';
+import { otherSensorIn } from './choice/names.js';
 import { Collector } from './collector.js';
 import { Detector, TEXT_FORMATS } from './detection.js';
 import type { Format, FormatReader } from './format.js';
-import type { ReadingContext } from './reading-context.js';
 import { LabelledReader } from './labelled.js';
-import { otherSensorIn } from './choice/names.js';
-import { unpackMessage } from './packed-message.js';
+import { type Gunzip, unpackMessage } from './packed-message.js';
+import type { ReadingContext } from './reading-context.js';
 import { foreignKind, isNoise, showBytes } from './unreadable.js';
-import { WitMotionReader, witFrameSize } from './witmotion.js';
+import { witFrameSize, WitMotionReader } from './witmotion.js';
 
 /** So much is kept while no format is recognised, and so much passes before that is reported. */
 const LONGEST_PREAMBLE = 32_768;
@@ -21,14 +21,15 @@ const MOST_STREAMS_TRACKED = 10_000;
 /** Records that may be held back to check a choice. A pipe may have a live sensor behind it. */
 const LOOKAHEAD = { file: 400, message: 400, pipe: 24, live: 0 };
 
-/** What every source takes. */
-export interface DecodeOptions extends Partial<Limits> {
+export interface DecoderOptions extends Partial<Limits> {
   /** `delimited`, `labelled`, `json`, `logged-json`, `line-protocol` or `witmotion`. Default: detected. */
   format?: string;
   /** x, y and z, after the time if there are four: names, positions from 1, or JSON paths. Default: detected. */
   columns?: readonly string[];
   /** Sees the bytes as they arrive. */
-  onBytes?: (bytes: Buffer) => void;
+  onBytes?: (bytes: Uint8Array) => void;
+  /** Unpacks a message, and throws a `RangeError` past `most` bytes. Without it, gzip is refused. */
+  gunzip?: Gunzip;
 }
 
 export interface Sender {
@@ -49,7 +50,7 @@ export interface Sender {
 
 /** What is gathered while the format is not yet known. */
 interface Opening {
-  bytes: Buffer;
+  bytes: Uint8Array;
   text: string;
   detector: Detector;
   foreignKind?: string;
@@ -57,8 +58,7 @@ interface Opening {
 
 /** Turns one sender's bytes into batches, in whatever format it finds. It does no I/O. */
 export class Decoder {
-  private readonly sender: Sender;
-  private readonly options: DecodeOptions;
+  private readonly options: DecoderOptions;
   private readonly context: ReadingContext;
   private readonly out: Collector;
   private readonly chooser: Chooser;
@@ -71,11 +71,13 @@ export class Decoder {
   private binary: WitMotionReader | undefined;
   private axisReader: LabelledReader | undefined;
   /** The first bytes, for as long as nothing has been read or said. */
-  private unanswered: Buffer | undefined = Buffer.alloc(0);
+  private unanswered: Uint8Array | undefined = NO_BYTES;
 
-  constructor(sender: Sender, options: DecodeOptions = {}) {
+  constructor(
+    private readonly sender: Sender,
+    options: DecoderOptions = {},
+  ) {
     const { format, columns } = options;
-    this.sender = sender;
     this.options = { ...options, format: format && checked('format', FORMAT, format) };
     this.context = {
       columns: columns && checked('columns', COLUMNS, columns),
@@ -89,9 +91,9 @@ export class Decoder {
   }
 
   /** Takes the next piece of a byte stream, cut anywhere. */
-  chunk(bytes: Buffer): Batch[] {
+  chunk(bytes: Uint8Array): Batch[] {
     this.options.onBytes?.(bytes);
-    if (this.unanswered?.length === 0) this.unanswered = Buffer.from(bytes.subarray(0, 16));
+    if (this.unanswered?.length === 0) this.unanswered = Uint8Array.from(bytes.subarray(0, 16));
     if (this.binary) this.binary.write(bytes);
     else if (this.reader) this.reader.write(this.characters.write(bytes));
     else this.detect(bytes, false);
@@ -99,9 +101,9 @@ export class Decoder {
   }
 
   /** Takes a whole message. Nothing is joined across messages. */
-  message(packed: Buffer): Batch[] {
+  message(packed: Uint8Array): Batch[] {
     this.options.onBytes?.(packed);
-    const bytes = unpackMessage(packed, this.out);
+    const bytes = unpackMessage(packed, this.out, this.options.gunzip);
     if (!bytes) return this.take();
     this.context.lookahead = LOOKAHEAD.message;
     this.out.line = 1;
@@ -113,10 +115,10 @@ export class Decoder {
   }
 
   /** Takes one number that came on a topic of its own. */
-  axis(label: string, bytes: Buffer, hints: FormatHints): Batch[] {
+  axis(label: string, bytes: Uint8Array, hints: FormatHints): Batch[] {
     this.options.onBytes?.(bytes);
     this.axisReader ??= new LabelledReader(this.chooser, this.out, this.context, hints);
-    this.axisReader.readFields([{ label, values: [bytes.toString()] }]);
+    this.axisReader.readFields([{ label, values: [utf8Text(bytes)] }]);
     this.chooser.settle();
     return this.take();
   }
@@ -142,8 +144,8 @@ export class Decoder {
 
   /** Nothing more will come. Hands over what was held back, and ends each stream that this sender had. */
   end(): Batch[] {
-    if (this.opening.bytes.length > 0) this.detect(Buffer.alloc(0), true);
-    else this.reader?.write(this.characters.write(Buffer.alloc(0), true));
+    if (this.opening.bytes.length > 0) this.detect(NO_BYTES, true);
+    else this.reader?.write(this.characters.write(NO_BYTES, true));
     (this.binary ?? this.reader)?.finish();
     for (const reader of this.readers.values()) {
       reader.flush?.('stop');
@@ -151,7 +153,7 @@ export class Decoder {
     }
     this.chooser.end();
     const batches = this.take();
-    if (this.unanswered?.toString().trim()) {
+    if (this.unanswered && utf8Text(this.unanswered).trim()) {
       const advice = 'it has only a header, or text in no known format; see docs/devices.md';
       this.out.warn(
         'unknown-format',
@@ -166,21 +168,21 @@ export class Decoder {
   }
 
   private freshOpening(): Opening {
-    return { bytes: Buffer.alloc(0), text: '', detector: new Detector(this.context) };
+    return { bytes: NO_BYTES, text: '', detector: new Detector(this.context) };
   }
 
-  private readMessage(bytes: Buffer): void {
-    const text = this.format?.usualMessage && isAscii(bytes) ? bytes.toString('latin1') : '';
+  private readMessage(bytes: Uint8Array): void {
+    const text = (this.format?.usualMessage && asciiText(bytes)) ?? '';
     if (this.format?.usualMessage?.test(text)) return this.reader?.write(text);
     this.characters = new CharacterDecoder();
     this.detect(bytes, true);
   }
 
-  private detect(piece: Buffer, isWhole: boolean): void {
+  private detect(piece: Uint8Array, isWhole: boolean): void {
     const { opening } = this;
     const { format: wanted } = this.options;
     const text = this.characters.write(piece, isWhole);
-    opening.bytes = opening.bytes.length > 0 ? Buffer.concat([opening.bytes, piece]) : piece;
+    opening.bytes = joinBytes(opening.bytes, piece);
     opening.text += text;
     opening.foreignKind ??= foreignKind(opening.bytes);
     const mayBeBinary = (wanted ?? 'witmotion') === 'witmotion' && !opening.foreignKind;

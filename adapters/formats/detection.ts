@@ -19,13 +19,10 @@ const LONGEST_JUDGED = 4096;
 
 /** Weighs text line by line until one format has enough evidence. One line of a banner is never enough. */
 export class Detector {
-  private readonly context: ReadingContext;
   private readonly totals = new Map<Format, number>();
   private line = '';
 
-  constructor(context: ReadingContext) {
-    this.context = context;
-  }
+  constructor(private readonly context: ReadingContext) {}
 
   read(text: string): Format | undefined {
     const lineEnd = /[\r\n]/g;

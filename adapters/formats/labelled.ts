@@ -1,3 +1,4 @@
+import { BoundedMap, entryOf } from '../../src/helpers/maps.js';
 import type { Chooser } from './choice/chooser.js';
 import { isDeviceName, isSourceName, meaningOf, RANK } from './choice/names.js';
 import {
@@ -5,17 +6,18 @@ import {
   type Field,
   fieldOf,
   LOG_TIME,
+  MOST_LAYOUTS,
   type RecordType,
   type Stated,
 } from './choice/record-type.js';
-import { isNamed, kept, type Surroundings, ValueJoiner } from './choice/value-joiner.js';
+import { isNamed, type Surroundings, ValueJoiner } from './choice/value-joiner.js';
 import type { Collector } from './collector.js';
 import { undecorate } from './decoration.js';
 import type { Format, FormatReader } from './format.js';
-import type { ReadingContext } from './reading-context.js';
 import { type Labelled, parseLabelled } from './labelled-line.js';
 import { LineSplitter } from './lines.js';
 import { toNumber } from './numbers.js';
+import type { ReadingContext } from './reading-context.js';
 
 /** i2cdevlib prints the accelerometer and the gyroscope under one label. */
 const BOTH_SENSORS = /^a\/g(\/m)?$/i;
@@ -30,23 +32,22 @@ const MOST_IN_A_LIST = 32;
 
 /** Text in which names stand beside the numbers, on one line or several. Any other line is a log, and is ignored. */
 export class LabelledReader implements FormatReader {
-  private readonly chooser: Chooser;
-  private readonly context: ReadingContext;
-  private readonly stated: Stated;
   private readonly lines: LineSplitter;
   private readonly joiner: ValueJoiner;
-  private readonly types = new Map<string, RecordType>();
+  private readonly types = new BoundedMap<string, RecordType>(MOST_LAYOUTS);
   /** The latest time and identity under each name. They may stand on a line before the axes. */
   private readonly around = new Map<string, { field: Field; cell: Cell }>();
   /** The first list under each label that names no sensor. Only when the label comes again is it more than a log. */
-  private readonly firstLists = new Map<string, (() => void)[]>();
+  private readonly firstLists = new BoundedMap<string, (() => void)[]>(MOST_LAYOUTS);
   /** The sensor last named, to which a bare `Y:` belongs. */
   private subject = '';
 
-  constructor(chooser: Chooser, out: Collector, context: ReadingContext, stated: Stated = STATED) {
-    this.chooser = chooser;
-    this.context = context;
-    this.stated = stated;
+  constructor(
+    private readonly chooser: Chooser,
+    out: Collector,
+    private readonly context: ReadingContext,
+    private readonly stated: Stated = STATED,
+  ) {
     this.joiner = new ValueJoiner(chooser, out, context);
     this.lines = new LineSplitter(out, (text, from, to) => this.readLine(text.slice(from, to)));
   }
@@ -129,7 +130,7 @@ export class LabelledReader implements FormatReader {
     if (meaning.timeRank > 0) return;
     const values = all.slice(0, isNamedSensor && all.length > 4 ? 3 : MOST_IN_A_LIST);
     const around = this.surroundings(name);
-    const type = kept(
+    const type = entryOf(
       this.types,
       [name, values.length, ...around.fields.map((field) => field.name)].join('\n'),
       () => {
@@ -148,7 +149,7 @@ export class LabelledReader implements FormatReader {
     const push = (): void => this.chooser.push(type, [...values, ...around.cells]);
     if (meaning.rank === RANK.other) return this.chooser.sensors.ignore(label);
     const isFirst = !isNamedSensor && !this.firstLists.has(label);
-    const waiting = kept(this.firstLists, label, () => []);
+    const waiting = entryOf(this.firstLists, label, () => []);
     waiting.push(push);
     if (!isFirst) for (const send of waiting.splice(0)) send();
   }

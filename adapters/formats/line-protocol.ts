@@ -1,7 +1,7 @@
-import { quote } from '../../src/text.js';
+import { BoundedMap, entryOf } from '../../src/helpers/maps.js';
+import { quote } from '../../src/helpers/text.js';
 import { isDeviceName } from './choice/names.js';
-import { type Cell, type Field, fieldOf, type RecordType } from './choice/record-type.js';
-import { kept } from './choice/value-joiner.js';
+import { type Cell, type Field, fieldOf, MOST_LAYOUTS, type RecordType } from './choice/record-type.js';
 import type { Format } from './format.js';
 import { LineSplitter } from './lines.js';
 
@@ -32,7 +32,7 @@ export const lineProtocol: Format = {
     return point && (point[2] || point[4]) ? 1 : 0;
   },
   open(chooser, out) {
-    const types = new Map<string, RecordType>();
+    const types = new BoundedMap<string, RecordType>(MOST_LAYOUTS);
     const read = (line: string): void => {
       const point = pointIn(line);
       if (!point) {
@@ -45,7 +45,7 @@ export const lineProtocol: Format = {
       const keys = [...tags, ...values].map(([key]) => key);
       // All the tags together identify a series.
       const series = tags.filter(([key]) => !isDeviceName(key) && !/^(axis|field|name|type)$/i.test(key));
-      const type = kept(types, [measurement, ...keys].join(), () => {
+      const type = entryOf(types, [measurement, ...keys].join(), () => {
         const fields: Field[] = [SOURCE, TIME, ...keys.map((key) => fieldOf(key))];
         return { fields, stated: { format: 'line protocol', sensor: measurement } };
       });

@@ -20,16 +20,14 @@ export class LineEnds {
 
 /** Cuts text into lines at LF, CRLF or CR, and skips empty and overlong ones. A line is given as a span of a text. */
 export class LineSplitter {
-  private readonly out: Collector;
-  private readonly onLine: (text: string, from: number, to: number) => void;
   private readonly lineEnds = new LineEnds();
   private partial = '';
   private isSkipping = false;
 
-  constructor(out: Collector, onLine: (text: string, from: number, to: number) => void) {
-    this.out = out;
-    this.onLine = onLine;
-  }
+  constructor(
+    private readonly out: Collector,
+    private readonly onLine: (text: string, from: number, to: number) => void,
+  ) {}
 
   write(piece: string): void {
     const text = this.lineEnds.unify(piece);

@@ -1,6 +1,8 @@
-import type { ForecastMessage, Message } from '../../src/messages.js';
+import type { ForecastMessage, Message } from '../../src/messages/index.js';
+import { NO_BYTES, utf8Text } from './bytes.js';
 
-const [MINUS, POINT, COMMA, ZERO, OPENING_BRACE] = Buffer.from('-.,0{');
+const ENCODER = new TextEncoder();
+const [MINUS, POINT, COMMA, ZERO, OPENING_BRACE] = ENCODER.encode('-.,0{');
 const STEPS = 10_000;
 /** A number with one digit, a sign, a point and four decimals, and its comma. */
 const LONGEST_NUMBER = 8;
@@ -22,13 +24,13 @@ for (let decimals = 0; decimals < STEPS; decimals++) {
 
 /** Gives the text that `JSON.stringify` gives, several times faster for numbers of four decimals under 10. */
 class ForecastWriter {
-  private bytes = Buffer.alloc(0);
+  private bytes = NO_BYTES;
   private view = new DataView(this.bytes.buffer);
   /** The message that is being written. What lies before it has been handed out. */
   private start = 0;
   private end = 0;
 
-  bytesOf(forecast: ForecastMessage): Buffer {
+  bytesOf(forecast: ForecastMessage): Uint8Array {
     this.start = this.end;
     this.addObject(forecast);
     return this.bytes.subarray(this.start, this.end);
@@ -67,7 +69,7 @@ class ForecastWriter {
     for (let i = 0; i < text.length; i++) {
       const code = text.charCodeAt(i);
       if (code > 127) {
-        this.end += this.bytes.write(text.slice(i), this.end);
+        this.end += ENCODER.encodeInto(text.slice(i), this.bytes.subarray(this.end)).written;
         return;
       }
       this.bytes[this.end++] = code;
@@ -104,15 +106,16 @@ class ForecastWriter {
   private makeRoom(bytes: number): void {
     if (this.end + bytes <= this.bytes.length) return;
     const written = this.bytes.subarray(this.start, this.end);
-    this.bytes = Buffer.allocUnsafeSlow(Math.max(SLAB_BYTES, 2 * (written.length + bytes)));
-    [this.start, this.end] = [0, written.copy(this.bytes)];
-    this.view = new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
+    this.bytes = new Uint8Array(Math.max(SLAB_BYTES, 2 * (written.length + bytes)));
+    this.bytes.set(written);
+    [this.start, this.end] = [0, written.length];
+    this.view = new DataView(this.bytes.buffer);
   }
 }
 
 const writer = new ForecastWriter();
 
-let latest: { message?: Message; text?: string; bytes?: Buffer } = {};
+let latest: { message?: Message; text?: string; bytes?: Uint8Array } = {};
 
 /** The sinks get each message in turn, so remembering one is enough to write it only once. */
 function written(message: Message): typeof latest {
@@ -128,14 +131,14 @@ function written(message: Message): typeof latest {
 /** A message's JSON. */
 export function serialize(message: Message): string {
   const forms = written(message);
-  forms.text ??= String(forms.bytes);
+  forms.text ??= utf8Text(forms.bytes ?? NO_BYTES);
   return forms.text;
 }
 
 /** The same in UTF-8. The buffer is shared, and must not be changed. */
-export function serializeToBytes(message: Message): Buffer {
+export function serializeToBytes(message: Message): Uint8Array {
   const forms = written(message);
-  forms.bytes ??= Buffer.from(forms.text ?? '');
+  forms.bytes ??= ENCODER.encode(forms.text);
   return forms.bytes;
 }
 

@@ -1,5 +1,5 @@
-import { badSetting } from '../../src/errors.js';
-import { quote } from '../../src/text.js';
+import { badSetting } from '../../src/messages/errors.js';
+import { quote } from '../../src/helpers/text.js';
 import { CharacterDecoder } from './characters.js';
 import { type Separator, splitCells } from './delimited/cells.js';
 import { isNumber, toNumber } from './numbers.js';
@@ -8,7 +8,7 @@ const TIME_COLUMN = /^(t|times?|seconds|(heel.?)?strikes?(.?times?)?|footfalls?)
 const CURE = 'give one time in seconds a line, or name their column "t"';
 
 /** Reference times of heel strikes: a JSON list, one number a line, or the column `t` of a table. */
-export function readStrikeTimes(bytes: Buffer, name: string): number[] {
+export function readStrikeTimes(bytes: Uint8Array, name: string): number[] {
   const text = new CharacterDecoder().write(bytes, true).trim();
   const cells = text.startsWith('[') ? text.replace(/^\[|\]$/g, '').split(',') : timeCells(text, name);
   const mark = cells.some((cell) => cell.includes(',')) ? ',' : '.';

@@ -1,3 +1,5 @@
+import { latin1Text } from './bytes.js';
+
 /* oxlint-disable no-control-regex -- these are signatures of binary files */
 const SAVE_AS_CSV = 'save it as CSV';
 const UNPACK = 'unpack it first';
@@ -33,12 +35,12 @@ const SIGNATURES: [start: RegExp, advice: string][] = [
 const LONGEST_SIGNATURE = 262;
 
 /** Why a file that begins with these bytes cannot be read, if they say so. */
-export function foreignKind(firstBytes: Buffer): string | undefined {
-  const start = firstBytes.toString('latin1', 0, LONGEST_SIGNATURE);
+export function foreignKind(firstBytes: Uint8Array): string | undefined {
+  const start = latin1Text(firstBytes.subarray(0, LONGEST_SIGNATURE));
   return SIGNATURES.find(([signature]) => signature.test(start))?.[1];
 }
 
-export function isGzip(bytes: Buffer): boolean {
+export function isGzip(bytes: Uint8Array): boolean {
   return bytes[0] === 0x1f && bytes[1] === 0x8b && bytes[2] === 8;
 }
 
@@ -52,7 +54,8 @@ export function isNoise(text: string): boolean {
 }
 
 /** The first few bytes, in hexadecimal and as text. */
-export function showBytes(bytes: Buffer): string {
+export function showBytes(bytes: Uint8Array): string {
   const few = bytes.subarray(0, 16);
-  return `${few.toString('hex').replace(/..\B/g, '$& ')} "${few.toString('latin1').replace(/[^ -~]/g, '.')}"`;
+  const hex = Array.from(few, (byte) => byte.toString(16).padStart(2, '0'));
+  return `${hex.join(' ')} "${latin1Text(few).replace(/[^ -~]/g, '.')}"`;
 }

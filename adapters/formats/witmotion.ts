@@ -1,4 +1,5 @@
 import type { FormatHints } from '../../src/signal/reading.js';
+import { joinBytes, NO_BYTES } from './bytes.js';
 import type { Collector } from './collector.js';
 import type { FormatReader } from './format.js';
 
@@ -18,7 +19,11 @@ const HINTS: FormatHints = {
   rateAdvice: "raise the output rate in WitMotion's own program",
 };
 
-function isFrame(bytes: Buffer, at: number, size: number): boolean {
+function int16At(bytes: Uint8Array, at: number): number {
+  return ((bytes[at + 1] << 24) >> 16) | bytes[at];
+}
+
+function isFrame(bytes: Uint8Array, at: number, size: number): boolean {
   const type = bytes[at + 1];
   if (bytes[at] !== START) return false;
   if (size !== SHORT) return type === COMBINED || type === REGISTERS;
@@ -28,7 +33,7 @@ function isFrame(bytes: Buffer, at: number, size: number): boolean {
 }
 
 /** The size of the frames that follow each other in these bytes, if any do. A whole message may hold just one. */
-export function witFrameSize(bytes: Buffer, isWhole: boolean): number | undefined {
+export function witFrameSize(bytes: Uint8Array, isWhole: boolean): number | undefined {
   const follow = (at: number, size: number, count: number): boolean =>
     Array.from({ length: count }).every((_, i) => isFrame(bytes, at + i * size, size));
   for (let at = bytes.indexOf(START); at >= 0; at = bytes.indexOf(START, at + 1)) {
@@ -42,19 +47,17 @@ export function witFrameSize(bytes: Buffer, isWhole: boolean): number | undefine
 }
 
 /** WitMotion's binary frames. After a bad one it moves on byte by byte, since the start byte occurs in data too. */
-export class WitMotionReader implements FormatReader<Buffer> {
-  private readonly out: Collector;
-  private readonly size: number;
-  private rest: Buffer = Buffer.alloc(0);
+export class WitMotionReader implements FormatReader<Uint8Array> {
+  private rest: Uint8Array = NO_BYTES;
   private isInStep = false;
 
-  constructor(out: Collector, size: number) {
-    this.out = out;
-    this.size = size;
-  }
+  constructor(
+    private readonly out: Collector,
+    private readonly size: number,
+  ) {}
 
-  write(piece: Buffer): void {
-    this.scan(Buffer.concat([this.rest, piece]), false);
+  write(piece: Uint8Array): void {
+    this.scan(joinBytes(this.rest, piece), false);
   }
 
   finish(): void {
@@ -63,11 +66,11 @@ export class WitMotionReader implements FormatReader<Buffer> {
   }
 
   dropPartial(): void {
-    this.rest = Buffer.alloc(0);
+    this.rest = NO_BYTES;
     this.isInStep = false;
   }
 
-  private scan(bytes: Buffer, isLast: boolean): void {
+  private scan(bytes: Uint8Array, isLast: boolean): void {
     const { size } = this;
     // Long frames have no checksum, so only the start of the next one shows that a frame was whole.
     const lookAhead = size === SHORT ? 0 : 2;
@@ -89,10 +92,10 @@ export class WitMotionReader implements FormatReader<Buffer> {
       this.isInStep = isGood;
       at += isGood ? size : 1;
     }
-    this.rest = Buffer.from(bytes.subarray(at));
+    this.rest = Uint8Array.from(bytes.subarray(at));
   }
 
-  private readFrame(frame: Buffer): void {
+  private readFrame(frame: Uint8Array): void {
     if (frame[1] !== ACCELERATION && frame[1] !== COMBINED) return;
     const t = this.size === DATED ? millisecondsOf(frame) : Number.NaN;
     if (t === undefined) {
@@ -102,13 +105,13 @@ export class WitMotionReader implements FormatReader<Buffer> {
       );
       return;
     }
-    this.out.reading(t, frame.readInt16LE(2), frame.readInt16LE(4), frame.readInt16LE(6), HINTS);
+    this.out.reading(t, int16At(frame, 2), int16At(frame, 4), int16At(frame, 6), HINTS);
   }
 }
 
-function millisecondsOf(frame: Buffer): number | undefined {
+function millisecondsOf(frame: Uint8Array): number | undefined {
   const [year, month, day, hour, minute, second] = frame.subarray(LONG);
-  const milliseconds = frame.readUInt16LE(26);
+  const milliseconds = frame[26] | (frame[27] << 8);
   const isDate =
     month >= 1 &&
     month <= 12 &&

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { badSetting, messageOf } from '../../src/errors.js';
+import { badSetting, messageOf } from '../../src/messages/errors.js';
 import type { Model } from '../../src/models/forecaster.js';
 
 /** A user's model, and the module that it came from, so that another thread can load it too. */

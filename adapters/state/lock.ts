@@ -5,7 +5,7 @@ import { connect, createServer, type Server } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { KinecastError } from '../../src/errors.js';
+import { KinecastError } from '../../src/messages/errors.js';
 import { codeOf } from '../transports/system-errors.js';
 
 /** Systems allow a socket's path about a hundred bytes. A claim's path has three more. */

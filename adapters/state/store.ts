@@ -2,11 +2,11 @@ import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:f
 import { open, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Memory, PartName, Resumable } from '../../src/engine/memory.js';
-import { KinecastError } from '../../src/errors.js';
+import { KinecastError } from '../../src/messages/errors.js';
 import { UnreadableState } from '../../src/state/checkpoint.js';
-import { causeOf, codeOf } from '../transports/system-errors.js';
 import { fileNameOf } from '../transports/file/names.js';
-import { type NoticeOptions, reportingOnce } from '../transports/live.js';
+import { type NoticeOptions, type Report, reportingOnce } from '../transports/live.js';
+import { cannotUseFolder, causeOf, codeOf } from '../transports/system-errors.js';
 import { isPassingName } from '../transports/unnamed.js';
 import { decodeState, encodeState } from './codec.js';
 import { lockFolder } from './lock.js';
@@ -37,10 +37,7 @@ const TEMPORARY = '.saving';
 const MOST_AWAITING_DISK = 20;
 
 class FolderStore implements StateStore {
-  private readonly folder: string;
-  private readonly options: StateOptions;
-  private readonly report: ReturnType<typeof reportingOnce>;
-  private readonly unlock: () => void;
+  private readonly report: Report;
   private readonly entries = new Map<string, Entry>();
   /** States that still wait for a part from another thread. */
   private readonly gathering = new Map<string, { saved: Saved; done: Promise<void> }>();
@@ -51,11 +48,12 @@ class FolderStore implements StateStore {
   /** Why each stream's last save failed. */
   private readonly failures = new Map<string, KinecastError>();
 
-  constructor(folder: string, options: StateOptions, unlock: () => void) {
-    this.folder = folder;
-    this.options = options;
+  constructor(
+    private readonly folder: string,
+    private readonly options: StateOptions,
+    private readonly unlock: () => void,
+  ) {
     this.report = reportingOnce(options);
-    this.unlock = unlock;
   }
 
   open<Part extends Resumable>(stream: string, name: PartName, create: () => Part): Part {
@@ -225,10 +223,6 @@ export async function openStateStore(folder: string, options: StateOptions = {})
       if (name.endsWith(`.state${TEMPORARY}`)) rmSync(join(folder, name));
     return new FolderStore(folder, options, unlock);
   } catch (error) {
-    if (error instanceof KinecastError) throw error;
-    throw new KinecastError(
-      'cannot-write',
-      `Cannot use ${folder}, as ${causeOf(error)}; give --state another folder.`,
-    );
+    throw error instanceof KinecastError ? error : cannotUseFolder(folder, error, '--state');
   }
 }

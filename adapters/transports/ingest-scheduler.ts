@@ -1,10 +1,9 @@
-import { setImmediate as yieldToLoop } from 'node:timers/promises';
 import type { Observer } from 'rxjs';
 import { type Batch, split } from '../../src/signal/reading.js';
 import { deliver, now } from './live.js';
+import { TimeSlicer } from './time-slicer.js';
 
 export const READINGS_PER_PIECE = 32;
-const TURN_SECONDS = 0.01;
 
 export interface IngestOptions {
   /** While it gives a promise, the sender is held back. */
@@ -13,15 +12,17 @@ export interface IngestOptions {
 
 /** Hands a live source's batches on. A large one goes in turns, so that a backlog of one stream stops no other. */
 export class IngestScheduler {
-  private readonly observer: Pick<Observer<Batch>, 'next'>;
   private readonly whenFree: IngestOptions['whenFree'];
   private readonly busy = new Map<string, Promise<void>>();
   /** The pieces that wait, oldest first, of the batches that no one would send again. */
   private readonly owed = new Set<Iterable<Batch>>();
+  private readonly slicer = new TimeSlicer();
   private isClosed = false;
 
-  constructor(observer: Pick<Observer<Batch>, 'next'>, { whenFree }: IngestOptions) {
-    this.observer = observer;
+  constructor(
+    private readonly observer: Pick<Observer<Batch>, 'next'>,
+    { whenFree }: IngestOptions,
+  ) {
     this.whenFree = whenFree;
   }
 
@@ -56,17 +57,15 @@ export class IngestScheduler {
     this.isClosed = true;
   }
 
-  private async feedInTurns(pieces: Iterable<Batch>, earlier: Promise<unknown> | undefined): Promise<void> {
-    if (earlier) await earlier;
-    let turnBegun = now();
-    for (const piece of pieces) {
-      if (this.isClosed) return;
-      this.observer.next(piece);
-      const relief = this.whenFree?.();
-      if (!relief && now() - turnBegun < TURN_SECONDS) continue;
-      await (relief ?? yieldToLoop());
-      turnBegun = now();
-    }
+  private async feedInTurns(pieces: Iterator<Batch>, earlier: Promise<unknown> | undefined): Promise<void> {
+    const handOnNext = (): boolean => {
+      const piece = pieces.next();
+      if (piece.done || this.isClosed) return false;
+      this.observer.next(piece.value);
+      return true;
+    };
+    await earlier;
+    while (await this.slicer.step(handOnNext)) await this.whenFree?.();
   }
 }
 

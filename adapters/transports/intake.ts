@@ -1,10 +1,13 @@
 import { Observable, type Observer, type Subscription } from 'rxjs';
 import { type ClockOptions, Ticker } from '../../pipelines/ticker.js';
+import { Silence } from '../../src/engine/silence.js';
+import { entryOf } from '../../src/helpers/maps.js';
 import type { Batch } from '../../src/signal/reading.js';
-import type { DecodeOptions, Decoder } from '../formats/decoder.js';
-import { DecoderPool } from '../formats/decoder-pool.js';
-import { IngestScheduler, type IngestOptions } from './ingest-scheduler.js';
+import { DecoderTable } from '../formats/decoder-table.js';
+import type { Decoder } from '../formats/decoder.js';
+import { type IngestOptions, IngestScheduler } from './ingest-scheduler.js';
 import { deliver } from './live.js';
+import { type DecodeOptions, NodeDecoder } from './node-decoder.js';
 import { ResendWatch } from './resend-watch.js';
 
 export interface StopOptions {
@@ -16,35 +19,38 @@ export interface IntakeOptions extends DecodeOptions, IngestOptions, ClockOption
 
 /** After so many seconds without input, a decoder stops waiting for more rows to judge by. */
 export const SILENCE_SECONDS = 1;
+const MOST_DECODERS = 10_000;
 
 /** The way from a live source's decoders to its subscriber. It outlasts connections, and leaves nothing held back. */
 export class Intake {
-  readonly decoders: DecoderPool;
-  private readonly observer: Omit<Observer<Batch>, 'error'>;
+  readonly decoders: Pick<DecoderTable, 'get'>;
   private readonly scheduler: IngestScheduler;
   private readonly resends = new ResendWatch();
   private readonly ticker: Ticker;
   private readonly stopping: Subscription | undefined;
-  /** When each decoder that may hold rows back last had input. */
-  private readonly lastHeard = new Map<Decoder, number>();
+  /** Of each decoder that may hold rows back. */
+  private readonly silences = new Map<Decoder, Silence>();
   /** A byte stream's one decoder may hold rows even after a silence. */
   private latest: Decoder | undefined;
 
-  constructor(observer: Omit<Observer<Batch>, 'error'>, options: IntakeOptions) {
-    this.observer = observer;
+  constructor(
+    private readonly observer: Omit<Observer<Batch>, 'error'>,
+    options: IntakeOptions,
+  ) {
     this.scheduler = new IngestScheduler(observer, options);
-    this.decoders = new DecoderPool(options, (decoder) => this.using(decoder));
+    const table = new DecoderTable(MOST_DECODERS, (sender) => new NodeDecoder(sender, options));
+    this.decoders = { get: (sender) => this.using(table.get(sender)) };
     this.ticker = new Ticker(this, options.scheduler);
     this.stopping = options.until?.subscribe(() => this.finish());
   }
 
   get deadline(): number {
-    return this.lastHeard.size > 0 ? 0 : Number.POSITIVE_INFINITY;
+    return this.silences.size > 0 ? 0 : Number.POSITIVE_INFINITY;
   }
 
-  /** A decoder from outside the pool must pass through this with each input. */
+  /** A decoder of a source's own must pass through this with each input. */
   using(decoder: Decoder): Decoder {
-    this.lastHeard.set(decoder, this.ticker.now);
+    entryOf(this.silences, decoder, () => new Silence(SILENCE_SECONDS)).since = this.ticker.now;
     this.latest = decoder;
     this.ticker.start();
     return decoder;
@@ -57,9 +63,9 @@ export class Intake {
   }
 
   advance(now: number): void {
-    for (const [decoder, heard] of this.lastHeard) {
-      if (now - heard <= SILENCE_SECONDS) continue;
-      this.lastHeard.delete(decoder);
+    for (const [decoder, silence] of this.silences) {
+      if (!silence.hasLasted(now)) continue;
+      this.silences.delete(decoder);
       void this.scheduler.feed(decoder.flush('silence'));
     }
   }
@@ -73,7 +79,7 @@ export class Intake {
   private finish(): void {
     this.scheduler.finish();
     if (this.latest) this.using(this.latest);
-    for (const decoder of this.lastHeard.keys()) deliver(decoder.flush('stop'), this.observer);
+    for (const decoder of this.silences.keys()) deliver(decoder.flush('stop'), this.observer);
     this.close();
     this.observer.complete();
   }

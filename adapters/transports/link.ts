@@ -1,4 +1,4 @@
-import type { LinkState, LinkStatus } from '../../src/messages.js';
+import type { LinkState, LinkStatus } from '../../src/messages/links.js';
 
 /** The life of one source or sink: whether it works, why not, and what it has lost. */
 export class Link {

@@ -1,6 +1,6 @@
 import { defer, type Observable, type Observer, retry, throwError, timer } from 'rxjs';
-import type { NoticeCode } from '../../src/codes.js';
-import { KinecastError, type Notice } from '../../src/errors.js';
+import type { NoticeCode } from '../../src/messages/codes.js';
+import { KinecastError, type Notice } from '../../src/messages/errors.js';
 import type { Batch } from '../../src/signal/reading.js';
 import type { Link } from './link.js';
 import { causeOf } from './system-errors.js';
@@ -12,12 +12,18 @@ export interface NoticeOptions {
   link?: Link;
 }
 
-/** Passes on only the first notice of each code. */
-export function reportingOnce({ onNotice }: NoticeOptions): (code: NoticeCode, message: string) => void {
-  const reported = new Set<string>();
+export type Report = (code: NoticeCode, message: string) => void;
+
+/** Passes on only the first notice of each code, or the first in so many milliseconds. */
+export function reportingOnce(
+  { onNotice }: NoticeOptions,
+  quietMs: number = Number.POSITIVE_INFINITY,
+): Report {
+  const lastGiven = new Map<string, number>();
   return (code, message) => {
-    if (!reported.has(code)) onNotice?.({ code, message });
-    reported.add(code);
+    if (performance.now() - (lastGiven.get(code) ?? Number.NEGATIVE_INFINITY) < quietMs) return;
+    lastGiven.set(code, performance.now());
+    onNotice?.({ code, message });
   };
 }
 

@@ -1,7 +1,7 @@
 import type { Sink } from '../../pipelines/sink.js';
 import { MESSAGE_TYPE } from '../../src/engine/forecast-options.js';
-import type { Message, MessageType } from '../../src/messages.js';
-import { checked, choice, refuseUnknown } from '../../src/parameters.js';
+import type { Message, MessageType } from '../../src/messages/index.js';
+import { checked, choice, refuseUnknown } from '../../src/helpers/parameters.js';
 
 /** What one reader or sink takes. An empty list of streams or models lets all through. */
 export interface MessageFilter {

@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
-import type { AddressInfo, Server } from 'node:net';
-import { KinecastError } from '../../src/errors.js';
+import type { AddressInfo, Server, Socket } from 'node:net';
+import { KinecastError } from '../../src/messages/errors.js';
 import { causeOf, codeOf } from './system-errors.js';
 
 export interface Address {
@@ -41,4 +41,34 @@ export async function listenOn(server: Server, address: Address, flag: string): 
     throw cannotListen(address, error, flag);
   }
   return { host, port: (server.address() as AddressInfo).port };
+}
+
+/** For a port that speaks two protocols. `handOver` gets each connection with its first byte, which is still to be read. */
+export function byFirstByte(
+  patienceMs: number,
+  handOver: (socket: Socket, byte: number) => void,
+): (socket: Socket) => void {
+  return (socket) => {
+    const cut = (): void => void socket.destroy();
+    socket.setTimeout(patienceMs).once('timeout', cut).on('error', cut);
+    socket.once('data', (first) => {
+      socket.setTimeout(0).off('timeout', cut).pause().unshift(first);
+      handOver(socket, first[0]);
+    });
+  };
+}
+
+export function handToServer(server: Server, socket: Socket): void {
+  server.emit('connection', socket);
+  process.nextTick(() => socket.resume());
+}
+
+/** A set that follows the server's connections. */
+export function connectionsOf(server: Server): ReadonlySet<Socket> {
+  const sockets = new Set<Socket>();
+  server.on('connection', (socket) => {
+    sockets.add(socket);
+    socket.on('close', () => sockets.delete(socket));
+  });
+  return sockets;
 }

@@ -2,6 +2,7 @@ import type { Subscriber } from 'rxjs';
 import { type NormalizeOptions, resolveNormalizeOptions } from '../../src/signal/normalize-options.js';
 import { Normalizer } from '../../src/signal/normalizer.js';
 import { type Batch, split } from '../../src/signal/reading.js';
+import { nextTurn } from './time-slicer.js';
 
 export interface PaceOptions {
   /** 1 is real time, 2 twice as fast, and Infinity as fast as it goes. A function lets it change on the way. */
@@ -23,24 +24,20 @@ const MOST_CLOCKS = 1000;
 const READINGS_AT_FULL_SPEED = 256;
 const READINGS_WHEN_PACED = 2;
 
-// The simulator also runs in a browser, which has neither node:timers nor setImmediate.
+// The simulator also runs in a browser, which has no node:timers.
 const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
-const yieldToLoop = (): Promise<void> =>
-  'setImmediate' in globalThis ? new Promise((resolve) => setImmediate(resolve)) : sleep(0);
 
 /** Hands a recording's batches on in small pieces, no sooner than they are due and wanted. */
 export class Pacer {
-  private readonly subscriber: Subscriber<Batch>;
-  private readonly options: PaceOptions;
   private readonly clocks = new Map<string, Clock>();
   /** From which moment on the wall, in ms, and from which second of the recording the present speed holds. */
   private start: { wall: number; seconds: number; speed: number } | undefined;
   private played = 0;
 
-  constructor(subscriber: Subscriber<Batch>, options: PaceOptions) {
-    this.subscriber = subscriber;
-    this.options = options;
-  }
+  constructor(
+    private readonly subscriber: Subscriber<Batch>,
+    private readonly options: PaceOptions,
+  ) {}
 
   async send(batches: Batch[]): Promise<void> {
     for (const piece of this.piecesOf(batches)) {
@@ -49,7 +46,7 @@ export class Pacer {
       await this.options.ready?.();
       if (this.subscriber.closed) return;
       this.subscriber.next(piece);
-      await yieldToLoop();
+      await nextTurn();
     }
   }
 

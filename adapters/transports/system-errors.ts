@@ -1,4 +1,4 @@
-import { messageOf } from '../../src/errors.js';
+import { KinecastError, messageOf } from '../../src/messages/errors.js';
 
 const CAUSES: Record<string, string> = {
   EACCES: 'permission is denied',
@@ -21,4 +21,14 @@ export function codeOf(error: unknown): string {
 /** A system error in plain words. */
 export function causeOf(error: unknown): string {
   return CAUSES[codeOf(error)] ?? messageOf(error).replace(/\.$/, '');
+}
+
+export function cannotWrite(name: string, error: unknown, flag: string): KinecastError {
+  const message = `Cannot write to ${name}, as ${causeOf(error)}; choose another with ${flag}.`;
+  return new KinecastError('cannot-write', message);
+}
+
+export function cannotUseFolder(folder: string, error: unknown, flag: string): KinecastError {
+  const message = `Cannot use ${folder}, as ${causeOf(error)}; give ${flag} another folder.`;
+  return new KinecastError('cannot-write', message);
 }

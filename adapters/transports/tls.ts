@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { rootCertificates } from 'node:tls';
-import { KinecastError } from '../../src/errors.js';
+import { KinecastError } from '../../src/messages/errors.js';
 import { causeOf, codeOf } from './system-errors.js';
 
 /** PEM contents. They count only where the address asks for TLS. */

@@ -1,34 +1,35 @@
 import type { SchedulerLike } from 'rxjs';
 import { Ticker } from '../../pipelines/ticker.js';
+import { Silence } from '../../src/engine/silence.js';
 
 /** Calls back when it has not been renewed in time. A blocked event loop does not count as time. */
-export class Watchdog {
-  deadline: number = Number.POSITIVE_INFINITY;
+export class Watchdog extends Silence {
   private readonly ticker: Ticker;
-  private readonly onExpired: () => void;
 
-  constructor(onExpired: () => void, scheduler?: SchedulerLike) {
-    this.onExpired = onExpired;
+  constructor(
+    seconds: number,
+    private readonly onExpired: () => void,
+    scheduler?: SchedulerLike,
+  ) {
+    super(seconds);
     this.ticker = new Ticker(this, scheduler);
   }
 
   get isRunning(): boolean {
-    return Number.isFinite(this.deadline);
+    return this.since !== undefined;
   }
 
-  renew(seconds: number): void {
-    this.deadline = this.ticker.now + seconds;
+  renew(): void {
+    this.since = this.ticker.now;
     this.ticker.start();
   }
 
   stop(): void {
-    this.deadline = Number.POSITIVE_INFINITY;
+    this.since = undefined;
     this.ticker.stop();
   }
 
   advance(now: number): void {
-    if (now <= this.deadline) return;
-    this.stop();
-    this.onExpired();
+    if (this.hasLasted(now)) this.onExpired();
   }
 }

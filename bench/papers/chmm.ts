@@ -2,7 +2,7 @@ import { fitLine } from '../../src/models/baselines/linear.js';
 import { LineFitter } from '../../src/models/chmm/lines.js';
 import { segmentBottomUp } from '../../src/models/chmm/segmentation.js';
 import { finish } from '../../src/models/refit.js';
-import { mean } from '../../src/numeric.js';
+import { mean } from '../../src/helpers/numeric.js';
 import { type Candidate, drive, steps, type Trial } from '../drive.js';
 import { printTable } from '../measure.js';
 

@@ -1,4 +1,4 @@
-import { mean } from '../../src/numeric.js';
+import { mean } from '../../src/helpers/numeric.js';
 import type { Recording } from '../data.js';
 import { type Candidate, drive, type Rows, steps } from '../drive.js';
 import { printTable } from '../measure.js';

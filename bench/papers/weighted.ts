@@ -8,7 +8,7 @@ import {
   weightedGrowth,
 } from '../../src/models/weighted/methods.js';
 import { reduceSeries, type WeightedSeries, type WeightKind } from '../../src/models/weighted/reduction.js';
-import { mean } from '../../src/numeric.js';
+import { mean } from '../../src/helpers/numeric.js';
 import { steps } from '../drive.js';
 import { printTable } from '../measure.js';
 

@@ -1,5 +1,5 @@
 import { filter, firstValueFrom, from, interval, lastValueFrom, takeUntil, timer } from 'rxjs';
-import type { Normalized } from '../../src/messages.js';
+import type { Normalized } from '../../src/messages/index.js';
 import { pooledMetrics, type Totals } from '../../src/scoring/metrics.js';
 import type { ForecastOptions } from '../../src/engine/forecast-options.js';
 import type { evaluate } from '../evaluate.js';

@@ -39,14 +39,15 @@ function onward(dimension: Dimension, from: Choice, direction: 1 | -1): number[]
 export class Search {
   best: Choice;
   trials = 0;
-  private readonly options: SearchOptions;
   private readonly errors = new Map<string, Promise<number | undefined>>();
   private upcoming: Dimension[] = [];
   private running = 0;
 
-  constructor(start: Choice, options: SearchOptions) {
+  constructor(
+    start: Choice,
+    private readonly options: SearchOptions,
+  ) {
     this.best = start;
-    this.options = options;
   }
 
   async run(dimensions: Dimension[]): Promise<void> {

@@ -1,7 +1,7 @@
-import { hasCode } from '../../src/errors.js';
+import { hasCode } from '../../src/messages/errors.js';
 import { HISTORIES, SEARCH_SPACES } from '../../src/models/search-space.js';
 import { builtInModel } from '../../src/models/table.js';
-import { resolveParameters } from '../../src/parameters.js';
+import { resolveParameters } from '../../src/helpers/parameters.js';
 import { type ForecastOptions, resolveForecastOptions } from '../../src/engine/forecast-options.js';
 import { firstSeconds, type Recording, rollingError, SEARCH_SHARE } from './cross-validation.js';
 import { evaluate } from '../evaluate.js';

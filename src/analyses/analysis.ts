@@ -1,24 +1,9 @@
-import type { Parameter } from '../parameters.js';
+import type { Parameter } from '../helpers/parameters.js';
+import type { Command } from '../messages/samples.js';
 import type { Prediction } from '../scoring/prediction.js';
 import type { History } from '../signal/history.js';
 import type { Part } from '../state/checkpoint.js';
-
-/** What an analysis adds to the product's interface. Use `never` for no event or message, and `object` for no fields. */
-export interface Offer {
-  /** Its options of `forecast`, as a program gives them. */
-  options: object;
-  /** The same, once checked. */
-  settings: object;
-  event: { kind: string };
-  /** Sent once a hop, without the fields that every message has. */
-  message: { type: string };
-  /** Its fields of `status`. */
-  status: object;
-}
-
-/** What a person can tell a stream: to learn anew what is usual, or to accept the present as usual too. */
-export const COMMANDS = ['learn', 'accept'] as const;
-export type Command = (typeof COMMANDS)[number];
+import type { Declarations, Offer } from './declarations.js';
 
 /** The model that analyses watch: `ensemble` if it runs, and else the first. */
 export interface LeadModel {
@@ -48,13 +33,14 @@ export interface Analyser<Own extends Offer> extends Part {
   /** Called at each hop, whether or not anyone takes the message. */
   report?(t: number): Own['message'] | undefined;
   status?(): Own['status'];
+  /** Hears only of the commands that its analysis declares. */
   obey?(command: Command): void;
   /** The stream is over. */
   end?(): void;
 }
 
 /** Says what samples and forecasts mean. A row of the table in `table.ts`. */
-export interface Analysis<Own extends Offer = Offer> {
+export interface Analysis<Own extends Offer = Offer> extends Declarations<Own> {
   readonly name: string;
   /** The type of what its analyser reports, as `emit` names it. Such an analysis runs only once someone wants that. */
   readonly messageType?: Own['message']['type'];

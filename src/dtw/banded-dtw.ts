@@ -20,7 +20,6 @@ const workspaceOf = sharedWorkspace();
 export class BandedDtw {
   penalty = 0;
   readonly band: number;
-  readonly weights: Float32Array;
   private readonly starts: Record<
     'template' | 'segments' | 'weights' | 'scratch' | 'paths' | 'distances',
     number
@@ -28,9 +27,11 @@ export class BandedDtw {
   private readonly workspace: Workspace;
   private readonly lanes: Warped[];
 
-  constructor(weights: Float32Array, band: number) {
+  constructor(
+    readonly weights: Float32Array,
+    band: number,
+  ) {
     const { length } = weights;
-    this.weights = weights;
     this.band = Math.min(band, length - 1);
     const starts = layOut({
       template: 3 * length,

@@ -50,8 +50,6 @@ interface Waiting {
  * works the costs out anew from the last moments.
  */
 export class IncrementalSearch {
-  private readonly history: History;
-  private readonly settings: SearchSettings;
   private readonly workspace: Workspace;
   private readonly starts: Record<'points' | 'costs' | 'bars' | 'scratch' | 'out', number>;
   private readonly stride: number;
@@ -71,7 +69,11 @@ export class IncrementalSearch {
   /** The history as the search last saw it. */
   private seen = { count: -1, revision: 0 };
 
-  constructor(history: History, settings: SearchSettings, createWorkspace: WorkspaceFactory) {
+  constructor(
+    private readonly history: History,
+    private readonly settings: SearchSettings,
+    createWorkspace: WorkspaceFactory,
+  ) {
     const stride = 16 * Math.ceil(history.magnitude.length / 16);
     const starts = layOut({
       points: 3 * stride,
@@ -80,8 +82,6 @@ export class IncrementalSearch {
       scratch: scratchForNearest(stride),
       out: 2 * settings.wanted,
     });
-    this.history = history;
-    this.settings = settings;
     this.starts = starts;
     this.stride = stride;
     this.decays = Array.from({ length: settings.longestStep + 1 }, (_, step) =>

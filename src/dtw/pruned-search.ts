@@ -14,14 +14,14 @@ const ROUNDS_BEFORE_SWEEP = 200;
  * lower bound. The best are picked and measured, again and again, until all that are picked are true distances.
  */
 export class PrunedSearch {
-  private readonly history: History;
-  private readonly dtw: BandedDtw;
   private readonly scan: WindowScan;
   private readonly isExact: Uint8Array;
 
-  constructor(history: History, rules: MatchRules, dtw: BandedDtw) {
-    this.history = history;
-    this.dtw = dtw;
+  constructor(
+    private readonly history: History,
+    rules: MatchRules,
+    private readonly dtw: BandedDtw,
+  ) {
     this.scan = new WindowScan(history, rules, dtw.weights.length);
     this.isExact = new Uint8Array(this.scan.scores.length);
   }

@@ -15,8 +15,6 @@ const CUTOFF_MARGIN = 1.5;
 export class WindowScan {
   /** By position in the history's arrays. Those that `score` leaves out are UNREACHABLE. */
   readonly scores: Float32Array;
-  private readonly history: History;
-  private readonly rules: MatchRules;
   private readonly workspace: Workspace;
   private readonly blocks: Int32Array;
   private readonly starts: Record<
@@ -27,7 +25,11 @@ export class WindowScan {
   private lastCost = Number.POSITIVE_INFINITY;
   private copied = { revision: 0, end: 0 };
 
-  constructor(history: History, rules: MatchRules, length: number) {
+  constructor(
+    private readonly history: History,
+    private readonly rules: MatchRules,
+    length: number,
+  ) {
     const stride = history.magnitude.length;
     const channels = history.axes.length;
     const blocks = Math.ceil(stride / BLOCK) + 2;
@@ -42,8 +44,6 @@ export class WindowScan {
       scratch: scratchForNearest(stride),
       out: 2 * rules.wanted,
     });
-    this.history = history;
-    this.rules = rules;
     this.starts = starts;
     this.workspace = bestWorkspace(starts.total);
     this.blocks = this.workspace.integers.subarray(starts.blocks, starts.blocks + blocks);

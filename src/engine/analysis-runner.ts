@@ -1,6 +1,14 @@
-import type { Analyser, AnalysisContext, Command, Offer } from '../analyses/analysis.js';
-import type { AnalysisEvent, AnalysisReport, AnalysisStatus } from '../analyses/table.js';
-import type { MessageType } from '../messages.js';
+import type { Analyser, Analysis, AnalysisContext } from '../analyses/analysis.js';
+import type { Offer } from '../analyses/declarations.js';
+import {
+  type AnalysisEvent,
+  type AnalysisReport,
+  type AnalysisStatus,
+  takesCommand,
+} from '../analyses/index.js';
+import { quote } from '../helpers/text.js';
+import type { MessageType } from '../messages/index.js';
+import type { Command } from '../messages/samples.js';
 import { type Checkpoint, type CheckpointReader, savePart } from '../state/checkpoint.js';
 import type { ChosenAnalysis } from './forecast-options.js';
 import { Guard } from './guard.js';
@@ -12,6 +20,7 @@ export function analysisPartName({ name }: { name: string }): string {
 
 /** One analysis on one stream. Its faults stay its own. */
 class GuardedAnalysis {
+  readonly analysis: Analysis;
   readonly partName: string;
   /** One that sends messages sleeps until someone wants them, and then stays awake. */
   readonly messageType: MessageType | undefined;
@@ -26,6 +35,7 @@ class GuardedAnalysis {
     context: AnalysisContext<Offer>,
     reporter: Reporter,
   ) {
+    this.analysis = analysis;
     this.partName = analysisPartName(analysis);
     this.messageType = isOn ? (analysis.messageType as MessageType | undefined) : undefined;
     this.guard = new Guard('analysis-failed', `The analysis ${analysis.name}`, reporter.warn);
@@ -52,19 +62,17 @@ class GuardedAnalysis {
 
 /** The analyses of one stream. The table's types say what each gives, so here their output is only passed on. */
 export class AnalysisRunner {
-  private readonly reporter: Reporter;
   private readonly all: GuardedAnalysis[];
 
   constructor(
     analyses: readonly ChosenAnalysis[],
     stream: Omit<AnalysisContext<Offer>, 'announce'>,
-    reporter: Reporter,
+    private readonly reporter: Reporter,
   ) {
     const context: AnalysisContext<Offer> = {
       ...stream,
       announce: (event) => reporter.announce(event as AnalysisEvent),
     };
-    this.reporter = reporter;
     this.all = analyses.map((chosen) => new GuardedAnalysis(chosen, context, reporter));
   }
 
@@ -99,11 +107,14 @@ export class AnalysisRunner {
     }
   }
 
-  /** Returns whether any analysis takes commands. */
-  obey(command: Command): boolean {
-    const listeners = this.awake.filter(({ analyser }) => analyser?.obey !== undefined);
-    for (const analysis of listeners) analysis.attempt((analyser) => analyser.obey?.(command));
-    return listeners.length > 0;
+  obey(command: Command): void {
+    const takers = this.all.filter(({ analysis }) => takesCommand(analysis, command));
+    const awake = takers.filter(({ isAwake }) => isAwake);
+    for (const taker of awake) taker.attempt((analyser) => analyser.obey?.(command));
+    if (awake.length > 0) return;
+    const why = takers[0]?.analysis.commands?.whenOff.why ?? 'no analysis takes it';
+    const message = `The command ${quote(command)} was ignored, since ${why}.`;
+    this.reporter.warn({ code: 'cannot-command', message });
   }
 
   end(): void {

@@ -1,5 +1,5 @@
 import type { Forecast, Forecaster } from '../models/forecaster.js';
-import { clamp, createChannels } from '../numeric.js';
+import { clamp, createChannels } from '../helpers/numeric.js';
 
 export function createForecast(axes: number, horizon: number): Forecast {
   return {

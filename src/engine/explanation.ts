@@ -1,6 +1,6 @@
-import type { Explanation } from '../messages.js';
+import type { Explanation } from '../messages/index.js';
 import type { StreamContext } from '../models/forecaster.js';
-import { roundTime, roundTo } from '../numeric.js';
+import { roundTime, roundTo } from '../helpers/numeric.js';
 
 const MOST_NEIGHBOURS = 8;
 const PAST_SECONDS = 0.5;

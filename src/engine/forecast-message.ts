@@ -1,4 +1,5 @@
-import type { Curves, ForecastMessage } from '../messages.js';
+import type { Curves } from '../messages/curves.js';
+import type { ForecastMessage } from '../messages/index.js';
 import type { Forecast } from '../models/forecaster.js';
 import type { Prediction } from '../scoring/prediction.js';
 

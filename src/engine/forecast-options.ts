@@ -4,12 +4,9 @@ import {
   ANALYSIS_SETTINGS,
   type AnalysisOptions,
   type AnalysisSettings,
-} from '../analyses/table.js';
-import type { Duration } from '../duration.js';
-import { badSetting } from '../errors.js';
-import { DEFAULT_EMIT, MESSAGE_TYPES, type MessageType } from '../messages.js';
-import type { BuiltInModel, Forecaster, Model, StreamContext } from '../models/forecaster.js';
-import { builtInModel, DEFAULT_MODELS, MODELS } from '../models/table.js';
+  isTurnedOn,
+} from '../analyses/index.js';
+import type { Duration } from '../helpers/duration.js';
 import {
   checked,
   choice,
@@ -18,8 +15,12 @@ import {
   real,
   refuseUnknown,
   resolveParameters,
-} from '../parameters.js';
-import { quote } from '../text.js';
+} from '../helpers/parameters.js';
+import { quote } from '../helpers/text.js';
+import { badSetting } from '../messages/errors.js';
+import { DEFAULT_EMIT, MESSAGE_TYPES, type MessageType } from '../messages/index.js';
+import type { BuiltInModel, Forecaster, Model, StreamContext } from '../models/forecaster.js';
+import { builtInModel, DEFAULT_MODELS, MODELS } from '../models/table.js';
 
 export interface ForecastOptions extends AnalysisOptions {
   /** Names of built-in models, and models of your own. */
@@ -127,7 +128,7 @@ export function resolveForecastOptions(options: ForecastOptions): ForecastSettin
   const chooseBuiltIn = (name: string): ChosenModel => {
     const model = builtInModel(name);
     const parameters = resolveParameters(name, model.parameters, given[name] ?? {});
-    const { seconds, why } = model.needs(parameters, horizon);
+    const { seconds = 0, why } = model.needs?.(parameters, horizon) ?? {};
     if (history < seconds) {
       throw badSetting(`history (${history}s) is too short for ${name}, which needs ${seconds}s: ${why}.`);
     }
@@ -175,11 +176,12 @@ function chooseAnalysis(analysis: Analysis, options: object): ChosenAnalysis {
   const settings = Object.fromEntries(
     rows.map(([key, { value }]) => [key, checked(key, value, (options as Record<string, unknown>)[key])]),
   );
-  const { turnedOnBy } = analysis;
-  const isOn = turnedOnBy === undefined || settings[turnedOnBy] !== undefined;
+  const isOn = isTurnedOn(analysis, settings);
   const changed = rows.find(([key, { value }]) => settings[key] !== value.fallback);
   if (!isOn && changed)
-    throw badSetting(`The setting ${changed[0]} has no effect without ${turnedOnBy}; give that too.`);
+    throw badSetting(
+      `The setting ${changed[0]} has no effect without ${analysis.turnedOnBy}; give that too.`,
+    );
   return { analysis, settings, isOn };
 }
 

@@ -1,21 +1,18 @@
-import type { WarningCode } from '../codes.js';
-import { messageOf, type Notice } from '../errors.js';
+import type { WarningCode } from '../messages/codes.js';
+import { messageOf, type Notice } from '../messages/errors.js';
 
 export type Warn = (warning: Notice<WarningCode>) => void;
 
 /** Keeps the faults of one model or analysis its own, and reports the first. */
 export class Guard {
-  private readonly code: WarningCode;
-  private readonly subject: string;
-  private readonly warn: Warn;
   private hasFaulted = false;
 
   /** `subject` opens the warning, as in "The model chmm". */
-  constructor(code: WarningCode, subject: string, warn: Warn) {
-    this.code = code;
-    this.subject = subject;
-    this.warn = warn;
-  }
+  constructor(
+    private readonly code: WarningCode,
+    private readonly subject: string,
+    private readonly warn: Warn,
+  ) {}
 
   /** Undefined if the work throws. */
   attempt<Result>(work: () => Result): Result | undefined {

@@ -1,4 +1,4 @@
-import type { DetailMessage, Explanation } from '../messages.js';
+import type { DetailMessage, Explanation } from '../messages/index.js';
 import type { Forecast, Forecaster, Member, ModelDetail, StreamContext } from '../models/forecaster.js';
 import { type CheckpointReader, type Part, type SavedPart, savePart } from '../state/checkpoint.js';
 import { copyState } from '../state/copy.js';
@@ -17,9 +17,6 @@ export class GuardedModel implements Member {
   readonly partName: string;
   /** Its parameters, and then the others that a saved state of it may have. */
   readonly fittingParameters: unknown[];
-  private readonly chosen: ChosenModel;
-  private readonly context: StreamContext;
-  private readonly range: number;
   private readonly guard: Guard;
   private readonly out: Forecast;
   /** Its own copy, so that a model that changes a sample changes it for no other. */
@@ -27,13 +24,15 @@ export class GuardedModel implements Member {
   private forecaster: Forecaster;
   private latest: { count: number; forecast: Forecast | undefined } | undefined;
 
-  constructor(chosen: ChosenModel, context: StreamContext, range: number, warn: Warn) {
+  constructor(
+    private readonly chosen: ChosenModel,
+    private readonly context: StreamContext,
+    private readonly range: number,
+    warn: Warn,
+  ) {
     this.name = chosen.name;
     this.partName = `model ${chosen.name}`;
     this.fittingParameters = [chosen.parameters, chosen.formerParameters];
-    this.chosen = chosen;
-    this.context = context;
-    this.range = range;
     this.guard = new Guard('model-failed', `The model ${chosen.name}`, warn);
     this.out = createForecast(context.channels, context.horizon);
     this.sample = new Float32Array(context.channels);

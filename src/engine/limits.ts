@@ -1,7 +1,7 @@
-import type { LimitCode } from '../codes.js';
-import type { Notice } from '../errors.js';
-import { duration, type ParameterTable, pick, resolveParameters, whole } from '../parameters.js';
-import { quote } from '../text.js';
+import type { LimitCode } from '../messages/codes.js';
+import type { Notice } from '../messages/errors.js';
+import { duration, type ParameterTable, pick, resolveParameters, whole } from '../helpers/parameters.js';
+import { quote } from '../helpers/text.js';
 
 /** Durations are in seconds. */
 export interface Limits {

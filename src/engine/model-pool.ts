@@ -1,4 +1,4 @@
-import { toSamples } from '../duration.js';
+import { toSamples } from '../helpers/duration.js';
 import type { StreamContext } from '../models/forecaster.js';
 import { History } from '../signal/history.js';
 import { Rest } from '../signal/rest.js';

@@ -1,4 +1,4 @@
-import type { Detected, InputStatus } from '../messages.js';
+import type { Detected, InputStatus } from '../messages/samples.js';
 import { flag, list, natural, nullable, number, optional, record, text } from '../state/shape.js';
 import { Stateful } from '../state/stateful.js';
 

@@ -1,4 +1,4 @@
-import { toSamples } from '../duration.js';
+import { toSamples } from '../helpers/duration.js';
 import type { Forecaster, StreamContext } from '../models/forecaster.js';
 import type { History } from '../signal/history.js';
 import type { ChosenModel } from './forecast-options.js';

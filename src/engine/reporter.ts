@@ -1,17 +1,9 @@
-import type { AnalysisReport, AnalysisStatus } from '../analyses/table.js';
-import {
-  type EventBody,
-  type EventMessage,
-  eventMessage,
-  type Message,
-  type MessageType,
-  type ModelStatus,
-  type SampleBlock,
-  type StreamFormat,
-  type StreamState,
-} from '../messages.js';
+import type { AnalysisReport, AnalysisStatus } from '../analyses/index.js';
+import { roundTime } from '../helpers/numeric.js';
+import type { EventBody, EventMessage, Message, MessageType } from '../messages/index.js';
+import { eventMessage, type SampleBlock, type StreamFormat, type StreamState } from '../messages/samples.js';
 import type { Forecast } from '../models/forecaster.js';
-import { roundTime } from '../numeric.js';
+import type { ModelStatus } from '../scoring/metrics.js';
 import type { Prediction } from '../scoring/prediction.js';
 import { forecastMessage } from './forecast-message.js';
 import type { ForecastSettings } from './forecast-options.js';
@@ -23,22 +15,12 @@ export type Scores = { models: Record<string, ModelStatus> } & AnalysisStatus;
 
 /** Makes one stream's messages. One that nobody wants is never built. */
 export class Reporter {
-  private readonly format: StreamFormat;
-  private readonly settings: ForecastSettings;
-  private readonly progress: Progress;
-  private readonly send: (message: Message) => void;
-
   constructor(
-    format: StreamFormat,
-    settings: ForecastSettings,
-    progress: Progress,
-    send: (message: Message) => void,
-  ) {
-    this.format = format;
-    this.settings = settings;
-    this.progress = progress;
-    this.send = send;
-  }
+    private readonly format: StreamFormat,
+    private readonly settings: ForecastSettings,
+    private readonly progress: Progress,
+    private readonly send: (message: Message) => void,
+  ) {}
 
   readonly warn: Warn = (warning) => this.announce({ kind: 'warning', ...warning });
 

@@ -1,6 +1,7 @@
 import type { LeadModel } from '../analyses/analysis.js';
-import { leadOf, type ModelStatus } from '../messages.js';
+import { leadOf } from '../messages/index.js';
 import type { BandSettings } from '../scoring/bands.js';
+import type { ModelStatus } from '../scoring/metrics.js';
 import type { Outcome } from '../scoring/prediction.js';
 import { Scorer } from '../scoring/scorer.js';
 import { type Checkpoint, type CheckpointReader, savePart } from '../state/checkpoint.js';
@@ -16,10 +17,11 @@ export interface ScoredModel {
 export class Scoreboard {
   readonly entries: readonly ScoredModel[];
   readonly lead: LeadModel;
-  private readonly settings: Omit<BandSettings, 'channels'>;
 
-  constructor({ history, named }: ModelPool, settings: Omit<BandSettings, 'channels'>) {
-    this.settings = settings;
+  constructor(
+    { history, named }: ModelPool,
+    private readonly settings: Omit<BandSettings, 'channels'>,
+  ) {
     this.entries = named.map((model) => ({ model, scorer: new Scorer(history, settings) }));
     const names = named.map((model) => model.name);
     const name = leadOf(names);

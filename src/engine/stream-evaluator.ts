@@ -1,21 +1,21 @@
-import { type Duration, toSamples } from '../duration.js';
-import type { Notice } from '../errors.js';
+import { type Duration, toSamples } from '../helpers/duration.js';
+import { roundTo } from '../helpers/numeric.js';
+import { checked, duration, type Parameter } from '../helpers/parameters.js';
+import type { Notice } from '../messages/errors.js';
 import {
   type EventMessage,
+  leadOf,
   type Message,
   type MessageType,
   type Normalized,
-  leadOf,
-  type StreamFormat,
   wakesAnAnalysis,
-} from '../messages.js';
-import { roundTo } from '../numeric.js';
-import { checked, duration, type Parameter } from '../parameters.js';
-import type { Evaluation, ModelEvaluation } from '../scoring/evaluation.js';
+} from '../messages/index.js';
+import type { StreamFormat } from '../messages/samples.js';
 import { ExampleKeeper } from '../scoring/examples.js';
 import { addTotals, emptyTotals, metricsOf, totalsOf } from '../scoring/metrics.js';
 import type { Outcome } from '../scoring/prediction.js';
 import type { History } from '../signal/history.js';
+import type { Evaluation, ModelEvaluation } from './evaluation.js';
 import { type ForecastOptions, type ForecastSettings, resolveForecastOptions } from './forecast-options.js';
 import { StreamForecaster } from './stream-forecaster.js';
 
@@ -86,9 +86,7 @@ class Trial {
 
 /** The retrospective forecast of one stream. */
 export class StreamEvaluator {
-  private readonly format: StreamFormat;
   private readonly cpuMicros: (() => number) | undefined;
-  private readonly onResult: (evaluation: Evaluation) => void;
   private readonly trials: Trial[];
   private readonly warnings = new Map<string, Notice>();
   private readonly events: EventMessage[] = [];
@@ -96,12 +94,10 @@ export class StreamEvaluator {
   private samples = 0;
 
   constructor(
-    format: StreamFormat,
+    private readonly format: StreamFormat,
     { forecasting, warmup, cpuMicros }: EvaluatorSettings,
-    onResult: (evaluation: Evaluation) => void,
+    private readonly onResult: (evaluation: Evaluation) => void,
   ) {
-    this.onResult = onResult;
-    this.format = format;
     this.cpuMicros = cpuMicros;
     const emit = new Set<MessageType>(['event', ...[...forecasting.emit].filter(wakesAnAnalysis)]);
     const names = forecasting.models.map(({ name }) => name);

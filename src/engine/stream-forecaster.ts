@@ -1,18 +1,11 @@
-import type { Command } from '../analyses/analysis.js';
-import type { WarningCode } from '../codes.js';
-import { toSamples } from '../duration.js';
-import type { Notice } from '../errors.js';
-import {
-  type EventMessage,
-  isBreak,
-  type Message,
-  type Normalized,
-  type SampleBlock,
-  type StreamFormat,
-} from '../messages.js';
-import { roundTime, roundTo } from '../numeric.js';
+import { toSamples } from '../helpers/duration.js';
+import { roundTime, roundTo } from '../helpers/numeric.js';
+import type { WarningCode } from '../messages/codes.js';
+import type { Notice } from '../messages/errors.js';
+import { type EventMessage, isBreak, type Message, type Normalized } from '../messages/index.js';
+import type { Command, SampleBlock, StreamFormat } from '../messages/samples.js';
 import type { Outcome } from '../scoring/prediction.js';
-import { HISTORY_VERSION, type History } from '../signal/history.js';
+import { type History, HISTORY_VERSION } from '../signal/history.js';
 import { type Checkpoint, CheckpointReader, savePart, UnreadableState } from '../state/checkpoint.js';
 import { forecasterCheckpoint } from '../state/format-2.js';
 import { AnalysisRunner } from './analysis-runner.js';
@@ -142,10 +135,7 @@ export class StreamForecaster {
   }
 
   private obey(command: Command): void {
-    if (!this.analyses.obey(command)) {
-      const message = `The command "${command}" was ignored, since no condition is watched; start with --learn.`;
-      this.reporter.warn({ code: 'cannot-command', message });
-    }
+    this.analyses.obey(command);
     // No samples will bring the next status, and a sensor is often silent during a repair.
     if (this.isStalled) this.reporter.status('stalled', this.scores);
   }

@@ -1,7 +1,8 @@
-import type { Notice } from '../errors.js';
+import { quote } from '../helpers/text.js';
+import type { Notice } from '../messages/errors.js';
 import { type Batch, streamOf } from '../signal/reading.js';
-import { quote } from '../text.js';
 import { type Limits, tooFast, tooManyStreams } from './limits.js';
+import { Silence } from './silence.js';
 import { TokenBucket } from './token-bucket.js';
 
 /** What the table holds under each name. Times are in seconds on the host's clock. */
@@ -17,23 +18,21 @@ export interface KeyedStream<In> {
 
 export interface TableEntry<Stream> {
   readonly stream: Stream;
-  /** Undefined for a recording, which is never idle. */
-  lastHeard: number | undefined;
+  /** A recording is never idle, so only live input starts this. */
+  readonly idleness: Silence;
 }
 
 export type TableLimits = Pick<Limits, 'maxStreams' | 'maxRate' | 'idle'>;
 
 /** Many streams by name: the limits on their number and rate, and the end of those that stay silent. */
 export class StreamTable<In extends object, Stream extends KeyedStream<In>> {
-  private readonly limits: TableLimits;
-  private readonly onNotice: ((notice: Notice) => void) | undefined;
   private readonly byName = new Map<string, TableEntry<Stream> & { bucket: TokenBucket }>();
   private isFull = false;
 
-  constructor(limits: TableLimits, onNotice?: (notice: Notice) => void) {
-    this.limits = limits;
-    this.onNotice = onNotice;
-  }
+  constructor(
+    private readonly limits: TableLimits,
+    private readonly onNotice?: (notice: Notice) => void,
+  ) {}
 
   get entries(): ReadonlyMap<string, TableEntry<Stream>> {
     return this.byName;
@@ -42,8 +41,8 @@ export class StreamTable<In extends object, Stream extends KeyedStream<In>> {
   /** When silence next has an effect. Infinity if no stream is live. */
   get deadline(): number {
     let soonest = Number.POSITIVE_INFINITY;
-    for (const { stream, lastHeard = soonest } of this.byName.values())
-      soonest = Math.min(soonest, lastHeard + this.limits.idle, stream.deadline ?? soonest);
+    for (const { stream, idleness } of this.byName.values())
+      soonest = Math.min(soonest, idleness.deadline, stream.deadline ?? soonest);
     return soonest;
   }
 
@@ -65,19 +64,24 @@ export class StreamTable<In extends object, Stream extends KeyedStream<In>> {
       item.onRefused?.(tooManyStreams(name, this.limits.maxStreams));
       return;
     }
-    if (item.arrival !== undefined) entry.lastHeard = now;
+    if (item.arrival !== undefined) entry.idleness.since = now;
     entry.stream.push(entry.stream.isRateExempt ? item : this.withinRate(item, entry.bucket), now);
     if (item.last) this.end(name);
   }
 
   /** Takes a stream in whatever the limits, as one that was restored must be. */
   add(name: string, stream: Stream, lastHeard: number | undefined): void {
-    this.byName.set(name, { stream, lastHeard, bucket: new TokenBucket(this.limits.maxRate) });
+    const { idle, maxRate } = this.limits;
+    this.byName.set(name, {
+      stream,
+      idleness: new Silence(idle, lastHeard),
+      bucket: new TokenBucket(maxRate),
+    });
   }
 
   advance(now: number): void {
-    for (const [name, { stream, lastHeard = now }] of this.byName) {
-      if (now - lastHeard > this.limits.idle) this.end(name);
+    for (const [name, { stream, idleness }] of this.byName) {
+      if (idleness.hasLasted(now)) this.end(name);
       else stream.advance?.(now);
     }
   }

@@ -1,6 +1,7 @@
-import type { Normalized } from '../messages.js';
+import type { Normalized } from '../messages/index.js';
 import type { Normalizer } from '../signal/normalizer.js';
 import type { Batch } from '../signal/reading.js';
+import { Silence } from './silence.js';
 import type { KeyedStream } from './stream-table.js';
 
 /** A live sender that sends no reading for this many seconds has stalled. */
@@ -14,33 +15,27 @@ export interface SampleStage {
 
 /** One stream from readings to messages. `now` is in seconds on the host's clock: the wall's, a log's or a test's. */
 export class Stream<Stage extends SampleStage = SampleStage> implements KeyedStream<Batch> {
-  readonly normalizer: Normalizer;
-  readonly stage: Stage;
-  /** When its last live readings came. Undefined before the first, and while it is stalled. */
-  lastReading: number | undefined;
-
-  private readonly release: (() => void) | undefined;
+  /** Since its last live readings. */
+  readonly stall: Silence = new Silence(STALL_SECONDS);
 
   /** `release` is called before the end. What ending flushes is no part of the state, since the sender may go on later. */
-  constructor(normalizer: Normalizer, stage: Stage, release?: () => void) {
-    this.release = release;
-    this.normalizer = normalizer;
-    this.stage = stage;
-  }
+  constructor(
+    readonly normalizer: Normalizer,
+    readonly stage: Stage,
+    private readonly release?: () => void,
+  ) {}
 
   get deadline(): number {
-    return (this.lastReading ?? Number.POSITIVE_INFINITY) + STALL_SECONDS;
+    return this.stall.deadline;
   }
 
   push(batch: Batch, now: number): void {
-    if (batch.arrival !== undefined && batch.values.length > 0) this.lastReading = now;
+    if (batch.arrival !== undefined && batch.values.length > 0) this.stall.since = now;
     this.pass(this.normalizer.push(batch));
   }
 
   advance(now: number): void {
-    if (now <= this.deadline) return;
-    this.lastReading = undefined;
-    this.pass(this.normalizer.stall());
+    if (this.stall.hasLasted(now)) this.pass(this.normalizer.stall());
   }
 
   end(): void {

@@ -3,12 +3,10 @@ const BURST_SECONDS = 10;
 
 /** Limits a rate, and lets a burst through. */
 export class TokenBucket {
-  private readonly perSecond: number;
   private left: number;
   private lastTime: number | undefined;
 
-  constructor(perSecond: number) {
-    this.perSecond = perSecond;
+  constructor(private readonly perSecond: number) {
     this.left = BURST_SECONDS * perSecond;
   }
 

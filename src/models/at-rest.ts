@@ -1,5 +1,5 @@
-import { toSamples } from '../duration.js';
-import { mean } from '../numeric.js';
+import { toSamples } from '../helpers/duration.js';
+import { mean } from '../helpers/numeric.js';
 import type { Forecast, StreamContext } from './forecaster.js';
 
 const LEVEL_SECONDS = 0.5;

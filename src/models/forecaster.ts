@@ -1,4 +1,4 @@
-import type { ParameterTable } from '../parameters.js';
+import type { ParameterTable } from '../helpers/parameters.js';
 import type { History } from '../signal/history.js';
 import type { Rest } from '../signal/rest.js';
 
@@ -102,8 +102,8 @@ export interface BuiltInModel<Parameters = unknown> {
   readonly parameters: ParameterTable<Parameters>;
   /** Defaults as they were at first, undefined for a parameter that came later. A state saved under those still opens. */
   readonly formerDefaults?: { [Key in keyof Parameters]?: Parameters[Key] | undefined };
-  /** It throws if the parameters conflict with each other. */
-  needs(parameters: Parameters, horizonSeconds: number): Need;
+  /** It throws if the parameters conflict with each other. Without it, any history will do. */
+  needs?(parameters: Parameters, horizonSeconds: number): Need;
   /** The other built-in models that it uses. */
   members?(parameters: Parameters): readonly string[];
   create(context: StreamContext, parameters: Parameters): Forecaster;

@@ -2,7 +2,7 @@ import { carryOver, createAlignment } from '../dtw/alignment.js';
 import { BandedDtw } from '../dtw/banded-dtw.js';
 import { PrunedSearch } from '../dtw/pruned-search.js';
 import { createSegment, movementOf, readSegment, taperedWeights } from '../dtw/segment.js';
-import { toSamples } from '../duration.js';
+import { toSamples } from '../helpers/duration.js';
 import { forecastRest } from './at-rest.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from './forecaster.js';
 import { Joiner } from './local/join.js';

@@ -1,6 +1,6 @@
 import { createSegment, readSegment, taperedWeights } from '../dtw/segment.js';
 import { WindowScan } from '../dtw/window-scan.js';
-import { toSamples } from '../duration.js';
+import { toSamples } from '../helpers/duration.js';
 import { forecastRest } from './at-rest.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from './forecaster.js';
 import { Joiner } from './local/join.js';

@@ -1,5 +1,5 @@
-import { toSamples } from '../duration.js';
-import { duration, real, withDefaults } from '../parameters.js';
+import { toSamples } from '../helpers/duration.js';
+import { duration, real, withDefaults } from '../helpers/parameters.js';
 import type { BuiltInModel, Forecast, StreamContext } from './forecaster.js';
 import { Joiner } from './local/join.js';
 import { segmentNeed } from './local/parameters.js';

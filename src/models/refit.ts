@@ -15,16 +15,14 @@ export function refitShape<Input>(input: Shape<Input>): Shape<RefitState<Input>>
 
 /** Runs a fit a little with each sample, so that it never pauses the stream and stays deterministic. */
 export class Refit<Input, Result> {
-  private readonly fit: (input: Input) => Work<Result>;
-  private readonly budget: number;
   private running: RefitState<Input>['running'];
   private work: Work<Result> | undefined;
 
   /** `fit` must depend on its input alone, and leave it unchanged. `budget` is the work allowed per sample. */
-  constructor(fit: (input: Input) => Work<Result>, budget: number) {
-    this.fit = fit;
-    this.budget = budget;
-  }
+  constructor(
+    private readonly fit: (input: Input) => Work<Result>,
+    private readonly budget: number,
+  ) {}
 
   get isRunning(): boolean {
     return this.running !== undefined;

@@ -1,5 +1,5 @@
-import { badSetting } from '../errors.js';
-import { quote, suggest } from '../text.js';
+import { badSetting } from '../messages/errors.js';
+import { quote, suggest } from '../helpers/text.js';
 import { ar } from './baselines/ar.js';
 import { last, mean } from './baselines/flat.js';
 import { kalman } from './baselines/kalman.js';

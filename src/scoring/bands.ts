@@ -1,5 +1,5 @@
 import type { Forecast } from '../models/forecaster.js';
-import { clamp, mean } from '../numeric.js';
+import { clamp, mean } from '../helpers/numeric.js';
 import { float64s, natural, record } from '../state/shape.js';
 import { Stateful } from '../state/stateful.js';
 import type { Outcome, Prediction } from './prediction.js';
@@ -54,13 +54,12 @@ export function widthForLevel(level: number): number {
  * forecast's steepness and the latest errors, times multipliers that rise on a miss and sink on a hit.
  */
 export class Bands extends Stateful<State> {
-  private readonly settings: BandSettings;
   /** Overlapping forecasts say much the same, so each counts as this share of an independent one. */
   private readonly novelty: number;
   private readonly stepFactors: Float64Array;
   private readonly stepSums: Record<'errors' | 'misses', Float64Array>;
 
-  constructor(settings: BandSettings) {
+  constructor(private readonly settings: BandSettings) {
     const { channels, horizon, hop, rate } = settings;
     const initial = {
       recentError: new Float64Array(channels),
@@ -80,7 +79,6 @@ export class Bands extends Stateful<State> {
       outcomes: natural,
     });
     super(initial, shape);
-    this.settings = settings;
     this.novelty = Math.min(1, hop / Math.max(horizon, rate));
     this.stepFactors = new Float64Array(horizon);
     this.stepSums = { errors: new Float64Array(horizon), misses: new Float64Array(horizon) };

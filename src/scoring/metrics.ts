@@ -1,3 +1,4 @@
+import type { ModelDetail } from '../models/forecaster.js';
 import { addTally, emptyTally, type Outcome, type Tally, tallyOf } from './prediction.js';
 
 /** Sums over scored forecasts. They are plain data, and those of several recordings can be added. */
@@ -96,4 +97,21 @@ export function pooledMetrics(parts: readonly Totals[]): Metrics {
     .map(({ error, flatError }) => Math.log(error / flatError));
   const relativeError = logs.length > 0 ? Math.exp(logs.reduce((sum, log) => sum + log) / logs.length) : null;
   return { ...metricsOf(parts.reduce(addTotals, emptyTotals())), relativeError };
+}
+
+/** A model's entry in `status`. */
+export interface ModelStatus extends ModelDetail {
+  forecasts: number;
+  /** Forecasts whose whole truth has arrived. */
+  scored: number;
+  /** Their mean absolute error over the axes, in g. */
+  error: number | null;
+  /** That error divided by the error of a flat line at the mean of the last 2 s. */
+  relativeError: number | null;
+  /** The share of their values that lay within the band. */
+  coverage: number | null;
+  /** The same three over the last 10 s or so. */
+  recentError: number | null;
+  recentRelativeError: number | null;
+  recentCoverage: number | null;
 }

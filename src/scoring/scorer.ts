@@ -1,7 +1,6 @@
-import { toSamples } from '../duration.js';
-import type { ModelStatus } from '../messages.js';
+import { toSamples } from '../helpers/duration.js';
+import { createChannels, mean, roundTo } from '../helpers/numeric.js';
 import type { Forecast } from '../models/forecaster.js';
-import { createChannels, mean, roundTo } from '../numeric.js';
 import type { History } from '../signal/history.js';
 import type { Part } from '../state/checkpoint.js';
 import { copyState } from '../state/copy.js';
@@ -16,7 +15,8 @@ import {
   record,
   type Shape,
 } from '../state/shape.js';
-import { type BandSettings, Bands } from './bands.js';
+import { Bands, type BandSettings } from './bands.js';
+import type { ModelStatus } from './metrics.js';
 import {
   addTally,
   emptyTally,
@@ -81,14 +81,16 @@ export class Scorer implements Part {
   readonly stateVersion = 2;
   private state: State;
   private readonly fading: number;
-  private readonly history: History;
   private readonly horizon: number;
   private readonly flatWindow: number;
   private readonly tellingLead: number;
   private readonly bands: Bands;
   private readonly spare: Prediction[] = [];
 
-  constructor(history: History, settings: Omit<BandSettings, 'channels'>) {
+  constructor(
+    private readonly history: History,
+    settings: Omit<BandSettings, 'channels'>,
+  ) {
     this.state = {
       awaiting: [],
       forecasts: 0,
@@ -97,7 +99,6 @@ export class Scorer implements Part {
       recent: emptyTally(),
       errorByStep: new Float64Array(settings.horizon),
     };
-    this.history = history;
     this.fading = Math.exp(-settings.hop / (RECENT_SECONDS * settings.rate));
     this.horizon = settings.horizon;
     this.flatWindow = toSamples(FLAT_WINDOW, settings.rate);

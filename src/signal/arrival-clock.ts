@@ -44,10 +44,10 @@ const STATE = record<State>({
 
 /** Times live readings that have no stamps: evenly, at the rate at which they arrive on average. */
 export class ArrivalClock extends Stateful<State> implements Clock {
-  private readonly sink: TimedSink;
-  private readonly fallbackRate: number;
-
-  constructor(sink: TimedSink, fallbackRate: number) {
+  constructor(
+    private readonly sink: TimedSink,
+    private readonly fallbackRate: number,
+  ) {
     super(
       {
         held: [],
@@ -63,8 +63,6 @@ export class ArrivalClock extends Stateful<State> implements Clock {
       },
       STATE,
     );
-    this.sink = sink;
-    this.fallbackRate = fallbackRate;
   }
 
   get period(): number | undefined {

@@ -1,13 +1,13 @@
-import type { Command } from '../analyses/analysis.js';
-import type { InputCode } from '../codes.js';
+import { clamp, roundTo } from '../helpers/numeric.js';
+import type { InputCode } from '../messages/codes.js';
 import {
-  type EventBody,
+  type Command,
   eventMessage,
-  type Normalized,
+  type InputEvent,
+  type NormalizerOutput,
   type SampleBlock,
   type StreamFormat,
-} from '../messages.js';
-import { clamp, roundTo } from '../numeric.js';
+} from '../messages/samples.js';
 import { list, natural, number, optional, record, text } from '../state/shape.js';
 import { Stateful } from '../state/stateful.js';
 import { BREAK_KIND, type BreakKind } from './clock.js';
@@ -41,15 +41,14 @@ export type InputFacts = Pick<SampleBlock, 'input' | 'isUnitInferred'>;
 
 /** The last stage of normalising: clips samples, and gathers them and the events between them. */
 export class BlockWriter extends Stateful<State> implements GridSink {
-  private readonly format: StreamFormat;
-  private readonly inputFacts: () => InputFacts;
-  private output: Normalized[] = [];
+  private output: NormalizerOutput[] = [];
   private open: Pick<SampleBlock, 't' | 'x' | 'y' | 'z' | 'command'> | undefined;
 
-  constructor(format: StreamFormat, inputFacts: () => InputFacts) {
+  constructor(
+    private readonly format: StreamFormat,
+    private readonly inputFacts: () => InputFacts,
+  ) {
     super({ t: 0, samples: 0, clipped: 0, clippedInARow: 0, pendingBreak: undefined, warned: [] }, STATE);
-    this.format = format;
-    this.inputFacts = inputFacts;
   }
 
   get clipped(): number {
@@ -84,7 +83,7 @@ export class BlockWriter extends Stateful<State> implements GridSink {
   }
 
   /** A block goes first, so that whoever reads the event knows the stream's format and latest counts. */
-  event(body: EventBody): void {
+  event(body: InputEvent): void {
     this.touch();
     this.closeBlock();
     this.output.push(eventMessage(this.format.stream, roundTo(this.state.t, MICRO), body));
@@ -100,7 +99,7 @@ export class BlockWriter extends Stateful<State> implements GridSink {
     this.open ??= { t: roundTo(this.state.t, MICRO), x: [], y: [], z: [] };
   }
 
-  take(): Normalized[] {
+  take(): NormalizerOutput[] {
     this.closeBlock();
     const { output } = this;
     this.output = [];

@@ -1,4 +1,4 @@
-import type { InputCode } from '../codes.js';
+import type { InputCode } from '../messages/codes.js';
 import type { Part } from '../state/checkpoint.js';
 import { natural, oneOf, record, type Shape } from '../state/shape.js';
 import { Stateful } from '../state/stateful.js';
@@ -34,16 +34,19 @@ export interface Clock extends Part {
   push(stamp: number, x: number, y: number, z: number, arrival: number): void;
   /** Stops waiting for more, because the sender has gone quiet or the stream has ended. */
   release(reason: 'stall' | 'end'): void;
+  /** The next stamp has nothing to do with the last. */
+  forget?(): void;
 }
 
 /** Puts reading `i` at `i / rate` seconds. */
 export class FixedClock extends Stateful<{ count: number }> implements Clock {
   readonly period: number;
-  private readonly sink: TimedSink;
 
-  constructor(sink: TimedSink, rate: number) {
+  constructor(
+    private readonly sink: TimedSink,
+    rate: number,
+  ) {
     super({ count: 0 }, record({ count: natural }));
-    this.sink = sink;
     this.period = 1 / rate;
   }
 

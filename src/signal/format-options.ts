@@ -1,4 +1,4 @@
-import { choice, type Parameter, whole } from '../parameters.js';
+import { choice, type Parameter, whole } from '../helpers/parameters.js';
 
 const FAMILIES = choice(
   ['delimited', 'labelled', 'json', 'logged-json', 'line-protocol', 'witmotion'],

@@ -1,4 +1,4 @@
-import { createChannels } from '../numeric.js';
+import { createChannels } from '../helpers/numeric.js';
 import type { Part } from '../state/checkpoint.js';
 import { type HistoryState, historyStateOf, type RunStart } from './history-state.js';
 
@@ -23,7 +23,6 @@ export const HISTORY_VERSION = 2;
  */
 export class History implements Part {
   readonly stateVersion: number = HISTORY_VERSION;
-  readonly capacity: number;
   /** One array per axis, then one for the magnitude. */
   readonly channels: readonly Float32Array[];
   readonly axes: readonly Float32Array[];
@@ -37,11 +36,12 @@ export class History implements Part {
   private starts: RunStart[] = [{ position: 0, sample: 0 }];
   private lastCuts: { cuts: readonly Run[]; end: number } = { cuts: [], end: 0 };
   private readonly slack: number;
-  private readonly retention: Retention;
 
-  constructor(axes: number, capacity: number, retention: Retention = FORGET_OLDEST) {
-    this.capacity = capacity;
-    this.retention = retention;
+  constructor(
+    axes: number,
+    readonly capacity: number,
+    private readonly retention: Retention = FORGET_OLDEST,
+  ) {
     this.slack = Math.max(16, capacity >> 4);
     this.channels = createChannels(axes + 1, capacity + this.slack);
     this.axes = this.channels.slice(0, axes);

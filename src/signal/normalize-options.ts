@@ -1,4 +1,4 @@
-import { checked, choice, type Parameter, real, refuseUnknown } from '../parameters.js';
+import { checked, choice, type Parameter, real, refuseUnknown } from '../helpers/parameters.js';
 import { SECONDS_PER_TICK } from './stamp-clock.js';
 import { unitName } from './units.js';
 

@@ -1,22 +1,22 @@
-import type { InputStatus, Normalized } from '../messages.js';
-import { roundTo } from '../numeric.js';
+import { roundTo } from '../helpers/numeric.js';
+import type { InputStatus, NormalizerOutput } from '../messages/samples.js';
 import { type Checkpoint, CheckpointReader, type Part, savePart } from '../state/checkpoint.js';
 import { copyState } from '../state/copy.js';
 import { normalizerCheckpoint } from '../state/format-2.js';
 import { flag, natural, number, ofShape, oneOf, optional, record } from '../state/shape.js';
 import { ArrivalClock } from './arrival-clock.js';
 import { BlockWriter } from './block-writer.js';
-import { type Clock, FixedClock, type TimedSink } from './clock.js';
+import { type BreakKind, type Clock, FixedClock, type TimedSink } from './clock.js';
 import { Delivery } from './delivery.js';
 import { ReadingGuard } from './health/reading-guard.js';
+import { rateWarning } from './health/sender-rate.js';
 import { SensorWatch } from './health/sensor-watch.js';
 import { VibrationWatch } from './health/vibration-watch.js';
-import { rateWarning } from './health/sender-rate.js';
 import type { NormalizeSettings } from './normalize-options.js';
 import { type Batch, FORMAT_HINTS, type FormatHints } from './reading.js';
 import { Resampler } from './resampler.js';
 import { StampClock } from './stamp-clock.js';
-import { UnitGate, type UnitChoice } from './unit-gate.js';
+import { type UnitChoice, UnitGate } from './unit-gate.js';
 import { STANDARD_GRAVITY } from './units.js';
 
 /** Beyond any sensor's counts, and small enough that sums of readings stay finite. */
@@ -63,9 +63,6 @@ export class Normalizer {
   };
   private clock: Clock | undefined;
   private readonly delivery = new Delivery();
-  private readonly settings: NormalizeSettings;
-  /** Why the settings have a unit, if they do. */
-  private readonly unitReason: string;
   private readonly writer: BlockWriter;
   private readonly gate: UnitGate;
   private readonly resampler: Resampler;
@@ -81,10 +78,13 @@ export class Normalizer {
     },
   };
 
-  constructor(stream: string, settings: NormalizeSettings, unitReason: string = 'set by --unit') {
+  constructor(
+    stream: string,
+    private readonly settings: NormalizeSettings,
+    /** Why the settings have a unit, if they do. */
+    private readonly unitReason: string = 'set by --unit',
+  ) {
     const { rate, range } = settings;
-    this.settings = settings;
-    this.unitReason = unitReason;
     this.writer = new BlockWriter({ stream, rate, range }, () => ({
       input: this.inputStatus(),
       isUnitInferred: this.gate.isInferred,
@@ -102,7 +102,16 @@ export class Normalizer {
     this.resampler = new Resampler(this.vibration, rate);
   }
 
-  push({ values, arrival, hints, bad = 0, notices = [], command, isResent }: Batch): Normalized[] {
+  push({
+    values,
+    arrival,
+    hints,
+    bad = 0,
+    notices = [],
+    command,
+    isResent,
+    isRestart,
+  }: Batch): NormalizerOutput[] {
     const { state, writer } = this;
     const lostBefore = state.bad + state.late;
     state.bad += bad;
@@ -114,6 +123,7 @@ export class Normalizer {
       state.isStalled = false;
       writer.event({ kind: 'resumed' });
     }
+    if (isRestart) this.restart();
     if (values.length > 0)
       this.batch = {
         arrival,
@@ -129,7 +139,7 @@ export class Normalizer {
   }
 
   /** The sender has gone quiet. */
-  stall(): Normalized[] {
+  stall(): NormalizerOutput[] {
     if (this.state.isStalled) return [];
     this.state.isStalled = true;
     this.guard.release();
@@ -139,12 +149,12 @@ export class Normalizer {
   }
 
   /** The input's present counts, in a block with no samples. */
-  announce(): Normalized[] {
+  announce(): NormalizerOutput[] {
     this.writer.touch();
     return this.writer.take();
   }
 
-  end(): Normalized[] {
+  end(): NormalizerOutput[] {
     this.guard.release();
     this.clock?.release('end');
     this.checkRate();
@@ -189,6 +199,18 @@ export class Normalizer {
     [this.clock, this.state.clockKind] = [undefined, undefined];
     this.resampler.forget();
     writer.interrupt('restart');
+  }
+
+  private restart(): void {
+    this.guard.release();
+    this.clock?.release('end');
+    this.clock?.forget?.();
+    this.interrupt('restart');
+  }
+
+  private interrupt(kind: BreakKind): void {
+    if (kind === 'restart') this.delivery.restart();
+    this.resampler.interrupt(kind);
   }
 
   private get readingSettings(): object {
@@ -267,10 +289,7 @@ export class Normalizer {
         this.vibration.reading(x, y, z, period);
         this.resampler.push(t, x, y, z, period);
       },
-      interrupt: (breakKind) => {
-        if (breakKind === 'restart') this.delivery.restart();
-        this.resampler.interrupt(breakKind);
-      },
+      interrupt: (breakKind) => this.interrupt(breakKind),
       lost: (why, count) => this.countLost(why, count),
       warn: (code, message) => this.writer.warn(code, message),
       isResent: () => this.batch.isResent === true,

@@ -1,4 +1,4 @@
-import { mean } from '../numeric.js';
+import { mean } from '../helpers/numeric.js';
 import type { Run } from './history.js';
 
 /** What a stretch of signal is like, whatever its phase. */

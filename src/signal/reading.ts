@@ -1,6 +1,6 @@
-import type { Command } from '../analyses/analysis.js';
-import type { ErrorCode, InputCode } from '../codes.js';
-import type { Notice } from '../errors.js';
+import type { ErrorCode, InputCode } from '../messages/codes.js';
+import type { Notice } from '../messages/errors.js';
+import type { Command } from '../messages/samples.js';
 import { flag, list, number, optional, record, type Shape, text } from '../state/shape.js';
 
 /** One sample as a sender gives it: any unit, any rate, with or without a time stamp. */
@@ -57,6 +57,8 @@ export interface Batch<Code extends string = InputCode> {
   command?: Command;
   /** It begins as the last batch did, so a repeat of the stream's very first readings is no restart. */
   isResent?: boolean;
+  /** The sender's clock has begun anew before these readings, whatever their stamps say. */
+  isRestart?: boolean;
   /** Nothing more will come for this stream. */
   last?: boolean;
   /** Hears that the batch was past a limit, so that the sender can be told. */
@@ -77,10 +79,10 @@ export function toBatch(item: Reading | Batch<string>): Batch {
   return { stream: streamOf(given), values: [t ?? Number.NaN, x, y, z] };
 }
 
-/** In pieces of so many readings. Its counts and notices go with the first. */
+/** In pieces of so many readings. Its counts, its notices and a restart go with the first. */
 export function* split(batch: Batch, readings: number): Generator<Batch> {
   const size = 4 * readings;
-  const { bad: _bad, notices: _notices, ...each } = batch;
+  const { bad: _bad, notices: _notices, isRestart: _isRestart, ...each } = batch;
   yield { ...batch, values: batch.values.slice(0, size) };
   for (let i = size; i < batch.values.length; i += size)
     yield { ...each, values: batch.values.slice(i, i + size) };

@@ -1,6 +1,6 @@
 import { layOut } from '../kernel/kernel.js';
 import { sharedWorkspace, type Workspace } from '../kernel/workspace.js';
-import { clamp, createChannels } from '../numeric.js';
+import { clamp, createChannels } from '../helpers/numeric.js';
 import { float32s, float64s, list, natural, number, record, where } from '../state/shape.js';
 import { Stateful } from '../state/stateful.js';
 

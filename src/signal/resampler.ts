@@ -47,13 +47,11 @@ const STATE = where(
 
 /** Puts readings of any rate on an even grid. A reading that is on the grid passes unchanged. */
 export class Resampler extends Stateful<State> {
-  private readonly sink: GridSink;
-  private readonly rate: number;
-
-  constructor(sink: GridSink, rate: number) {
+  constructor(
+    private readonly sink: GridSink,
+    private readonly rate: number,
+  ) {
     super({ origin: undefined, anchor: undefined, next: 0, points: [] }, STATE);
-    this.sink = sink;
-    this.rate = rate;
   }
 
   push(t: number, x: number, y: number, z: number, period: number): void {

@@ -1,7 +1,7 @@
-import { clamp } from '../numeric.js';
-import { flag, list, natural, number, ofShape, record, anything } from '../state/shape.js';
-import { copyState } from '../state/copy.js';
+import { clamp } from '../helpers/numeric.js';
 import type { Part } from '../state/checkpoint.js';
+import { flag, list, natural, number, record } from '../state/shape.js';
+import { Composite } from '../state/stateful.js';
 import type { History, Run } from './history.js';
 import { Repetition } from './repetition.js';
 
@@ -18,16 +18,13 @@ interface State {
   rests: Run[];
 }
 
-const SAVED = record<{ own: State; repetition: unknown }>({
-  own: record<State>({
-    levels: list(number, 3),
-    postures: list(number, 3),
-    power: number,
-    quietSamples: natural,
-    isResting: flag,
-    rests: list(record<Run>({ from: natural, to: natural })),
-  }),
-  repetition: anything,
+const STATE = record<State>({
+  levels: list(number, 3),
+  postures: list(number, 3),
+  power: number,
+  quietSamples: natural,
+  isResting: flag,
+  rests: list(record<Run>({ from: natural, to: natural })),
 });
 
 /** In g. A person who stands sways by 0.01 to 0.05, and a slow walk moves by 0.2 or more. */
@@ -47,26 +44,31 @@ function fromVersion1(saved: unknown): unknown {
 }
 
 /** Tells when a sensor rests: it has hardly moved or turned for a while, and what is left does not repeat. */
-export class Rest implements Part {
+export class Rest extends Composite<State> {
+  protected readonly parts: Record<string, Part>;
   readonly stateVersion = 2;
-  private readonly history: History;
   private readonly repetition: Repetition;
   private readonly departure = new Float64Array(3);
   private readonly follow: Record<'level' | 'posture' | 'power', number>;
   private readonly settling: number;
   private revision = 0;
-  private state: State = {
-    levels: [0, 0, 0],
-    postures: [0, 0, 0],
-    power: 0,
-    quietSamples: 0,
-    isResting: false,
-    rests: [],
-  };
 
-  constructor(history: History, rate: number) {
+  constructor(
+    private readonly history: History,
+    rate: number,
+  ) {
+    super(
+      {
+        levels: [0, 0, 0],
+        postures: [0, 0, 0],
+        power: 0,
+        quietSamples: 0,
+        isResting: false,
+        rests: [],
+      },
+      STATE,
+    );
     const share = (seconds: number): number => clamp(1 / (seconds * rate), 0, 0.5);
-    this.history = history;
     this.repetition = new Repetition(rate);
     this.follow = {
       level: share(LEVEL_SECONDS),
@@ -74,6 +76,7 @@ export class Rest implements Part {
       power: share(POWER_SECONDS),
     };
     this.settling = SETTLING_SECONDS * rate;
+    this.parts = { repetition: this.repetition };
   }
 
   get isResting(): boolean {
@@ -105,15 +108,9 @@ export class Rest implements Part {
     this.note(state.quietSamples >= this.settling && this.repetition.strength < VIBRATING);
   }
 
-  save(): unknown {
-    return { own: copyState(this.state), repetition: this.repetition.save() };
-  }
-
   /** The history must have been restored first. */
-  restore(saved: unknown, version: number = this.stateVersion): void {
-    const { own, repetition } = ofShape(SAVED, version === 1 ? fromVersion1(saved) : saved);
-    this.repetition.restore(repetition);
-    this.state = copyState(own);
+  override restore(saved: unknown, version: number = this.stateVersion): void {
+    super.restore(version === 1 ? fromVersion1(saved) : saved);
     this.revision = this.history.revision;
   }
 

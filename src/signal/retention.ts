@@ -1,4 +1,4 @@
-import { toSamples } from '../duration.js';
+import { toSamples } from '../helpers/duration.js';
 import type { History, Run } from './history.js';
 import { likeness, type Outline, outlineOf } from './outline.js';
 import { divide, lengthOf, startOfNewest, without } from './runs.js';

@@ -1,4 +1,4 @@
-import { clamp } from '../numeric.js';
+import { clamp } from '../helpers/numeric.js';
 import { float64s, list, natural, number, optional, record, type Shape, where } from '../state/shape.js';
 import { Stateful } from '../state/stateful.js';
 import type { Steps, TimedSink } from './clock.js';
@@ -17,7 +17,7 @@ const WITNESSES = 3;
 /** A reading this far ahead of a stream that goes on as before has a wild stamp. */
 const WILD_SECONDS = 10;
 /** A jump further ahead than this means that the clock was set, not that time passed. */
-export const CLOCK_SET_SECONDS = 1e7;
+const CLOCK_SET_SECONDS = 1e7;
 const REMEMBERED_READINGS = 2048;
 const STEPS_AVERAGED = 1000;
 const REMEMBERED_HOLES = 16;
@@ -57,9 +57,7 @@ export const SEQUENCER_STATE: Shape<SequencerState> = where(
 
 /** Puts stamped readings in order, and tells late and doubled ones from gaps and restarts. */
 export class Sequencer extends Stateful<SequencerState> {
-  private readonly sink: TimedSink;
-
-  constructor(sink: TimedSink) {
+  constructor(private readonly sink: TimedSink) {
     const fingerprints = new Float64Array(REMEMBERED_READINGS).fill(Number.NaN);
     super(
       {
@@ -75,7 +73,6 @@ export class Sequencer extends Stateful<SequencerState> {
       },
       SEQUENCER_STATE,
     );
-    this.sink = sink;
   }
 
   get period(): number {
@@ -117,6 +114,12 @@ export class Sequencer extends Stateful<SequencerState> {
   release(reason: 'stall' | 'end'): void {
     this.drain((hole) => this.isUnconfirmed(hole));
     if (reason === 'end') this.drop(this.state.ahead.splice(0).length + this.state.behind.splice(0).length);
+  }
+
+  forget(): void {
+    this.state.last = undefined;
+    this.state.holes = [];
+    this.state.fingerprints.fill(Number.NaN);
   }
 
   private joinsOn(t: number): boolean {
@@ -185,9 +188,7 @@ export class Sequencer extends Stateful<SequencerState> {
   }
 
   private restart(): void {
-    this.state.last = undefined;
-    this.state.holes = [];
-    this.state.fingerprints.fill(Number.NaN);
+    this.forget();
     this.sink.interrupt('restart');
   }
 

@@ -1,4 +1,4 @@
-import { median } from '../numeric.js';
+import { median } from '../helpers/numeric.js';
 import { copyState } from '../state/copy.js';
 import { list, natural, number, ofShape, oneOf, optional, record } from '../state/shape.js';
 import type { Clock, Steps, TimedSink } from './clock.js';
@@ -15,10 +15,16 @@ export const SECONDS_PER_TICK: Record<string, number> = {
   d: 86_400,
 };
 
+/** Enough for a median step that a few odd ones do not move. A slow sender is judged after `LONGEST_HOLD` seconds. */
 const STAMPS_TO_JUDGE = 24;
 const LONGEST_HOLD = 2;
+/** Jitter alone repeats a stamp less often than this. */
+const SHARED_STAMPS = 1 / 5;
+/** In seconds. Dates that are further apart than this are taken as no rival reading of the stamps. */
+const SLOWEST_LOGGER = 5;
 /** Where readings share their stamps, so many may wait for the stamps to advance twice. */
 const MOST_SHARING = 6000;
+/** No sender changes its rate by this factor, but one that changes its unit seems to. */
 const SPACING_CHANGE = 100;
 const COUNTER_SIZES = [2 ** 16, 2 ** 24, 2 ** 31, 2 ** 32];
 /** Units lie a factor of 1,000 apart, so one range of periods this wide picks exactly one. */
@@ -60,12 +66,11 @@ export class StampClock implements Clock {
     spread: undefined,
   };
   private readonly sequencer: Sequencer;
-  private readonly sink: TimedSink;
-  private readonly statedUnit: string | undefined;
 
-  constructor(sink: TimedSink, statedUnit: string | undefined) {
-    this.sink = sink;
-    this.statedUnit = statedUnit;
+  constructor(
+    private readonly sink: TimedSink,
+    private readonly statedUnit: string | undefined,
+  ) {
     this.sequencer = new Sequencer(sink);
   }
 
@@ -104,6 +109,10 @@ export class StampClock implements Clock {
     this.sequencer.release(reason);
   }
 
+  forget(): void {
+    this.sequencer.forget();
+  }
+
   save(): [State, SequencerState] {
     return [copyState(this.state), this.sequencer.save()];
   }
@@ -117,7 +126,8 @@ export class StampClock implements Clock {
   private judge(): void {
     const held = this.state.held.splice(0);
     const steps = stepsBetween(held);
-    const areShared = steps.filter((step) => step === 0).length > steps.length / 5 && !alternates(held);
+    const areShared =
+      steps.filter((step) => step === 0).length > SHARED_STAMPS * steps.length && !alternates(held);
     const spread = areShared ? spreadOf(held) : undefined;
     const spacing = held.length === 1 ? 0.01 : (spread?.period ?? median(steps));
     if (!(spacing > 0)) {
@@ -196,10 +206,16 @@ function unitFromSpacing(spacing: number): string {
   return ['s', 'ms', 'us'].find((unit) => spacing * SECONDS_PER_TICK[unit] <= LONGEST_LIKELY_PERIOD) ?? 'ns';
 }
 
+/** Whether these are seconds since 1970, from 2001 to 2096. */
+export function isDate(seconds: number): boolean {
+  return seconds > 1e9 && seconds < 4e9;
+}
+
 /** Why stamps this far apart may be in another unit than the one that their spacing suggests. */
 function doubtAbout(spacing: number, first: number, unit: string): string | undefined {
   if (spacing === 1) return 'rise by exactly 1, as a count of samples or whole seconds would';
   const larger = 1000 * SECONDS_PER_TICK[unit];
-  const isDate = first * larger > 1e9 && first * larger < 4e9;
-  return isDate && spacing * larger <= 5 ? 'would be dates in the next larger unit' : undefined;
+  return isDate(first * larger) && spacing * larger <= SLOWEST_LOGGER
+    ? 'would be dates in the next larger unit'
+    : undefined;
 }

@@ -1,4 +1,4 @@
-import { median } from '../numeric.js';
+import { median } from '../helpers/numeric.js';
 import { natural, number, record, type Shape } from '../state/shape.js';
 import type { Stamped } from './sequencer.js';
 

@@ -34,14 +34,14 @@ const STATE = record<State>({
 
 /** Converts samples to g. While the unit is unknown it holds them back, and looks again each second. */
 export class UnitGate extends Stateful<State> implements GridSink {
-  private readonly sink: GridSink & Pick<TimedSink, 'warn'>;
   private readonly perSecond: number;
-  private readonly areWhole: () => boolean;
 
-  constructor(sink: GridSink & Pick<TimedSink, 'warn'>, rate: number, areWhole: () => boolean) {
+  constructor(
+    private readonly sink: GridSink & Pick<TimedSink, 'warn'>,
+    rate: number,
+    private readonly areWhole: () => boolean,
+  ) {
     super({ choice: undefined, perG: 1, isStated: false, fallback: undefined, held: [] }, STATE);
-    this.sink = sink;
-    this.areWhole = areWhole;
     this.perSecond = Math.ceil(rate);
   }
 

@@ -1,4 +1,4 @@
-import { mean, median } from '../numeric.js';
+import { mean, median } from '../helpers/numeric.js';
 
 export const STANDARD_GRAVITY = 9.80665;
 

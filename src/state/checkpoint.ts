@@ -1,4 +1,4 @@
-import { messageOf, type Notice } from '../errors.js';
+import { messageOf, type Notice } from '../messages/errors.js';
 import { anything, fits, natural, record } from './shape.js';
 
 /** Something that is saved under its own name and version, so that a change to it concerns no other. */
@@ -30,11 +30,8 @@ const SAVED_PART = record<SavedPart>({ version: natural, settings: anything, sta
 
 /** A whole file, snapshot or checkpoint that must be kept aside. */
 export class UnreadableState extends Error {
-  readonly kind: 'damaged' | 'newer';
-
-  constructor(kind: 'damaged' | 'newer') {
+  constructor(readonly kind: 'damaged' | 'newer') {
     super(kind === 'newer' ? 'it is from a newer release' : 'it is damaged');
-    this.kind = kind;
   }
 }
 

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { Decoder } from '../../adapters/formats/decoder.js';
+import { NodeDecoder } from '../../adapters/transports/node-decoder.js';
 import { kinecast, scratchFile } from '../support/parts.js';
 import { readingsOf, toCsv, walk } from '../support/signals.js';
 import { zipOf } from '../support/zip.js';
@@ -73,7 +73,7 @@ test.each([
 });
 
 test('a message may be gzip, within the limit for messages', () => {
-  const decode = (maxMessage) => new Decoder({ origin: 'a' }, { maxMessage }).message(gzipSync(CSV));
+  const decode = (maxMessage) => new NodeDecoder({ origin: 'a' }, { maxMessage }).message(gzipSync(CSV));
   expect(readingsOf(decode(CSV.length))).toHaveLength(3000);
   expect(decode(CSV.length - 1)[0].notices[0].code).toBe('message-too-large');
 });

@@ -1,11 +1,14 @@
 import { existsSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
+import { from } from 'rxjs';
 import { expect, test } from 'vitest';
+import { recorder } from '../../adapters/transports/file/index.js';
+import { live } from '../../pipelines/index.js';
 import { LineFile } from '../../adapters/transports/file/line-file.js';
 import { kinecast, missing, parseLines, scratch, scratchFile, until } from '../support/parts.js';
 import { csvPart, served } from '../support/served.js';
-import { rowsOf, toCsv, walk } from '../support/signals.js';
+import { collect, rowsOf, stamped, toCsv, walk } from '../support/signals.js';
 
 const recordingsIn = (folder) =>
   readdirSync(folder, { recursive: true })
@@ -65,4 +68,15 @@ test('on a full disk, lines are counted as lost, it is said once, and writing go
   expect(notices).toEqual([expect.stringMatching(/disk is full/), expect.stringMatching(/written again/)]);
   const lost = Number(/(\d+) samples/.exec(notices[1])[1]);
   expect(readFileSync(path, 'utf8').split('\n').length - 1 + lost).toBe(sent);
+});
+
+test('a restart begins a new file, since the times go on across it', async () => {
+  const folder = scratch();
+  const sink = recorder(folder);
+  const readings = [...stamped(walk(300), 50), ...stamped(walk(200, 2))];
+  await collect(live({ sources: [from(readings)], forecast: { models: ['last'] }, sinks: [sink] }));
+  await sink.close();
+  expect(
+    recordingsIn(folder).map((file) => readFileSync(file, 'utf8').trim().split('\n').length - 1),
+  ).toEqual([300, 200]);
 });

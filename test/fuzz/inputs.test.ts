@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { lastValueFrom, toArray } from 'rxjs';
 import { expect, test } from 'vitest';
-import { Decoder } from '../../adapters/formats/decoder.js';
+import { NodeDecoder } from '../../adapters/transports/node-decoder.js';
 import { decodeState, encodeState } from '../../adapters/state/codec.js';
 import { fromFile } from '../../adapters/transports/file/index.js';
 import { UnreadableState } from '../../src/state/checkpoint.js';
@@ -98,7 +98,7 @@ test('any bytes in any chunks give samples in range and in order, or none', () =
     sizes,
     fc.constantFrom(undefined, 'pipe', 'file'),
     (bytes, cuts, kind) => {
-      const decoder = new Decoder({ origin: 'a', kind });
+      const decoder = new NodeDecoder({ origin: 'a', kind });
       const batches = cutInto(bytes, cuts).flatMap((chunk) => decoder.chunk(chunk));
       expect(firstUnsoundSample([...batches, ...decoder.end()])).toBeUndefined();
     },
@@ -108,7 +108,7 @@ test('any bytes in any chunks give samples in range and in order, or none', () =
 
 test('so do any live messages', () => {
   const property = fc.property(fc.array(inputs, { maxLength: 4 }), (messages) => {
-    const decoder = new Decoder({ origin: 'a' });
+    const decoder = new NodeDecoder({ origin: 'a' });
     const batches = messages.flatMap((bytes, arrival) =>
       decoder.message(bytes).map((batch) => ({ ...batch, arrival })),
     );

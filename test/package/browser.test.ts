@@ -1,15 +1,14 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { emulateMotion, openPage } from '../support/browser.js';
+import { codeIn } from '../support/manual.js';
 import { run, tarball } from '../support/package.js';
 import { freePort, kinecast, scratch } from '../support/parts.js';
 import { walk } from '../support/signals.js';
 
-const GUIDE = readFileSync('docs/guides/browser.md', 'utf8');
-const blocksOf = (language) =>
-  [...GUIDE.matchAll(new RegExp(`\`\`\`${language}\\n(.*?)\`\`\``, 'gs'))].map(([, code]) => code);
+const blocksOf = (language) => codeIn('docs/guides/browser.md', language);
 const [ON_DEVICE, FROM_FEED] = blocksOf('js');
 
 test("the guide's pages, bundled from the packed tarball, work in a browser", async (context) => {

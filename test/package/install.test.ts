@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
+import { codeIn } from '../support/manual.js';
 import { run, tarball } from '../support/package.js';
 import { parseLines, scratch } from '../support/parts.js';
 import { ofType, toCsv, walk } from '../support/signals.js';
@@ -47,4 +48,9 @@ test.each([
   expect(ofType(messages, 'forecast').at(-1).t).toBe(5.99);
   run(home, resolve('node_modules/.bin/tsc'), '--strict', '--module', 'nodenext', 'program.ts');
   expect(run(home, process.execPath, 'program.js')).toBe('knn-dtw,zero\n');
+
+  const [model, checks] = codeIn('docs/guides/own-model.md', 'js');
+  writeFileSync(join(home, 'own.mjs'), model);
+  writeFileSync(join(home, 'own.test.mjs'), checks);
+  expect(run(home, process.execPath, '--test', '--test-reporter=tap')).toMatch(/# pass [1-9]\d+\n# fail 0/);
 });

@@ -3,8 +3,8 @@ import { expect, test } from 'vitest';
 import { firstSeconds } from '../../pipelines/tuning/cross-validation.js';
 import { evaluate, normalize } from '../../pipelines/index.js';
 import { tune } from '../../pipelines/tuning/tune.js';
-import { mean } from '../../src/numeric.js';
-import { Random } from '../../src/random.js';
+import { mean } from '../../src/helpers/numeric.js';
+import { Random } from '../../src/helpers/random.js';
 import { collect, ofType, runPipeline, stamped, walk } from '../support/signals.js';
 
 test('its figures are those of the live forecasts, worked out plainly', async () => {

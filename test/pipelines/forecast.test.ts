@@ -171,3 +171,15 @@ describe('faults', () => {
     expect(made).toBeLessThan(200);
   });
 });
+
+test('a forecast and its band stay within the range, whatever the model writes', async () => {
+  const forecast = ({ axes }) => axes.every((axis) => axis.fill(50));
+  const wild = { name: 'wild', create: () => ({ observe() {}, forecast }) };
+  const messages = await runPipeline(stamped(Array.from({ length: 300 }, () => [0, 0, 1])), {
+    models: [wild],
+  });
+  const { x, upper } = ofType(messages, 'forecast').at(-1);
+  expect([x[0], upper.x[0]]).toEqual([6, 6]);
+  // It is scored as it was sent.
+  expect(messages.at(-1).models.wild.error).toBeCloseTo((6 + 6 + 5) / 3, 2);
+});

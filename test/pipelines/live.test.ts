@@ -1,6 +1,6 @@
 import { concat, from, Subject, throwError } from 'rxjs';
 import { expect, onTestFinished, test } from 'vitest';
-import { serve } from '../../adapters/transports/http/index.js';
+import { serve } from '../../adapters/server/index.js';
 import { live } from '../../pipelines/index.js';
 import { testClock } from '../support/clock.js';
 import { kinecast, parseLines, scratchFile } from '../support/parts.js';
@@ -56,14 +56,13 @@ test('a source that fails hurts only itself, if someone hears of it', async () =
 });
 
 /** The graph behind a real server, on a clock that the test drives. */
-async function servedLive(limits = {}) {
+async function servedLive() {
   const clock = testClock();
-  const server = await serve({ port: 0, ...limits });
+  const server = await serve({ port: 0 });
   const [messages, until] = [[], new Subject()];
   const graph = live({
     sources: [server.batches],
     forecast: CHEAP,
-    limits,
     until,
     scheduler: clock.scheduler,
   });
@@ -86,8 +85,9 @@ test('a sender that goes silent stalls once and goes on unaided, and a stop ends
   await post('a', 0, 300);
   clock.advance(2);
   expect(kinds(messages)).toEqual([]);
-  clock.advance(60);
+  clock.advance(0.5);
   expect(messages.at(-1).state).toBe('stalled');
+  clock.advance(60);
   await post('a', 300, 600);
   await stop();
   expect(kinds(messages)).toEqual(['stalled', 'resumed']);
@@ -95,11 +95,29 @@ test('a sender that goes silent stalls once and goes on unaided, and a stop ends
   expect(clock.timers()).toBe(0);
 });
 
-test('a stream past the limit is refused until an idle one is retired', async () => {
-  const { clock, post } = await servedLive({ maxStreams: 1, idle: 30 });
-  await post('a', 0, 200);
-  clock.advance(30);
-  expect(await post('b', 0, 200)).toMatchObject({ status: 429, code: 'too-many-streams' });
-  clock.advance(1);
-  expect((await post('b', 0, 200)).status).toBe(200);
+test('without a state folder, the baselines of the last maxStreams streams are kept, and no more', async () => {
+  const rows = stamped(walk(1200));
+  const visit = (stream, readings) => ({ stream, values: readings.flatMap(Object.values), last: true });
+  const [learned, later] = [rows.slice(0, 1100), rows.slice(1100)];
+  const visits = [
+    ...['a', 'b', 'c'].map((name) => visit(name, learned)),
+    visit('b', later),
+    visit('a', later),
+  ];
+  const messages = await collect(
+    live({ sources: [from(visits)], forecast: { ...CHEAP, learn: '10s' }, limits: { maxStreams: 2 } }),
+  );
+  const ends = messages.filter(({ state }) => state === 'ended').slice(3);
+  expect(ends.map(({ stream, condition }) => `${stream} ${condition.state}`)).toEqual([
+    'b usual',
+    'a learning',
+  ]);
+});
+
+test('a name stays one label in the metrics', async () => {
+  const server = await serve({ port: 0 });
+  onTestFinished(() => server.close());
+  await collect(live({ sources: [named('a",b:c\n')], forecast: CHEAP, sinks: [server] }));
+  const metrics = await (await fetch(`http://127.0.0.1:${server.address.port}/metrics`)).text();
+  expect(metrics).toContain('kinecast_samples_total{stream="a%22%2Cb%3Ac%0A"} 600\n');
 });

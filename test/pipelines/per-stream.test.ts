@@ -64,3 +64,16 @@ test('unsubscribing releases the source and every timer', () => {
   expect(source.observed).toBe(false);
   expect(clock.timers()).toBe(0);
 });
+
+test("a stream gets ten seconds' worth of its rate at once, then that rate, and saves up no more in a pause", () => {
+  const { source } = live({ maxRate: 10 });
+  let start = 0;
+  /** How many of so many batches of 50 readings are taken. */
+  const taken = (count, arrival, stream = 'a') => {
+    let refused = 0;
+    for (let i = 0; i < count; i++)
+      source.next({ ...liveBatch(stream, (start += 0.5)), arrival, onRefused: () => refused++ });
+    return count - refused;
+  };
+  expect([taken(4, 0), taken(4, 4), taken(4, 5), taken(4, 500), taken(4, 500, 'b')]).toEqual([2, 0, 1, 2, 2]);
+});

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { layOut, scratchForNearest, scratchForWarp, UNREACHABLE } from '../../src/kernel/kernel.js';
 import { bestWorkspace, plainWorkspace, sharedWorkspace, simdWorkspace } from '../../src/kernel/workspace.js';
-import { Random } from '../../src/random.js';
+import { Random } from '../../src/helpers/random.js';
 
 /** Runs the same call on both kernels over the same random memory. Few `levels` make many ties. */
 function onBoth(total, seed, levels, call) {

@@ -1,4 +1,4 @@
-import { Random } from '../../src/random.js';
+import { Random } from '../../src/helpers/random.js';
 
 const bump = (t, centre, width) => Math.exp(-(((t - centre) / width) ** 2) / 2);
 

@@ -1,5 +1,5 @@
 import { Machine } from '../../adapters/transports/simulator/machine.js';
-import { Random } from '../../src/random.js';
+import { Random } from '../../src/helpers/random.js';
 
 /** Rows of the simulated pump, which is sound unless it is given a time for its `fault`. */
 export function machine(seconds, { seed = 1, fault = Infinity, repair = Infinity } = {}) {

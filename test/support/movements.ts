@@ -1,4 +1,4 @@
-import { Random } from '../../src/random.js';
+import { Random } from '../../src/helpers/random.js';
 
 const NOISE = 0.01;
 

@@ -1,10 +1,11 @@
 import { concat, defer, EMPTY, filter, identity, type Observable } from 'rxjs';
-import { badSetting, KinecastError } from '../../../src/errors.js';
-import type { Message } from '../../../src/messages.js';
+import { quote } from '../../../src/helpers/text.js';
+import { badSetting, KinecastError } from '../../../src/messages/errors.js';
+import type { Message } from '../../../src/messages/index.js';
 import type { Batch } from '../../../src/signal/reading.js';
-import { quote } from '../../../src/text.js';
-import { stdoutSink } from '../../transports/file/index.js';
+import { utf8Text } from '../../formats/bytes.js';
 import { CSV_HEADER, csvRows } from '../../formats/csv-writer.js';
+import { stdoutSink } from '../../transports/file/index.js';
 import type { Session } from '../session.js';
 import { prepareSources } from '../sources.js';
 
@@ -39,11 +40,11 @@ export async function convertCommand(session: Session, flags: ConvertFlags): Pro
   const batches = flags.stream === undefined ? source.batches : onlyStream(source.batches, flags.stream);
   let stream: string | undefined;
   let isMixed = false;
-  const render = (message: Message): string | Buffer => {
+  const render = (message: Message): string | Uint8Array => {
     if (isMixed || message.type !== 'samples' || message.x.length === 0) return '';
     const isFirst = stream === undefined;
     stream ??= message.stream;
-    if (isFirst) return CSV_HEADER + csvRows(message).toString();
+    if (isFirst) return CSV_HEADER + utf8Text(csvRows(message));
     if (message.stream === stream) return csvRows(message);
     isMixed = true;
     const cause = `The source has more than one stream (${quote(stream)} and ${quote(message.stream)})`;

@@ -1,4 +1,4 @@
-import { hasCode } from '../../../src/errors.js';
+import { hasCode } from '../../../src/messages/errors.js';
 import { type Address, showAddress } from '../../transports/network.js';
 import { listenAddress } from '../access.js';
 import { forecastSources, prepareModels } from '../forecasting.js';

@@ -1,13 +1,14 @@
 import { readFileSync, statSync } from 'node:fs';
-import { badSetting } from '../../../src/errors.js';
-import { pick } from '../../../src/parameters.js';
+import { withFootfalls } from '../../../pipelines/footfalls/with-footfalls.js';
+import { pick } from '../../../src/helpers/parameters.js';
+import { badSetting } from '../../../src/messages/errors.js';
 import { readStrikeTimes } from '../../formats/strike-times.js';
 import { causeOf } from '../../transports/system-errors.js';
 import { reportPage } from '../../views/report/page.js';
 import { type Findings, type StreamFindings, summarise } from '../../views/report/summary.js';
 import { reportJson, reportText } from '../../views/report/text.js';
 import { Progress } from '../../views/terminal/progress.js';
-import { evaluator } from '../evaluator.js';
+import { modelEvaluator } from '../evaluator.js';
 import { outputFile } from '../output-file.js';
 import { RecordingReader, tooShort } from '../recordings.js';
 import type { Session } from '../session.js';
@@ -64,7 +65,8 @@ export async function evaluateCommand(
     throw badSetting('--report must be a file ending in .html.');
   const writeReport = report && outputFile(report, '--report', settings.sources);
   const reader = new RecordingReader(session);
-  const operator = evaluator(session, strikes === undefined ? undefined : readStrikes(strikes, session));
+  const times = strikes === undefined ? undefined : readStrikes(strikes, session);
+  const operator = withFootfalls(modelEvaluator(session), { level: settings.level, strikes: times });
   const progress = new Progress('Evaluating', reader.share, log);
   session.own(progress);
 

@@ -1,8 +1,8 @@
 import { takeUntil, tap, timer } from 'rxjs';
 import { type Inspection, inspect } from '../../../pipelines/inspect.js';
-import type { WarningCode } from '../../../src/codes.js';
-import { badSetting, KinecastError } from '../../../src/errors.js';
-import { checked, duration } from '../../../src/parameters.js';
+import type { WarningCode } from '../../../src/messages/codes.js';
+import { badSetting, KinecastError } from '../../../src/messages/errors.js';
+import { checked, duration } from '../../../src/helpers/parameters.js';
 import { showBytes } from '../../formats/unreadable.js';
 import { printable } from '../../views/terminal/terminal.js';
 import { listenAddress } from '../access.js';

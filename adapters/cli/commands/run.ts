@@ -1,7 +1,7 @@
 import { identity } from 'rxjs';
 import { SCHEMA } from '../../../config/schema.js';
 import { FORECAST_KEYS } from '../../../src/engine/forecast-options.js';
-import { badSetting } from '../../../src/errors.js';
+import { badSetting } from '../../../src/messages/errors.js';
 import { showAddress } from '../../transports/network.js';
 import { listenAddress } from '../access.js';
 import { forecastSources, prepareModels } from '../forecasting.js';

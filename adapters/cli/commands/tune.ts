@@ -7,9 +7,9 @@ import { firstSeconds, type Recording, SEARCH_SHARE } from '../../../pipelines/t
 import type { Choice } from '../../../pipelines/tuning/search.js';
 import { type Tuning, tune } from '../../../pipelines/tuning/tune.js';
 import { ANALYSIS_KEYS, resolveForecastOptions } from '../../../src/engine/forecast-options.js';
-import { badSetting, KinecastError } from '../../../src/errors.js';
-import type { Normalized } from '../../../src/messages.js';
-import { pick } from '../../../src/parameters.js';
+import { badSetting, KinecastError } from '../../../src/messages/errors.js';
+import type { Normalized } from '../../../src/messages/index.js';
+import { pick } from '../../../src/helpers/parameters.js';
 import { withModelPaths } from '../own-models.js';
 import { outputFile } from '../output-file.js';
 import { Progress } from '../../views/terminal/progress.js';

@@ -1,9 +1,9 @@
 import { lastValueFrom, takeUntil } from 'rxjs';
 import { writeTo } from '../../../pipelines/sink.js';
-import { badSetting } from '../../../src/errors.js';
-import { parseNatsAddress } from '../../hosts/fleet/connection.js';
-import { fromFleet } from '../../hosts/fleet/index.js';
-import { Refusal } from '../../transports/http/refusal.js';
+import { badSetting } from '../../../src/messages/errors.js';
+import { parseNatsAddress } from '../../transports/nats/connection.js';
+import { fromFleet } from '../../transports/nats/index.js';
+import { Refusal } from '../../transports/refusal.js';
 import type { Attach } from '../../views/dashboard/attach.js';
 import { listenAddress } from '../access.js';
 import { fleetAddress, isFleet, natsConnection } from '../connections.js';

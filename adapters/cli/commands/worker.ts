@@ -1,7 +1,7 @@
 import { normalizeOptions } from '../../../config/options.js';
 import { resolveForecastOptions } from '../../../src/engine/forecast-options.js';
-import { DEFAULT_EMIT } from '../../../src/messages.js';
-import { pick } from '../../../src/parameters.js';
+import { DEFAULT_EMIT } from '../../../src/messages/index.js';
+import { pick } from '../../../src/helpers/parameters.js';
 import { resolveNormalizeOptions } from '../../../src/signal/normalize-options.js';
 import { runWorker } from '../../hosts/fleet/worker.js';
 import { fleetAddress, natsConnection } from '../connections.js';

@@ -1,4 +1,4 @@
-import { quote } from '../../../src/text.js';
+import { quote } from '../../../src/helpers/text.js';
 import {
   type Column,
   isConstant,

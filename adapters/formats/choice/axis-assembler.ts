@@ -9,16 +9,13 @@ const ROUNDS_TO_LEARN = 2;
 
 /** Joins values that come one axis at a time into readings. A sample that lost an axis is dropped, never mixed. */
 export class AxisAssembler {
-  private readonly out: Collector;
   private queues: Value[][] = [[], [], []];
   private readonly lastTimes = [Number.NaN, Number.NaN, Number.NaN];
   private step = Number.POSITIVE_INFINITY;
   private hasEmitted = false;
   private roundsWithXLast = 0;
 
-  constructor(out: Collector) {
-    this.out = out;
-  }
+  constructor(private readonly out: Collector) {}
 
   /** Gives the readings that are now whole. `t` is NaN if the values have no times of their own. */
   add(axis: number, value: number, t: number): Stamped[] {

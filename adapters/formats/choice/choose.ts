@@ -1,5 +1,5 @@
 import type { FormatHints } from '../../../src/signal/reading.js';
-import { quote } from '../../../src/text.js';
+import { quote } from '../../../src/helpers/text.js';
 import type { ReadingContext } from '../reading-context.js';
 import { axesByName, axesByPosition, columnsAsChosen, titlesOf } from './axes.js';
 import { type ClockChoice, chooseClock, clockAsChosen } from './clock.js';

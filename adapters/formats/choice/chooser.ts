@@ -25,15 +25,14 @@ interface Decided {
 /** Turns one sender's records into readings. It alone decides, for every format, which fields are the axes, the clock and the identity. */
 export class Chooser {
   sensors: SensorChoice;
-  private readonly out: Collector;
-  private readonly context: ReadingContext;
   private readonly decided = new WeakMap<RecordType, Decided>();
   private held: Held[] = [];
   private wanted = 0;
 
-  constructor(out: Collector, context: ReadingContext) {
-    this.out = out;
-    this.context = context;
+  constructor(
+    private readonly out: Collector,
+    private readonly context: ReadingContext,
+  ) {
     this.sensors = new SensorChoice(out);
   }
 

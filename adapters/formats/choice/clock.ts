@@ -1,5 +1,5 @@
-import { mean, median } from '../../../src/numeric.js';
-import { SECONDS_PER_TICK } from '../../../src/signal/stamp-clock.js';
+import { mean, median } from '../../../src/helpers/numeric.js';
+import { isDate, SECONDS_PER_TICK } from '../../../src/signal/stamp-clock.js';
 import { type Column, isWhole, LEAST_EVIDENCE, shareOf, stepsOf } from './columns.js';
 import { RANK } from './names.js';
 import type { Stated } from './record-type.js';
@@ -22,6 +22,23 @@ interface Candidate extends ClockChoice {
   rank: number;
 }
 
+/** Whole seconds tick over at few of the rows. A column that does so at more than this share counts something else. */
+const MOST_WRAPS = 1 / 4;
+/** Between the ranks that names give. A clock that is named after another sensor, such as the GPS, is nearly the last resort. */
+const FALLBACK_RANKS = { loose: 0, otherSensor: 0.25, unnamed: 0.5 };
+/** A clock must advance so many times as often as another to win by that, since any may repeat a few stamps. */
+const CLEARLY_OFTENER = 1.5;
+/** Jitter counts against a clock once it is more than rounding gives, and so many times the other's. */
+const UNEVEN = { beyond: 0.02, times: 2 };
+/** What holds for this share of the steps holds for all but the odd lost or doubled row. */
+const NEARLY_ALL = 0.9;
+/** A column that nothing calls a clock must look like one: it falls only at a rare restart, and its steps are regular. */
+const UNCLAIMED = { mostFalls: 0.02, mostJitter: 0.25 };
+/** In powers of 1,000. Two honest clocks differ by drift and rounding, which is far below these 23%. */
+const SAME_PACE = 0.03;
+/** In powers of 10. A sensor's real rate is within these 5% of the one that it states. */
+const AS_STATED = 0.02;
+
 /** The column beside whole seconds that holds the rest of each, as `nanosec` does beside `sec`. */
 function fractionFor(whole: Column, next: Column | undefined): ClockChoice['fraction'] {
   if (next?.kind !== 'number' || !isWhole(whole) || !isWhole(next)) return undefined;
@@ -29,11 +46,13 @@ function fractionFor(whole: Column, next: Column | undefined): ClockChoice['frac
   const ownSteps = stepsOf(next.values);
   const wraps = steps.filter((step, i) => step === 1 && ownSteps[i] < 0).length;
   const isSeen =
-    wraps > 0 && steps.every((step, i) => step !== 0 || ownSteps[i] >= 0) && wraps < steps.length / 4;
+    wraps > 0 &&
+    steps.every((step, i) => step !== 0 || ownSteps[i] >= 0) &&
+    wraps < MOST_WRAPS * steps.length;
   const largest = Math.max(...next.values.filter(Number.isFinite));
   const { timeUnit } = next.meaning;
   const isNamed = whole.meaning.timeUnit === 's' && (timeUnit === 'ns' || timeUnit === 'us');
-  const isBesideDate = whole.values[0] > 1e9 && whole.values[0] < 4e9 && !next.name && !steps.includes(1);
+  const isBesideDate = isDate(whole.values[0]) && !next.name && !steps.includes(1);
   if (!isSeen && !isNamed && !(isBesideDate && ownSteps.length > 0 && ownSteps.every((step) => step > 0)))
     return undefined;
   const scale = timeUnit ? SECONDS_PER_TICK[timeUnit] : [1e-3, 1e-6, 1e-9].find((tick) => largest * tick < 1);
@@ -51,6 +70,7 @@ function candidateOf(column: Column, spare: readonly Column[]): Candidate {
   const steps = stepsOf(times);
   const typical = median(steps);
   const { timeRank, rank, timeUnit } = column.meaning;
+  const namedRank = rank === RANK.other ? FALLBACK_RANKS.otherSensor : timeRank || FALLBACK_RANKS.unnamed;
   return {
     column,
     scale: 1,
@@ -59,8 +79,7 @@ function candidateOf(column: Column, spare: readonly Column[]): Candidate {
     steps,
     advance: shareOf(steps, (step) => step > 0),
     jitter: mean(steps.map((step) => Math.min(1, Math.abs(step / typical - 1)))),
-    // A clock that is named after another sensor, such as the GPS, is the last resort.
-    rank: column.role === 'loose-clock' ? 0 : rank === RANK.other ? 0.25 : timeRank || 0.5,
+    rank: column.role === 'loose-clock' ? FALLBACK_RANKS.loose : namedRank,
   };
 }
 
@@ -68,12 +87,13 @@ function candidateOf(column: Column, spare: readonly Column[]): Candidate {
 function lackOf(other: Candidate, best: Candidate): string | undefined {
   if (startsAgain(other) !== startsAgain(best))
     return startsAgain(other) ? 'it starts again with each batch' : undefined;
-  if (best.advance > 1.5 * other.advance) return 'it does not advance with every sample';
-  if (other.advance > 1.5 * best.advance) return undefined;
+  if (best.advance > CLEARLY_OFTENER * other.advance) return 'it does not advance with every sample';
+  if (other.advance > CLEARLY_OFTENER * best.advance) return undefined;
   if (isCount(other) !== isCount(best)) return isCount(other) ? 'it only counts the rows' : undefined;
   if (best.rank !== other.rank) return best.rank > other.rank ? 'its name says less' : undefined;
   const isUneven =
-    other.steps.length >= LEAST_EVIDENCE && other.jitter > 0.02 && other.jitter > 2 * best.jitter;
+    other.steps.length >= LEAST_EVIDENCE &&
+    other.jitter > Math.max(UNEVEN.beyond, UNEVEN.times * best.jitter);
   return isUneven ? 'its steps are less even' : undefined;
 }
 
@@ -82,21 +102,22 @@ function startsAgain({ column: { values }, fraction }: Candidate): boolean {
 }
 
 function isCount({ steps, unit }: Candidate): boolean {
-  return unit === undefined && steps.length > 0 && shareOf(steps, (step) => step === 1) > 0.9;
+  return unit === undefined && steps.length > 0 && shareOf(steps, (step) => step === 1) > NEARLY_ALL;
 }
 
 /** Two clocks may differ in their unit, which is a power of 1,000, but not in their pace. */
 function disagree(a: Candidate, b: Candidate): boolean {
-  if (!(a.advance > 0.9 && b.advance > 0.9) || a.steps.length < LEAST_EVIDENCE || isCount(b)) return false;
+  if (!(a.advance > NEARLY_ALL && b.advance > NEARLY_ALL) || a.steps.length < LEAST_EVIDENCE || isCount(b))
+    return false;
   const thousands = Math.log10(mean(a.steps) / mean(b.steps)) / 3;
-  return Math.abs(thousands - Math.round(thousands)) > 0.03;
+  return Math.abs(thousands - Math.round(thousands)) > SAME_PACE;
 }
 
 /** A stated rate tells the size of ticks that have no common unit, such as tenths of a millisecond. */
 function tickOf({ steps, unit }: Candidate, { tick, rate }: Stated): number | undefined {
   if (tick !== undefined || unit !== undefined || rate === undefined) return tick;
   const power = Math.log10(median(steps) * rate);
-  const isOddDecimal = Math.abs(power - Math.round(power)) < 0.02 && Math.round(power) % 3 !== 0;
+  const isOddDecimal = Math.abs(power - Math.round(power)) < AS_STATED && Math.round(power) % 3 !== 0;
   return isOddDecimal ? 10 ** -Math.round(power) : undefined;
 }
 
@@ -131,10 +152,10 @@ export function chooseClock(
         stated.tick === undefined &&
         (advance === 0 || isCount(candidate))
       );
-    const neverFalls = shareOf(steps, (step) => step < 0) < 0.02;
+    const neverFalls = shareOf(steps, (step) => step < 0) < UNCLAIMED.mostFalls;
     const isSteady = column.role
       ? advance > 0
-      : advance > 0.9 && candidate.jitter < 0.25 && steps.length >= LEAST_EVIDENCE;
+      : advance > NEARLY_ALL && candidate.jitter < UNCLAIMED.mostJitter && steps.length >= LEAST_EVIDENCE;
     return neverFalls && isSteady && !isCount(candidate) && stated.rate === undefined;
   };
   const offered = spare

@@ -1,4 +1,4 @@
-import { median } from '../../../src/numeric.js';
+import { median } from '../../../src/helpers/numeric.js';
 import { guessUnit } from '../../../src/signal/units.js';
 import { DateTimeReader, isDateTime } from '../date-times.js';
 import { type DecimalMark, toNumber } from '../numbers.js';

@@ -1,4 +1,4 @@
-import { quote } from '../../../src/text.js';
+import { quote } from '../../../src/helpers/text.js';
 import type { Collector } from '../collector.js';
 import { DateTimeReader } from '../date-times.js';
 import type { ReadingContext } from '../reading-context.js';
@@ -12,29 +12,18 @@ const [DEVICE, SOURCE] = [fieldOf('device'), fieldOf('sensor id')];
 
 /** Reads the records of one type as has been chosen, each into the stream of its sensor. */
 export class RecordEmitter {
-  readonly choice: Choice;
-  private readonly type: RecordType;
-  private readonly chooser: RecordSink;
-  private readonly out: Collector;
-  private readonly context: ReadingContext;
   private readonly dates = new DateTimeReader();
   private joiner: ValueJoiner | undefined;
   private firstSource: string | undefined;
   private isAnnounced = false;
 
   constructor(
-    type: RecordType,
-    choice: Choice,
-    chooser: RecordSink,
-    out: Collector,
-    context: ReadingContext,
-  ) {
-    this.type = type;
-    this.choice = choice;
-    this.chooser = chooser;
-    this.out = out;
-    this.context = context;
-  }
+    private readonly type: RecordType,
+    readonly choice: Choice,
+    private readonly chooser: RecordSink,
+    private readonly out: Collector,
+    private readonly context: ReadingContext,
+  ) {}
 
   get isPlain(): boolean {
     const { axisName, clock, device, kind, source } = this.choice;

@@ -1,5 +1,5 @@
-import type { InputCode } from '../../../src/codes.js';
-import type { Notice } from '../../../src/errors.js';
+import type { InputCode } from '../../../src/messages/codes.js';
+import type { Notice } from '../../../src/messages/errors.js';
 import type { FormatHints } from '../../../src/signal/reading.js';
 import type { DecimalMark } from '../numbers.js';
 import { type Meaning, meaningOf } from './names.js';
@@ -53,3 +53,6 @@ export interface RecordSink {
   readonly sensors: SensorChoice;
   push(type: RecordType, cells: Cell[]): void;
 }
+
+/** A reader remembers so many layouts of records. */
+export const MOST_LAYOUTS = 100;

@@ -1,4 +1,5 @@
-import { quote } from '../../../src/text.js';
+import { BoundedMap, entryOf } from '../../../src/helpers/maps.js';
+import { quote } from '../../../src/helpers/text.js';
 import type { Collector } from '../collector.js';
 import { type Meaning, meaningOf, RANK } from './names.js';
 
@@ -17,8 +18,7 @@ function worthOf(meaning: Meaning | undefined): number {
 
 /** Keeps to one accelerometer where several sensors share a stream: the first seen, unless a better one shows up. */
 export class SensorChoice {
-  private readonly out: Collector;
-  private readonly meanings = new Map<string, Meaning>();
+  private readonly meanings = new BoundedMap<string, Meaning>(MOST_NAMES);
   private readonly seen = new Map<string, Meaning>();
   private chosen: { name: string; meaning: Meaning } | undefined;
   private others = 0;
@@ -26,17 +26,10 @@ export class SensorChoice {
   private ignoredInARow = 0;
   private lastOther = '';
 
-  constructor(out: Collector) {
-    this.out = out;
-  }
+  constructor(private readonly out: Collector) {}
 
   meaning(name: string): Meaning {
-    const known = this.meanings.get(name);
-    if (known) return known;
-    if (this.meanings.size >= MOST_NAMES) this.meanings.clear();
-    const meaning = meaningOf(name);
-    this.meanings.set(name, meaning);
-    return meaning;
+    return entryOf(this.meanings, name, () => meaningOf(name));
   }
 
   /** Makes a sensor known, before any of its values is read. */

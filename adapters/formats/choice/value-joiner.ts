@@ -1,3 +1,4 @@
+import { BoundedMap, entryOf } from '../../../src/helpers/maps.js';
 import type { Collector } from '../collector.js';
 import type { ReadingContext } from '../reading-context.js';
 import { AxisAssembler } from './axis-assembler.js';
@@ -6,13 +7,13 @@ import {
   type Cell,
   type Field,
   fieldOf,
+  MOST_LAYOUTS,
   type RecordSink,
   type RecordType,
   type Stated,
 } from './record-type.js';
 
 const OWN_TIME: Field = { ...fieldOf('time'), role: 'clock' };
-const MOST_KEPT = 100;
 
 /** One axis of one sample. */
 export interface Value {
@@ -33,18 +34,15 @@ export interface Surroundings {
 
 /** Joins values that come one axis at a time into records for the chooser. */
 export class ValueJoiner {
-  private readonly chooser: RecordSink;
-  private readonly out: Collector;
-  private readonly context: ReadingContext;
-  private readonly assemblers = new Map<string, AxisAssembler>();
-  private readonly types = new Map<string, RecordType>();
+  private readonly assemblers = new BoundedMap<string, AxisAssembler>(MOST_LAYOUTS);
+  private readonly types = new BoundedMap<string, RecordType>(MOST_LAYOUTS);
   private readonly axes: Pick<Value, 'name' | 'label'>[] = [];
 
-  constructor(chooser: RecordSink, out: Collector, context: ReadingContext) {
-    this.chooser = chooser;
-    this.out = out;
-    this.context = context;
-  }
+  constructor(
+    private readonly chooser: RecordSink,
+    private readonly out: Collector,
+    private readonly context: ReadingContext,
+  ) {}
 
   add({ name, label, value, time }: Value, around: Surroundings): void {
     const axis = this.axisOf(name, label);
@@ -52,7 +50,7 @@ export class ValueJoiner {
     this.axes[axis] = { name, label };
     const isIdentity = (_: Cell, i: number): boolean =>
       isDeviceName(around.fields[i].name) || isSourceName(around.fields[i].name);
-    const assembler = kept(
+    const assembler = entryOf(
       this.assemblers,
       around.cells.filter(isIdentity).join(),
       () => new AxisAssembler(this.out),
@@ -89,7 +87,7 @@ export class ValueJoiner {
       ...fields.map(({ name }) => name),
       ...this.axes.map(({ label }) => label),
     ].join('\n');
-    return kept(this.types, key, () => {
+    return entryOf(this.types, key, () => {
       // The three are one sensor's, though only the first may bear its name.
       const { meaning } = fieldOf('', this.axes[0].label);
       const axes = this.axes.map(({ name }, axis) => ({ name, meaning: { ...meaning, axis } }));
@@ -100,14 +98,4 @@ export class ValueJoiner {
 
 export function isNamed(name: string, wanted: string): boolean {
   return name.replace(/ ?[([].*/, '').toLowerCase() === wanted.toLowerCase();
-}
-
-/** A bounded cache. */
-export function kept<Item>(cache: Map<string, Item>, key: string, create: () => Item): Item {
-  const known = cache.get(key);
-  if (known !== undefined) return known;
-  if (cache.size >= MOST_KEPT) cache.clear();
-  const item = create();
-  cache.set(key, item);
-  return item;
 }

@@ -22,7 +22,6 @@ function isHeader(cells: readonly string[]): boolean {
 
 /** Rows of numbers, with or without a header, after any title or banner. */
 class DelimitedReader implements FormatReader {
-  private readonly around: Surroundings;
   private readonly lines: LineSplitter;
   private table: Table;
   /** Where rows of several kinds are mixed, each bears a tag, and each kind is a table of its own. */
@@ -30,8 +29,7 @@ class DelimitedReader implements FormatReader {
   /** The last line before the rows, if it was no header that we can use. */
   private banner: Row | undefined;
 
-  constructor(around: Surroundings) {
-    this.around = around;
+  constructor(private readonly around: Surroundings) {
     this.table = new Table({ header: undefined }, around);
     this.lines = new LineSplitter(around.out, (text, from, to) => {
       if (!this.table.readPlain(text, from, to))

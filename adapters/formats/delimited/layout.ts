@@ -1,4 +1,4 @@
-import { quote } from '../../../src/text.js';
+import { quote } from '../../../src/helpers/text.js';
 import { axisSets, meaningOf, RANK } from '../choice/names.js';
 import type { Stated } from '../choice/record-type.js';
 import type { ReadingContext } from '../reading-context.js';

@@ -1,4 +1,4 @@
-import { quote } from '../../../src/text.js';
+import { quote } from '../../../src/helpers/text.js';
 import type { Choice } from '../choice/choose.js';
 import { type Chooser, RECORDS_TO_JUDGE } from '../choice/chooser.js';
 import { LEAST_EVIDENCE, stepsOf } from '../choice/columns.js';
@@ -37,16 +37,14 @@ function complaintOf(line: string, expected: string = EXAMPLE): { code: 'bad-lin
 
 /** Cuts the rows of one table into cells, and hands them to the chooser. The first are held back to see their layout. */
 export class Table {
-  readonly heading: Heading;
-  private readonly around: Surroundings;
   private held: Row[] = [];
   private known: { layout: Layout; type: RecordType; values: Float64Array; isStamped: boolean } | undefined;
   private plain: Choice | undefined;
 
-  constructor(heading: Heading, around: Surroundings) {
-    this.heading = heading;
-    this.around = around;
-  }
+  constructor(
+    readonly heading: Heading,
+    private readonly around: Surroundings,
+  ) {}
 
   get hasRows(): boolean {
     return this.known !== undefined || this.held.length > 0;

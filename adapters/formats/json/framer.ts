@@ -8,9 +8,6 @@ type Mode = 'between' | 'object' | 'string' | 'escape' | 'stray' | 'skipping';
  * Whatever else it meets is handed over too, to be refused, and it finds its feet at the next line.
  */
 export class JsonFramer {
-  private readonly out: Collector;
-  private readonly onRecord: (text: string, line: number) => void;
-  private readonly onArray: () => void;
   private readonly lineEnds = new LineEnds();
   /** The line on which the current record began. */
   private firstLine = 1;
@@ -23,11 +20,11 @@ export class JsonFramer {
   /** The part of the current record that earlier pieces held. */
   private partial = '';
 
-  constructor(out: Collector, onRecord: (text: string, line: number) => void, onArray: () => void) {
-    this.onArray = onArray;
-    this.out = out;
-    this.onRecord = onRecord;
-  }
+  constructor(
+    private readonly out: Collector,
+    private readonly onRecord: (text: string, line: number) => void,
+    private readonly onArray: () => void,
+  ) {}
 
   write(piece: string): void {
     const text = this.lineEnds.unify(piece);

@@ -1,4 +1,4 @@
-import { quote } from '../../../src/text.js';
+import { quote } from '../../../src/helpers/text.js';
 import type { Chooser } from '../choice/chooser.js';
 import { LOG_TIME } from '../choice/record-type.js';
 import { ValueJoiner } from '../choice/value-joiner.js';

@@ -1,9 +1,9 @@
-import { quote } from '../../../src/text.js';
+import { BoundedMap, entryOf } from '../../../src/helpers/maps.js';
+import { quote } from '../../../src/helpers/text.js';
 import type { Chooser } from '../choice/chooser.js';
 import { isDeviceName, isSourceName, isTagName, meaningOf, RANK } from '../choice/names.js';
-import type { RecordType, Stated } from '../choice/record-type.js';
+import { MOST_LAYOUTS, type RecordType, type Stated } from '../choice/record-type.js';
 import { statementOf } from '../choice/statements.js';
-import { kept } from '../choice/value-joiner.js';
 import type { Collector } from '../collector.js';
 import type { ReadingContext } from '../reading-context.js';
 import { cellAt, holdsOneAxis, type Leaf, leavesOf, type Plan, planFor, structureOf } from './plan.js';
@@ -31,18 +31,15 @@ function statementsOf(leaves: readonly Leaf[]): Stated {
 
 /** Turns JSON records of any structure into rows for the chooser: flat, nested, as a vector, in columns or in lists. */
 export class RecordReader {
-  private readonly chooser: Chooser;
-  private readonly out: Collector;
-  private readonly context: ReadingContext;
-  private readonly known = new Map<string, TypedPlan>();
+  private readonly known = new BoundedMap<string, TypedPlan>(MOST_LAYOUTS);
   /** The time and the axes of the last row of the last batch. */
   private lastRow = '';
 
-  constructor(chooser: Chooser, out: Collector, context: ReadingContext) {
-    this.chooser = chooser;
-    this.out = out;
-    this.context = context;
-  }
+  constructor(
+    private readonly chooser: Chooser,
+    private readonly out: Collector,
+    private readonly context: ReadingContext,
+  ) {}
 
   read(record: JsonObject, line: number, outer: Outer): void {
     const own = leavesOf(record).filter(({ path }) => !isObject(record.buffer) || path.at(-1) === 'buffer');
@@ -54,7 +51,7 @@ export class RecordReader {
     ];
     const unit = typeof record.unit === 'string' ? record.unit : undefined;
     const key = [outer.sensor, unit, chosen.length, holdsOneAxis(own), ...leaves.map(structureOf)].join('\n');
-    const plan = kept(this.known, key, () => this.plan(record, leaves, chosen.length, { ...outer, unit }));
+    const plan = entryOf(this.known, key, () => this.plan(record, leaves, chosen.length, { ...outer, unit }));
     if (plan.hasSamples && (chosen.length > 0 || !this.context.columns))
       return this.readRows(record, leaves, plan, line);
     const lists = own.filter(({ value }) => Array.isArray(value) && isObject(value[0]));

@@ -21,12 +21,9 @@ export function isSenml(record: JsonObject): boolean {
 
 /** SenML (RFC 8428): one value a record, with base fields that hold until they are replaced or the pack ends. */
 export class SenmlReader {
-  private readonly joiner: ValueJoiner;
   private base: JsonObject = {};
 
-  constructor(joiner: ValueJoiner) {
-    this.joiner = joiner;
-  }
+  constructor(private readonly joiner: ValueJoiner) {}
 
   beginPack(): void {
     this.base = {};

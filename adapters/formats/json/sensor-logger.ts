@@ -1,3 +1,4 @@
+import { BoundedMap } from '../../../src/helpers/maps.js';
 import type { FormatHints } from '../../../src/signal/reading.js';
 import type { Collector } from '../collector.js';
 import { deviceOf } from './senders.js';
@@ -36,14 +37,11 @@ export function isSensorLoggerExport(record: JsonObject): boolean {
 
 /** Sensor Logger's pushes, each of which holds a batch from every sensor that is switched on, and its exports. */
 export class SensorLoggerReader {
-  private readonly out: Collector;
-  private readonly phones = new Map<string | undefined, Phone>();
+  private readonly phones = new BoundedMap<string | undefined, Phone>(MOST_PHONES);
   private readonly gathered = new Map<string, number[]>();
   private gatheredCount = 0;
 
-  constructor(out: Collector) {
-    this.out = out;
-  }
+  constructor(private readonly out: Collector) {}
 
   read(record: JsonObject & { payload: unknown[] }): void {
     const device = deviceOf(record);
@@ -114,7 +112,6 @@ export class SensorLoggerReader {
   private phoneOf(device: string | undefined, session: unknown): Phone {
     const known = this.phones.get(device);
     if (known && known.session === session) return known;
-    if (this.phones.size >= MOST_PHONES) this.phones.clear();
     const phone = { session, series: -1, gravity: undefined };
     this.phones.set(device, phone);
     return phone;

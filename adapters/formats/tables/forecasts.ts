@@ -1,15 +1,17 @@
-import { toSamples } from '../../../src/duration.js';
+import type { Cell } from '../../../src/analyses/declarations.js';
+import { toSamples } from '../../../src/helpers/duration.js';
+import { entryOf } from '../../../src/helpers/maps.js';
+import { roundTime, roundTo } from '../../../src/helpers/numeric.js';
 import {
   type ForecastMessage,
   isBreak,
   type Message,
   type MessageType,
-  type SamplesMessage,
-} from '../../../src/messages.js';
-import { roundTime, roundTo } from '../../../src/numeric.js';
-import type { Cell, Table } from './table.js';
+} from '../../../src/messages/index.js';
+import type { SamplesMessage } from '../../../src/messages/samples.js';
+import { CHANNELS } from '../../../src/messages/curves.js';
+import type { Table } from './table.js';
 
-const CHANNELS = ['x', 'y', 'z', 'magnitude'] as const;
 const NO_TRUTH = CHANNELS.map(() => undefined);
 /** Where no samples come at all, a row waits so many seconds past its time. */
 const LONGEST_WAIT = 1;
@@ -64,8 +66,7 @@ export class ForecastTable implements Table {
     const { stream, model, t, dt, lower, upper } = forecast;
     const horizon = forecast.x.length;
     const leads = this.leads.length > 0 ? this.leads.map((lead) => toSamples(lead, 1 / dt)) : [horizon];
-    const rows = this.waiting.get(stream) ?? [];
-    this.waiting.set(stream, rows);
+    const rows = entryOf(this.waiting, stream, () => []);
     for (const steps of new Set(leads)) {
       rows.push({
         due: t + steps * dt,

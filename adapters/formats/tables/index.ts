@@ -1,23 +1,16 @@
-import { badSetting } from '../../../src/errors.js';
-import type { Message, MessageType } from '../../../src/messages.js';
-import { FootfallTable } from './footfalls.js';
+import type { Table } from './table.js';
+import type { Cell } from '../../../src/analyses/declarations.js';
+import type { Offer, Rows } from '../../../src/analyses/declarations.js';
+import { BY_NAME } from '../../../src/analyses/index.js';
+import { entryOf } from '../../../src/helpers/maps.js';
+import { eitherOf } from '../../../src/helpers/text.js';
+import { badSetting } from '../../../src/messages/errors.js';
+import { isBreak, type Message, type MessageType } from '../../../src/messages/index.js';
 import { ForecastTable } from './forecasts.js';
-import type { Cell, Table } from './table.js';
 
-const EVENT_COLUMNS = [
-  'stream',
-  't',
-  'kind',
-  'seconds',
-  'score',
-  'peak',
-  'axis',
-  'band',
-  'factor',
-  'model',
-  'code',
-  'message',
-];
+/** Files with this header exist, so its order stays, and later fields follow it. */
+const FIRST_COLUMNS = 'stream,t,kind,seconds,score,peak,axis,band,factor,model,code,message'.split(',');
+const EVENT_COLUMNS = [...new Set([...FIRST_COLUMNS, ...BY_NAME.flatMap(({ eventFields }) => eventFields)])];
 
 /** A dash between a band's edges would make a date of it in a spreadsheet. */
 function cellOf(value: unknown): Cell {
@@ -26,17 +19,43 @@ function cellOf(value: unknown): Cell {
 
 const EVENTS: Table = {
   columns: EVENT_COLUMNS,
+  fewestColumns: FIRST_COLUMNS.length,
   takes: ['event'],
   push: (message: Message) =>
     message.type === 'event' ? [EVENT_COLUMNS.map((column) => cellOf(Reflect.get(message, column)))] : [],
 };
 
-/** A file holds one kind of row: the first of forecasts, footfalls and events that `emit` names. */
+function analysisTable(type: MessageType, rows: Rows<Offer>): Table {
+  const streams = new Map<string, ReturnType<typeof rows.open>>();
+  return {
+    columns: ['stream', ...rows.columns],
+    takes: [type, 'event', 'status'],
+    push(message: Message): Cell[][] {
+      const { stream } = message;
+      if (isBreak(message)) streams.delete(stream);
+      if (message.type !== type) return [];
+      const own = entryOf(streams, stream, () => rows.open());
+      return own.rowsOf(message).map((cells) => [stream, ...cells]);
+    },
+  };
+}
+
+/** A file holds one kind of row: the first that `emit` names of forecasts, an analysis's own rows, and events. */
 export function tableFor(emit: readonly MessageType[], leads: readonly number[]): Table {
-  if (emit.includes('forecast')) return new ForecastTable(leads);
-  if (emit.includes('gait')) return new FootfallTable();
-  if (emit.includes('event')) return EVENTS;
+  const ofAnalyses = BY_NAME.flatMap(({ messageType, rows }) =>
+    rows ? { name: rows.name, table: analysisTable(messageType as MessageType, rows) } : [],
+  );
+  const kinds = [
+    { name: 'forecasts', table: new ForecastTable(leads) },
+    ...ofAnalyses,
+    { name: 'events', table: EVENTS },
+  ];
+  const chosen = kinds.find(({ table }) => emit.includes(table.takes[0]));
+  if (chosen) return chosen.table;
+  const [names, types] = [kinds.map(({ name }) => name), kinds.map(({ table }) => table.takes[0])].map(
+    eitherOf,
+  );
   throw badSetting(
-    'A .csv file holds forecasts, footfalls or events, so --emit must name forecast, gait or event; for the samples, use "kinecast convert".',
+    `A .csv file holds ${names}, so --emit must name ${types}; for the samples, use "kinecast convert".`,
   );
 }

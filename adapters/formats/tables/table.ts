@@ -1,11 +1,12 @@
-import type { Message, MessageType } from '../../../src/messages.js';
-
-/** An empty cell is a value that is not known. */
-export type Cell = string | number | null | undefined;
+import type { Cell } from '../../../src/analyses/declarations.js';
+import type { Message, MessageType } from '../../../src/messages/index.js';
 
 /** Turns messages into rows. A row may wait for later messages. */
 export interface Table {
   readonly columns: readonly string[];
+  /** A file that has only so many of them is from an earlier release, and is added to. Default: all. */
+  readonly fewestColumns?: number;
+  /** The first is what its rows are made of. */
   readonly takes: readonly MessageType[];
   push(message: Message): Cell[][];
   /** The rows that are still waiting. */

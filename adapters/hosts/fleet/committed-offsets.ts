@@ -1,17 +1,13 @@
 import { type KV, Kvm } from '@nats-io/kv';
-import { OFFSET_BUCKET } from './names.js';
-import type { Fleet } from './setup.js';
+import { OFFSET_BUCKET } from '../../transports/nats/names.js';
+import type { Fleet } from '../../transports/nats/setup.js';
 
 /**
  * For each partition, an entry of its log up to which all output has been sent. A new owner catches up to there in
  * silence, which is faster. One that is out of date only means more repeats, so it needs no fence.
  */
 export class CommittedOffsets {
-  private readonly keys: KV;
-
-  private constructor(keys: KV) {
-    this.keys = keys;
-  }
+  private constructor(private readonly keys: KV) {}
 
   static async open({ connection }: Fleet): Promise<CommittedOffsets> {
     return new CommittedOffsets(await new Kvm(connection).create(OFFSET_BUCKET, { history: 1 }));

@@ -1,7 +1,7 @@
 import { JetStreamApiCodes, JetStreamApiError, type JetStreamManager } from '@nats-io/jetstream';
 import { type KV, Kvm } from '@nats-io/kv';
-import { LEASE_BUCKET } from './names.js';
-import type { Fleet } from './setup.js';
+import { LEASE_BUCKET } from '../../transports/nats/names.js';
+import type { Fleet } from '../../transports/nats/setup.js';
 
 const MEMBERS = `$KV.${LEASE_BUCKET}.member.*`;
 
@@ -22,18 +22,16 @@ async function unlessBeaten<Result>(attempt: Promise<Result>): Promise<Result | 
 }
 
 export class Lease {
-  readonly partition: number;
   /** The key's revision when it was taken. A later owner's is higher. */
   readonly number: number;
-  revision: number;
-  /** On this process's clock, and counted from before the request, so that it ends no later than on the server. */
-  validUntil: number;
 
-  constructor(partition: number, revision: number, validUntil: number) {
-    this.partition = partition;
+  constructor(
+    readonly partition: number,
+    public revision: number,
+    /** On this process's clock, and counted from before the request, so that it ends no later than on the server. */
+    public validUntil: number,
+  ) {
     this.number = revision;
-    this.revision = revision;
-    this.validUntil = validUntil;
   }
 
   get isValid(): boolean {
@@ -43,17 +41,16 @@ export class Lease {
 
 /** Who is in the fleet, and who has which partition: keys that the server expires unless they are written again. */
 export class Leases {
-  readonly lifeMs: number;
-  private readonly keys: KV;
   private readonly manager: JetStreamManager;
-  private readonly worker: string;
   private readonly partitions: number;
 
-  private constructor({ manager, partitions }: Fleet, keys: KV, lifeMs: number, worker: string) {
-    this.lifeMs = lifeMs;
-    this.keys = keys;
+  private constructor(
+    { manager, partitions }: Fleet,
+    private readonly keys: KV,
+    readonly lifeMs: number,
+    private readonly worker: string,
+  ) {
     this.manager = manager;
-    this.worker = worker;
     this.partitions = partitions;
   }
 

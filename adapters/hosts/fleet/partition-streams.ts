@@ -1,20 +1,22 @@
 import type { ForecastSettings } from '../../../src/engine/forecast-options.js';
 import { type Limits, tooManyStreams } from '../../../src/engine/limits.js';
 import { Remnants } from '../../../src/engine/remnants.js';
-import { Stream } from '../../../src/engine/stream.js';
 import { StreamForecaster } from '../../../src/engine/stream-forecaster.js';
 import { StreamTable } from '../../../src/engine/stream-table.js';
-import { messageOf, type Notice } from '../../../src/errors.js';
-import type { Message } from '../../../src/messages.js';
+import { Stream } from '../../../src/engine/stream.js';
+import { quote } from '../../../src/helpers/text.js';
+import { messageOf, type Notice } from '../../../src/messages/errors.js';
+import type { Message } from '../../../src/messages/index.js';
 import type { NormalizeSettings } from '../../../src/signal/normalize-options.js';
 import { Normalizer } from '../../../src/signal/normalizer.js';
 import { type Batch, split } from '../../../src/signal/reading.js';
 import { fits } from '../../../src/state/shape.js';
-import { quote } from '../../../src/text.js';
-import type { DecodeOptions } from '../../formats/decoder.js';
+import { DecoderTable } from '../../formats/decoder-table.js';
+import type { Sender } from '../../formats/decoder.js';
 import { READINGS_PER_PIECE } from '../../transports/ingest-scheduler.js';
-import { type Sender, senderOf } from './names.js';
-import { Senders } from './senders.js';
+import { senderOf } from '../../transports/nats/names.js';
+import type { DecodeOptions } from '../../transports/node-decoder.js';
+import { ResumableDecoder, SAVED_SENDER } from './resumable-decoder.js';
 import { SAVED_STREAM, type SavedStream, type SavedStreams } from './snapshot-format.js';
 
 export interface StreamSettings {
@@ -26,8 +28,10 @@ export interface StreamSettings {
 /** One message of the log. Its time is the server's, in seconds. */
 export interface LogEntry {
   subject: string;
-  payload: Buffer;
+  payload: Uint8Array;
   time: number;
+  /** A gateway says that its samples follow a restart. */
+  isRestart: boolean;
 }
 
 export interface StreamsListener {
@@ -47,16 +51,18 @@ const CHECKS_A_SECOND = 2;
 export class PartitionStreams {
   /** Of the last entry read. */
   time = 0;
-  private readonly settings: StreamSettings;
-  private readonly listener: StreamsListener;
-  private readonly senders: Senders;
+  private readonly decoders: DecoderTable<ResumableDecoder>;
   private readonly remnants: Remnants | undefined;
   private readonly table: StreamTable<Batch, FleetStream>;
 
-  constructor(settings: StreamSettings, listener: StreamsListener) {
-    this.settings = settings;
-    this.listener = listener;
-    this.senders = new Senders(settings.decoding);
+  constructor(
+    private readonly settings: StreamSettings,
+    private readonly listener: StreamsListener,
+  ) {
+    this.decoders = new DecoderTable(
+      Number.POSITIVE_INFINITY,
+      (sender) => new ResumableDecoder(sender, settings.decoding),
+    );
     this.remnants = Remnants.for(settings.forecasting, settings.decoding.maxStreams);
     this.table = new StreamTable(settings.decoding, (notice) => listener.notice(notice));
   }
@@ -66,58 +72,60 @@ export class PartitionStreams {
     return this.table.deadline;
   }
 
-  *read({ subject, payload, time }: LogEntry): Generator<void> {
+  *read({ subject, payload, time, isRestart }: LogEntry): Generator<void> {
     const isCheckDue = Math.floor(time * CHECKS_A_SECOND) !== Math.floor(this.time * CHECKS_A_SECOND);
     this.time = time;
     if (isCheckDue) this.table.advance(time);
     const sender = senderOf(subject);
     if (!sender || !this.admits(sender)) return;
     try {
-      for (const batch of this.senders.decode(sender, payload, time)) {
+      const batches = this.decoders.get(sender).read(payload, time);
+      if (isRestart && batches.length > 0) batches[0].isRestart = true;
+      for (const batch of batches) {
         for (const piece of split({ ...batch, arrival: time }, READINGS_PER_PIECE)) {
-          this.table.push(piece, time, (name) => this.open(name, sender.isForwarded));
+          this.table.push(piece, time, (name) => this.open(name, sender.isNameFixed === true));
           yield;
         }
       }
     } catch (error) {
       // Every worker would fail on the same entry, and the partition would never get past it.
-      const message = `A message from ${quote(sender.name)} was skipped; please report this: ${messageOf(error)}`;
+      const message = `A message from ${quote(sender.origin)} was skipped; please report this: ${messageOf(error)}`;
       this.listener.notice({ code: 'fault', message });
     }
   }
 
   *save(): Generator<void, SavedStreams> {
     const streams: SavedStream[] = [];
-    for (const [name, { stream, lastHeard = this.time }] of this.table.entries) {
-      const { isRateExempt: isForwarded, lastReading, normalizer, stage } = stream;
+    for (const [name, { stream, idleness }] of this.table.entries) {
+      const { isRateExempt: isForwarded, stall, normalizer, stage } = stream;
+      const times = { lastHeard: idleness.since ?? this.time, lastReading: stall.since };
       const halves = { normalizer: normalizer.save(), forecaster: stage.save() };
-      streams.push({
-        stream: name,
-        isForwarded,
-        lastHeard,
-        lastReading,
-        isStalled: lastReading === undefined,
-        ...halves,
-      });
+      streams.push({ stream: name, isForwarded, ...times, isStalled: stall.since === undefined, ...halves });
       yield;
     }
-    return { time: this.time, senders: this.senders.save(), streams, remnants: this.remnants?.save() };
+    const senders = this.decoders.all().map(({ state }) => ({ ...state }));
+    return { time: this.time, senders, streams, remnants: this.remnants && [...this.remnants.kept] };
   }
 
   *restore({ time, senders, streams, remnants = [] }: SavedStreams): Generator<void> {
     this.time = time;
     const whole = streams.filter((saved) => fits(SAVED_STREAM, saved));
-    const damaged = streams.length - whole.length + this.senders.restore(senders);
+    const wholeSenders = senders.filter((saved) => fits(SAVED_SENDER, saved));
+    for (const saved of wholeSenders) {
+      const { name: origin, isForwarded: isNameFixed } = saved.sender;
+      this.decoders.get({ origin, isNameFixed }).restore(saved);
+    }
+    const damaged = streams.length - whole.length + senders.length - wholeSenders.length;
     if (damaged > 0) {
       const message = `${damaged} of a snapshot's streams and senders are damaged; they start afresh, and the rest go on.`;
       this.listener.notice({ code: 'state-rebuilt', message });
     }
-    for (const [name, remnant] of remnants) this.remnants?.keep(name, remnant);
+    for (const [name, remnant] of remnants) this.remnants?.kept.set(name, remnant);
     for (const saved of whole) {
       const stream = this.open(saved.stream, saved.isForwarded);
       stream.normalizer.restore(saved.normalizer);
       stream.stage.restore(saved.forecaster);
-      stream.lastReading = saved.isStalled ? undefined : (saved.lastReading ?? saved.lastHeard);
+      stream.stall.since = saved.isStalled ? undefined : (saved.lastReading ?? saved.lastHeard);
       this.table.add(saved.stream, stream, saved.lastHeard);
       yield;
     }
@@ -126,15 +134,16 @@ export class PartitionStreams {
   /** Each sender has a decoder, so their number is limited before any stream is known. */
   private admits(sender: Sender): boolean {
     const { maxName, maxStreams, idle } = this.settings.decoding;
-    if (sender.name.length > maxName) {
-      const message = `Names of more than ${maxName} characters, such as ${quote(sender.name)}, are ignored (--max-name).`;
+    if (sender.origin.length > maxName) {
+      const message = `Names of more than ${maxName} characters, such as ${quote(sender.origin)}, are ignored (--max-name).`;
       this.listener.notice({ code: 'name-too-long', message });
       return false;
     }
-    if (this.senders.has(sender)) return true;
-    if (this.senders.size >= maxStreams) this.senders.forgetThoseSilentSince(this.time - idle);
-    if (this.senders.size < maxStreams) return true;
-    this.listener.notice(tooManyStreams(sender.name, maxStreams));
+    if (this.decoders.has(sender)) return true;
+    if (this.decoders.size >= maxStreams)
+      this.decoders.forget(({ state }) => state.lastHeard < this.time - idle);
+    if (this.decoders.size < maxStreams) return true;
+    this.listener.notice(tooManyStreams(sender.origin, maxStreams));
     return false;
   }
 

@@ -1,14 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type JsMsg, jetstream } from '@nats-io/jetstream';
-import { type MessageType, wakesAnAnalysis } from '../../../src/messages.js';
-import { causeOf } from '../../transports/system-errors.js';
+import { jetstream, type JsMsg } from '@nats-io/jetstream';
+import { type MessageType, wakesAnAnalysis } from '../../../src/messages/index.js';
 import { encodeState } from '../../state/codec.js';
+import { followsRestart } from '../../transports/nats/entry-headers.js';
+import type { FleetMark } from '../../transports/nats/fleet-message.js';
+import { logStream, logSubject } from '../../transports/nats/names.js';
+import { causeOf } from '../../transports/system-errors.js';
 import type { Lease } from './leases.js';
-import { logStream, logSubject } from './names.js';
-import { PartitionStreams } from './partition-streams.js';
-import type { FleetMark } from './publisher.js';
-import { recover } from './recovery.js';
 import { Mutex } from './mutex.js';
+import { PartitionStreams } from './partition-streams.js';
+import { recover } from './recovery.js';
 import type { Snapshot } from './snapshot-format.js';
 import type { WorkerContext } from './worker-context.js';
 
@@ -20,8 +21,6 @@ const FAR_BEHIND = 60;
 
 /** One partition under one lease: goes on from its snapshot, reads its log, and writes new snapshots. */
 export class Partition {
-  readonly lease: Lease;
-  private readonly context: WorkerContext;
   private readonly mark: FleetMark;
   /** Entries and snapshots take turns, so that a snapshot never holds half an entry. */
   private readonly mutex = new Mutex();
@@ -32,9 +31,10 @@ export class Partition {
   private isRestored = false;
   private lastReadAt = performance.now();
 
-  constructor(lease: Lease, context: WorkerContext) {
-    this.lease = lease;
-    this.context = context;
+  constructor(
+    readonly lease: Lease,
+    private readonly context: WorkerContext,
+  ) {
     this.mark = { partition: lease.partition, epoch: 0, sequence: 0, index: 0, lease: lease.number };
     this.streams = this.freshStreams();
   }
@@ -73,12 +73,12 @@ export class Partition {
     return new PartitionStreams(
       { ...context.settings, forecasting },
       {
-        notice: (notice) => context.onNotice(notice),
+        notice: ({ code, message }) => context.report(code, message),
         message: (message) => {
           if (this.lease.isValid && isNews()) context.publisher.send(message, mark);
           mark.index++;
           if (message.type !== 'event' || message.kind !== 'warning') return;
-          context.onNotice({ code: message.code, message: `${message.stream}: ${message.message}` });
+          context.report(message.code, `${message.stream}: ${message.message}`);
         },
       },
     );
@@ -115,21 +115,20 @@ export class Partition {
     await consumer.delete().catch(() => {});
   }
 
-  private async read({ subject, data, info }: JsMsg): Promise<void> {
+  private async read({ subject, data, headers, info }: JsMsg): Promise<void> {
     const { mark, context } = this;
+    const isRestart = followsRestart(headers);
     const time = info.timestampNanos / 1e9;
     if (mark.sequence > 0 && info.streamSequence > mark.sequence + 1) {
       const message = `Input expired before a worker read it; raise the max_age of the stream ${logStream(mark.partition)} and its like.`;
-      context.onNotice({ code: 'input-expired', message });
+      context.report('input-expired', message);
     }
     if (info.pending > 0 && Date.now() / 1000 - time > FAR_BEHIND) {
       const message = `This worker is more than ${FAR_BEHIND} s behind its input; if that lasts, add workers.`;
-      context.onNotice({ code: 'worker-behind', message });
+      context.report('worker-behind', message);
     }
     [mark.sequence, mark.index] = [info.streamSequence, 0];
-    await this.finish(
-      this.streams.read({ subject, time, payload: Buffer.from(data.buffer, data.byteOffset, data.length) }),
-    );
+    await this.finish(this.streams.read({ subject, time, payload: data, isRestart }));
     this.lastReadAt = performance.now();
   }
 
@@ -167,10 +166,7 @@ export class Partition {
       this.savedSequence = snapshot.sequence;
     } catch (error) {
       if (!this.lease.isValid) return;
-      context.onNotice({
-        code: 'cannot-save',
-        message: `Cannot write a snapshot (${causeOf(error)}); the last one is kept.`,
-      });
+      context.report('cannot-save', `Cannot write a snapshot (${causeOf(error)}); the last one is kept.`);
     }
   }
 

@@ -1,38 +1,27 @@
-import { type JetStreamClient, jetstream } from '@nats-io/jetstream';
+import { jetstream, type JetStreamClient } from '@nats-io/jetstream';
 import type { NatsConnection } from '@nats-io/transport-node';
-import type { NoticeCode } from '../../../src/codes.js';
-import type { Message } from '../../../src/messages.js';
-import { type NoticeOptions, reportingOnce } from '../../transports/live.js';
+import type { Message } from '../../../src/messages/index.js';
 import { serializeToBytes } from '../../formats/message-text.js';
-import { outputSubject } from './names.js';
-
-/** Where in the log a message came from. A repeat has the same values, but for `lease`. */
-export interface FleetMark {
-  partition: number;
-  /** When that partition's log was made, in milliseconds since 1970. A new log counts from 1 again. */
-  epoch: number;
-  sequence: number;
-  /** Counts the messages that one entry of the log gave. */
-  index: number;
-  lease: number;
-}
-
-export type FleetMessage = Message & { fleet: FleetMark };
+import { type NoticeOptions, type Report, reportingOnce } from '../../transports/live.js';
+import type { FleetMark } from '../../transports/nats/fleet-message.js';
+import { outputSubject } from '../../transports/nats/names.js';
 
 const MOST_UNCONFIRMED = 256;
 const CONFIRM_TIMEOUT_MS = 30_000;
 
 /** Sends a worker's output, and knows when the server has it. */
 export class Publisher {
-  private readonly connection: NatsConnection;
   /** Absent if the output is not kept, and so is not acknowledged. */
   private readonly keeper: JetStreamClient | undefined;
-  private readonly report: (code: NoticeCode, message: string) => void;
+  private readonly report: Report;
   private unconfirmed = 0;
   private confirmations: Promise<unknown> = Promise.resolve();
 
-  constructor(connection: NatsConnection, isKept: boolean, options: NoticeOptions) {
-    this.connection = connection;
+  constructor(
+    private readonly connection: NatsConnection,
+    isKept: boolean,
+    options: NoticeOptions,
+  ) {
     this.keeper = isKept ? jetstream(connection, { timeout: CONFIRM_TIMEOUT_MS }) : undefined;
     this.report = reportingOnce(options);
   }

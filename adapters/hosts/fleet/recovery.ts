@@ -1,4 +1,4 @@
-import { KinecastError } from '../../../src/errors.js';
+import { KinecastError } from '../../../src/messages/errors.js';
 import { UnreadableState } from '../../../src/state/checkpoint.js';
 import { ofShape } from '../../../src/state/shape.js';
 import { causeOf } from '../../transports/system-errors.js';
@@ -14,7 +14,7 @@ async function fetchSnapshot(lease: Lease, context: WorkerContext): Promise<Buff
   } catch (error) {
     if (!lease.isValid || context.fleet.connection.isClosed()) throw error;
     const message = `The snapshot of partition ${partition} cannot be read (${causeOf(error)}), so the log is read anew.`;
-    context.onNotice({ code: 'snapshot-lost', message });
+    context.report('snapshot-lost', message);
     return undefined;
   }
 }
@@ -41,10 +41,7 @@ export async function recover(
       throw new KinecastError('state-too-new', `${problem}; upgrade this worker.`);
     }
     const name = await context.snapshots.setAside(lease.partition, bytes);
-    context.onNotice({
-      code: 'state-set-aside',
-      message: `${problem}. It is kept as ${name}, and the log is read anew.`,
-    });
+    context.report('state-set-aside', `${problem}. It is kept as ${name}, and the log is read anew.`);
     return undefined;
   }
 }

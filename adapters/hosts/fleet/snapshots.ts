@@ -1,8 +1,9 @@
 import { type ObjectStore, Objm } from '@nats-io/obj';
 import { firstValueFrom, from, type Observable, throwError, timeout } from 'rxjs';
-import { SNAPSHOT_BUCKET } from './names.js';
+import { SNAPSHOT_BUCKET } from '../../transports/nats/names.js';
+import type { Fleet } from '../../transports/nats/setup.js';
+import { asBuffer } from '../../transports/node-decoder.js';
 import type { Lease } from './leases.js';
-import type { Fleet } from './setup.js';
 import { Mutex } from './mutex.js';
 
 const CHUNK_BYTES = 2 ** 19;
@@ -21,14 +22,12 @@ function nameOf(partition: number): string {
 
 /** One object for each partition. It holds its own place in the log, so any whole one is right to go on from. */
 export class Snapshots {
-  private readonly objects: ObjectStore;
-  private readonly fleet: Fleet;
   private readonly readers = Array.from({ length: READS_AT_ONCE }, () => new Mutex());
 
-  private constructor(fleet: Fleet, objects: ObjectStore) {
-    this.fleet = fleet;
-    this.objects = objects;
-  }
+  private constructor(
+    private readonly fleet: Fleet,
+    private readonly objects: ObjectStore,
+  ) {}
 
   static async open(fleet: Fleet): Promise<Snapshots> {
     return new Snapshots(fleet, await new Objm(fleet.connection).create(SNAPSHOT_BUCKET));
@@ -43,7 +42,7 @@ export class Snapshots {
     const late = (): Observable<never> =>
       throwError(() => new Error(`the snapshot of partition ${partition} did not arrive`));
     const bytes = await firstValueFrom(reading.pipe(timeout({ first: READ_TIMEOUT_MS, with: late })));
-    return bytes ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : undefined;
+    return bytes ? asBuffer(bytes) : undefined;
   }
 
   /** By compare-and-set, so that a worker that was paused cannot write over its successor's. */

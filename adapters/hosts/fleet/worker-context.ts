@@ -1,13 +1,12 @@
 import type { NatsConnection } from '@nats-io/transport-node';
-import type { Notice } from '../../../src/errors.js';
-import type { NoticeOptions } from '../../transports/live.js';
+import { type NoticeOptions, type Report, reportingOnce } from '../../transports/live.js';
+import { ensureStreams, findFleet, type Fleet, type Retention } from '../../transports/nats/setup.js';
+import { TimeSlicer } from '../../transports/time-slicer.js';
 import { CommittedOffsets } from './committed-offsets.js';
 import { Mutex } from './mutex.js';
 import type { StreamSettings } from './partition-streams.js';
 import { Publisher } from './publisher.js';
-import { ensureStreams, type Fleet, findFleet, type Retention } from './setup.js';
 import { Snapshots } from './snapshots.js';
-import { TimeSlicer } from './time-slicer.js';
 
 export interface WorkerContextOptions extends NoticeOptions, Retention, StreamSettings {
   /** In seconds. */
@@ -24,20 +23,11 @@ export interface WorkerContext {
   snapshotMutex: Mutex;
   publisher: Publisher;
   slicer: TimeSlicer;
-  onNotice(notice: Notice): void;
+  report: Report;
 }
 
 /** A kind of notice that many partitions or messages could give is given no more often than this. */
 const QUIET_MS = 600_000;
-
-function notTooOften({ onNotice }: NoticeOptions): (notice: Notice) => void {
-  const lastGiven = new Map<string, number>();
-  return (notice) => {
-    if (performance.now() - (lastGiven.get(notice.code) ?? Number.NEGATIVE_INFINITY) < QUIET_MS) return;
-    lastGiven.set(notice.code, performance.now());
-    onNotice?.(notice);
-  };
-}
 
 /** It makes whatever the server still lacks. */
 export async function openWorkerContext(
@@ -56,6 +46,6 @@ export async function openWorkerContext(
     snapshotMutex: new Mutex(),
     publisher: new Publisher(connection, isKept, settings),
     slicer: new TimeSlicer(),
-    onNotice: notTooOften(settings),
+    report: reportingOnce(settings, QUIET_MS),
   };
 }

@@ -1,8 +1,8 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { lastValueFrom, Subject, takeUntil } from 'rxjs';
-import { KinecastError } from '../../../src/errors.js';
-import { type NatsOptions, overConnections, parseNatsAddress } from './connection.js';
+import { KinecastError } from '../../../src/messages/errors.js';
+import { type NatsOptions, overConnections, parseNatsAddress } from '../../transports/nats/connection.js';
 import { Leases } from './leases.js';
 import { Partition } from './partition.js';
 import { openWorkerContext, type WorkerContext, type WorkerContextOptions } from './worker-context.js';
@@ -32,9 +32,6 @@ function fingerprintOf({ decoding, normalizing, forecasting }: WorkerOptions): s
 
 /** A worker's time on one connection. Each round it renews its leases, and moves towards its fair share. */
 class Membership {
-  private readonly context: WorkerContext;
-  private readonly leases: Leases;
-  private readonly options: WorkerOptions;
   private readonly held = new Map<number, Partition>();
   /** Those that are being handed over, and whether they are ready to be released. */
   private readonly going = new Map<Partition, boolean>();
@@ -42,10 +39,11 @@ class Membership {
   private readonly fingerprint: string;
   private reported: number | undefined;
 
-  constructor(context: WorkerContext, leases: Leases, options: WorkerOptions) {
-    this.context = context;
-    this.leases = leases;
-    this.options = options;
+  constructor(
+    private readonly context: WorkerContext,
+    private readonly leases: Leases,
+    private readonly options: WorkerOptions,
+  ) {
     this.fingerprint = fingerprintOf(options);
   }
 
@@ -65,11 +63,10 @@ class Membership {
   private async stay(): Promise<number> {
     const { share, others } = await this.leases.share();
     if (others.some((name) => !name.endsWith(this.fingerprint))) {
-      this.context.onNotice({
-        code: 'workers-differ',
-        message:
-          "Another worker has other flags for its input, models or output, so a sensor's messages depend on who has it.",
-      });
+      this.context.report(
+        'workers-differ',
+        "Another worker has other flags for its input, models or output, so a sensor's messages depend on who has it.",
+      );
     }
     return share;
   }
@@ -86,10 +83,10 @@ class Membership {
       if (partition.lease.isValid) return;
       this.drop(partition);
       if (isHandedOver) return;
-      this.context.onNotice({
-        code: 'lease-lost',
-        message: 'This worker was held up for longer than --lease, so its partitions are shared out anew.',
-      });
+      this.context.report(
+        'lease-lost',
+        'This worker was held up for longer than --lease, so its partitions are shared out anew.',
+      );
     };
     await Promise.all([...this.held.values()].map(renewOrRelease));
   }

@@ -1,14 +1,12 @@
-import type { Curves, ForecastMessage } from '../../../src/messages.js';
+import { type BandedCurves, bandedCurves, listCurves } from '../../../src/messages/curves.js';
+import type { ForecastMessage } from '../../../src/messages/index.js';
 import { rememberText, serialize } from '../../formats/message-text.js';
-
-/** The forecast and both edges of its band, each for x, y, z and the magnitude. */
-const CURVES = 12;
 
 /** A forecast between threads. Its curves travel in one typed array with those of all others in the same post. */
 export interface PackedForecast {
   type: 'packed';
   /** Each curve is only a placeholder here, which keeps the fields in their order. */
-  heading: Omit<ForecastMessage, keyof Curves | 'lower' | 'upper'>;
+  heading: Omit<ForecastMessage, keyof BandedCurves>;
   at: number;
   steps: number;
   /** Written on the worker thread, so that the main one need not. */
@@ -22,9 +20,9 @@ export class ForecastPacker {
 
   pack(forecast: ForecastMessage): PackedForecast {
     const [at, steps] = [this.length, forecast.x.length];
-    this.makeRoom(CURVES * steps);
-    for (const { x, y, z, magnitude } of [forecast, forecast.lower, forecast.upper])
-      for (const curve of [x, y, z, magnitude]) this.add(curve);
+    const curves = listCurves(forecast);
+    this.makeRoom(curves.length * steps);
+    for (const curve of curves) this.add(curve);
     const heading = { ...forecast, x: 0, y: 0, z: 0, magnitude: 0, lower: 0, upper: 0 };
     return { type: 'packed', heading, at, steps, json: serialize(forecast) };
   }
@@ -64,13 +62,7 @@ export function unpackForecast(
     for (let step = 0, from = at + index * steps; step < steps; step++) list[step] = values[from + step];
     return list;
   };
-  const curves = (first: number): Curves => ({
-    x: curve(first),
-    y: curve(first + 1),
-    z: curve(first + 2),
-    magnitude: curve(first + 3),
-  });
-  const forecast = Object.assign(heading, curves(0), { lower: curves(4), upper: curves(8) });
+  const forecast = Object.assign(heading, bandedCurves(curve));
   rememberText(forecast, json);
   return forecast;
 }

@@ -1,13 +1,14 @@
 import { Observable, type OperatorFunction } from 'rxjs';
 import { formatOf } from '../../../pipelines/normalized-stage.js';
+import type { Evaluation } from '../../../src/engine/evaluation.js';
 import type { ForecastOptions } from '../../../src/engine/forecast-options.js';
 import type { Memory } from '../../../src/engine/memory.js';
 import { type EvaluateOptions, resolveEvaluateOptions } from '../../../src/engine/stream-evaluator.js';
-import { type Message, MESSAGE_TYPES, type Normalized, type StreamFormat } from '../../../src/messages.js';
-import type { Evaluation } from '../../../src/scoring/evaluation.js';
+import { type Message, MESSAGE_TYPES, type Normalized } from '../../../src/messages/index.js';
+import type { StreamFormat } from '../../../src/messages/samples.js';
 import type { NoticeOptions } from '../../transports/live.js';
-import { RemoteStream } from './remote-stream.js';
 import type { Job, Post, Step } from './protocol.js';
+import { RemoteStream } from './remote-stream.js';
 import { Thread } from './thread.js';
 
 export interface PoolOptions extends NoticeOptions {
@@ -20,16 +21,13 @@ export interface PoolOptions extends NoticeOptions {
 
 /** Runs `forecast` and `evaluate` on worker threads, each stream on one, with the results of a single thread. */
 export class ThreadPool {
-  private readonly options: PoolOptions;
   private readonly threads = new Map<Thread, Set<RemoteStream>>();
   private readonly remotes = new Map<number, RemoteStream>();
   private nextId = 0;
   private relief: { promise: Promise<void>; resolve: () => void } | undefined;
   private hasHeldBack = false;
 
-  constructor(options: PoolOptions) {
-    this.options = options;
-  }
+  constructor(private readonly options: PoolOptions) {}
 
   forecast({
     memory,

@@ -1,5 +1,6 @@
 import type { EvaluateOptions } from '../../../src/engine/stream-evaluator.js';
-import type { MessageType, Normalized, StreamFormat } from '../../../src/messages.js';
+import type { MessageType, Normalized } from '../../../src/messages/index.js';
+import type { StreamFormat } from '../../../src/messages/samples.js';
 
 /** What a thread does with one stream. The options are plain data, so they name each model. */
 export interface Job {

@@ -1,8 +1,8 @@
 import type { Observer } from 'rxjs';
 import type { Resumable } from '../../../src/engine/memory.js';
 import { readCheckpoint } from '../../../src/engine/stream-forecaster.js';
-import { KinecastError } from '../../../src/errors.js';
-import { wakesAnAnalysis } from '../../../src/messages.js';
+import { KinecastError } from '../../../src/messages/errors.js';
+import { wakesAnAnalysis } from '../../../src/messages/index.js';
 import { isPacked, unpackForecast } from './packed-forecast.js';
 import type { Opening, Reply, Step } from './protocol.js';
 import type { Thread } from './thread.js';
@@ -26,14 +26,9 @@ interface Entry {
  * another thread can go on exactly where a dead one was.
  */
 export class RemoteStream implements Resumable {
-  readonly id: number;
   thread: Thread | undefined;
   /** Samples that have no reply yet. */
   backlog = 0;
-  private readonly opening: Pick<Opening, 'job' | 'format'>;
-  /** The most samples that are with the thread at once. The rest waits here, so that closing stops the work soon. */
-  private readonly window: number;
-  private readonly observer: Observer<unknown>;
   private readonly log: Entry[] = [];
   /** Positions in the log, for the present thread. */
   private sent = 0;
@@ -45,16 +40,12 @@ export class RemoteStream implements Resumable {
   private isClosed = false;
 
   constructor(
-    id: number,
-    opening: Pick<Opening, 'job' | 'format'>,
-    window: number,
-    observer: Observer<unknown>,
-  ) {
-    this.id = id;
-    this.opening = opening;
-    this.window = window;
-    this.observer = observer;
-  }
+    readonly id: number,
+    private readonly opening: Pick<Opening, 'job' | 'format'>,
+    /** The most samples that are with the thread at once. The rest waits here, so that closing stops the work soon. */
+    private readonly window: number,
+    private readonly observer: Observer<unknown>,
+  ) {}
 
   push(step: Step): void {
     const samples = step.type === 'item' && step.item.type === 'samples' ? step.item.x.length : 0;

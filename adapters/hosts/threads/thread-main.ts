@@ -4,8 +4,8 @@ import { resolveForecastOptions } from '../../../src/engine/forecast-options.js'
 import type { SampleStage } from '../../../src/engine/stream.js';
 import { resolveEvaluateOptions, StreamEvaluator } from '../../../src/engine/stream-evaluator.js';
 import { StreamForecaster } from '../../../src/engine/stream-forecaster.js';
-import { messageOf } from '../../../src/errors.js';
-import { MESSAGE_TYPES, type Message } from '../../../src/messages.js';
+import { messageOf } from '../../../src/messages/errors.js';
+import { MESSAGE_TYPES, type Message } from '../../../src/messages/index.js';
 import { loadModelFile } from '../model-files.js';
 import { threadMicros } from './cpu-clock.js';
 import { ForecastPacker } from './packed-forecast.js';
@@ -15,14 +15,11 @@ const packer = new ForecastPacker();
 const ownModels = (await Promise.all((workerData as string[]).map(loadModelFile))).map(({ model }) => model);
 
 class StreamRunner {
-  private readonly opening: Opening;
   private stage: (SampleStage & { save?(): unknown }) | undefined;
   private results: unknown[] = [];
   private current: Extract<Step, { type: 'item' }> | undefined;
 
-  constructor(opening: Opening) {
-    this.opening = opening;
-  }
+  constructor(private readonly opening: Opening) {}
 
   /** A fault ends this stream, and not the thread. */
   run(step: Step): Omit<Reply, 'id'> {

@@ -1,12 +1,13 @@
 import { basename } from 'node:path';
 import { Readable } from 'node:stream';
-import zlib from 'node:zlib';
 import { type Entry, openPromise, type ZipFile } from 'yauzl';
-import { KinecastError } from '../../../src/errors.js';
-import { quote } from '../../../src/text.js';
+import { quote } from '../../../src/helpers/text.js';
+import { KinecastError } from '../../../src/messages/errors.js';
 import { meaningOf, RANK } from '../../formats/choice/names.js';
-import { type DecodeOptions, Decoder } from '../../formats/decoder.js';
+import { Decoder } from '../../formats/decoder.js';
+import type { DecodeOptions } from '../node-decoder.js';
 import { gunzipped, refuseIfTooLarge } from './unpack.js';
+import zlib from 'node:zlib';
 
 const MOST_ENTRIES = 10_000;
 const MOST_TRIED = 40;

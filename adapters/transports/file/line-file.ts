@@ -1,9 +1,9 @@
 import type { FileHandle } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { KinecastError } from '../../../src/errors.js';
-import { causeOf } from '../system-errors.js';
+import { KinecastError } from '../../../src/messages/errors.js';
 import type { NoticeOptions } from '../live.js';
-import { MOST_UNSENT_BYTES } from '../sink.js';
+import { MOST_UNSENT_BYTES } from '../outbox.js';
+import { causeOf } from '../system-errors.js';
 
 const GATHER_MS = 200;
 const ROOMY_BYTES = 2 ** 20;
@@ -18,22 +18,23 @@ export interface LineFileOptions extends NoticeOptions {
 
 /** Adds whole lines to a file. While the disk fails, lines are dropped and counted; when it mends, writing goes on. */
 export class LineFile {
-  private readonly options: LineFileOptions;
   private file: FileHandle | undefined;
-  private pieces: Buffer[] = [];
+  private pieces: Uint8Array[] = [];
   private bytes = 0;
   private count = 0;
   private writing: Promise<void> | undefined;
   private hurry = new AbortController();
   private failure: { cause: string; lost: number } | undefined;
 
-  constructor(options: LineFileOptions, opened?: FileHandle) {
-    this.options = options;
+  constructor(
+    private readonly options: LineFileOptions,
+    opened?: FileHandle,
+  ) {
     this.file = opened;
   }
 
   /** `count` is how many items the lines hold. */
-  add(lines: Buffer, count: number): void {
+  add(lines: Uint8Array, count: number): void {
     if (this.bytes > MOST_UNSENT_BYTES) {
       this.lose(count, 'the disk is too slow');
       return;

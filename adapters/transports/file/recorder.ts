@@ -2,11 +2,13 @@ import { mkdirSync } from 'node:fs';
 import { type FileHandle, mkdir, open, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Sink } from '../../../pipelines/sink.js';
-import { KinecastError, messageOf } from '../../../src/errors.js';
-import type { Message, MessageType, SamplesMessage } from '../../../src/messages.js';
-import { causeOf, codeOf } from '../system-errors.js';
+import { entryOf } from '../../../src/helpers/maps.js';
+import { messageOf } from '../../../src/messages/errors.js';
+import type { Message, MessageType } from '../../../src/messages/index.js';
+import type { SamplesMessage } from '../../../src/messages/samples.js';
 import { csvRows } from '../../formats/csv-writer.js';
 import type { NoticeOptions } from '../live.js';
+import { cannotUseFolder, codeOf } from '../system-errors.js';
 import { LineFile } from './line-file.js';
 import { fileNameOf } from './names.js';
 
@@ -39,18 +41,16 @@ async function createRecording(folder: string, begun: number): Promise<FileHandl
 }
 
 class Recorder implements Sink {
-  private readonly folder: string;
-  private readonly options: RecorderOptions;
   private readonly current = new Map<string, { file: LineFile; seconds: number }>();
   private readonly closing = new Set<Promise<void>>();
   private failure: unknown;
   private isClosing = false;
   private lastBegun = 0;
 
-  constructor(folder: string, options: RecorderOptions) {
-    this.folder = folder;
-    this.options = options;
-  }
+  constructor(
+    private readonly folder: string,
+    private readonly options: RecorderOptions,
+  ) {}
 
   wants(type: MessageType): boolean {
     return type === 'samples' || type === 'event' || type === 'status';
@@ -76,8 +76,7 @@ class Recorder implements Sink {
 
   private record(samples: SamplesMessage): void {
     const { stream, x, dt } = samples;
-    const recording = this.current.get(stream) ?? { file: this.begin(stream), seconds: 0 };
-    this.current.set(stream, recording);
+    const recording = entryOf(this.current, stream, () => ({ file: this.begin(stream), seconds: 0 }));
     recording.file.add(csvRows(samples), x.length);
     recording.seconds += x.length * dt;
     if (recording.seconds + dt / 2 >= (this.options.every ?? 3600)) this.finish(stream);
@@ -114,10 +113,7 @@ export function recorder(folder: string, options: RecorderOptions = {}): Sink {
   try {
     mkdirSync(folder, { recursive: true });
   } catch (error) {
-    throw new KinecastError(
-      'cannot-write',
-      `Cannot use ${folder}, as ${causeOf(error)}; give --record another folder.`,
-    );
+    throw cannotUseFolder(folder, error, '--record');
   }
   return new Recorder(folder, options);
 }

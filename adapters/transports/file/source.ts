@@ -2,15 +2,17 @@ import { createReadStream } from 'node:fs';
 import { basename } from 'node:path';
 import type { Readable } from 'node:stream';
 import { Observable } from 'rxjs';
-import { KinecastError, messageOf } from '../../../src/errors.js';
-import type { Batch } from '../../../src/signal/reading.js';
-import { checked } from '../../../src/parameters.js';
+import { checked } from '../../../src/helpers/parameters.js';
+import { quote } from '../../../src/helpers/text.js';
+import { KinecastError, messageOf } from '../../../src/messages/errors.js';
 import { MAX_UNPACKED } from '../../../src/signal/format-options.js';
-import { quote } from '../../../src/text.js';
-import { causeOf } from '../system-errors.js';
-import { type DecodeOptions, Decoder, type Sender } from '../../formats/decoder.js';
+import type { Batch } from '../../../src/signal/reading.js';
+import type { Sender } from '../../formats/decoder.js';
 import { SILENCE_SECONDS, type StopOptions } from '../intake.js';
-import { Pacer, type PaceOptions } from '../pacer.js';
+import { type DecodeOptions, NodeDecoder } from '../node-decoder.js';
+import { type PaceOptions, Pacer } from '../pacer.js';
+import { causeOf } from '../system-errors.js';
+import { Watchdog } from '../watchdog.js';
 import { gunzipped, packingOf } from './unpack.js';
 
 export interface FileOptions extends PaceOptions, DecodeOptions, StopOptions {
@@ -69,20 +71,20 @@ function fromInput(
     const read = async (): Promise<void> => {
       const { bytes, sender } = await open(maxUnpacked);
       subscriber.add(() => bytes.destroy());
-      const decoder = new Decoder({ ...sender, origin: options.stream ?? 'stdin' }, options);
-      let silence: NodeJS.Timeout | undefined;
+      const decoder = new NodeDecoder({ ...sender, origin: options.stream ?? 'stdin' }, options);
       const flush = (reason: 'silence' | 'stop'): void => {
         for (const batch of decoder.flush(reason)) subscriber.next(batch);
       };
+      const silence = new Watchdog(SILENCE_SECONDS, () => flush('silence'));
       // A pipe may have a live sensor behind it.
       const isPipe = sender.kind === 'pipe';
       if (isPipe) subscriber.add(options.until?.subscribe(() => flush('stop')));
-      subscriber.add(() => clearTimeout(silence));
+      subscriber.add(() => silence.stop());
       try {
         for await (const chunk of gunzipped(bytes, name, maxUnpacked)) {
-          clearTimeout(silence);
+          silence.stop();
           await pacer.send(decoder.chunk(chunk));
-          if (isPipe) silence = setTimeout(flush, 1000 * SILENCE_SECONDS, 'silence').unref();
+          if (isPipe) silence.renew();
         }
       } catch (error) {
         // What came before the damage is still good, but for the line that it cut.

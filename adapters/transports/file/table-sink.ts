@@ -1,19 +1,20 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import type { Sink } from '../../../pipelines/sink.js';
-import type { Duration } from '../../../src/duration.js';
+import type { Cell } from '../../../src/analyses/declarations.js';
 import { checkedEmit, LEAD } from '../../../src/engine/forecast-options.js';
-import { KinecastError } from '../../../src/errors.js';
-import type { MessageType } from '../../../src/messages.js';
-import { checked } from '../../../src/parameters.js';
-import { quote } from '../../../src/text.js';
+import type { Duration } from '../../../src/helpers/duration.js';
+import { checked } from '../../../src/helpers/parameters.js';
+import { quote } from '../../../src/helpers/text.js';
+import { KinecastError } from '../../../src/messages/errors.js';
+import type { MessageType } from '../../../src/messages/index.js';
 import { tableFor } from '../../formats/tables/index.js';
-import { type Cell, csvLine } from '../../formats/tables/table.js';
+import { csvLine, type Table } from '../../formats/tables/table.js';
 import type { NoticeOptions } from '../live.js';
+import { cannotWrite } from '../system-errors.js';
 import { LineFile } from './line-file.js';
-import { cannotWrite } from './sink.js';
 
 export interface TableOptions extends NoticeOptions {
-  /** Chooses the rows: forecasts if it names `forecast`, else footfalls if it names `gait`, and else events. */
+  /** Chooses the rows: forecasts if it names them, else an analysis's own, such as footfalls, and else events. */
   emit?: readonly MessageType[];
   /** How far ahead the forecasts' rows are. Default: the horizon. */
   leads?: readonly Duration[];
@@ -26,18 +27,25 @@ async function bytesAt(file: FileHandle, position: number, length: number): Prom
   return buffer.subarray(0, bytesRead);
 }
 
-/** Gives a new file its header. One that exists must have the same, and is left as it is otherwise. */
-async function prepare(file: FileHandle, path: string, header: string): Promise<void> {
+/** Gives a new file its header, and returns how many columns the file has. One with others is left as it is. */
+async function prepare(
+  file: FileHandle,
+  path: string,
+  { columns, fewestColumns = columns.length }: Table,
+): Promise<number> {
+  const header = csvLine(columns);
   const { size } = await file.stat();
-  if (size === 0) return file.appendFile(header);
+  if (size === 0) return file.appendFile(header).then(() => columns.length);
   const [first] = (await bytesAt(file, 0, 2 * header.length)).toString().split(/\r?\n/);
   // A spreadsheet may have saved it with a byte order mark, or with quotes.
-  if (first.replace(/^\uFEFF|"/g, '') !== header.trimEnd()) {
+  const own = first.replace(/^\uFEFF|"/g, '').split(',');
+  if (own.length < fewestColumns || own.some((column, i) => column !== columns[i])) {
     const cure = 'move it, or give --to another file';
     throw new KinecastError('other-columns', `${path} exists with other columns (${quote(first)}); ${cure}.`);
   }
   // A last line that was cut short must not run into the next.
   if ((await bytesAt(file, size - 1, 1))[0] !== NEWLINE) await file.appendFile('\n');
+  return own.length;
 }
 
 /** Adds rows to a CSV file, for a spreadsheet, pandas or R. */
@@ -49,20 +57,22 @@ export async function tableSink(
     checkedEmit(emit),
     leads.map((lead) => checked('leads', LEAD, lead)),
   );
+  let width = 0;
   const openTable = async (): Promise<FileHandle> => {
     const opened = await open(path, 'a+');
-    await prepare(opened, path, csvLine(table.columns)).catch(async (error: unknown) => {
+    width = await prepare(opened, path, table).catch(async (error: unknown) => {
       await opened.close();
       throw error;
     });
     return opened;
   };
   const opened = await openTable().catch((error: unknown) => {
-    throw error instanceof KinecastError ? error : cannotWrite(path, error);
+    throw error instanceof KinecastError ? error : cannotWrite(path, error, '--to');
   });
   const file = new LineFile({ name: path, items: 'rows', onNotice, link, open: openTable }, opened);
   const add = (rows: Cell[][] = []): void => {
-    if (rows.length > 0) file.add(Buffer.from(rows.map(csvLine).join('')), rows.length);
+    const lines = rows.map((cells) => csvLine(cells.slice(0, width)));
+    if (lines.length > 0) file.add(Buffer.from(lines.join('')), lines.length);
   };
   return {
     wants: (type) => table.takes.includes(type),

@@ -1,5 +1,6 @@
 import { filter, firstValueFrom, map, type Observable } from 'rxjs';
-import { KinecastError } from '../../../src/errors.js';
+import { entryOf } from '../../../src/helpers/maps.js';
+import { KinecastError } from '../../../src/messages/errors.js';
 import { type NormalizeOptions, resolveNormalizeOptions } from '../../../src/signal/normalize-options.js';
 import { Normalizer } from '../../../src/signal/normalizer.js';
 import type { Batch } from '../../../src/signal/reading.js';
@@ -14,8 +15,7 @@ export async function firstReadableStream(
   const normalizers = new Map<string, Normalizer>();
   let cause = 'it is empty.';
   const givesSamples = (batch: Batch): boolean => {
-    const normalizer = normalizers.get(batch.stream) ?? new Normalizer(batch.stream, settings);
-    normalizers.set(batch.stream, normalizer);
+    const normalizer = entryOf(normalizers, batch.stream, () => new Normalizer(batch.stream, settings));
     if (normalizers.size > maxStreams)
       throw new KinecastError(
         'too-many-streams',

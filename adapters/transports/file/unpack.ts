@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { KinecastError } from '../../../src/errors.js';
+import { KinecastError } from '../../../src/messages/errors.js';
 import { isGzip } from '../../formats/unreadable.js';
 
 /** A recording shrinks to a third or a twentieth. Past the first bytes, more than this is a bomb or holds nothing. */

@@ -2,8 +2,9 @@ import { createServer as createHttpServer, type IncomingMessage } from 'node:htt
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { createWebSocketStream, WebSocketServer } from 'ws';
-import { type AccessOptions, checkSite } from '../http/access.js';
-import { refuseUpgrade } from '../http/refusal.js';
+import { byFirstByte, handToServer } from '../network.js';
+import { refuseUpgrade } from '../refusal.js';
+import { type AccessOptions, checkSite } from '../site-check.js';
 
 const MQTT_CONNECT = 0x10;
 const FIRST_BYTE_MS = 30_000;
@@ -38,14 +39,7 @@ export function brokerDoor(
       refuseUpgrade(raw, error);
     }
   });
-  return (socket) => {
-    const cut = (): void => void socket.destroy();
-    socket.setTimeout(FIRST_BYTE_MS).once('timeout', cut).on('error', cut);
-    socket.once('data', (first) => {
-      socket.setTimeout(0).off('timeout', cut).pause().unshift(first);
-      if (first[0] === MQTT_CONNECT) return enter(socket);
-      web.emit('connection', socket);
-      process.nextTick(() => socket.resume());
-    });
-  };
+  return byFirstByte(FIRST_BYTE_MS, (socket, byte) =>
+    byte === MQTT_CONNECT ? enter(socket) : handToServer(web, socket),
+  );
 }

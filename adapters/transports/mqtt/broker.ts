@@ -1,10 +1,10 @@
-import { createServer, type Socket } from 'node:net';
+import { createServer } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { Aedes, type AedesOptions, type PublishPacket } from 'aedes';
 import { type Limits, limitsIn } from '../../../src/engine/limits.js';
-import type { AccessOptions } from '../http/access.js';
 import { type NoticeOptions, reportingOnce } from '../live.js';
-import { type Address, isSameSecret, listenOn } from '../network.js';
+import { type Address, connectionsOf, isSameSecret, listenOn } from '../network.js';
+import type { AccessOptions } from '../site-check.js';
 import { brokerDoor } from './broker-door.js';
 
 export interface Broker {
@@ -112,7 +112,6 @@ export async function startBroker(options: BrokerOptions): Promise<Broker> {
       (packet) => void (broker as Aedes & WithStore).persistence.storeRetained(packet),
     ),
   });
-  const sockets = new Set<Socket>();
   const enter = (connection: Duplex): void => {
     const refuse = (): void => {
       report(
@@ -127,10 +126,7 @@ export async function startBroker(options: BrokerOptions): Promise<Broker> {
     connection.on('data', packetSizeWatch(maxMessage + HEADER_BYTES, refuse));
   };
   const server = createServer({ noDelay: true }, brokerDoor(options, maxMessage + HEADER_BYTES, enter));
-  server.on('connection', (socket) => {
-    sockets.add(socket);
-    socket.on('close', () => sockets.delete(socket));
-  });
+  const sockets = connectionsOf(server);
   server.maxConnections = maxConnections;
   server.on('drop', () =>
     report(

@@ -3,7 +3,7 @@ import { Socket } from 'node:net';
 import mqtt, { type IClientOptions, type MqttClient } from 'mqtt';
 import { Observable, timeout } from 'rxjs';
 import type { ClockOptions } from '../../../pipelines/ticker.js';
-import { badSetting, KinecastError } from '../../../src/errors.js';
+import { badSetting, KinecastError } from '../../../src/messages/errors.js';
 import { type NoticeOptions, NotReady } from '../live.js';
 import { codeOf } from '../system-errors.js';
 import { explainTls, secureSettings, type TlsOptions } from '../tls.js';

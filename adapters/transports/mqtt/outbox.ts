@@ -1,7 +1,6 @@
 import { type MqttClient, Store } from 'mqtt';
-import { Subject } from 'rxjs';
-import { NotReady, reportingOnce } from '../live.js';
-import { DropCounter } from '../sink.js';
+import { NotReady, type Report, reportingOnce } from '../live.js';
+import { Outbox } from '../outbox.js';
 import { Watchdog } from '../watchdog.js';
 import type { BrokerTerms } from './broker-terms.js';
 import { ANSWER_SECONDS, type MqttOptions, type Qos } from './connection.js';
@@ -29,14 +28,10 @@ const CONFIRM_EVERY_MS = 1000;
  * The messages for a broker, until it is known to have them. What is under way at a cut is counted as lost at QoS 0,
  * sent again at QoS 1, and completed within the same session at QoS 2.
  */
-export class Outbox {
-  readonly progress: Subject<void> = new Subject<void>();
+export class MqttOutbox extends Outbox<OutboxOptions> {
   /** The QoS 2 messages under way, which the next connection's client takes over. */
   session: Store = new Store({ clean: false });
-  private readonly name: string;
-  private readonly options: OutboxOptions;
-  private readonly drops: DropCounter;
-  private readonly report: ReturnType<typeof reportingOnce>;
+  private readonly report: Report;
   private readonly limit = new SizeLimit();
   private readonly inFlight = new Set<Outgoing>();
   /** The ids of QoS 2 messages that the broker has taken and not yet released. They are never sent again. */
@@ -52,11 +47,9 @@ export class Outbox {
   private beforePing: Outgoing[] | undefined;
 
   constructor(name: string, options: OutboxOptions) {
-    this.name = name;
-    this.options = options;
-    this.drops = new DropCounter(name, options);
+    super(name, options);
     this.report = reportingOnce(options);
-    this.watchdog = new Watchdog(() => this.timeOut(), options.scheduler);
+    this.watchdog = new Watchdog(ANSWER_SECONDS, () => this.timeOut(), options.scheduler);
   }
 
   get hasRoom(): boolean {
@@ -77,7 +70,7 @@ export class Outbox {
     const room = (this.options.queue ?? 2000) + (this.channel ? MOST_IN_FLIGHT - this.inFlight.size : 0);
     while (this.queue.length > room) {
       this.queue.shift();
-      this.drops.dropped();
+      this.dropped();
     }
   }
 
@@ -92,7 +85,7 @@ export class Outbox {
       'output-too-large',
       `The broker ${this.name} ${cause}, so larger ones are dropped, such as one of ${size} for ${topic}. Raise its limit (max_packet_size in mosquitto), or shorten --horizon.`,
     );
-    this.drops.refused();
+    this.refused();
     return false;
   }
 
@@ -108,7 +101,7 @@ export class Outbox {
       if (packet.cmd === 'pubcomp') this.taken.delete(packet.messageId);
       if (packet.cmd !== 'connack' || packet.returnCode !== 0 || packet.sessionPresent) return;
       // The broker has lost the session, and they with it.
-      this.drops.unconfirmed(this.taken.size);
+      this.unconfirmed(this.taken.size);
       this.taken.clear();
     });
   }
@@ -122,7 +115,7 @@ export class Outbox {
       window: qos === 2 ? Math.min(terms.window, MOST_IN_FLIGHT_AT_QOS_2) : MOST_IN_FLIGHT,
     };
     this.pump();
-    this.progress.next();
+    this.moved();
   }
 
   lose(): void {
@@ -130,8 +123,8 @@ export class Outbox {
     const { onTrial, inFlight, qos } = this;
     this.hangUp();
     if (onTrial) this.limit.wasCutAt(onTrial.size);
-    if (qos === 2 && !onTrial) return this.progress.next();
-    if (qos === 0) this.drops.unconfirmed(inFlight.size);
+    if (qos === 2 && !onTrial) return this.moved();
+    if (qos === 0) this.unconfirmed(inFlight.size);
     else this.queue = [...inFlight, ...this.queue];
     if (qos === 1 && !onTrial && inFlight.size > 0) {
       const message = `${inFlight.size} messages that ${this.name} had not acknowledged are sent again, and may arrive twice; --mqtt-qos 2 prevents that.`;
@@ -140,7 +133,7 @@ export class Outbox {
     inFlight.clear();
     this.taken.clear();
     this.session = new Store({ clean: false });
-    this.progress.next();
+    this.moved();
   }
 
   /** Asks at once whether all that was sent has arrived. */
@@ -153,13 +146,12 @@ export class Outbox {
   }
 
   /** What is left is counted as lost. */
-  close(): void {
+  override close(): void {
     this.hangUp();
-    this.drops.unconfirmed(this.inFlight.size);
+    this.unconfirmed(this.inFlight.size);
     this.inFlight.clear();
-    for (const _unsent of this.queue.splice(0)) this.drops.dropped();
-    this.drops.close();
-    this.progress.complete();
+    for (const _unsent of this.queue.splice(0)) this.dropped();
+    super.close();
   }
 
   private hangUp(): void {
@@ -194,7 +186,7 @@ export class Outbox {
   private send(item: Outgoing, client: MqttClient): void {
     this.inFlight.add(item);
     if (this.qos === 0) return void client.publish(item.topic, item.payload);
-    if (!this.watchdog.isRunning) this.watchdog.renew(ANSWER_SECONDS);
+    if (!this.watchdog.isRunning) this.watchdog.renew();
     client.publish(item.topic, item.payload, { qos: this.qos }, (error) => {
       if (!error && client === this.channel?.client) this.arrived([item]);
     });
@@ -212,11 +204,11 @@ export class Outbox {
       this.limit.wasTaken(item.size);
     }
     this.onTrial = undefined;
-    if (this.qos > 0 && this.inFlight.size > 0) this.watchdog.renew(ANSWER_SECONDS);
+    if (this.qos > 0 && this.inFlight.size > 0) this.watchdog.renew();
     else this.watchdog.stop();
     this.pump();
-    if (this.queue.length === 0) this.drops.settle();
-    this.progress.next();
+    if (this.queue.length === 0) this.settle();
+    this.moved();
   }
 }
 

@@ -1,15 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { MqttClient } from 'mqtt';
-import { defer, firstValueFrom, type Observable, type Subscription, switchMap, tap } from 'rxjs';
-import { reconnecting, reportingOnce } from '../live.js';
+import { defer, type Observable, type Subscription, switchMap, tap } from 'rxjs';
+import { BoundedMap } from '../../../src/helpers/maps.js';
+import { reconnecting, type Report, reportingOnce } from '../live.js';
+import { LONGEST_GOODBYE_MS } from '../outbox.js';
 import { askTerms, type BrokerTerms } from './broker-terms.js';
 import { connectOnce, type Dialling, diallingOf, type MqttOptions, type Qos } from './connection.js';
-import { Outbox, type OutboxOptions, sizeOf } from './outbox.js';
+import { MqttOutbox, type OutboxOptions, sizeOf } from './outbox.js';
 import { checkedPrefix, fitsFilter, presenceText, presenceTopic } from './topics.js';
 import type { MqttUrl } from './url.js';
 
-/** At the end, it waits so long after the broker's last sign of life. */
-const LONGEST_GOODBYE_MS = 4000;
 /** Topics that are remembered for sending again. The broker keeps older ones all the same. */
 const MOST_RETAINED = 20_000;
 const LONGEST_HEARD = 4096;
@@ -33,22 +33,22 @@ export class Publisher {
   readonly firstAttempt: Promise<void>;
   readonly prefix: string;
   private readonly dialling: Dialling;
-  private readonly options: PublisherOptions;
-  private readonly outbox: Outbox;
-  private readonly report: ReturnType<typeof reportingOnce>;
-  private readonly retained = new Map<string, string>();
+  private readonly outbox: MqttOutbox;
+  private readonly report: Report;
+  private readonly retained = new BoundedMap<string, string>(MOST_RETAINED);
   private readonly listeners = new Map<string, (heard: Heard) => void>();
   private terms: BrokerTerms | undefined;
   private client: MqttClient | undefined;
   private connection: Subscription | undefined;
   private lostAt = Number.NEGATIVE_INFINITY;
-  private isOver = false;
 
-  constructor(url: MqttUrl, options: PublisherOptions) {
+  constructor(
+    url: MqttUrl,
+    private readonly options: PublisherOptions,
+  ) {
     this.prefix = checkedPrefix(url.path);
     this.dialling = diallingOf(url, options);
-    this.options = options;
-    this.outbox = new Outbox(url.name, options);
+    this.outbox = new MqttOutbox(url.name, options);
     this.report = reportingOnce(options);
     let isHandedOver = false;
     this.firstAttempt = new Promise((resolve, reject) => {
@@ -63,7 +63,7 @@ export class Publisher {
       });
       this.connection = connections.subscribe({
         error: (error: unknown) => {
-          this.end();
+          this.outbox.close();
           (isHandedOver ? (options.onClosed ?? reject) : reject)(error);
         },
       });
@@ -78,8 +78,6 @@ export class Publisher {
   retain(topic: string, text: string): void {
     if (this.retained.get(topic) === text) return;
     this.retained.set(topic, text);
-    const [oldest] = this.retained.keys();
-    if (this.retained.size > MOST_RETAINED) this.retained.delete(oldest);
     this.sendToKeep(topic, text);
   }
 
@@ -106,41 +104,31 @@ export class Publisher {
     this.listeners.set(filter, hear);
   }
 
-  async drained(): Promise<void> {
-    while (!this.isOver && !this.outbox.hasRoom) await this.nextProgress();
+  drained(): Promise<void> {
+    return this.outbox.until(() => this.outbox.hasRoom);
   }
 
   async close(): Promise<void> {
     const { outbox } = this;
-    const patience = (): Promise<boolean> => {
-      const waited = this.client ? 0 : performance.now() - this.lostAt;
-      return sleep(Math.max(0, LONGEST_GOODBYE_MS - waited), false, { ref: false });
-    };
-    do outbox.confirm();
-    while (!this.isOver && !outbox.isEmpty && (await Promise.race([this.nextProgress(), patience()])));
+    const patienceMs = (): number =>
+      Math.max(0, LONGEST_GOODBYE_MS - (this.client ? 0 : performance.now() - this.lostAt));
+    await outbox.until(() => {
+      outbox.confirm();
+      return outbox.isEmpty;
+    }, patienceMs);
     const { client } = this;
     const isResponsive = outbox.isEmpty;
-    this.end();
+    this.outbox.close();
     if (client && isResponsive) {
       // Hanging up on purpose is no outage, and sends no last will.
       client.removeAllListeners('close');
       this.sendToKeep(presenceTopic(this.prefix), presenceText(false));
-      await Promise.race([client.endAsync(), patience()]);
+      await Promise.race([client.endAsync(), sleep(patienceMs(), undefined, { ref: false })]);
     }
     this.connection?.unsubscribe();
     client?.stream.destroy();
     // That ends the session, which the broker would otherwise keep for ever.
     if (client && isResponsive && this.options.qos === 2) await askTerms(this.dialling);
-  }
-
-  private end(): void {
-    this.isOver = true;
-    this.outbox.close();
-  }
-
-  private async nextProgress(): Promise<true> {
-    await firstValueFrom(this.outbox.progress, { defaultValue: undefined });
-    return true;
   }
 
   private connect(onOpen: () => void): Observable<unknown> {
@@ -172,7 +160,7 @@ export class Publisher {
     const lacks = [
       canRetain
         ? ''
-        : 'keeps no retained messages, so a late subscriber does not learn of presence or condition',
+        : 'keeps no retained messages, so a late subscriber does not learn of presence or of an alarm',
       qos < (this.options.qos ?? 0) ? `takes QoS ${qos} at most, so that is used` : '',
     ].filter(Boolean);
     if (lacks.length > 0)

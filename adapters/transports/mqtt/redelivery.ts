@@ -1,5 +1,5 @@
-import type { IPublishPacket, IStore, MqttClient, Packet } from 'mqtt';
-import { Store } from 'mqtt';
+import { type IPublishPacket, type IStore, type MqttClient, type Packet, Store } from 'mqtt';
+import { BoundedMap } from '../../../src/helpers/maps.js';
 
 /** Takes a message, and calls back when the broker may be told so. */
 export type Take = (packet: IPublishPacket, done: () => void) => void;
@@ -10,15 +10,12 @@ const LONGEST_REMEMBERED = 65_536;
 
 /** What a source remembers from one connection to the next, so that within a session it takes each message once. */
 export class Redelivery {
-  private readonly isPersistent: boolean;
   /** QoS 2 messages that were taken, and that the broker has not yet released. */
   private readonly unreleased = new Set<number | undefined>();
   /** The last QoS 1 messages, by packet id. */
-  private readonly recent = new Map<number | undefined, Buffer>();
+  private readonly recent = new BoundedMap<number | undefined, Buffer>(REMEMBERED);
 
-  constructor(isPersistent: boolean) {
-    this.isPersistent = isPersistent;
-  }
+  constructor(private readonly isPersistent: boolean) {}
 
   /** The client itself would keep a QoS 2 message until PUBREL, and lose it with the connection or the process. */
   storeFor(take: Take): IStore {
@@ -52,10 +49,8 @@ export class Redelivery {
     if (qos === 0 || !this.isPersistent) return false;
     const { recent } = this;
     const isRepeat = dup && recent.get(messageId)?.equals(payload as Buffer) === true;
-    recent.delete(messageId);
     if (payload.length <= LONGEST_REMEMBERED) recent.set(messageId, payload as Buffer);
-    const [oldest] = recent.keys();
-    if (recent.size > REMEMBERED) recent.delete(oldest);
+    else recent.delete(messageId);
     return isRepeat;
   }
 }

@@ -1,32 +1,29 @@
 import { createHash } from 'node:crypto';
 import type { MqttClient } from 'mqtt';
 import { Observable } from 'rxjs';
-import type { InputCode } from '../../../src/codes.js';
-import { KinecastError } from '../../../src/errors.js';
-import { MESSAGE_TYPES } from '../../../src/messages.js';
-import type { Batch } from '../../../src/signal/reading.js';
 import { limitsIn } from '../../../src/engine/limits.js';
-import { quote } from '../../../src/text.js';
+import { quote } from '../../../src/helpers/text.js';
+import type { InputCode } from '../../../src/messages/codes.js';
+import { KinecastError } from '../../../src/messages/errors.js';
+import type { Batch } from '../../../src/signal/reading.js';
 import { type IntakeOptions, withIntake } from '../intake.js';
 import { NotReady, reconnecting, reportingOnce } from '../live.js';
 import { Watchdog } from '../watchdog.js';
 import { ANSWER_SECONDS, connectOnce, diallingOf, type MqttOptions } from './connection.js';
-import { isForHomeAssistant } from './discovery.js';
+import { decodeTopic } from '../../formats/topic-payloads.js';
 import { Redelivery, type Take } from './redelivery.js';
 import { checkedFilter } from './topics.js';
 import { parseMqttUrl } from './url.js';
 
 const PING_WHILE_BUSY_MS = 5000;
 const NO_SUBACK = `has not answered the subscription in ${ANSWER_SECONDS} s (no SUBACK); check that it is not overloaded, and that this user may subscribe`;
-const OWN_OUTPUT = new RegExp(
-  `^\\{"type":"(${[...MESSAGE_TYPES, 'presence', 'condition', 'summary'].join('|')})","v":`,
-);
 
-/**
- * Subscribes to `mqtt://HOST:PORT/FILTER`, or likewise by `mqtts`, `mqtt+ws` or `mqtt+wss`, and reconnects when
- * the broker is lost. Each topic is a stream, unless its payloads name their devices.
- */
-export function fromMqtt(address: string, options: MqttOptions & IntakeOptions = {}): Observable<Batch> {
+/** `isIgnored` sees each message's topic and its first characters. */
+export function subscribe(
+  address: string,
+  options: MqttOptions & IntakeOptions,
+  isIgnored: (topic: string, start: string) => boolean,
+): Observable<Batch> {
   const url = parseMqttUrl(address);
   const filter = checkedFilter(url.path);
   const { maxName } = limitsIn(options);
@@ -40,8 +37,7 @@ export function fromMqtt(address: string, options: MqttOptions & IntakeOptions =
       return [];
     };
     const decode = (topic: string, payload: Buffer): Batch[] => {
-      const start = payload.toString('latin1', 0, 32);
-      if (OWN_OUTPUT.test(start) || isForHomeAssistant(topic, start)) return [];
+      if (isIgnored(topic, payload.toString('latin1', 0, 32))) return [];
       if (topic.length > maxName) {
         return ignore(
           'name-too-long',
@@ -49,7 +45,7 @@ export function fromMqtt(address: string, options: MqttOptions & IntakeOptions =
         );
       }
       return (
-        intake.decoders.fromTopic(topic, payload) ??
+        decodeTopic(intake.decoders, topic, payload, options.columns) ??
         ignore(
           'lone-value',
           `Topics with a lone value and no axis in their name, such as ${quote(topic)}, are ignored; --columns can name three.`,
@@ -73,17 +69,21 @@ export function fromMqtt(address: string, options: MqttOptions & IntakeOptions =
         };
         const listen = (client: MqttClient): void => {
           // The answers to a ping and to the subscription wait behind any backlog, so messages count as signs of life.
-          const answer = new Watchdog(() => subscriber.error(new NotReady(NO_SUBACK)), options.scheduler);
+          const answer = new Watchdog(
+            ANSWER_SECONDS,
+            () => subscriber.error(new NotReady(NO_SUBACK)),
+            options.scheduler,
+          );
           const pinging = setInterval(() => {
             if (!isFeeding && !wasHeard) return;
             wasHeard = false;
-            if (answer.isRunning) answer.renew(ANSWER_SECONDS);
+            if (answer.isRunning) answer.renew();
             client.reschedulePing(true);
             client.sendPing();
           }, PING_WHILE_BUSY_MS);
           subscriber.add(() => clearInterval(pinging));
           subscriber.add(() => answer.stop());
-          answer.renew(ANSWER_SECONDS);
+          answer.renew();
           client.subscribe(filter, { qos: options.qos ?? 1 }, (error, _granted, reply) => {
             answer.stop();
             if (!error) onOpen();

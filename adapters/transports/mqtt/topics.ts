@@ -1,6 +1,6 @@
-import { badSetting } from '../../../src/errors.js';
-import type { Message } from '../../../src/messages.js';
-import { quote } from '../../../src/text.js';
+import { percentEncoded, quote } from '../../../src/helpers/text.js';
+import { badSetting } from '../../../src/messages/errors.js';
+import type { Message } from '../../../src/messages/index.js';
 
 /** A stream's messages come several in a row. */
 let latest = { text: '', level: '' };
@@ -8,9 +8,7 @@ let latest = { text: '', level: '' };
 /** Makes any text one topic level: all but ASCII letters, digits, `-` and `_` is percent-encoded. */
 export function toTopicLevel(text: string): string {
   if (text === latest.text) return latest.level;
-  const encode = (run: string): string =>
-    Buffer.from(run).toString('hex').toUpperCase().replace(/../g, '%$&');
-  const level = text.replace(/[^\w-]+/g, encode);
+  const level = percentEncoded(text, /[^\w-]+/g);
   if (level !== text) latest = { text, level };
   return level;
 }

@@ -1,4 +1,4 @@
-import { badSetting } from '../../../src/errors.js';
+import { badSetting } from '../../../src/messages/errors.js';
 import { takeParameters } from '../address.js';
 
 export interface MqttUrl {

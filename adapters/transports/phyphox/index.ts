@@ -1,12 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Observable } from 'rxjs';
-import { badSetting, KinecastError } from '../../../src/errors.js';
-import type { Batch } from '../../../src/signal/reading.js';
 import { limitsIn } from '../../../src/engine/limits.js';
-import { Decoder } from '../../formats/decoder.js';
+import { badSetting, KinecastError } from '../../../src/messages/errors.js';
+import type { Batch } from '../../../src/signal/reading.js';
 import { valueAt } from '../../formats/json/values.js';
+import { gathered, within } from '../body.js';
 import { type IntakeOptions, withIntake } from '../intake.js';
 import { deliver, type NoticeOptions, reconnecting } from '../live.js';
+import { NodeDecoder } from '../node-decoder.js';
 
 const POLL_MS = 50;
 const ANSWER_MS = 5000;
@@ -66,14 +67,8 @@ async function fetchBody(url: string, signal: AbortSignal, limit: number): Promi
     throw error.cause ?? error;
   });
   if (!response.ok) throw new Error(`it answered with HTTP status ${response.status}`);
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of response.body ?? []) {
-    size += chunk.length;
-    if (size > limit) throw new TooMuch(`it sent more than ${limit} bytes at once`);
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
+  const tooMuch = (): Error => new TooMuch(`it sent more than ${limit} bytes at once`);
+  return response.body ? gathered(within(limit, response.body, tooMuch)) : Buffer.alloc(0);
 }
 
 /** Polls the remote access of phyphox's acceleration experiments at `phyphox://HOST:PORT`. */
@@ -83,7 +78,7 @@ export function fromPhyphox(address: string, options: NoticeOptions & IntakeOpti
   const { maxMessage } = limitsIn(options);
   return withIntake(options, () => {
     const bookmark = new Bookmark();
-    const decoder = new Decoder({ origin: host }, options);
+    const decoder = new NodeDecoder({ origin: host }, options);
     const connect = (onOpen: () => void): Observable<Batch> =>
       new Observable<Batch>((subscriber) => {
         let request = new AbortController();

@@ -1,11 +1,11 @@
 import { isAscii } from 'node:buffer';
 import { Observable } from 'rxjs';
 import { SerialPort } from 'serialport';
-import { KinecastError, messageOf } from '../../../src/errors.js';
+import { KinecastError, messageOf } from '../../../src/messages/errors.js';
 import type { Batch } from '../../../src/signal/reading.js';
-import { Decoder } from '../../formats/decoder.js';
 import { type IntakeOptions, withIntake } from '../intake.js';
 import { deliver, type NoticeOptions, reconnecting } from '../live.js';
+import { NodeDecoder } from '../node-decoder.js';
 import { Watchdog } from '../watchdog.js';
 
 export interface SerialOptions extends NoticeOptions, IntakeOptions {
@@ -30,31 +30,32 @@ export function fromSerial(options: SerialOptions): Observable<Batch> {
   const { path, baudRate = 115_200 } = options;
   return withIntake(options, (intake) => {
     const advice = `the port is read at ${baudRate} baud; give the board's rate, as in serial:${path}?baud=9600`;
-    const decoder = new Decoder({ origin: options.stream ?? path, address: path, advice }, options);
+    const decoder = new NodeDecoder({ origin: options.stream ?? path, address: path, advice }, options);
     let patience = SILENCE_SECONDS;
     const connect = (onOpen: () => void): Observable<Batch> =>
       new Observable<Batch>((subscriber) => {
         const port = new SerialPort({ path, baudRate });
-        const silence = new Watchdog(() => {
+        const giveUp = (): void => {
           const error = new Error(`it was silent for ${patience} s`);
           // Opening resets many boards, so one that is slow to start gets longer each time.
           patience = Math.min(2 * patience, LONGEST_SILENCE_SECONDS);
           subscriber.error(error);
-        }, options.scheduler);
+        };
+        const silence = new Watchdog(patience, giveUp, options.scheduler);
         let hasOpened = false;
         let trim = (bytes: Buffer): Buffer => bytes;
         port.on('open', () => {
           if (subscriber.closed) return port.close(() => {});
           trim = cutLineTrimmer(options.scheduler ?? performance);
           hasOpened = true;
-          silence.renew(patience);
+          silence.renew();
           return onOpen();
         });
         port.on('data', (bytes: Buffer) => {
           const batches = intake.using(decoder).chunk(trim(bytes));
           // A banner is no sign that the board has finished starting.
-          if (batches.some(({ values }) => values.length > 0)) patience = SILENCE_SECONDS;
-          silence.renew(patience);
+          if (batches.some(({ values }) => values.length > 0)) silence.patience = patience = SILENCE_SECONDS;
+          silence.renew();
           deliver(batches, subscriber);
         });
         port.on('error', (error) => subscriber.error(hasOpened ? error : cannotOpen(path, error)));

@@ -1,4 +1,4 @@
-import { Random } from '../../../src/random.js';
+import { Random } from '../../../src/helpers/random.js';
 import { SIMULATED_RATE } from './walker.js';
 
 /** Turns a second, as of a four-pole motor on 50 Hz mains. */

@@ -1,4 +1,4 @@
-import { Random } from '../../../src/random.js';
+import { Random } from '../../../src/helpers/random.js';
 
 export const SIMULATED_RATE = 100;
 
@@ -29,7 +29,7 @@ const NOISE = 0.015;
  */
 export class Walker {
   private readonly random: Random;
-  private readonly gait = { ...WALK };
+  private readonly manner = { ...WALK };
   private activity = WALK;
   private secondsLeft = WALK.lasts[0];
   /** How far the current step has come, from 0 to 1. */
@@ -46,17 +46,17 @@ export class Walker {
   /** The next sample in g: x forward, y sideways, z up. */
   next(): [x: number, y: number, z: number] {
     this.move(1 / SIMULATED_RATE);
-    const { gait, phase, side, size } = this;
+    const { manner, phase, side, size } = this;
     const angle = 2 * Math.PI * phase;
-    const sinceHeel = phase / gait.stepsPerSecond;
+    const sinceHeel = phase / manner.stepsPerSecond;
     const jolt =
-      gait.jolt * this.step.jolt * Math.exp(-sinceHeel / 0.06) * Math.sin(2 * Math.PI * 11 * sinceHeel);
-    const bounce = gait.bounce * size;
+      manner.jolt * this.step.jolt * Math.exp(-sinceHeel / 0.06) * Math.sin(2 * Math.PI * 11 * sinceHeel);
+    const bounce = manner.bounce * size;
     const up = 1 + bounce * (Math.sin(angle) + 0.3 * Math.sin(2 * angle + 0.8)) + jolt * (1 + 0.25 * side);
     const forward = bounce * (0.55 * Math.sin(angle + 1.9) + 0.2 * Math.sin(3 * angle)) - 0.5 * jolt;
     const sideways =
       side * (bounce * (0.4 * Math.sin(angle / 2) + 0.15 * Math.sin(1.5 * angle)) + 0.3 * jolt);
-    const [sin, cos] = [Math.sin(gait.lean), Math.cos(gait.lean)];
+    const [sin, cos] = [Math.sin(manner.lean), Math.cos(manner.lean)];
     return [this.noisy(forward * cos - up * sin), this.noisy(sideways), this.noisy(forward * sin + up * cos)];
   }
 
@@ -64,10 +64,10 @@ export class Walker {
     this.secondsLeft -= seconds;
     if (this.secondsLeft <= 0) this.changeActivity();
     for (const trait of TRAITS) {
-      this.gait[trait] += ((this.activity[trait] - this.gait[trait]) * seconds) / CHANGE_SECONDS;
+      this.manner[trait] += ((this.activity[trait] - this.manner[trait]) * seconds) / CHANGE_SECONDS;
     }
     this.size += 0.1 * (this.step.size - this.size);
-    this.phase += this.gait.stepsPerSecond * this.step.tempo * seconds;
+    this.phase += this.manner.stepsPerSecond * this.step.tempo * seconds;
     if (this.phase >= 1) this.beginStep();
   }
 

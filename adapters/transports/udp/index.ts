@@ -1,7 +1,8 @@
 import { createSocket, type RemoteInfo } from 'node:dgram';
 import { concatMap, interval, Observable, pairwise, startWith, type Subscription } from 'rxjs';
 import { limitsIn } from '../../../src/engine/limits.js';
-import { badSetting } from '../../../src/errors.js';
+import { BoundedMap } from '../../../src/helpers/maps.js';
+import { badSetting } from '../../../src/messages/errors.js';
 import type { Batch } from '../../../src/signal/reading.js';
 import { type Intake, type IntakeOptions, withIntake } from '../intake.js';
 import { type NoticeOptions, reportingOnce } from '../live.js';
@@ -36,12 +37,11 @@ function receiver(intake: Intake, options: UdpOptions): (datagram: Buffer, from:
   const { stream, link } = options;
   const { maxMessage } = limitsIn(options);
   const report = reportingOnce(options);
-  const lastStamps = new Map<string, number>();
+  const lastStamps = new BoundedMap<string, number>(MOST_STREAMS_TRACKED);
   let waiting = 0;
   const checkOrder = ({ stream: name, values: [stamp] }: Batch): void => {
     if (stamp === undefined) return;
     if (stamp < (lastStamps.get(name) ?? stamp)) link?.count('reordered');
-    if (lastStamps.size >= MOST_STREAMS_TRACKED) lastStamps.clear();
     lastStamps.set(name, stamp);
   };
   return (datagram, from) => {

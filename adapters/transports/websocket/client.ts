@@ -1,14 +1,14 @@
 import { Observable } from 'rxjs';
 import { WebSocket } from 'ws';
-import { badSetting, KinecastError } from '../../../src/errors.js';
-import type { Batch } from '../../../src/signal/reading.js';
 import { limitsIn } from '../../../src/engine/limits.js';
-import { quote } from '../../../src/text.js';
-import { redactAddress } from '../../../src/redaction.js';
-import { type IntakeOptions, withIntake } from '../intake.js';
+import { redactAddress } from '../../../src/helpers/redaction.js';
+import { quote } from '../../../src/helpers/text.js';
+import { badSetting, KinecastError } from '../../../src/messages/errors.js';
+import type { Batch } from '../../../src/signal/reading.js';
 import { holdBack } from '../ingest-scheduler.js';
-import { Decoder } from '../../formats/decoder.js';
+import { type IntakeOptions, withIntake } from '../intake.js';
 import { type NoticeOptions, reconnecting } from '../live.js';
+import { NodeDecoder } from '../node-decoder.js';
 import { explainTls, secureSettings, type TlsOptions } from '../tls.js';
 import { watchPeer } from './heartbeat.js';
 
@@ -33,7 +33,7 @@ export function fromWebSocket(address: string, options: WebSocketOptions = {}): 
   const place = redactAddress(`${url.host}${url.pathname}`.replace(/\/$/, ''));
   const name = `${url.protocol}//${place}`;
   return withIntake(options, (intake) => {
-    const decoder = new Decoder(
+    const decoder = new NodeDecoder(
       { origin: options.stream ?? place, address: url.searchParams.get('type') ?? undefined },
       options,
     );

@@ -1,4 +1,5 @@
-import { isFlowing, type StatusMessage } from '../../../src/messages.js';
+import type { StatusMessage } from '../../../src/messages/index.js';
+import { isFlowing } from '../../../src/messages/samples.js';
 import { get, readFeed } from './data/server.js';
 import { Streams, type Warning } from './data/streams.js';
 import { byId, setText, withFlags } from './dom.js';

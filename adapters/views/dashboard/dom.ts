@@ -45,13 +45,12 @@ export function withFlags(text: string): (Node | string)[] {
 
 /** Keeps one element for each item of a list. An element lasts as long as its key, and so does the keyboard's focus. */
 export class KeyedList<Item> {
-  private readonly parent: Element;
-  private readonly create: (item: Item) => HTMLElement;
   private elements = new Map<string, HTMLElement>();
 
-  constructor(parent: Element, create: (item: Item) => HTMLElement) {
-    this.parent = parent;
-    this.create = create;
+  constructor(
+    private readonly parent: Element,
+    private readonly create: (item: Item) => HTMLElement,
+  ) {
     parent.replaceChildren();
   }
 

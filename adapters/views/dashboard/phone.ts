@@ -1,4 +1,4 @@
-import { leadOf, type Message, type StatusMessage } from '../../../src/messages.js';
+import { leadOf, type Message, type StatusMessage } from '../../../src/messages/index.js';
 import { fromDeviceMotion } from '../../browser/index.js';
 import { SignalChart } from './charts/signal-chart.js';
 import { Playhead } from './data/playhead.js';

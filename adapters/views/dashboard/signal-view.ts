@@ -1,4 +1,4 @@
-import type { Mark } from '../../../src/summary.js';
+import type { Mark } from '../../../src/messages/timeline.js';
 import { listenForGestures } from './charts/gestures.js';
 import { SignalChart } from './charts/signal-chart.js';
 import { csvOf } from './data/csv.js';
@@ -19,16 +19,16 @@ export class SignalView {
   review: Review | undefined;
   /** How far a held picture may be moved. */
   bounds: Span = { from: 0, to: 0 };
-  private readonly stream: string;
-  private readonly track: Track;
   private readonly playhead = new Playhead();
   private readonly charts: SignalChart[];
   private scene: Scene | undefined;
   private drawn: { review: Review; revision: number } | undefined;
 
-  constructor(stream: string, track: Track, models: string[]) {
-    this.stream = stream;
-    this.track = track;
+  constructor(
+    private readonly stream: string,
+    private readonly track: Track,
+    models: string[],
+  ) {
     this.charts = CHANNELS.map((channel) => new SignalChart(byId('charts'), channel, models));
     for (const { area } of this.charts) {
       listenForGestures(area, {

@@ -1,5 +1,6 @@
-import { isFlowing, leadOf, type Message, type StatusMessage } from '../../../src/messages.js';
-import type { Mark, Timeline } from '../../../src/summary.js';
+import { leadOf, type Message, type StatusMessage } from '../../../src/messages/index.js';
+import { isFlowing } from '../../../src/messages/samples.js';
+import type { Mark, Timeline } from '../../../src/messages/timeline.js';
 import { inDisplayOrder, leaderColour } from './charts/palette.js';
 import { TimelineChart } from './charts/timeline-chart.js';
 import type { Scene } from './data/scene.js';
@@ -35,7 +36,6 @@ export class StreamView {
   private readonly timelineChart = new TimelineChart(byId('timeline'), (t, mark) => this.lookAt(t, mark));
   private readonly markList = new MarkList((mark) => this.lookAt(mark.t, mark));
   private readonly hangUp: () => void;
-  private status: StatusMessage;
   private chosen: Mark | undefined;
   /** The time at which a stream that is over is being held. */
   private heldEnd: number | undefined;
@@ -44,10 +44,9 @@ export class StreamView {
   private isFetching = false;
   private drawnTimeline: Timeline | undefined;
 
-  constructor(status: StatusMessage) {
+  constructor(private status: StatusMessage) {
     const { stream } = status;
     this.stream = stream;
-    this.status = status;
     this.models = inDisplayOrder(Object.keys(status.models));
     this.table = new ModelTable(byId('models'), this.models, leadOf(Object.keys(status.models)));
     this.signal = new SignalView(stream, this.track, this.models);

@@ -1,5 +1,5 @@
-import type { EventMessage } from '../../../src/messages.js';
-import { describeDifference } from '../condition-text.js';
+import type { EventMessage } from '../../../src/messages/index.js';
+import { describeDifference } from '../../../src/analyses/condition/text.js';
 import type { ExplainedTable, Findings } from './summary.js';
 
 /** Surprises and alarms, each with the event that ended it, if one did. */

@@ -1,10 +1,6 @@
 /** Text that is already safe as HTML. */
 export class Markup {
-  readonly text: string;
-
-  constructor(text: string) {
-    this.text = text;
-  }
+  constructor(readonly text: string) {}
 }
 
 type Part = Markup | string | number | readonly Markup[];

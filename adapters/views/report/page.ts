@@ -1,5 +1,5 @@
 import type { Example } from '../../../src/scoring/examples.js';
-import type { Evaluation } from '../../../src/scoring/evaluation.js';
+import type { Evaluation } from '../../../src/engine/evaluation.js';
 import { chart, type Point } from './chart.js';
 import { gaitTables } from './gait.js';
 import { incidentTables } from './incidents.js';

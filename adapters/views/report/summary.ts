@@ -1,7 +1,8 @@
-import { toSamples } from '../../../src/duration.js';
-import { mean, roundTo } from '../../../src/numeric.js';
+import type { GaitEvaluation } from '../../../src/analyses/gait/offer.js';
+import type { Evaluation } from '../../../src/engine/evaluation.js';
+import { toSamples } from '../../../src/helpers/duration.js';
+import { mean, roundTo } from '../../../src/helpers/numeric.js';
 import { type Metrics, pooledMetrics } from '../../../src/scoring/metrics.js';
-import type { Evaluation, GaitEvaluation } from '../../../src/scoring/evaluation.js';
 
 export interface ModelSummary extends Metrics {
   model: string;

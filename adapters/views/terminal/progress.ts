@@ -5,13 +5,13 @@ const WIDTH = 30;
 
 /** A bar on standard error, if that is a terminal. */
 export class Progress {
-  private readonly label: string;
-  private readonly share: () => number;
   private readonly timer: NodeJS.Timeout | undefined;
 
-  constructor(label: string, share: () => number, log: SharedLog) {
-    this.label = label;
-    this.share = share;
+  constructor(
+    private readonly label: string,
+    private readonly share: () => number,
+    log: SharedLog,
+  ) {
     if (!process.stderr.isTTY) return;
     this.timer = setInterval(() => this.draw(), REDRAW_MS);
     log.beforeLine = () => this.erase();

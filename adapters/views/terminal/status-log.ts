@@ -1,6 +1,6 @@
-import { isFlowing, type Message, type MessageType } from '../../../src/messages.js';
-import { describeCondition } from '../condition-text.js';
-import { describeGait } from './gait-text.js';
+import { sentencesOn } from '../../../src/analyses/index.js';
+import { type Message, type MessageType, wakesAnAnalysis } from '../../../src/messages/index.js';
+import { isFlowing } from '../../../src/messages/samples.js';
 import { describeModel, describeStream } from './status-text.js';
 import type { SharedLog } from './terminal.js';
 
@@ -8,16 +8,13 @@ const EVERY_NTH_STATUS = 5;
 
 /** Stands in for the live view where there is no terminal: a line for each stream, now and then. */
 export class StatusLog {
-  private readonly log: SharedLog;
   private readonly seen = new Map<string, number>();
 
-  constructor(log: SharedLog) {
-    this.log = log;
-  }
+  constructor(private readonly log: SharedLog) {}
 
-  /** Asking for `gait` puts the steps into the status. */
+  /** Asking for an analysis's messages wakes it, which puts its fields into the status. */
   wants(type: MessageType): boolean {
-    return type === 'status' || type === 'gait';
+    return type === 'status' || wakesAnAnalysis(type);
   }
 
   write(message: Message): void {
@@ -27,9 +24,8 @@ export class StatusLog {
     else this.seen.set(message.stream, count);
     if (count % EVERY_NTH_STATUS !== 0 && isFlowing(message)) return;
     const models = Object.entries(message.models).map(([name, model]) => `${name} ${describeModel(model)}`);
-    const gait = message.gait?.steps ? [describeGait({ ...message.gait, t: message.t })] : [];
-    const condition = message.condition ? [describeCondition(message.condition)] : [];
-    this.log.line([describeStream(message), ...condition, ...gait, ...models].join('; '));
+    const sentences = sentencesOn(message).map(({ text }) => text);
+    this.log.line([describeStream(message), ...sentences, ...models].join('; '));
   }
 
   async drained(): Promise<void> {}

@@ -1,4 +1,5 @@
-import type { ModelStatus, StatusMessage } from '../../../src/messages.js';
+import type { StatusMessage } from '../../../src/messages/index.js';
+import type { ModelStatus } from '../../../src/scoring/metrics.js';
 
 const BARS = '▁▂▃▄▅▆▇█';
 /** A resting sensor's noise is not blown up to fill the chart. */

@@ -1,14 +1,15 @@
 import type { WriteStream } from 'node:tty';
-import type {
-  ForecastMessage,
-  GaitMessage,
-  Message,
-  MessageType,
-  SamplesMessage,
-  StatusMessage,
-} from '../../../src/messages.js';
-import { describeCondition } from '../condition-text.js';
-import { describeGait, markRow } from './gait-text.js';
+import { sentencesOn } from '../../../src/analyses/index.js';
+import { entryOf } from '../../../src/helpers/maps.js';
+import {
+  type ForecastMessage,
+  type Message,
+  type MessageType,
+  type StatusMessage,
+  wakesAnAnalysis,
+} from '../../../src/messages/index.js';
+import type { SamplesMessage } from '../../../src/messages/samples.js';
+import { FootfallStrip } from './footfall-strip.js';
 import { describeModel, describeStream, sparklines } from './status-text.js';
 import { printable, type SharedLog } from './terminal.js';
 
@@ -24,21 +25,21 @@ interface Panel {
   past: number[];
   lastEvent?: string;
   forecasts: Map<string, ForecastMessage>;
-  gait?: GaitMessage;
-  footfalls: number[];
+  /** The newest message of each analysis. */
+  reports: Map<string, Message>;
+  footfalls: FootfallStrip;
 }
 
 /** The live view on a terminal: each stream's state, its signal running into its forecast, and the scores. */
 export class StatusView {
-  private readonly terminal: WriteStream;
-  private readonly log: SharedLog;
   private readonly panels = new Map<string, Panel>();
   private readonly timer = setInterval(() => this.draw(), REDRAW_MS);
   private linesDrawn = 0;
 
-  constructor(terminal: WriteStream, log: SharedLog) {
-    this.terminal = terminal;
-    this.log = log;
+  constructor(
+    private readonly terminal: WriteStream,
+    private readonly log: SharedLog,
+  ) {
     log.beforeLine = () => this.terminal.write(this.eraser());
   }
 
@@ -47,16 +48,11 @@ export class StatusView {
   }
 
   write(message: Message): void {
-    const panel: Panel = this.panels.get(message.stream) ?? { past: [], footfalls: [], forecasts: new Map() };
-    this.panels.set(message.stream, panel);
+    const panel = entryOf(this.panels, message.stream, emptyPanel);
     if (message.type === 'samples') remember(panel, message);
     if (message.type === 'forecast') panel.forecasts.set(message.model, message);
-    if (message.type === 'gait') {
-      panel.gait = message;
-      panel.footfalls = [...panel.footfalls, ...message.footfalls].filter(
-        (t) => t > message.t - PAST_SECONDS,
-      );
-    }
+    if (wakesAnAnalysis(message.type)) panel.reports.set(message.type, message);
+    panel.footfalls.hear(message);
     if (message.type === 'event' && message.kind !== 'warning')
       panel.lastEvent = `${message.kind} at ${message.t.toFixed(1)} s`;
     if (message.type !== 'status') return;
@@ -97,7 +93,6 @@ export class StatusView {
   private render(stream: string, panel: Panel): string[] {
     const { status, past, forecasts, lastEvent } = panel;
     if (!status) return ['', printable(`${stream}: starting`)];
-    const { condition } = status;
     const models = Object.entries(status.models);
     const [best] = models
       .filter(([name]) => forecasts.has(name))
@@ -109,33 +104,19 @@ export class StatusView {
       { values: ahead?.magnitude ?? [], columns: third },
     ]);
     const caption = ahead ? ` next ${Number((ahead.x.length * ahead.dt).toFixed(2))} s, ${ahead.model}` : '';
+    const marks = panel.footfalls.draw(status, third, ahead ? ahead.x.length * ahead.dt : 1);
     const nameWidth = Math.max(...models.map(([name]) => name.length));
     return [
       '',
       this.styled(1, printable(describeStream(status))) + (lastEvent ? `; ${lastEvent}` : ''),
       `  |a| ${before}│${this.styled(36, after)}`,
-      ...this.footfallMarks(panel, third, ahead ? ahead.x.length * ahead.dt : 1),
+      ...(marks ? [`      ${marks[0]}│${this.styled(36, marks[1])}`] : []),
       this.styled(2, `      ${`last ${PAST_SECONDS} s `.padStart(2 * third)}│${caption}`),
-      ...(condition
-        ? [this.styled(condition.state === 'unusual' ? 31 : 0, `  ${describeCondition(condition)}`)]
-        : []),
-      ...(panel.gait?.steps ? [`  ${describeGait(standing(panel.gait, status))}`] : []),
+      ...sentencesOn(status, panel.reports).map(({ text, isUrgent }) =>
+        isUrgent ? this.styled(31, `  ${text}`) : `  ${text}`,
+      ),
       ...models.map(([name, model]) => `  ${name.padEnd(nameWidth)}  ${describeModel(model)}`),
     ];
-  }
-
-  /** Under the signal: a filled mark for each confirmed footfall, and a hollow one for each that is expected. */
-  private footfallMarks({ gait, footfalls, status }: Panel, third: number, horizon: number): string[] {
-    if (!gait?.steps || !status) return [];
-    const { t, next } = standing(gait, status);
-    const past = markRow(footfalls, [t - PAST_SECONDS, t], 2 * third, '▲');
-    const coming = markRow(
-      next.map((footfall) => footfall.t),
-      [t, t + horizon],
-      third,
-      '△',
-    );
-    return [`      ${past}│${this.styled(36, coming)}`];
   }
 
   private styled(code: number, text: string): string {
@@ -149,11 +130,8 @@ export class StatusView {
   }
 }
 
-/** Nothing is expected of a sensor that has stopped sending. */
-function standing(gait: GaitMessage, { state }: StatusMessage): GaitMessage {
-  return state === 'stalled' || state === 'ended'
-    ? { ...gait, state: 'still', cadence: null, next: [] }
-    : gait;
+function emptyPanel(): Panel {
+  return { past: [], forecasts: new Map(), reports: new Map(), footfalls: new FootfallStrip(PAST_SECONDS) };
 }
 
 function remember(panel: Panel, { x, y, z, dt }: SamplesMessage): void {

@@ -1,5 +1,5 @@
-import { toSamples } from '../../duration.js';
-import { roundTo } from '../../numeric.js';
+import { toSamples } from '../../helpers/duration.js';
+import { roundTo } from '../../helpers/numeric.js';
 import type { History } from '../../signal/history.js';
 import { float64s, list, natural, optional, record } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';

@@ -1,4 +1,13 @@
-import type { Duration } from '../../duration.js';
+import type { Duration } from '../../helpers/duration.js';
+
+declare module '../../messages/samples.js' {
+  interface Commands {
+    /** Learns anew what is usual. */
+    learn: true;
+    /** Accepts the present as usual too. */
+    accept: true;
+  }
+}
 
 export type ConditionState = 'learning' | 'usual' | 'unusual';
 
@@ -20,6 +29,12 @@ export interface ConditionStatus {
   /** While learning: how many seconds of signal it still needs. */
   secondsLeft?: number;
   /** While unusual. */
+  difference?: Difference;
+}
+
+/** It begins when the score rose above 1, a little before the `unusual` event. Its `difference` is the largest. */
+export interface AlarmMark {
+  kind: 'alarm';
   difference?: Difference;
 }
 
@@ -45,4 +60,5 @@ export interface ConditionOffer {
   event: ({ kind: 'unusual'; score: number } & Difference) | { kind: 'usual' | 'learning' };
   message: never;
   status: { condition: ConditionStatus };
+  mark: AlarmMark;
 }

@@ -48,11 +48,8 @@ const LONGEST_WAIT = 2.5;
 
 /** Keeps what was announced, and holds it against the footfalls that are later confirmed. */
 export class Announcements extends Stateful<State> {
-  private readonly intervals: Intervals;
-
-  constructor(intervals: Intervals) {
+  constructor(private readonly intervals: Intervals) {
     super({ recent: [], timing: emptyTiming(), lastStride: emptyTiming(), intervals: 0, inside: 0 }, STATE);
-    this.intervals = intervals;
   }
 
   add(announcement: Announcement): void {

@@ -3,12 +3,10 @@ const REACH = 2.5;
 
 /** A Gaussian window, to smooth a signal or to take its smoothed slope. Lengths and positions are in samples. */
 export class Gaussian {
-  readonly deviation: number;
   readonly reach: number;
   private readonly weights: Float64Array;
 
-  constructor(deviation: number) {
-    this.deviation = deviation;
+  constructor(readonly deviation: number) {
     this.reach = Math.max(1, Math.round(REACH * deviation));
     const bell = Float64Array.from({ length: 2 * this.reach + 1 }, (_, i) =>
       Math.exp(-(((i - this.reach) / deviation) ** 2) / 2),

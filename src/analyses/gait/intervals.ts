@@ -1,4 +1,4 @@
-import { clamp } from '../../numeric.js';
+import { clamp } from '../../helpers/numeric.js';
 import { widthForLevel } from '../../scoring/bands.js';
 import { float64s, record } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';
@@ -29,13 +29,14 @@ function rangeOf(lead: number): number {
 
 /** Adaptive conformal intervals for footfalls: a guess at the error, times a factor that rises on a miss and sinks on a hit. */
 export class Intervals extends Stateful<State> {
-  private readonly level: number;
   /** A footfall is announced several times within a range of leads, and each counts as this share of it. */
   private readonly novelty: number;
 
-  constructor(level: number, hopSeconds: number) {
+  constructor(
+    private readonly level: number,
+    hopSeconds: number,
+  ) {
     super({ usualError: Float64Array.from(FIRST_ERRORS), multiplier: new Float64Array(LEADS.length) }, STATE);
-    this.level = level;
     this.novelty = Math.min(1, hopSeconds / LEADS[0]);
   }
 

@@ -1,5 +1,5 @@
 // Measures of the newest samples that are the same however the sensor is turned. Lengths are in samples.
-import { mean } from '../../numeric.js';
+import { mean } from '../../helpers/numeric.js';
 import type { History } from '../../signal/history.js';
 
 /** In g. The mean of an accelerometer that has had gravity taken out is far below this. */

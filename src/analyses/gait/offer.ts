@@ -1,3 +1,5 @@
+import type { Envelope } from '../../messages/samples.js';
+
 /** A heel strike that is expected. The true one should lie between `lower` and `upper`. All are stream times. */
 export interface ExpectedFootfall {
   t: number;
@@ -21,6 +23,8 @@ export interface GaitReport extends GaitSummary {
   /** Those that are expected within the horizon, in order. */
   next: ExpectedFootfall[];
 }
+
+export type GaitMessage = Envelope & GaitReport;
 
 /** How well footfalls were foreseen, each by the last announcement that came at least 0.3 s before it. */
 export interface TimingScore {
@@ -49,6 +53,13 @@ export interface StrikeScore extends TimingScore, Pick<GaitStatus, 'scored' | 'c
   offset: number | null;
   /** For the footfalls that were confirmed afterwards. */
   hindsight: TimingScore;
+}
+
+export interface GaitEvaluation {
+  /** Undefined if the stream had no sample. */
+  gait: GaitStatus | undefined;
+  /** Undefined unless reference times were given. */
+  strikes: StrikeScore | undefined;
 }
 
 export interface GaitOffer {

@@ -1,5 +1,5 @@
 import { IncrementalSearch } from '../../dtw/incremental-search.js';
-import { toSamples } from '../../duration.js';
+import { toSamples } from '../../helpers/duration.js';
 import { bestWorkspace } from '../../kernel/workspace.js';
 import { History } from '../../signal/history.js';
 import { anything, float32s, list, number, ofShape, record } from '../../state/shape.js';
@@ -37,7 +37,6 @@ const WARP_PENALTY = 30;
  * forecast would blur each impact, where the neighbours' own strike times do not.
  */
 export class StrikePredictor {
-  private readonly rate: number;
   /** The smoothed signal. Distances between its samples are the same however the sensor is turned. */
   private readonly shape: History;
   private readonly search: IncrementalSearch;
@@ -46,8 +45,7 @@ export class StrikePredictor {
   private movement = 0;
   private strikes: number[] = [];
 
-  constructor(rate: number) {
-    this.rate = rate;
+  constructor(private readonly rate: number) {
     this.shape = new History(3, toSamples(SEARCHED, rate));
     this.follow = 1 - Math.exp(-1 / (SMOOTHING * rate));
     const settings = {

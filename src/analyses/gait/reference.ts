@@ -1,4 +1,4 @@
-import { median, roundTo } from '../../numeric.js';
+import { median, roundTo } from '../../helpers/numeric.js';
 import type { GaitReport, StrikeScore } from './offer.js';
 import {
   addTiming,

@@ -1,8 +1,9 @@
-import { toSamples } from '../../duration.js';
-import { mean, median } from '../../numeric.js';
+import { toSamples } from '../../helpers/duration.js';
+import { mean, median } from '../../helpers/numeric.js';
 import type { History } from '../../signal/history.js';
-import { copyState } from '../../state/copy.js';
-import { anything, flag, list, number, ofShape, optional, record } from '../../state/shape.js';
+import type { Part } from '../../state/checkpoint.js';
+import { flag, list, number, optional, record } from '../../state/shape.js';
+import { Composite } from '../../state/stateful.js';
 import { repetition, showsGravity, spreadOver } from './movement.js';
 import type { Placement, StrikeLocator } from './placements.js';
 import { type Swing, SwingFinder } from './swings.js';
@@ -26,15 +27,12 @@ interface State {
   pace: Pace | undefined;
 }
 
-const SAVED = record<{ own: State; swings: unknown }>({
-  own: record<State>({
-    strikes: list(number),
-    heights: list(number),
-    likeness: number,
-    isGait: flag,
-    pace: optional(record<Pace>({ lastStrike: number, period: number, spread: number })),
-  }),
-  swings: anything,
+const STATE = record<State>({
+  strikes: list(number),
+  heights: list(number),
+  likeness: number,
+  isGait: flag,
+  pace: optional(record<Pace>({ lastStrike: number, period: number, spread: number })),
 });
 
 const KEPT_STRIKES = 12;
@@ -54,23 +52,23 @@ const UNSETTLED_SECONDS = 0.2;
 const SPREAD_SECONDS = 3;
 
 /** Follows the strikes that one placement finds, and tells a gait from a few knocks or a machine's shaking. */
-export class Rhythm {
-  readonly placement: Placement;
-  private state: State = { strikes: [], heights: [], likeness: 0, isGait: false, pace: undefined };
-  private readonly signal: History;
-  private readonly rate: number;
+export class Rhythm extends Composite<State> {
+  protected readonly parts: Record<string, Part>;
   private readonly swings: SwingFinder;
   private readonly locate: StrikeLocator;
   /** Two strides. */
   private readonly strikesToBegin: number;
 
-  constructor(placement: Placement, signal: History, rate: number) {
-    this.placement = placement;
-    this.signal = signal;
-    this.rate = rate;
+  constructor(
+    readonly placement: Placement,
+    private readonly signal: History,
+    private readonly rate: number,
+  ) {
+    super({ strikes: [], heights: [], likeness: 0, isGait: false, pace: undefined }, STATE);
     this.swings = new SwingFinder(signal, rate, placement.swings);
     this.locate = placement.createLocator(rate);
     this.strikesToBegin = 2 * placement.strikesPerStride + 1;
+    this.parts = { swings: this.swings };
   }
 
   /** Whether its latest strikes are those of a gait. */
@@ -100,16 +98,6 @@ export class Rhythm {
     this.swings.interrupt();
     this.endRun();
     this.state.pace = undefined;
-  }
-
-  save(): unknown {
-    return { own: copyState(this.state), swings: this.swings.save() };
-  }
-
-  restore(saved: unknown): void {
-    const { own, swings } = ofShape(SAVED, saved);
-    this.swings.restore(swings);
-    this.state = copyState(own);
   }
 
   private take({ peak, height }: Swing): boolean {

@@ -51,15 +51,15 @@ const fresh = (): State => ({
 
 /** Finds each swing as soon as the magnitude has fallen far enough from its top. */
 export class SwingFinder extends Stateful<State> {
-  private readonly signal: History;
-  private readonly settings: SwingSettings;
   private readonly window: Gaussian;
   private readonly spreadSamples: number;
 
-  constructor(signal: History, rate: number, settings: SwingSettings) {
+  constructor(
+    private readonly signal: History,
+    rate: number,
+    private readonly settings: SwingSettings,
+  ) {
     super(fresh(), STATE);
-    this.signal = signal;
-    this.settings = settings;
     this.window = new Gaussian(settings.smoothing * rate);
     this.spreadSamples = Math.max(1, SPREAD_SECONDS * rate);
   }

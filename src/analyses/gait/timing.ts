@@ -1,4 +1,4 @@
-import { roundTo } from '../../numeric.js';
+import { roundTo } from '../../helpers/numeric.js';
 import { natural, number, record, type Shape } from '../../state/shape.js';
 import type { TimingScore } from './offer.js';
 

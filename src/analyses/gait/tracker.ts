@@ -1,10 +1,11 @@
-import { toSamples } from '../../duration.js';
+import { toSamples } from '../../helpers/duration.js';
 import { History } from '../../signal/history.js';
-import { copyState } from '../../state/copy.js';
-import { anything, flag, list, natural, number, ofShape, record, where } from '../../state/shape.js';
+import type { Part } from '../../state/checkpoint.js';
+import { flag, natural, number, record, where } from '../../state/shape.js';
+import { allOf, Composite } from '../../state/stateful.js';
 import type { Expectation } from './consensus.js';
 import { isOnAFoot, spreadOver } from './movement.js';
-import { PLACEMENTS, type Placement } from './placements.js';
+import { type Placement, PLACEMENTS } from './placements.js';
 import { StrikePredictor } from './predictor.js';
 import { LONGEST_PAUSE, Rhythm } from './rhythm.js';
 
@@ -16,20 +17,8 @@ interface State {
   steps: number;
 }
 
-interface Saved {
-  own: State;
-  signal: unknown;
-  rhythms: unknown[];
-  predictor: unknown;
-}
-
 const LEADER = where(natural, (index) => index < PLACEMENTS.length);
-const SAVED = record<Saved>({
-  own: record<State>({ isOnAFoot: flag, leader: LEADER, counted: number, steps: natural }),
-  signal: anything,
-  rhythms: list(anything, PLACEMENTS.length),
-  predictor: anything,
-});
+const STATE = record<State>({ isOnAFoot: flag, leader: LEADER, counted: number, steps: natural });
 
 /** It holds two of the slowest strides. */
 const SIGNAL_SECONDS = 8;
@@ -42,19 +31,19 @@ const LEAST_SPREAD = 0.2;
 const OVERDUE = { seconds: 1.5, leastSpread: 0.5 };
 
 /** From samples to strikes, past and coming. It counts in samples, and knows nothing of stream time. */
-export class StrikeTracker {
-  private state: State = { isOnAFoot: false, leader: 0, counted: Number.NEGATIVE_INFINITY, steps: 0 };
-  private readonly rate: number;
+export class StrikeTracker extends Composite<State> {
+  protected readonly parts: Record<string, Part>;
   private readonly signal: History;
   /** All of them listen all the time, so that the right one already has the first steps when it becomes known. */
   private readonly rhythms: Rhythm[];
   private readonly predictor: StrikePredictor;
 
-  constructor(rate: number) {
-    this.rate = rate;
+  constructor(private readonly rate: number) {
+    super({ isOnAFoot: false, leader: 0, counted: Number.NEGATIVE_INFINITY, steps: 0 }, STATE);
     this.signal = new History(3, toSamples(SIGNAL_SECONDS, rate));
     this.rhythms = PLACEMENTS.map((placement) => new Rhythm(placement, this.signal, rate));
     this.predictor = new StrikePredictor(rate);
+    this.parts = { signal: this.signal, rhythms: allOf(this.rhythms), predictor: this.predictor };
   }
 
   /** The number of the newest sample. */
@@ -111,24 +100,6 @@ export class StrikeTracker {
     this.signal.interrupt();
     this.predictor.interrupt();
     for (const rhythm of this.rhythms) rhythm.interrupt();
-  }
-
-  save(): Saved {
-    const rhythms = this.rhythms.map((rhythm) => rhythm.save());
-    return {
-      own: copyState(this.state),
-      signal: this.signal.save(),
-      rhythms,
-      predictor: this.predictor.save(),
-    };
-  }
-
-  restore(saved: unknown): void {
-    const { own, signal, rhythms, predictor } = ofShape(SAVED, saved);
-    this.signal.restore(signal);
-    for (const [i, rhythm] of this.rhythms.entries()) rhythm.restore(rhythms[i]);
-    this.predictor.restore(predictor);
-    this.state = copyState(own);
   }
 
   private get leader(): Rhythm {

@@ -1,7 +1,7 @@
-import { toSamples } from '../../duration.js';
+import { toSamples } from '../../helpers/duration.js';
 import { BLOCK, layOut } from '../../kernel/kernel.js';
 import { sharedWorkspace, type Workspace } from '../../kernel/workspace.js';
-import { duration } from '../../parameters.js';
+import { duration } from '../../helpers/parameters.js';
 import { float64s, list, natural, number, record, type Shape } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';
 import type { BuiltInModel, Forecast, Forecaster, ModelContext } from '../forecaster.js';
@@ -50,7 +50,7 @@ function stateShape(channels: number, order: number): Shape<State> {
 
 /** Each channel's coefficients are solved for once in this many seconds, on different samples. */
 const SOLVE_EVERY = 0.5;
-/** A little white noise keeps the equations well conditioned on noiseless signals. */
+/** A little white noise keeps the equations stable on noiseless signals. */
 const RIDGE = 1e-6;
 
 const workspaceOf = sharedWorkspace();
@@ -205,6 +205,5 @@ export const ar: BuiltInModel<ArParameters> = {
     memory: duration('15s', ['1s', '10h'], "a sample's weight in the fit falls to 1/e after this long"),
     levelMemory: duration('400ms', ['20ms', '1h'], 'the same for the level that is taken off first'),
   },
-  needs: () => ({ seconds: 0, why: 'nothing' }),
   create: (context, parameters) => new Autoregression(context, parameters),
 };

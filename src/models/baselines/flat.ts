@@ -1,6 +1,6 @@
-import { toSamples } from '../../duration.js';
-import { mean as meanOf } from '../../numeric.js';
-import { duration } from '../../parameters.js';
+import { toSamples } from '../../helpers/duration.js';
+import { mean as meanOf } from '../../helpers/numeric.js';
+import { duration } from '../../helpers/parameters.js';
 import type { BuiltInModel, Forecast, Forecaster, StreamContext } from '../forecaster.js';
 
 function flatAtMean({ history }: StreamContext, window: number): Forecaster {
@@ -19,7 +19,6 @@ function flatAtMean({ history }: StreamContext, window: number): Forecaster {
 
 export const last: BuiltInModel<object> = {
   parameters: {},
-  needs: () => ({ seconds: 0, why: 'nothing' }),
   create: (context) => flatAtMean(context, 1),
 };
 

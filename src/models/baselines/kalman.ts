@@ -1,4 +1,4 @@
-import { real, whole } from '../../parameters.js';
+import { real, whole } from '../../helpers/parameters.js';
 import { copyState } from '../../state/copy.js';
 import { anything, flag, float64s, list, ofShape, record } from '../../state/shape.js';
 import type { BuiltInModel, Forecast, Forecaster, Need, StreamContext } from '../forecaster.js';
@@ -27,15 +27,16 @@ const SEASON_FADE = 0.001;
 /** A Kalman filter on a structural model: a level, a damped trend, and harmonics of the signal's period. */
 class Kalman implements Forecaster {
   private state: State;
-  private readonly parameters: KalmanParameters;
   private readonly finder: PeriodFinder;
   private readonly size: number;
   /** The transition is block-diagonal: a 2 × 2 matrix, row by row, for each pair of states. */
   private readonly blocks: Float64Array;
   private readonly gain: Float64Array;
 
-  constructor(context: StreamContext, parameters: KalmanParameters) {
-    this.parameters = parameters;
+  constructor(
+    context: StreamContext,
+    private readonly parameters: KalmanParameters,
+  ) {
     this.finder = new PeriodFinder(context, parameters);
     this.size = 2 + 2 * parameters.harmonics;
     this.blocks = new Float64Array(2 * this.size);

@@ -1,5 +1,5 @@
-import { toSamples } from '../../duration.js';
-import { duration } from '../../parameters.js';
+import { toSamples } from '../../helpers/duration.js';
+import { duration } from '../../helpers/parameters.js';
 import type { BuiltInModel, Forecast } from '../forecaster.js';
 
 /** The least-squares line through `values[from]` up to `values[to]`: its slope, and its level at the last of them. */

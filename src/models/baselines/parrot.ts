@@ -1,7 +1,7 @@
-import { withDefaults } from '../../parameters.js';
+import { withDefaults } from '../../helpers/parameters.js';
 import type { BuiltInModel } from '../forecaster.js';
 import { knnEuclid } from '../knn-euclid.js';
-import { SEGMENT_PARAMETERS, type SegmentParameters } from '../local/parameters.js';
+import { SEGMENT_PARAMETERS, segmentNeed, type SegmentParameters } from '../local/parameters.js';
 
 type ParrotParameters = Omit<SegmentParameters, 'neighbours' | 'spacing'>;
 
@@ -14,6 +14,6 @@ function withOneNeighbour(parameters: ParrotParameters): SegmentParameters {
 /** Copies what followed the one nearest segment. */
 export const parrot: BuiltInModel<ParrotParameters> = {
   parameters: withDefaults<ParrotParameters>(SHARED, { segment: 0.6, level: 0.5 }),
-  needs: (parameters, horizon) => knnEuclid.needs(withOneNeighbour(parameters), horizon),
+  needs: (parameters, horizon) => segmentNeed(withOneNeighbour(parameters), horizon),
   create: (context, parameters) => knnEuclid.create(context, withOneNeighbour(parameters)),
 };

@@ -1,6 +1,6 @@
-import { toSamples } from '../../duration.js';
-import { badSetting } from '../../errors.js';
-import { duration, type ParameterTable } from '../../parameters.js';
+import { toSamples } from '../../helpers/duration.js';
+import { badSetting } from '../../messages/errors.js';
+import { duration, type ParameterTable } from '../../helpers/parameters.js';
 import type { History } from '../../signal/history.js';
 import { float32s, natural, record } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';

@@ -1,4 +1,4 @@
-import { real, withDefaults } from '../../parameters.js';
+import { real, withDefaults } from '../../helpers/parameters.js';
 import type { BuiltInModel, Forecast, Forecaster, Need, StreamContext } from '../forecaster.js';
 import { Joiner, JOIN_PARAMETERS, type JoinParameters } from '../local/join.js';
 import { checkPeriods, PERIOD_PARAMETERS, PeriodFinder, type PeriodParameters } from './period.js';

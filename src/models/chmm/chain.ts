@@ -1,6 +1,6 @@
 import { layOut } from '../../kernel/kernel.js';
 import { sharedWorkspace } from '../../kernel/workspace.js';
-import { joined } from '../../numeric.js';
+import { joined } from '../../helpers/numeric.js';
 import type { Work } from '../refit.js';
 import { type HiddenState, lengthsOf } from './estimate.js';
 import type { Emission } from './lines.js';

@@ -1,4 +1,4 @@
-import { mean } from '../../numeric.js';
+import { mean } from '../../helpers/numeric.js';
 import type { Run } from '../../signal/history.js';
 import type { Work } from '../refit.js';
 import { type Chain, LANES } from './chain.js';

@@ -16,11 +16,12 @@ export class Expectation {
   private readonly chances: Float64Array;
   private readonly starts: Record<'continuation' | 'exits' | 'blend', number>;
   private readonly workspace: Workspace;
-  private readonly longest: number;
 
   /** `longest` is the most cells that a state has. */
-  constructor(horizon: number, longest: number) {
-    this.longest = longest;
+  constructor(
+    horizon: number,
+    private readonly longest: number,
+  ) {
     this.expected = new Float64Array(LANES * (horizon + 1));
     this.omitted = new Float64Array(horizon + 2);
     this.chances = new Float64Array(longest);

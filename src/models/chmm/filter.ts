@@ -19,18 +19,17 @@ export function likelihoodTable(channels: number, temper: number): Float32Array 
 
 /** The forward filter: the chance of each cell of a chain, given the samples so far. */
 export class Filter {
-  readonly chain: Chain;
   readonly belief: Float64Array;
   /** For each state, the cell from which on its belief is zero. */
   readonly ends: Int32Array;
   /** What the chain makes of the last sample: the cells' means, weighted by the belief. */
   readonly explained: Float64Array = new Float64Array(LANES);
-  private readonly table: Float32Array;
   private readonly entering: Float64Array;
 
-  constructor(chain: Chain, table: Float32Array) {
-    this.chain = chain;
-    this.table = table;
+  constructor(
+    readonly chain: Chain,
+    private readonly table: Float32Array,
+  ) {
     this.belief = new Float64Array(chain.hazard.length);
     this.ends = new Int32Array(chain.weights.length);
     this.entering = new Float64Array(chain.weights.length);

@@ -1,4 +1,4 @@
-import type { Random } from '../../random.js';
+import type { Random } from '../../helpers/random.js';
 import type { Work } from '../refit.js';
 import type { Observations } from './lines.js';
 import { type BaseMeasure, StateStatistics } from './state-statistics.js';
@@ -11,9 +11,6 @@ const STATE_CONCENTRATION = 4;
 /** The direct-assignment Gibbs sampler of an HDP-HMM. States live in a fixed number of slots. */
 class Sampler {
   readonly labels: number[];
-  private readonly observations: Observations;
-  private readonly random: Random;
-  private readonly slots: number;
   private readonly states: StateStatistics[];
   private readonly transitions: Int32Array;
   private readonly leaving: Int32Array;
@@ -23,16 +20,13 @@ class Sampler {
   private readonly chances: Float64Array;
 
   constructor(
-    observations: Observations,
+    private readonly observations: Observations,
     labels: readonly number[],
     base: BaseMeasure,
-    slots: number,
-    random: Random,
+    private readonly slots: number,
+    private readonly random: Random,
   ) {
-    this.observations = observations;
     this.labels = [...labels];
-    this.random = random;
-    this.slots = slots;
     this.states = Array.from({ length: slots }, () => new StateStatistics(base));
     this.transitions = new Int32Array(slots * slots);
     this.leaving = new Int32Array(slots);

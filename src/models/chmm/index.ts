@@ -1,5 +1,5 @@
-import { toSamples } from '../../duration.js';
-import { createChannels, mean } from '../../numeric.js';
+import { toSamples } from '../../helpers/duration.js';
+import { createChannels, mean } from '../../helpers/numeric.js';
 import { type Excerpt, excerptOf } from '../../signal/excerpt.js';
 import type { History } from '../../signal/history.js';
 import { likeness, outlineOf } from '../../signal/outline.js';
@@ -33,9 +33,7 @@ const STEADY = 0.6;
 /** Zhang, Ouyang and Wu's cluster-based hidden Markov model: fitted now and then, and filtered in between. */
 class Chmm implements Forecaster {
   readonly stateVersion: number = CHMM_VERSION;
-  private readonly context: StreamContext;
   private readonly history: History;
-  private readonly parameters: ChmmParameters;
   private readonly longest: number;
   private readonly table: Float32Array;
   private readonly refit: Refit<FitInput, Fit | undefined>;
@@ -53,11 +51,12 @@ class Chmm implements Forecaster {
   private coasted = 0;
   private due: number;
 
-  constructor(context: StreamContext, parameters: ChmmParameters) {
+  constructor(
+    private readonly context: StreamContext,
+    private readonly parameters: ChmmParameters,
+  ) {
     const { history, rate, channels, horizon } = context;
-    this.context = context;
     this.history = history;
-    this.parameters = parameters;
     this.longest = longestLineOf(parameters, rate);
     this.table = likelihoodTable(channels, parameters.temper);
     this.refit = new Refit((input) => fit(input, parameters, context), WORK_PER_SAMPLE);

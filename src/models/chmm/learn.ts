@@ -1,4 +1,4 @@
-import { Random } from '../../random.js';
+import { Random } from '../../helpers/random.js';
 import type { Run } from '../../signal/history.js';
 import type { Work } from '../refit.js';
 import { estimateStates, type HiddenState, withoutHoles } from './estimate.js';

@@ -11,12 +11,14 @@ export class LineFitter {
   readonly channels: number;
   /** How many numbers describe a line. The first is its length. */
   readonly features: number;
-  private readonly emission: Emission;
   /** Before each sample: the sum of all squares, then each channel's sum and its sum weighted by position. */
   private readonly sums: Float64Array;
   private readonly stride: number;
 
-  constructor(axes: readonly Float32Array[], emission: Emission) {
+  constructor(
+    axes: readonly Float32Array[],
+    private readonly emission: Emission,
+  ) {
     const stride = 1 + 2 * axes.length;
     const sums = new Float64Array((axes[0].length + 1) * stride);
     for (let i = 0, at = stride; i < axes[0].length; i++, at += stride) {
@@ -30,7 +32,6 @@ export class LineFitter {
     }
     this.channels = axes.length;
     this.features = 1 + (emission === 'levels' ? 2 : 1) * axes.length;
-    this.emission = emission;
     this.sums = sums;
     this.stride = stride;
   }

@@ -1,6 +1,6 @@
-import { toSamples } from '../../duration.js';
-import { badSetting } from '../../errors.js';
-import { choice, duration, type ParameterTable, real, toggle, whole } from '../../parameters.js';
+import { toSamples } from '../../helpers/duration.js';
+import { badSetting } from '../../messages/errors.js';
+import { choice, duration, type ParameterTable, real, toggle, whole } from '../../helpers/parameters.js';
 import type { Need } from '../forecaster.js';
 import type { Emission } from './lines.js';
 

@@ -1,4 +1,4 @@
-import { clamp } from '../../numeric.js';
+import { clamp } from '../../helpers/numeric.js';
 import type { History } from '../../signal/history.js';
 import { float32s, list, number, optional, record } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';

@@ -30,14 +30,12 @@ export class StateStatistics {
   /** The predictive distribution is a Student's t for each feature, with this centre and squared scale. */
   readonly mean: Float64Array;
   readonly variance: Float64Array;
-  private readonly base: BaseMeasure;
   private readonly sums: Float64Array;
   private readonly squares: Float64Array;
   private logNormaliser = 0;
 
-  constructor(base: BaseMeasure) {
+  constructor(private readonly base: BaseMeasure) {
     const { length } = base.mean;
-    this.base = base;
     this.mean = new Float64Array(length);
     this.variance = new Float64Array(length);
     this.sums = new Float64Array(length);

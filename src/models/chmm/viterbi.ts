@@ -1,4 +1,4 @@
-import { joined } from '../../numeric.js';
+import { joined } from '../../helpers/numeric.js';
 import type { Run } from '../../signal/history.js';
 import type { Work } from '../refit.js';
 import type { HiddenState } from './estimate.js';
@@ -46,8 +46,6 @@ function flatten(
 
 /** The dynamic programme over one run. Time `t` is the boundary before the run's sample number `t`. */
 class Trellis {
-  private readonly fitter: LineFitter;
-  private readonly settings: ViterbiSettings;
   private readonly model: ReturnType<typeof flatten>;
   private readonly count: number;
   private readonly line: Float64Array;
@@ -60,13 +58,11 @@ class Trellis {
   private readonly sources: Uint8Array;
 
   constructor(
-    fitter: LineFitter,
+    private readonly fitter: LineFitter,
     states: readonly HiddenState[],
     samples: number,
-    settings: ViterbiSettings,
+    private readonly settings: ViterbiSettings,
   ) {
-    this.fitter = fitter;
-    this.settings = settings;
     this.model = flatten(states, settings);
     this.count = states.length;
     this.line = new Float64Array(fitter.features);

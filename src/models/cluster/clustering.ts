@@ -1,7 +1,7 @@
 import { BandedDtw } from '../../dtw/banded-dtw.js';
 import { createSegment, readSegment, type Segment, taperedWeights } from '../../dtw/segment.js';
 import { BLOCK } from '../../kernel/kernel.js';
-import { Random } from '../../random.js';
+import { Random } from '../../helpers/random.js';
 import type { History } from '../../signal/history.js';
 import { lengthOf, without } from '../../signal/runs.js';
 import { copyState } from '../../state/copy.js';
@@ -37,7 +37,6 @@ export class Clustering {
   readonly pool: number;
   private readonly history: History;
   private readonly rest: StreamContext['rest'];
-  private readonly settings: ClusteringSettings;
   private readonly dtw: BandedDtw;
   private readonly segment: Segment;
   private readonly refit: Refit<Lesson, Cluster[]>;
@@ -51,10 +50,12 @@ export class Clustering {
   private due: number;
   private revision: number;
 
-  constructor({ history, rest }: StreamContext, settings: ClusteringSettings) {
+  constructor(
+    { history, rest }: StreamContext,
+    private readonly settings: ClusteringSettings,
+  ) {
     this.history = history;
     this.rest = rest;
-    this.settings = settings;
     this.pool = Math.max(1, Math.round(settings.length / POOLED_POINTS));
     const points = Math.floor(settings.length / this.pool);
     this.dtw = new BandedDtw(taperedWeights(points, settings.taper), 1);

@@ -1,6 +1,6 @@
 import type { BandedDtw } from '../../dtw/banded-dtw.js';
 import type { Segment } from '../../dtw/segment.js';
-import { Random } from '../../random.js';
+import { Random } from '../../helpers/random.js';
 import type { Work } from '../refit.js';
 import { type Centre, indexOfLeast, kMeans, proposeCentres } from './k-means.js';
 

@@ -11,9 +11,9 @@ import {
   taperedWeights,
 } from '../../dtw/segment.js';
 import { WindowScan } from '../../dtw/window-scan.js';
-import { toSamples } from '../../duration.js';
-import { clamp, roundTo } from '../../numeric.js';
-import { duration, whole, withDefaults } from '../../parameters.js';
+import { toSamples } from '../../helpers/duration.js';
+import { clamp, roundTo } from '../../helpers/numeric.js';
+import { duration, whole, withDefaults } from '../../helpers/parameters.js';
 import type { History } from '../../signal/history.js';
 import { forecastRest } from '../at-rest.js';
 import type { BuiltInModel, ClusterShape, Forecast, Forecaster, StreamContext } from '../forecaster.js';
@@ -45,8 +45,6 @@ const WARM_UP_SECONDS = 2;
 class ClusterForecaster implements Forecaster {
   readonly stateVersion: number = CLUSTERING_VERSION;
   private readonly history: History;
-  private readonly context: StreamContext;
-  private readonly parameters: ClusterParameters;
   private readonly rules: MatchRules;
   private readonly clustering: Clustering;
   private readonly scan: WindowScan;
@@ -57,13 +55,14 @@ class ClusterForecaster implements Forecaster {
   /** One for each candidate. */
   private readonly carried: Alignment[];
 
-  constructor(context: StreamContext, parameters: ClusterParameters) {
+  constructor(
+    private readonly context: StreamContext,
+    private readonly parameters: ClusterParameters,
+  ) {
     const { history, rate, horizon } = context;
     const { clusters, taper } = parameters;
     const length = toSamples(parameters.segment, rate);
     this.history = history;
-    this.context = context;
-    this.parameters = parameters;
     this.rules = matchRules(parameters, rate, length, carriedReach(parameters, rate, horizon));
     const refitEvery = toSamples(parameters.refit, rate);
     this.clustering = new Clustering(context, {

@@ -1,6 +1,6 @@
 import type { BandedDtw } from '../../dtw/banded-dtw.js';
 import { copySegment, type Segment } from '../../dtw/segment.js';
-import type { Random } from '../../random.js';
+import type { Random } from '../../helpers/random.js';
 import type { Work } from '../refit.js';
 
 export interface Centre {

@@ -1,8 +1,8 @@
-import { toSamples } from '../../duration.js';
+import { toSamples } from '../../helpers/duration.js';
 import { layOut } from '../../kernel/kernel.js';
 import { sharedWorkspace, type Workspace } from '../../kernel/workspace.js';
-import { createChannels, roundTo } from '../../numeric.js';
-import { duration, names } from '../../parameters.js';
+import { createChannels, roundTo } from '../../helpers/numeric.js';
+import { duration, names } from '../../helpers/parameters.js';
 import { float32s, float64s, list, natural, record, type Shape } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';
 import { forecastRest } from '../at-rest.js';
@@ -69,14 +69,16 @@ const workspaceOf = sharedWorkspace();
 
 /** A blend of other models, with weights for each range of steps ahead that are learned from their errors. */
 class Ensemble extends Stateful<State> implements Forecaster {
-  private readonly context: StreamContext;
   private readonly members: Member[];
   private readonly lessonEvery: number;
   private readonly keep: number;
   private readonly starts: Record<'errors' | 'products', number>;
   private readonly workspace: Workspace;
 
-  constructor(context: StreamContext, { members, memory }: EnsembleParameters) {
+  constructor(
+    private readonly context: StreamContext,
+    { members, memory }: EnsembleParameters,
+  ) {
     const { horizon, rate } = context;
     const ends = [...new Set(RANGE_ENDS.map((share) => Math.ceil(share * horizon - 1e-9)))];
     const ranges = ends.map((to, i) => ({
@@ -86,7 +88,6 @@ class Ensemble extends Stateful<State> implements Forecaster {
       covariance: new Float64Array(members.length ** 2),
     }));
     super({ ranges, lessons: [] }, stateShape(context, members.length, ranges.length));
-    this.context = context;
     this.members = members.map((name) => context.member(name));
     this.lessonEvery = Math.max(
       toSamples(SHORTEST_LESSON_SECONDS, rate),
@@ -211,7 +212,6 @@ export const ensemble: BuiltInModel<EnsembleParameters> = {
     members: names(['knn-linear', 'knn-dtw', 'ar', 'seasonal'], 2, 'the models that are blended'),
     memory: duration('15s', ['1s', '10h'], 'time constant with which old errors are forgotten'),
   },
-  needs: () => ({ seconds: 0, why: 'nothing' }),
   members: ({ members }) => members,
   create: (context, parameters) => new Ensemble(context, parameters),
 };

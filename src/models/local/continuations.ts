@@ -1,7 +1,7 @@
 import type { Alignment } from '../../dtw/alignment.js';
 import { layOut } from '../../kernel/kernel.js';
 import { sharedWorkspace, type Workspace } from '../../kernel/workspace.js';
-import { mean } from '../../numeric.js';
+import { mean } from '../../helpers/numeric.js';
 import type { History } from '../../signal/history.js';
 import type { Neighbour } from './weights.js';
 
@@ -24,18 +24,17 @@ export class Continuations {
   readonly values: Float32Array;
   /** From one neighbour's row to the next. */
   readonly stride: number;
-  private readonly history: History;
-  private readonly settings: ContinuationSettings;
   /** How much of a row lies up to the neighbour's end. */
   private readonly past: number;
   private readonly starts: Record<'rows' | 'blends' | 'weights' | 'spread' | 'totals', number>;
   private readonly workspace: Workspace;
   private count = 0;
 
-  constructor(history: History, settings: ContinuationSettings) {
+  constructor(
+    private readonly history: History,
+    private readonly settings: ContinuationSettings,
+  ) {
     const { neighbours, horizon } = settings;
-    this.history = history;
-    this.settings = settings;
     this.past = Math.max(settings.lead, settings.levelWindow);
     this.stride = this.past + horizon;
     const blends = history.channels.length * this.stride;

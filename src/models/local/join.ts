@@ -1,5 +1,5 @@
-import { toSamples } from '../../duration.js';
-import { duration, type ParameterTable, real } from '../../parameters.js';
+import { toSamples } from '../../helpers/duration.js';
+import { duration, type ParameterTable, real } from '../../helpers/parameters.js';
 import type { History } from '../../signal/history.js';
 import type { Forecast, StreamContext } from '../forecaster.js';
 import { Continuations } from './continuations.js';

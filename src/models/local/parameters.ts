@@ -1,7 +1,14 @@
 import type { Carry } from '../../dtw/alignment.js';
 import type { MatchRules } from '../../dtw/match-rules.js';
-import { toSamples } from '../../duration.js';
-import { choice, duration, type Parameter, type ParameterTable, real, whole } from '../../parameters.js';
+import { toSamples } from '../../helpers/duration.js';
+import {
+  choice,
+  duration,
+  type Parameter,
+  type ParameterTable,
+  real,
+  whole,
+} from '../../helpers/parameters.js';
 import type { Need } from '../forecaster.js';
 import { JOIN_PARAMETERS, type JoinParameters } from './join.js';
 

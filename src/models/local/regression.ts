@@ -1,4 +1,4 @@
-import { RidgeRegression } from '../../ridge-regression.js';
+import { RidgeRegression } from './ridge-regression.js';
 import type { History } from '../../signal/history.js';
 import type { Continuations } from './continuations.js';
 
@@ -22,17 +22,18 @@ export interface Correction {
  * then right for their futures.
  */
 export class LocalRegression {
-  private readonly history: History;
-  private readonly ridge: number;
   private readonly step: number;
   private readonly emphasis: Float64Array;
   private readonly width: number;
   /** A row for each neighbour, one for phase and one for tempo, and then the miss. */
   private readonly solver: RidgeRegression;
 
-  constructor(history: History, length: number, mostNeighbours: number, ridge: number) {
-    this.history = history;
-    this.ridge = ridge;
+  constructor(
+    private readonly history: History,
+    length: number,
+    mostNeighbours: number,
+    private readonly ridge: number,
+  ) {
     this.step = Math.ceil(length / POINTS);
     this.emphasis = Float64Array.from({ length: Math.floor(length / this.step) }, (_, point) => {
       const age = (point * this.step) / length;

@@ -1,7 +1,7 @@
 import { IncrementalSearch, LONGEST_STEP } from '../../dtw/incremental-search.js';
-import { toSamples } from '../../duration.js';
+import { toSamples } from '../../helpers/duration.js';
 import { bestWorkspace } from '../../kernel/workspace.js';
-import { duration, type ParameterTable } from '../../parameters.js';
+import { duration, type ParameterTable } from '../../helpers/parameters.js';
 import type { History } from '../../signal/history.js';
 import { anything, number, ofShape, record } from '../../state/shape.js';
 import { forecastRest } from '../at-rest.js';
@@ -55,7 +55,6 @@ function fromVersion1(saved: unknown): State {
 export abstract class TrackedSearch implements Forecaster {
   readonly stateVersion = 2;
   protected readonly history: History;
-  private readonly context: StreamContext;
   private readonly tracking: TrackingParameters;
   private readonly search: IncrementalSearch;
   private readonly movementLag: number;
@@ -65,9 +64,12 @@ export abstract class TrackedSearch implements Forecaster {
   private roughness = 0;
 
   /** `lead` is how many samples up to a match's end the model will read. */
-  constructor(context: StreamContext, parameters: TrackingParameters, lead: number) {
+  constructor(
+    private readonly context: StreamContext,
+    parameters: TrackingParameters,
+    lead: number,
+  ) {
     const { history, rate, horizon } = context;
-    this.context = context;
     this.history = history;
     this.tracking = parameters;
     this.movementLag = toSamples(MOVEMENT_LAG, rate);

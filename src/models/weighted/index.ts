@@ -1,6 +1,6 @@
-import { toSamples } from '../../duration.js';
-import { clamp } from '../../numeric.js';
-import { choice, duration, type ParameterTable, real, whole } from '../../parameters.js';
+import { toSamples } from '../../helpers/duration.js';
+import { clamp } from '../../helpers/numeric.js';
+import { choice, duration, type ParameterTable, real, whole } from '../../helpers/parameters.js';
 import { copyState } from '../../state/copy.js';
 import { list, natural, number, ofShape, oneOf, optional, record } from '../../state/shape.js';
 import type { BuiltInModel, Forecast, Forecaster, Need, StreamContext } from '../forecaster.js';
@@ -83,14 +83,15 @@ const SMOOTHING = record<Smoothing>({
 const SERIES = record<WeightedSeries>({ centres: list(number), weights: list(number), meanLength: number });
 
 class Smoother implements Forecaster {
-  private readonly context: StreamContext;
-  private readonly parameters: Reducing;
   private readonly refit: Refit<WeightedSeries[], Smoothing[]>;
   private fitted: Smoothing[] | undefined;
 
-  constructor(context: StreamContext, parameters: Reducing, season: number, form: Form) {
-    this.context = context;
-    this.parameters = parameters;
+  constructor(
+    private readonly context: StreamContext,
+    private readonly parameters: Reducing,
+    season: number,
+    form: Form,
+  ) {
     this.refit = new Refit(function* (reduced: WeightedSeries[]): Work<Smoothing[]> {
       const fitted: Smoothing[] = [];
       for (const { centres, weights } of reduced)

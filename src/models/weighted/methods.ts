@@ -1,4 +1,4 @@
-import { mean } from '../../numeric.js';
+import { mean } from '../../helpers/numeric.js';
 import type { WeightedSeries } from './reduction.js';
 
 /** The centre that is expected `ahead` segments on, from 1. */

@@ -1,4 +1,4 @@
-import { mean } from '../../numeric.js';
+import { mean } from '../../helpers/numeric.js';
 
 export type WeightKind = 'count' | 'area' | 'radius' | 'deviation';
 

@@ -1,6 +1,6 @@
 import type { Part } from '../../state/checkpoint.js';
-import { copyState } from '../../state/copy.js';
-import { anything, list, natural, ofShape, record } from '../../state/shape.js';
+import { list, natural, record } from '../../state/shape.js';
+import { Composite } from '../../state/stateful.js';
 import type { TimedSink } from '../clock.js';
 import { STAMPED, type Stamped } from '../sequencer.js';
 import { alternates } from './alternation.js';
@@ -15,23 +15,19 @@ interface State {
   spot: Stamped[];
 }
 
-const SAVED = record<{ own: State; counts: unknown; wild: unknown }>({
-  own: record<State>({ count: natural, spot: list(STAMPED) }),
-  counts: anything,
-  wild: anything,
-});
+const STATE = record<State>({ count: natural, spot: list(STAMPED) });
 
 /** The first stage of normalising. It mends what only the raw values show: an offset, lost signs and wild readings. */
-export class ReadingGuard implements Part {
-  private state: State = { count: 0, spot: [] };
-  private readonly sink: Omit<TimedSink, 'interrupt'>;
-  private readonly offset: readonly number[] | undefined;
+export class ReadingGuard extends Composite<State> {
+  protected readonly parts: Record<string, Part>;
   private readonly counts = new RawCounts();
   private readonly wild: WildValues;
 
-  constructor(sink: Omit<TimedSink, 'interrupt'>, offset: readonly number[] | undefined) {
-    this.sink = sink;
-    this.offset = offset;
+  constructor(
+    private readonly sink: Omit<TimedSink, 'interrupt'>,
+    private readonly offset: readonly number[] | undefined,
+  ) {
+    super({ count: 0, spot: [] }, STATE);
     this.wild = new WildValues({
       reading: (t, x, y, z) => this.pass(t, x, y, z),
       dropped([, ...values]): void {
@@ -42,6 +38,7 @@ export class ReadingGuard implements Part {
         );
       },
     });
+    this.parts = { counts: this.counts, wild: this.wild };
   }
 
   /** Whether every value so far was a whole number, as counts are. */
@@ -63,17 +60,6 @@ export class ReadingGuard implements Part {
 
   release(): void {
     this.wild.release();
-  }
-
-  save(): unknown {
-    return { own: copyState(this.state), counts: this.counts.save(), wild: this.wild.save() };
-  }
-
-  restore(saved: unknown): void {
-    const { own, counts, wild } = ofShape(SAVED, saved);
-    this.counts.restore(counts);
-    this.wild.restore(wild);
-    this.state = copyState(own);
   }
 
   private pass(t: number, x: number, y: number, z: number): void {

@@ -1,5 +1,5 @@
-import type { InputCode } from '../../codes.js';
-import type { Notice } from '../../errors.js';
+import type { InputCode } from '../../messages/codes.js';
+import type { Notice } from '../../messages/errors.js';
 
 const SLOWEST_USEFUL_RATE = 15;
 const FASTEST_LIKELY_RATE = 50_000;

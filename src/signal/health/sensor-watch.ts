@@ -1,4 +1,4 @@
-import type { InputCode } from '../../codes.js';
+import type { InputCode } from '../../messages/codes.js';
 import { flag, float64s, natural, number, record } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';
 import type { BreakKind, TimedSink } from '../clock.js';
@@ -48,18 +48,18 @@ function emptySecond(): Pick<State, 'count' | 'sums' | 'lows' | 'highs'> {
 /** Looks at each second of samples in g for the signs of a sick sensor, or of a wrong unit. It changes none of them. */
 export class SensorWatch extends Stateful<State> implements GridSink {
   private readonly perSecond: number;
-  private readonly sink: GridSink & Pick<TimedSink, 'warn'>;
-  private readonly isUnitGuessed: () => boolean;
 
   /** A unit that was only a guess has been doubted already. */
-  constructor(sink: GridSink & Pick<TimedSink, 'warn'>, rate: number, isUnitGuessed: () => boolean) {
+  constructor(
+    private readonly sink: GridSink & Pick<TimedSink, 'warn'>,
+    rate: number,
+    private readonly isUnitGuessed: () => boolean,
+  ) {
     super(
       { ...emptySecond(), hasSeenGravity: false, frozen: 0, misfit: 0, stuck: new Float64Array(3) },
       STATE,
     );
     this.perSecond = Math.max(10, Math.round(rate));
-    this.sink = sink;
-    this.isUnitGuessed = isUnitGuessed;
   }
 
   sample(t: number, x: number, y: number, z: number): void {

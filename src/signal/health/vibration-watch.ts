@@ -29,17 +29,15 @@ function varianceOf([count, x, y, z, squares]: Float64Array): number {
 
 /** Compares how much a fast sender's signal varies before resampling and after it. */
 export class VibrationWatch extends Stateful<State> implements GridSink {
-  private readonly gate: UnitGate;
-  private readonly rate: number;
-  private readonly warn: TimedSink['warn'];
   /** Of the sender, while it is fast enough to be filtered. */
   private fastRate: number | undefined;
 
-  constructor(gate: UnitGate, rate: number, warn: TimedSink['warn']) {
+  constructor(
+    private readonly gate: UnitGate,
+    private readonly rate: number,
+    private readonly warn: TimedSink['warn'],
+  ) {
     super({ before: new Float64Array(5), after: new Float64Array(5) }, STATE);
-    this.gate = gate;
-    this.rate = rate;
-    this.warn = warn;
   }
 
   reading(x: number, y: number, z: number, period: number): void {

@@ -26,12 +26,19 @@ const STATE = record<State>({
   held: list(STAMPED),
 });
 
+/** Readings over which the usual size and step are averaged, and how many it takes before those mean anything. */
 const AVERAGED = 50;
-const LEAST_SEEN = 8;
+const LEAST_SEEN = { blank: 2, jump: 8 };
+/** More blank readings in a row than this are a sensor that is off, which is reported as frozen. */
 const LONGEST_BLANK_RUN = 4;
-/** So many times gravity is more than common sensors can measure. */
-const BEYOND_ANY_RANGE = 25;
-const BEYOND_A_FOOTFALL = 7;
+/** Gravity keeps the usual step under this share of the usual size. Without it, the size says nothing of the unit. */
+const STEADY = 1 / 4;
+/** Jumps, in usual sizes. Ordinary movement makes the first, a heel strike up to the third, and no common sensor the last. */
+const JUMP = { ordinary: 0.5, suspect: 1.5, beyondAFootfall: 7, beyondAnyRange: 25 };
+/** In usual steps: a jump that noise never makes, how far calm neighbours lie apart, and the noise on one bit's worth. */
+const STEPS = { suspect: 20, calm: 6, noise: 2 };
+/** A real knock leaves the next reading off by more than this share of its jump, and a real fall to zero by more than that. */
+const RINGING = { knock: 1 / 16, blank: 1 / 2 };
 
 /** A failed read, or a message with no acceleration in it, gives the same number three times. */
 function isBlank(x: number, y: number, z: number): boolean {
@@ -43,11 +50,8 @@ function isBlank(x: number, y: number, z: number): boolean {
  * axes, or rings on. Only a suspect waits for the next reading, and nothing here depends on the unit.
  */
 export class WildValues extends Stateful<State> {
-  private readonly sink: ReadingSink;
-
-  constructor(sink: ReadingSink) {
+  constructor(private readonly sink: ReadingSink) {
     super({ last: new Float64Array(3), count: 0, size: 0, step: 0, held: [] }, STATE);
-    this.sink = sink;
   }
 
   push(t: number, x: number, y: number, z: number): void {
@@ -79,10 +83,12 @@ export class WildValues extends Stateful<State> {
   private isSuspect(x: number, y: number, z: number): boolean {
     const { count, size, step, last } = this.state;
     const jump = this.distanceTo(x, y, z);
-    if (jump <= size / 2) return false;
-    const hasGravity = step < size / 4;
-    if (isBlank(x, y, z)) return hasGravity && count >= 2 && new Set([0, ...last]).size === 4;
-    return count >= LEAST_SEEN && jump > Math.max(20 * step, (hasGravity ? 1.5 : BEYOND_ANY_RANGE) * size);
+    if (jump <= JUMP.ordinary * size) return false;
+    const hasGravity = step < STEADY * size;
+    const wasVaried = new Set([0, ...last]).size === 4;
+    if (isBlank(x, y, z)) return hasGravity && count >= LEAST_SEEN.blank && wasVaried;
+    const sizes = hasGravity ? JUMP.suspect : JUMP.beyondAnyRange;
+    return count >= LEAST_SEEN.jump && jump > Math.max(STEPS.suspect * step, sizes * size);
   }
 
   /** `between` is how far the readings before and after the suspect are from one another. */
@@ -91,15 +97,16 @@ export class WildValues extends Stateful<State> {
     const [, second, jump] = [x, y, z]
       .map((value, axis) => Math.abs(value - last[axis]))
       .sort((a, b) => a - b);
-    if (isBlank(x, y, z)) return between < jump / 2;
-    const calm = 6 * step + jump / 16;
+    if (isBlank(x, y, z)) return between < RINGING.blank * jump;
+    const calm = STEPS.calm * step + RINGING.knock * jump;
     if (between > calm) return false;
     // A heel strike can be as lone and as straight as this, so a small jump must be worth exactly one bit of a count.
     const isOneBit =
       [x, y, z].every(Number.isInteger) &&
-      Math.abs(jump - 2 ** Math.round(Math.log2(jump))) <= between + 2 * step;
+      Math.abs(jump - 2 ** Math.round(Math.log2(jump))) <= between + STEPS.noise * step;
     return (
-      jump > BEYOND_ANY_RANGE * size || (second <= calm && (isOneBit || jump > BEYOND_A_FOOTFALL * size))
+      jump > JUMP.beyondAnyRange * size ||
+      (second <= calm && (isOneBit || jump > JUMP.beyondAFootfall * size))
     );
   }
 

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Decoder } from '../../../adapters/formats/decoder.js';
-import { DecoderPool } from '../../../adapters/formats/decoder-pool.js';
+import { DecoderTable } from '../../../adapters/formats/decoder-table.js';
+import { decodeTopic } from '../../../adapters/formats/topic-payloads.js';
 import { convert, normalizeBatches, witFrame } from '../../support/decoding.js';
 import { walk } from '../../support/signals.js';
 
@@ -325,8 +326,9 @@ describe('in messages', () => {
   });
 
   test('topics of one axis each join under their common prefix', () => {
-    const pool = new DecoderPool({});
-    const publish = (name, value) => pool.fromTopic(`node/sensor/${name}/state`, Buffer.from(`${value}`));
+    const decoders = new DecoderTable(10, (sender) => new Decoder(sender));
+    const publish = (name, value) =>
+      decodeTopic(decoders, `node/sensor/${name}/state`, Buffer.from(`${value}`));
     const batches = [
       publish('accel_z', 9),
       ...rows.flatMap((row) =>

@@ -28,7 +28,7 @@ test('the CSV writer agrees with toFixed', () => {
       const expected = [base + t, x, y, 1].map((value, i) =>
         value.toFixed(6).replace(i ? /0{0,2}$/ : /0{0,4}$/, ''),
       );
-      expect(csvRows({ t: base + t, dt: 0.01, x: [x], y: [y], z: [1] }).toString()).toBe(
+      expect(Buffer.from(csvRows({ t: base + t, dt: 0.01, x: [x], y: [y], z: [1] })).toString()).toBe(
         `${expected.join()}\n`,
       );
     }),

@@ -1,4 +1,4 @@
-import { mkdirSync, rmSync } from 'node:fs';
+import { mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { from } from 'rxjs';
 import { expect, test } from 'vitest';
@@ -36,4 +36,17 @@ test('a model that throws while saving costs no other its state', async () => {
   expect(kinds(await run(store, READINGS.slice(0, 200), models))).toContain('model-failed');
   expect((await run(store, READINGS.slice(200), models)).at(-1).samples).toBe(300);
   await store.close();
+});
+
+test('a UDP sender is saved only if it will have the same port, and so the same name, next time', async () => {
+  const [folder, notices] = [scratch(), []];
+  const store = await openStateStore(folder, { onNotice: ({ code }) => notices.push(code) });
+  const names = ['udp-10.0.0.7-32767', 'udp-10.0.0.7-32768'];
+  for (const stream of names)
+    await run(
+      store,
+      READINGS.map((reading) => ({ ...reading, stream })),
+    );
+  await store.close();
+  expect([readdirSync(folder), notices]).toEqual([[`${fileNameOf(names[0])}.state`], ['not-saved']]);
 });

@@ -4,7 +4,7 @@ import { createServer } from 'node:net';
 import { rootCertificates } from 'node:tls';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { Link } from '../../../adapters/transports/link.js';
-import { fromMqtt, mqttSink, startBroker } from '../../../adapters/transports/mqtt/index.js';
+import { fromMqtt, mqttSink, startBroker } from '../../../adapters/integrations/mqtt/index.js';
 import { secureSettings } from '../../../adapters/transports/tls.js';
 import { testClock } from '../../support/clock.js';
 import { certificate, freePort, mosquitto, until, watch } from '../../support/parts.js';

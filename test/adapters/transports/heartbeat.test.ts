@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { WebSocket } from 'ws';
-import { serve } from '../../../adapters/transports/http/index.js';
+import { serve } from '../../../adapters/server/index.js';
 
 test('a peer that answers no ping is cut, and one that answers stays', async () => {
   vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });

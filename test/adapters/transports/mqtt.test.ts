@@ -1,19 +1,13 @@
 import { readFileSync } from 'node:fs';
-import mqtt from 'mqtt';
-import { expect, onTestFinished, test } from 'vitest';
-import { fromMqtt, mqttSink } from '../../../adapters/transports/mqtt/index.js';
+import { expect, test } from 'vitest';
+import { mqttClient, overhear, wire } from '../../support/wire.js';
+import { fromMqtt, mqttSink } from '../../../adapters/integrations/mqtt/index.js';
 import { toTopicLevel } from '../../../adapters/transports/mqtt/topics.js';
 import { parseMqttUrl } from '../../../adapters/transports/mqtt/url.js';
 import { certificate, freePort, mosquitto, passwordSettings, until, watch } from '../../support/parts.js';
 import { readingsOf } from '../../support/signals.js';
 
 const subscribe = (url, options) => watch((onNotice) => fromMqtt(url, { onNotice, ...options }));
-
-async function client(url) {
-  const connected = await mqtt.connectAsync(url, { reconnectPeriod: 0 });
-  onTestFinished(() => connected.end(true));
-  return connected;
-}
 
 test('addresses keep their wildcards, and their name holds no secret', () => {
   expect(parseMqttUrl('mqtts://me:p%2F@ss@[::1]/a/+/#')).toEqual({
@@ -34,7 +28,7 @@ test('any stream name is one topic level', () => {
 
 test('each topic is a stream; stale retained messages and our own output are ignored', async (context) => {
   const { url } = await mosquitto(context);
-  const device = await client(url);
+  const device = await mqttClient(url);
   await device.publishAsync('imu/old', '9,9,9', { retain: true, qos: 1 });
   const seen = subscribe(`${url}/#`);
   await seen.connected();
@@ -56,7 +50,7 @@ test('two copies with default settings both stay connected', async (context) => 
   const { url } = await mosquitto(context);
   const copies = [subscribe(`${url}/a`), subscribe(`${url}/a`)];
   for (const copy of copies) await copy.connected();
-  (await client(url)).publish('a', '0,0,1');
+  (await mqttClient(url)).publish('a', '0,0,1');
   await until(() => copies.every(({ batches }) => batches.length === 1));
   expect(copies.map(({ notices }) => notices)).toEqual([['connected'], ['connected']]);
 });
@@ -71,28 +65,63 @@ test('it waits for a broker, and after three restarts gets each sample once', as
     broker = await mosquitto(context, { port });
     await seen.connected(starts);
   }
-  const device = await client(broker.url);
+  const device = await mqttClient(broker.url);
   for (let i = 0; i <= 10; i++) device.publish('imu/a', `${i},0,1`);
   await until(() => readingsOf(seen.batches).some(([, x]) => x === 10));
   expect(readingsOf(seen.batches).map(([, x]) => x)).toEqual([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10]);
   expect(seen.notices).toEqual(Array(4).fill(['disconnected', 'connected']).flat());
 });
 
-test('a sink keeps a bounded queue and counts what it drops while the broker is away, and then goes on', async (context) => {
+test('while its broker is away a sink keeps the newest messages, counts the rest, and then goes on', async (context) => {
   const broker = await mosquitto(context);
-  const notices = [];
-  const sink = await mqttSink(`${broker.url}/out`, {
-    queue: 2,
-    onNotice: ({ message }) => notices.push(message),
-  });
-  await broker.stop();
+  const [link, notices] = [await wire(broker.port), []];
+  const onNotice = ({ message }) => notices.push(message);
+  const sink = await mqttSink(`mqtt://127.0.0.1:${link.port}/out`, { queue: 2, onNotice });
+  const heard = await overhear(broker.url, 'out/a/status');
+  link.cut();
+  link.lose('up');
   await until(() => notices.length === 2);
-  for (let i = 0; i < 5; i++) sink.write({ type: 'status', stream: 'a' });
-  await mosquitto(context, { port: broker.port });
+  for (let t = 0; t < 5; t++) sink.write({ type: 'status', stream: 'a', t });
+  link.cut();
   await sink.drained();
-  sink.write({ type: 'status', stream: 'a' });
+  sink.write({ type: 'status', stream: 'a', t: 5 });
   await sink.close();
+  await until(() => heard.length === 3);
+  expect(heard.map((text) => JSON.parse(text).t)).toEqual([3, 4, 5]);
   expect(notices.at(-1)).toMatch(/^3 messages/);
+});
+
+test('a QoS 1 message that the broker sends again, as it missed the acknowledgement, is taken once', async (context) => {
+  const broker = await mosquitto(context);
+  const link = await wire(broker.port);
+  const seen = subscribe(`mqtt://127.0.0.1:${link.port}/a`, { session: 'kept' });
+  const device = await mqttClient(broker.url);
+  const taken = () => readingsOf(seen.batches).map(([, x]) => x);
+  await seen.connected();
+  link.lose('up');
+  // With no stamps, nothing later could tell a repeat from a new reading.
+  await device.publishAsync('a', '{"x":1,"y":0,"z":1}', { qos: 1 });
+  await link.hasLost('up');
+  link.cut();
+  await seen.connected(2);
+  for (const x of [1, 2]) await device.publishAsync('a', `{"x":${x},"y":0,"z":1}`, { qos: 1 });
+  await until(() => taken().includes(2));
+  expect(taken()).toEqual([1, 1, 2]);
+});
+
+test('a command that the broker has retained is not obeyed, and a fresh one is', async (context) => {
+  const { url } = await mosquitto(context);
+  const person = await mqttClient(url);
+  await person.publishAsync('out/a/learn', 'now', { retain: true, qos: 1 });
+  const [sink, commands] = [await mqttSink(`${url}/out`, { takesCommands: true }), []];
+  sink.commands.subscribe(({ command }) => commands.push(command));
+  // The broker sends what it has retained as soon as the subscription stands, and so before this gets through.
+  await until(async () => {
+    await person.publishAsync('out/a/accept', '', { qos: 1 });
+    return commands.includes('accept');
+  });
+  await sink.close();
+  expect(commands).not.toContain('learn');
 });
 
 test('the right password gets in, and a wrong one is a final error that does not show it', async (context) => {

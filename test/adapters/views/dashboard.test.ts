@@ -7,7 +7,7 @@ import { Streams } from '../../../adapters/views/dashboard/data/streams.js';
 import { Track } from '../../../adapters/views/dashboard/data/track.js';
 import { answerOf } from '../../../adapters/views/dashboard/panels/answer.js';
 import { clockOf, durationOf } from '../../../adapters/views/dashboard/words.js';
-import { MESSAGE_TYPES } from '../../../src/messages.js';
+import { MESSAGE_TYPES } from '../../../src/messages/index.js';
 import { ofType, runPipeline, stamped, walk } from '../../support/signals.js';
 
 const ROWS = walk(1200);

@@ -5,7 +5,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
 import { Link } from '../../../adapters/transports/link.js';
-import { mqttSink, startBroker } from '../../../adapters/transports/mqtt/index.js';
+import { mqttSink, startBroker } from '../../../adapters/integrations/mqtt/index.js';
 import { natsServer, withPartitions, worker } from '../../support/fleet.js';
 import { freePort, kinecast, mosquitto, parseLines, serialCable, until } from '../../support/parts.js';
 import { phyphoxPhone } from '../../support/phyphox.js';

@@ -196,3 +196,25 @@ test("a filter's gain is that of the textbook's Butterworth", () => {
     }),
   );
 });
+
+test('a score that falls back to just under 1 does not clear the alarm, and one under 0.8 does', () => {
+  // A steady tone has no variety, so the score follows its size alone.
+  const tone = (seconds, gain) =>
+    Array.from({ length: 100 * seconds }, (_, i) => [0.1 * gain * Math.sin(0.5 * Math.PI * i), 0, 1]);
+  const after = (gain) => run([...tone(40, 1), ...tone(10, 3), ...tone(30, gain)]).at(-1).condition;
+  expect(after(1.4)).toMatchObject({ state: 'unusual', score: expect.closeTo(0.9, 1) });
+  expect(after(1.3)).toMatchObject({ state: 'usual', score: expect.closeTo(0.7, 1) });
+});
+
+test('accept does nothing while it learns', () => {
+  const stream = engine(OPTIONS).feed(FAULTY, 0, 1000);
+  stream.push({ values: [], command: 'accept' });
+  expect(events(stream.feed(FAULTY, 1000, 4000).end())).toEqual([['usual', 30]]);
+});
+
+test('a command that no analysis declares changes nothing, and says so', () => {
+  const stream = engine(OPTIONS).feed(FAULTY, 0, 7000);
+  stream.push({ values: [], command: 'lern' });
+  const messages = stream.feed(FAULTY, 7000, 7200).end();
+  expect(kinds(messages)).toEqual(['usual', 'unusual', 'cannot-command']);
+});

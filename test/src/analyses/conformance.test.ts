@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { ANALYSES } from '../../../src/analyses/table.js';
+import { ANALYSES } from '../../../src/analyses/index.js';
 import { resolveForecastOptions } from '../../../src/engine/forecast-options.js';
-import { MESSAGE_TYPES } from '../../../src/messages.js';
+import { MESSAGE_TYPES } from '../../../src/messages/index.js';
 import { engine, fieldsOf, withField } from '../../support/engine.js';
 import { kinds, ofType, walk } from '../../support/signals.js';
 
@@ -49,6 +49,13 @@ describe.each(ANALYSES.map(({ name }) => name))('%s', (name) => {
     expect(findings(whole)).not.toEqual(findings(without));
     expect(ofType(whole, 'forecast')).toEqual(ofType(without, 'forecast'));
     expect(kinds(whole)).not.toContain('analysis-failed');
+  });
+
+  test('declares each field of its events, so that the table of events drops none', () => {
+    const { eventFields } = ANALYSES.find((analysis) => analysis.name === name);
+    const fields = ofType(whole, 'event').flatMap(Object.keys);
+    const known = ['type', 'v', 'stream', 't', 'kind', 'code', 'message', ...eventFields];
+    expect(fields.filter((field) => !known.includes(field))).toEqual([]);
   });
 
   test('gives plain data, which JSON leaves as it is', () => {

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { consensus } from '../../../src/analyses/gait/consensus.js';
 import { Gaussian, peakOf } from '../../../src/analyses/gait/gaussian.js';
 import { repeatLastStride } from '../../../src/analyses/gait/timing.js';
-import { Random } from '../../../src/random.js';
+import { Random } from '../../../src/helpers/random.js';
 import { engine } from '../../support/engine.js';
 import { simulatedGait, turned } from '../../support/gaits.js';
 import { kinds, ofType, walk } from '../../support/signals.js';

@@ -5,7 +5,7 @@ import { BandedDtw } from '../../../src/dtw/banded-dtw.js';
 import { PrunedSearch } from '../../../src/dtw/pruned-search.js';
 import { copySegment, createSegment, readSegment, taperedWeights } from '../../../src/dtw/segment.js';
 import { WindowScan } from '../../../src/dtw/window-scan.js';
-import { Random } from '../../../src/random.js';
+import { Random } from '../../../src/helpers/random.js';
 import { History } from '../../../src/signal/history.js';
 
 /** The whole matrix, with each cell carrying its path's cost and length. */

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { IncrementalSearch } from '../../../src/dtw/incremental-search.js';
 import { simdWorkspace } from '../../../src/kernel/workspace.js';
-import { Random } from '../../../src/random.js';
+import { Random } from '../../../src/helpers/random.js';
 import { History } from '../../../src/signal/history.js';
 
 const SETTINGS = {

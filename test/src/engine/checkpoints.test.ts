@@ -239,3 +239,13 @@ describe('a model of your own', () => {
     expect([kinds(messages), forecastsOf(messages, 'mine').length]).toEqual([['model-failed'], 10]);
   });
 });
+
+test('another level makes the scores and bands anew, and leaves the models', () => {
+  const saved = engine({ models: ['ar'] })
+    .feed(ROWS, 0, 500)
+    .save();
+  const messages = engine({ models: ['ar'], level: 0.5 }, saved)
+    .feed(ROWS, 500, 600)
+    .end();
+  expect(warningIn(messages)).toMatch(/: scores of ar \(other settings\)\.$/);
+});

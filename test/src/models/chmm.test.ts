@@ -12,7 +12,7 @@ import { segmentBottomUp } from '../../../src/models/chmm/segmentation.js';
 import { baseMeasureOf, StateStatistics } from '../../../src/models/chmm/state-statistics.js';
 import { bestPath } from '../../../src/models/chmm/viterbi.js';
 import { finish } from '../../../src/models/refit.js';
-import { Random } from '../../../src/random.js';
+import { Random } from '../../../src/helpers/random.js';
 import { ofType, runPipeline, stamped, walk } from '../../support/signals.js';
 
 const ramp = (length, start, end) =>

@@ -4,7 +4,7 @@ import { taperedWeights } from '../../../src/dtw/segment.js';
 import { refitClusters } from '../../../src/models/cluster/clusters.js';
 import { kMeans, proposeCentres } from '../../../src/models/cluster/k-means.js';
 import { finish } from '../../../src/models/refit.js';
-import { Random } from '../../../src/random.js';
+import { Random } from '../../../src/helpers/random.js';
 import { engine } from '../../support/engine.js';
 import { hop, standing, swing } from '../../support/movements.js';
 import { ofType } from '../../support/signals.js';

@@ -3,8 +3,8 @@ import { expect, test, vi } from 'vitest';
 import { forecast } from '../../../pipelines/index.js';
 import { improveWeights } from '../../../src/models/ensemble/simplex.js';
 import { MODELS } from '../../../src/models/table.js';
-import { Random } from '../../../src/random.js';
-import { RidgeRegression } from '../../../src/ridge-regression.js';
+import { Random } from '../../../src/helpers/random.js';
+import { RidgeRegression } from '../../../src/models/local/ridge-regression.js';
 import { ofType, runPipeline, stamped, walk } from '../../support/signals.js';
 
 const readings = stamped(walk(1500));
@@ -98,4 +98,34 @@ test.each([
   [['ar', 'arr'], 'no model "arr"'],
 ])('the members %j are refused', (members, words) => {
   expect(() => forecast({ parameters: { ensemble: { members } } })).toThrow(words);
+});
+
+test('it forgets: a member that was wrong for long gets the weight within a minute of being right', async () => {
+  const random = new Random(1);
+  const rightWhile = (name, isRight) => ({
+    name,
+    create() {
+      let seen = 0;
+      return {
+        observe: () => void seen++,
+        forecast({ axes }) {
+          const size = isRight(seen) ? 0.05 : 0.5;
+          for (const [c, axis] of axes.entries())
+            axis.forEach((_, step) => (axis[step] = swing(seen + step)[c] + size * random.normal()));
+          return true;
+        },
+      };
+    },
+  });
+  const swing = (i) => [0.5 * Math.sin(i / 10), 0, 1];
+  const messages = await runPipeline(stamped(Array.from({ length: 18_000 }, (_, i) => swing(i))), {
+    models: ['ensemble'],
+    ownModels: [rightWhile('early', (seen) => seen < 12_000), rightWhile('late', (seen) => seen >= 12_000)],
+    parameters: { ensemble: { members: ['early', 'late'] } },
+    emit: ['status'],
+  });
+  const weightOfLate = (t) =>
+    messages.find((status) => status.t > t).models.ensemble.weights.at(-1).members.late;
+  expect(weightOfLate(119)).toBeLessThan(0.05);
+  expect(weightOfLate(179)).toBeGreaterThan(0.9);
 });

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { mean } from '../../../src/numeric.js';
-import { Random } from '../../../src/random.js';
+import { mean } from '../../../src/helpers/numeric.js';
+import { Random } from '../../../src/helpers/random.js';
 import { ofType, runPipeline, stamped, walk } from '../../support/signals.js';
 
 const CHANNELS = ['x', 'y', 'z', 'magnitude'];
@@ -124,4 +124,32 @@ describe('surprise', () => {
       [],
     );
   });
+});
+
+test('each step ahead holds the level, even where its errors are spread unlike those of the others', async () => {
+  // Both halves have the same mean error, but in the second a fifth of the forecasts have all of it.
+  const random = new Random(1);
+  const errorAt = (step) =>
+    (step < 10 ? 0.1 : 0.5 * Number(random.uniform() < 0.2)) * (0.5 + random.uniform());
+  const uneven = {
+    name: 'uneven',
+    create: () => ({
+      observe() {},
+      forecast({ axes, magnitude }) {
+        for (const axis of axes) axis.forEach((_, step) => (axis[step] = 1 + errorAt(step)));
+        magnitude.forEach((_, step) => (magnitude[step] = Math.sqrt(3) + errorAt(step)));
+        return true;
+      },
+    }),
+  };
+  const rows = Array.from({ length: 60_000 }, () => [1, 1, 1]);
+  const messages = await runPipeline(stamped(rows), {
+    models: [uneven],
+    horizon: '200ms',
+    hop: '1s',
+    history: '2s',
+  });
+  const late = ofType(messages, 'forecast').slice(400);
+  expect(coverage(late, rows, 0, 10)).toBeCloseTo(0.9, 1);
+  expect(coverage(late, rows, 10, 20)).toBeCloseTo(0.9, 1);
 });

@@ -114,3 +114,11 @@ test('saving and restoring at any reading changes nothing', () => {
   );
   expect(readIn([0, 5, 61, 62, 300, 902, 1050, 1500])).toEqual(unbroken);
 });
+
+test.each([
+  ['one high bit of a count is wild', 16_384, 1],
+  ['any other count is a heel strike', 14_000, 0],
+])('under seven times gravity, a lone jump by %s', (_name, jump, bad) => {
+  const rows = counts(WALK, 4096).map(([x, y, z], i) => [x, i === 460 ? y + jump : y, z]);
+  expect(run(rows).bad).toBe(bad);
+});

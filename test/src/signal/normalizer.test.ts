@@ -99,6 +99,11 @@ describe('rates', () => {
     expect(largestMiss(rows.slice(4, -4), slow)).toBeLessThan(0.01);
   });
 
+  test('the filter begins at 1.3 times the rate, and costs three samples of delay from there', () => {
+    const heldBack = (rate) => 401 - rowsOf(create({ unit: 'g' }).push(batchOf(sampled(rate, slow)))).length;
+    expect([heldBack(125), heldBack(135)]).toEqual([0, 3]);
+  });
+
   test('a given input rate overrides the stamps', () => {
     expect(run(clean, { inputRate: 50 }).rows).toHaveLength(1199);
   });
@@ -146,6 +151,8 @@ describe('stamps', () => {
 
   test.each([
     [2 ** 32, 1e4],
+    [2 ** 31, 1e4],
+    [2 ** 24, 1e4],
     [2 ** 16, 10],
   ])('a counter that runs over at %d goes on evenly', (size, step) => {
     const { rows, events } = run(restamped((i) => (size - 300 * step + i * step) % size));
@@ -287,5 +294,37 @@ describe('on any stamps', () => {
         expect(summary([...items, ...normalizer.end()])).toMatchObject({ rows, events, input: status });
       }),
     );
+  });
+});
+
+describe('holes', () => {
+  const without = (from, count) => clean.toSpliced(from, count);
+
+  test('one of up to 0.25 s is bridged and counted, and a longer one is a gap', () => {
+    expect(run(without(300, 23))).toMatchObject({ events: [], input: { missing: 23 } });
+    expect(run(without(300, 26))).toMatchObject({ events: ['gap'], input: { missing: 0 } });
+  });
+
+  test('one is waited for twice its length, and 2 s at most', () => {
+    const waitAfter = (count) => {
+      const normalizer = create({ unit: 'g' });
+      normalizer.push(batchOf(clean.slice(0, 100)));
+      return clean
+        .slice(100 + count)
+        .findIndex((reading) => rowsOf(normalizer.push(batchOf([reading]))).length > 0);
+    };
+    expect([waitAfter(19), waitAfter(49), waitAfter(149)]).toEqual(
+      [40, 100, 200].map((wait) => expect.closeTo(wait, -0.5)),
+    );
+  });
+
+  test('a sender that says it has restarted has, though its stamps go on', () => {
+    const normalizer = create();
+    const batches = [batchOf(clean.slice(0, 300)), { ...batchOf(clean.slice(300)), isRestart: true }];
+    const { rows, events } = summary([
+      ...batches.flatMap((batch) => normalizer.push(batch)),
+      ...normalizer.end(),
+    ]);
+    expect([rows, events]).toEqual([clean, ['restart']]);
   });
 });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { Random } from '../../../src/random.js';
+import { Random } from '../../../src/helpers/random.js';
 import { History } from '../../../src/signal/history.js';
 import { Rest } from '../../../src/signal/rest.js';
 import { chooseCuts } from '../../../src/signal/retention.js';

@@ -71,3 +71,12 @@ export function rule(plot: uPlot, at: number, name: string): void {
   ctx.fillRect(x - devicePixelRatio / 2, bbox.top, devicePixelRatio, bbox.height);
   ctx.restore();
 }
+
+/** What the small charts share. `labelsOf` names the ticks along their foot. */
+export function smallChart(
+  labelsOf: uPlot.Axis.Values,
+  range: uPlot.Range.Function,
+): Pick<uPlot.Options, 'padding' | 'scales' | 'axes'> {
+  const axes = [axis({ size: 22, space: 60, values: labelsOf }), axis({ size: 42, space: 26 })];
+  return { padding: [6, 16, 0, 0], scales: { x: { time: false }, y: { range } }, axes };
+}

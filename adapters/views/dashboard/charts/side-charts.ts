@@ -1,7 +1,7 @@
 import type uPlot from 'uplot';
-import type { DetailMessage } from '../../../../src/messages.js';
+import type { DetailMessage } from '../../../../src/messages/index.js';
 import { colour, modelStyle } from './palette.js';
-import { axis, line, Plot, rule, secondsLabels } from './plot.js';
+import { line, Plot, rule, secondsLabels, smallChart } from './plot.js';
 
 const MOST_NEIGHBOURS = 8;
 
@@ -9,9 +9,7 @@ const MOST_NEIGHBOURS = 8;
 export class ErrorChart extends Plot {
   constructor(holder: HTMLElement, models: string[]) {
     super(holder, {
-      padding: [6, 16, 0, 0],
-      scales: { x: { time: false }, y: { range: (_plot, _low, high) => [0, 1.1 * (high || 0.1)] } },
-      axes: [axis({ size: 22, space: 60, values: secondsLabels }), axis({ size: 42, space: 26 })],
+      ...smallChart(secondsLabels, (_plot, _low, high) => [0, 1.1 * (high || 0.1)]),
       series: [
         {},
         ...models.map((_, i) =>
@@ -36,12 +34,7 @@ export class NeighbourChart extends Plot {
   constructor(holder: HTMLElement) {
     const faint = { ...line('model1', 1.2), stroke: (): string => `${colour('model1')}90` };
     super(holder, {
-      padding: [6, 16, 0, 0],
-      scales: {
-        x: { time: false },
-        y: { range: (_plot, low, high) => [(low ?? 1) - 0.05, (high ?? 1) + 0.05] },
-      },
-      axes: [axis({ size: 22, space: 60, values: secondsLabels }), axis({ size: 42, space: 26 })],
+      ...smallChart(secondsLabels, (_plot, low, high) => [(low ?? 1) - 0.05, (high ?? 1) + 0.05]),
       series: [{}, ...Array.from({ length: MOST_NEIGHBOURS }, () => ({ ...faint })), line('ink', 1.8)],
       hooks: { draw: [(plot: uPlot) => rule(plot, 0, 'ink')] },
     });

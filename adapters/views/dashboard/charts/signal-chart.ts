@@ -19,8 +19,6 @@ const tickSpaceOf = (height: number): number => Math.min(17, height / 4);
 
 /** One axis or the magnitude: the signal, what was foreseen for it, and the forecasts beyond "now". */
 export class SignalChart {
-  private readonly channel: Channel;
-  private readonly models: string[];
   private readonly holder = element('div', { className: 'plot' });
   private readonly readout = element('span', { className: 'readout' });
   private readonly figure: HTMLElement;
@@ -31,10 +29,12 @@ export class SignalChart {
   private origin = 0;
   private range: [number, number] | undefined;
 
-  constructor(parent: HTMLElement, channel: Channel, models: string[]) {
+  constructor(
+    parent: HTMLElement,
+    private readonly channel: Channel,
+    private readonly models: string[],
+  ) {
     const title = channel === 'magnitude' ? 'Magnitude' : channel;
-    this.channel = channel;
-    this.models = models;
     this.holder.setAttribute('role', 'img');
     this.holder.setAttribute('aria-label', `${title}: the signal and its forecast`);
     const caption = element('figcaption', {}, element('strong', {}, title), ' g', this.readout);

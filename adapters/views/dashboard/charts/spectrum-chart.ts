@@ -3,29 +3,23 @@ import type { Scene } from '../data/scene.js';
 import { spectrumOf } from '../data/spectrum.js';
 import { setText } from '../dom.js';
 import { colour } from './palette.js';
-import { axis, line, Plot } from './plot.js';
+import { line, Plot, smallChart } from './plot.js';
 
 /** In g, so that the noise of a resting sensor looks as small as it is. */
 const LEAST_HEIGHT = 0.01;
 
 /** The frequencies in the signal that is shown. */
 export class SpectrumChart extends Plot {
-  private readonly caption: Element;
-
-  constructor(holder: HTMLElement, caption: Element) {
+  constructor(
+    holder: HTMLElement,
+    private readonly caption: Element,
+  ) {
+    const labelsOf = (_plot: unknown, ticks: number[]): string[] => ticks.map((hertz) => `${hertz} Hz`);
     super(holder, {
+      ...smallChart(labelsOf, (_plot, _low, high) => [0, Math.max(LEAST_HEIGHT, 1.1 * high)]),
       padding: [6, 20, 0, 0],
-      scales: {
-        x: { time: false },
-        y: { range: (_plot, _low, high) => [0, Math.max(LEAST_HEIGHT, 1.1 * high)] },
-      },
-      axes: [
-        axis({ size: 22, space: 60, values: (_plot, ticks) => ticks.map((hertz) => `${hertz} Hz`) }),
-        axis({ size: 42, space: 26 }),
-      ],
       series: [{}, line('ink', 1.2, { fill: () => `${colour('ink')}18` })],
     });
-    this.caption = caption;
   }
 
   draw(scene: Scene): void {

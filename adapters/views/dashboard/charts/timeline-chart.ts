@@ -1,22 +1,26 @@
-import { clamp } from '../../../../src/numeric.js';
-import { keyOfMark, type Mark, type Timeline, type Trends } from '../../../../src/summary.js';
+import type { Trend } from '../../../../src/analyses/declarations.js';
+import { TRENDS } from '../../../../src/analyses/index.js';
+import { clamp } from '../../../../src/helpers/numeric.js';
+import {
+  columnOf,
+  keyOfMark,
+  type Mark,
+  type Timeline,
+  type Trends,
+} from '../../../../src/messages/timeline.js';
 import type { Span } from '../data/scene.js';
 import { drawing, element, KeyedList, path, setText } from '../dom.js';
 import { clockOf, inG } from '../words.js';
 
-interface Lane {
-  key: Exclude<keyof Trends, 'step' | 't'>;
-  name: string;
-  /** The lane is at least this high. */
-  least: number;
+interface Lane extends Omit<Trend, 'decimals'> {
+  key: string;
   textOf(value: number): string;
 }
 
 const LANES: Lane[] = [
   { key: 'activity', name: 'Activity', least: 0.05, textOf: inG },
   { key: 'error', name: 'Forecast error', least: 0.02, textOf: inG },
-  { key: 'cadence', name: 'Steps a minute', least: 130, textOf: (value) => value.toFixed(0) },
-  { key: 'score', name: 'Condition', least: 1.3, textOf: (value) => value.toFixed(1) },
+  ...TRENDS.map((trend) => ({ ...trend, textOf: (value: number) => value.toFixed(trend.decimals) })),
 ];
 const SIZE = [1000, 100];
 const LEAST_SECONDS = 30;
@@ -48,12 +52,12 @@ function outlineOf(
 
 function createLane(
   lane: Lane,
-): Lane & Record<'label' | 'value' | 'strip', HTMLElement> & Record<'area' | 'limit', Element> {
-  const [area, limit] = [path('area'), path('limit')];
+): Lane & Record<'label' | 'value' | 'strip', HTMLElement> & Record<'area' | 'line', Element> {
+  const [area, line] = [path('area'), path('limit')];
   const value = element('span');
   const label = element('div', {}, lane.name, value);
-  const strip = element('div', { className: `lane ${lane.key}` }, drawing('', SIZE, area, limit));
-  return { ...lane, label, value, strip, area, limit };
+  const strip = element('div', { className: `lane ${lane.key}` }, drawing('', SIZE, area, line));
+  return { ...lane, label, value, strip, area, line };
 }
 
 /** The last hour in lanes, with its alarms, incidents and gaps across them. */
@@ -91,15 +95,16 @@ export class TimelineChart {
   draw(timeline: Timeline, { from, to: latest }: Span): void {
     this.timeline = timeline;
     this.span = { from, to: Math.max(latest, from + LEAST_SECONDS) };
-    for (const { key, least, label, strip, area, limit } of this.lanes) {
-      const known = timeline[key].filter((value) => value !== null);
+    for (const { key, least, limit, label, strip, area, line } of this.lanes) {
+      const values = columnOf(timeline, key);
+      const known = values.filter((value) => value !== null);
       const top = 1.08 * Math.max(least, ...known);
       label.hidden = strip.hidden = known.length === 0;
       area.setAttribute(
         'd',
-        outlineOf(timeline, timeline[key], (t) => SIZE[0] * this.shareOf(t), top),
+        outlineOf(timeline, values, (t) => SIZE[0] * this.shareOf(t), top),
       );
-      if (key === 'score') limit.setAttribute('d', `M0 ${SIZE[1] * (1 - 1 / top)}H${SIZE[0]}`);
+      if (limit !== undefined) line.setAttribute('d', `M0 ${SIZE[1] * (1 - limit / top)}H${SIZE[0]}`);
     }
     this.marks.show(timeline.marks, keyOfMark, (shown, { t, seconds }) =>
       this.lay(shown, { from: t, to: t + (seconds ?? latest - t) }),
@@ -150,7 +155,7 @@ export class TimelineChart {
       t === undefined || (time >= t && time - t < 1.5 * timeline.step);
     const row = t === undefined ? timeline.t.length - 1 : timeline.t.findIndex(isNear);
     for (const lane of this.lanes) {
-      const value = timeline[lane.key][row];
+      const value = columnOf(timeline, lane.key)[row];
       setText(lane.value, typeof value === 'number' ? lane.textOf(value) : '–');
     }
     if (t === undefined) return;

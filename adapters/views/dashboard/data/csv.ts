@@ -1,4 +1,4 @@
-import { roundTime } from '../../../../src/numeric.js';
+import { roundTime } from '../../../../src/helpers/numeric.js';
 import { type Column, curvesOf } from './curves.js';
 import type { Scene } from './scene.js';
 

@@ -1,4 +1,4 @@
-import type { ForecastMessage } from '../../../../src/messages.js';
+import type { ForecastMessage } from '../../../../src/messages/index.js';
 import type { Scene } from './scene.js';
 import type { Channel } from './track.js';
 

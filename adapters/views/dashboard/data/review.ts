@@ -1,5 +1,5 @@
-import { clamp } from '../../../../src/numeric.js';
-import { type Excerpt, LONGEST_EXCERPT } from '../../../../src/summary.js';
+import { clamp } from '../../../../src/helpers/numeric.js';
+import { type Excerpt, LONGEST_EXCERPT } from '../../../../src/messages/timeline.js';
 import type { Span } from './scene.js';
 import { get } from './server.js';
 import type { Track } from './track.js';
@@ -23,14 +23,12 @@ export class Review {
   isLoaded = false;
   /** It rises with each change, so that an unchanged picture need not be drawn again. */
   revision = 0;
-  private readonly start: ReviewStart;
   private readonly frozen: Track;
   private moved: Span | undefined;
   private fetched: Span | undefined;
   private isFetching = false;
 
-  constructor(start: ReviewStart) {
-    this.start = start;
+  constructor(private readonly start: ReviewStart) {
     this.frozen = start.track.frozen();
     this.track = this.frozen;
     this.now = start.now;
@@ -75,7 +73,7 @@ export class Review {
     const wanted = { from: from - width / 2, to: from + 1.5 * width };
     this.isFetching = true;
     const query = { stream: this.start.stream, from: `${wanted.from}`, to: `${wanted.to}` };
-    const excerpt = await get<Excerpt>('/excerpt', query);
+    const excerpt = await get<Excerpt<'footfalls'>>('/excerpt', query);
     this.isFetching = false;
     if (!excerpt) return;
     [this.track, this.fetched] = [this.frozen.frozen(excerpt), wanted];

@@ -1,5 +1,5 @@
-import { clamp } from '../../../../src/numeric.js';
-import type { Mark } from '../../../../src/summary.js';
+import { clamp } from '../../../../src/helpers/numeric.js';
+import type { Mark } from '../../../../src/messages/timeline.js';
 import type { Track } from './track.js';
 
 /** From one stream time to another. */

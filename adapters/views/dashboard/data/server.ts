@@ -1,4 +1,4 @@
-import type { Message } from '../../../../src/messages.js';
+import type { Message } from '../../../../src/messages/index.js';
 import { fromFeed } from '../../../browser/index.js';
 
 type Query = Record<string, string>;

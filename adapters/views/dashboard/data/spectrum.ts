@@ -1,5 +1,5 @@
 import Fft from 'fft.js';
-import { mean } from '../../../../src/numeric.js';
+import { mean } from '../../../../src/helpers/numeric.js';
 import type { Column } from './curves.js';
 
 const LEAST_SAMPLES = 16;

@@ -1,5 +1,6 @@
-import type { EventMessage, Message, StatusMessage } from '../../../../src/messages.js';
-import { MOST_ENDED } from '../../../../src/summary.js';
+import { BoundedMap, entryOf } from '../../../../src/helpers/maps.js';
+import type { EventMessage, Message, StatusMessage } from '../../../../src/messages/index.js';
+import { MOST_ENDED } from '../../../../src/messages/timeline.js';
 
 export type Warning = Extract<EventMessage, { kind: 'warning' }>;
 
@@ -7,7 +8,10 @@ export type Warning = Extract<EventMessage, { kind: 'warning' }>;
 export class Streams {
   private readonly statuses = new Map<string, StatusMessage>();
   private readonly warnings = new Map<string, Map<string, Warning>>();
-  private readonly ended = new Set<string>();
+  private readonly ended = new BoundedMap<string, true>(MOST_ENDED, (stream) => {
+    this.statuses.delete(stream);
+    this.warnings.delete(stream);
+  });
 
   statusOf(stream: string | undefined): StatusMessage | undefined {
     return this.statuses.get(stream ?? '');
@@ -22,7 +26,7 @@ export class Streams {
     if (message.type === 'status') {
       this.reopen(stream);
       this.statuses.set(stream, message);
-      if (message.state === 'ended') this.retire(stream);
+      if (message.state === 'ended') this.ended.set(stream, true);
     } else if (message.type === 'event' && message.kind === 'warning') {
       this.reopen(stream);
       this.recall(message);
@@ -33,8 +37,7 @@ export class Streams {
   recall(warning: Warning): void {
     // That one is about this page, and not about a sensor.
     if (warning.code === 'feed-dropped') return;
-    const known = this.warnings.get(warning.stream) ?? new Map<string, Warning>();
-    this.warnings.set(warning.stream, known.set(warning.code, warning));
+    entryOf(this.warnings, warning.stream, () => new Map()).set(warning.code, warning);
   }
 
   /** Why a stream needs attention, if it does. */
@@ -59,12 +62,5 @@ export class Streams {
 
   private reopen(stream: string): void {
     if (this.ended.delete(stream)) this.warnings.delete(stream);
-  }
-
-  private retire(stream: string): void {
-    this.ended.add(stream);
-    if (this.ended.size <= MOST_ENDED) return;
-    const [oldest] = this.ended;
-    for (const part of [this.statuses, this.warnings, this.ended]) part.delete(oldest);
   }
 }

@@ -1,12 +1,9 @@
-import type {
-  Curves,
-  DetailMessage,
-  ForecastMessage,
-  GaitMessage,
-  Message,
-  SamplesMessage,
-} from '../../../../src/messages.js';
-import type { Excerpt } from '../../../../src/summary.js';
+import type { GaitMessage } from '../../../../src/analyses/gait/offer.js';
+import { entryOf } from '../../../../src/helpers/maps.js';
+import type { Curves } from '../../../../src/messages/curves.js';
+import type { DetailMessage, ForecastMessage, Message } from '../../../../src/messages/index.js';
+import type { SamplesMessage } from '../../../../src/messages/samples.js';
+import type { Excerpt } from '../../../../src/messages/timeline.js';
 
 export type Channel = keyof Curves;
 export const CHANNELS: readonly Channel[] = ['magnitude', 'x', 'y', 'z'];
@@ -16,12 +13,6 @@ const MOST_KEPT = 2500;
 /** In seconds. */
 const CONFIRMED_WITHIN = 0.9;
 const SAME_FOOTFALL = 0.2;
-
-function listOf<Item>(lists: Map<string, Item[]>, name: string): Item[] {
-  const list = lists.get(name) ?? [];
-  lists.set(name, list);
-  return list;
-}
 
 /** What is known of some seconds of one stream. Each list is in the order of time. */
 export class Track {
@@ -53,7 +44,7 @@ export class Track {
   }
 
   /** A copy that stays as it is, filled in from what the server remembers. */
-  frozen(excerpt?: Excerpt): Track {
+  frozen(excerpt?: Excerpt<'footfalls'>): Track {
     const copy = new Track();
     const own = [this.samples, this.gaits, ...this.forecasts.values(), ...this.details.values()].flat();
     const all = [...(excerpt?.messages ?? []), ...own];
@@ -112,9 +103,16 @@ export class Track {
       return into(this.samples, { ...message, magnitude });
     }
     if (message.type === 'gait') return into(this.gaits, message);
-    if (message.type === 'detail') return into(listOf(this.details, message.model), message);
+    if (message.type === 'detail')
+      return into(
+        entryOf(this.details, message.model, () => []),
+        message,
+      );
     if (message.type !== 'forecast') return [];
     this.horizon = message.x.length * message.dt;
-    return into(listOf(this.forecasts, message.model), message);
+    return into(
+      entryOf(this.forecasts, message.model, () => []),
+      message,
+    );
   }
 }

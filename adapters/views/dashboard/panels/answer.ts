@@ -1,6 +1,7 @@
-import { type GaitMessage, leadOf, type StatusMessage } from '../../../../src/messages.js';
-import { isStandingAlarm, type Timeline } from '../../../../src/summary.js';
-import { describeCondition, describeDifference } from '../../condition-text.js';
+import { describeCondition, describeDifference } from '../../../../src/analyses/condition/text.js';
+import type { GaitMessage } from '../../../../src/analyses/gait/offer.js';
+import { leadOf, type StatusMessage } from '../../../../src/messages/index.js';
+import { isStandingAlarm, type Timeline } from '../../../../src/messages/timeline.js';
 import { ageOf, clockOf, countOf, gainOf, percentOf } from '../words.js';
 
 /** What a person wants to know first. */

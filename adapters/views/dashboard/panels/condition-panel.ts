@@ -1,4 +1,4 @@
-import type { StatusMessage } from '../../../../src/messages.js';
+import type { StatusMessage } from '../../../../src/messages/index.js';
 import { post } from '../data/server.js';
 import { byId, setText } from '../dom.js';
 import { inG } from '../words.js';

@@ -1,4 +1,4 @@
-import type { DetailMessage } from '../../../../src/messages.js';
+import type { DetailMessage } from '../../../../src/messages/index.js';
 import { ErrorChart, NeighbourChart } from '../charts/side-charts.js';
 import { SpectrumChart } from '../charts/spectrum-chart.js';
 import type { Scene } from '../data/scene.js';
@@ -11,7 +11,6 @@ const SEARCHERS = ['knn-dtw', 'knn-linear'];
 
 /** The small charts that explain a scene: its spectrum, the models' errors, the neighbours and the clusters. */
 export class Insights {
-  private readonly models: string[];
   private readonly errors: ErrorChart;
   private readonly neighbours = new NeighbourChart(byId('neighbours'));
   private readonly spectrum = new SpectrumChart(byId('spectrum'), byId('strongest'));
@@ -19,8 +18,7 @@ export class Insights {
   /** Each model's last detail. It is kept here, since a scene from the past has none. */
   private newest: (DetailMessage | undefined)[] = [];
 
-  constructor(models: string[]) {
-    this.models = models;
+  constructor(private readonly models: string[]) {
     this.errors = new ErrorChart(byId('errors'), models);
   }
 

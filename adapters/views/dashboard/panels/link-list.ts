@@ -1,4 +1,4 @@
-import type { Links, LinkStatus } from '../../../../src/messages.js';
+import type { Links, LinkStatus } from '../../../../src/messages/links.js';
 import { route } from '../data/server.js';
 import { byId, element } from '../dom.js';
 

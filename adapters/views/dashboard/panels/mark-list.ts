@@ -1,4 +1,4 @@
-import { isStandingAlarm, keyOfMark, type Mark } from '../../../../src/summary.js';
+import { isStandingAlarm, keyOfMark, type Mark } from '../../../../src/messages/timeline.js';
 import { byId, element, KeyedList, setText } from '../dom.js';
 import { ageOf, clockOf } from '../words.js';
 import { describeMark, MARK_NAMES } from './mark-text.js';

@@ -1,24 +1,19 @@
-import type { Mark } from '../../../../src/summary.js';
-import { describeDifference } from '../../condition-text.js';
+import type { Marks, Offer } from '../../../../src/analyses/declarations.js';
+import { MARKS } from '../../../../src/analyses/index.js';
+import type { Mark } from '../../../../src/messages/timeline.js';
 import { durationOf } from '../words.js';
 
-export const MARK_NAMES: Record<Mark['kind'], string> = {
-  alarm: 'Alarm',
-  incident: 'Surprise',
-  gap: 'Gap',
-  restart: 'Restart',
-};
+const KINDS: Pick<Marks<Offer>, 'kind' | 'name' | 'describe'>[] = [
+  ...MARKS,
+  { kind: 'gap', name: 'Gap', describe: (_mark, length) => `No samples came for ${length}.` },
+  { kind: 'restart', name: 'Restart', describe: () => "The sensor's clock began anew." },
+];
+
+export const MARK_NAMES: Record<string, string> = Object.fromEntries(
+  KINDS.map(({ kind, name }) => [kind, name]),
+);
 
 export function describeMark(mark: Mark): string {
   const length = mark.seconds === null ? undefined : durationOf(mark.seconds);
-  if (mark.kind === 'alarm') {
-    const cause = mark.difference ? `. At worst, ${describeDifference(mark.difference)}` : '';
-    return `${length ? `Unusual for ${length}` : 'Not cleared'}${cause}.`;
-  }
-  if (mark.kind === 'incident') {
-    const size =
-      length && mark.peak !== undefined ? ` for ${length}, by up to ${mark.peak.toFixed(2)} g` : '';
-    return `The signal left its forecast${size}.`;
-  }
-  return mark.kind === 'gap' ? `No samples came for ${length}.` : "The sensor's clock began anew.";
+  return KINDS.find(({ kind }) => kind === mark.kind)?.describe(mark, length) ?? '';
 }

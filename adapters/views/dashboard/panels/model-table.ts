@@ -1,4 +1,4 @@
-import type { StatusMessage } from '../../../../src/messages.js';
+import type { StatusMessage } from '../../../../src/messages/index.js';
 import { modelStyle } from '../charts/palette.js';
 import { drawing, element, path, setText } from '../dom.js';
 import { gainOf, percentOf } from '../words.js';

@@ -1,4 +1,4 @@
-import type { Timeline } from '../../../../src/summary.js';
+import type { Timeline } from '../../../../src/messages/timeline.js';
 import { post } from '../data/server.js';
 import { byId, setText } from '../dom.js';
 
@@ -6,7 +6,6 @@ const inMebibytes = (bytes: number): string => `${Number((bytes / 2 ** 20).toPre
 
 /** Plays a recording that is dropped on the page or chosen, and has the controls for it. */
 export class Player {
-  private readonly onPlaying: (stream: string) => void;
   private readonly speed = byId<HTMLSelectElement>('speed');
   private readonly chooser = byId<HTMLInputElement>('file');
   /** Undefined if this server plays none. */
@@ -15,8 +14,7 @@ export class Player {
   private sent: { file: File; recording: string; stream: string } | undefined;
   private playing: Timeline['playing'];
 
-  constructor(onPlaying: (stream: string) => void) {
-    this.onPlaying = onPlaying;
+  constructor(private readonly onPlaying: (stream: string) => void) {
     this.listenForDrops();
     byId('open').onclick = (): void => this.chooser.click();
     this.chooser.onchange = (): void => {

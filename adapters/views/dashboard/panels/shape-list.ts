@@ -1,4 +1,4 @@
-import type { DetailMessage } from '../../../../src/messages.js';
+import type { DetailMessage } from '../../../../src/messages/index.js';
 import { byId, drawing, element, KeyedList, path, setText } from '../dom.js';
 import { percentOf } from '../words.js';
 

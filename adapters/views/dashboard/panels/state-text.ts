@@ -1,5 +1,6 @@
-import type { StatusMessage, StreamState } from '../../../../src/messages.js';
-import type { Timeline } from '../../../../src/summary.js';
+import type { StatusMessage } from '../../../../src/messages/index.js';
+import type { StreamState } from '../../../../src/messages/samples.js';
+import type { Timeline } from '../../../../src/messages/timeline.js';
 
 export type Connection = 'connecting' | 'open' | 'disconnected' | 'locked';
 

@@ -1,4 +1,4 @@
-import type { StatusMessage } from '../../../../src/messages.js';
+import type { StatusMessage } from '../../../../src/messages/index.js';
 import type { Streams } from '../data/streams.js';
 import { byId, element, KeyedList, setText } from '../dom.js';
 import { countOf } from '../words.js';
@@ -18,11 +18,12 @@ function factsOf({ state, rate, detected, bad, condition, gait }: StatusMessage,
 
 /** The streams, each a button. Those that need attention come first. */
 export class StreamList {
-  private readonly streams: Streams;
   private readonly list: KeyedList<StatusMessage>;
 
-  constructor(streams: Streams, onChoose: (stream: string) => void) {
-    this.streams = streams;
+  constructor(
+    private readonly streams: Streams,
+    onChoose: (stream: string) => void,
+  ) {
     this.list = new KeyedList(byId('streams'), ({ stream }) =>
       element(
         'button',

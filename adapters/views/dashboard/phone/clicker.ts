@@ -1,4 +1,4 @@
-import type { GaitMessage } from '../../../../src/messages.js';
+import type { GaitMessage } from '../../../../src/analyses/gait/offer.js';
 
 /** A click is handed to the sound card once its footfall is this many seconds away. Until then a later message may move it. */
 const COMMIT_SECONDS = 0.35;

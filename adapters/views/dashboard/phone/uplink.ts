@@ -15,12 +15,10 @@ export class Uplink {
   state: UplinkState = 'sending';
   /** The server's own words, while it refuses the samples. */
   reason = '';
-  private readonly stream: string;
   private readonly queue: Sample[] = [];
   private isStopped = false;
 
-  constructor(stream: string) {
-    this.stream = stream;
+  constructor(private readonly stream: string) {
     void this.run();
   }
 

@@ -1,3 +1,6 @@
+import { readFileSync } from 'node:fs';
+import { jetstream } from '@nats-io/jetstream';
+import { headers } from '@nats-io/transport-node';
 import mqtt from 'mqtt';
 import { expect, onTestFinished, test } from 'vitest';
 import { openPage } from '../../../support/browser.js';
@@ -197,4 +200,30 @@ test("a machine's baseline outlasts an idle stream and a new owner", async (cont
   expect(messages.filter(({ kind, code }) => kind === 'usual' || code).map(({ kind }) => kind)).toEqual([
     'usual',
   ]);
+});
+
+// Each holds what a gateway wrote for 3 s of the simulated walker, a restart, 3 s more, a restart and 3 s more. They are never written again.
+test.for([1, 2])("a gateway's log of format %d is read with its restarts", async (format, context) => {
+  const fleet = await smallFleet(context);
+  await fleet.start();
+  for (const { subject, headers: fields, text } of parseLines(
+    readFileSync(`test/fixtures/log-v${format}.ndjson`, 'utf8'),
+  )) {
+    const own = headers();
+    for (const [name, value] of Object.entries(fields)) own.set(name, value);
+    await jetstream(fleet.connection).publish(subject, text, { headers: own });
+  }
+  const messages = await fleet.outputWith(forecastAt(8.99));
+  const expected = await alone('a.csv', [1, 2, 3].map((seed) => toCsv(walk(300, seed))).join(''));
+  expect(messages.filter(({ kind }) => kind === 'restart').map(({ t }) => t)).toEqual([3, 6]);
+  expect(forecastsByStream(messages)).toEqual(forecastsByStream(expected));
+});
+
+test('a log of a later format stops the worker, and is not misread', async (context) => {
+  const fleet = await smallFleet(context);
+  const run = await fleet.start();
+  const own = headers();
+  own.set('Kinecast-Format', '3');
+  await jetstream(fleet.connection).publish('kinecast-forwarded.a', csvPart(ROWS, 0, 300), { headers: own });
+  expect(await run.done).toMatchObject({ code: 1, stderr: expect.stringContaining('upgrade this worker') });
 });

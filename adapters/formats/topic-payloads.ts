@@ -1,0 +1,31 @@
+import type { Batch, FormatHints } from '../../src/signal/reading.js';
+import { latin1Text } from './bytes.js';
+import { meaningOf } from './choice/names.js';
+import { Decoder, type Sender } from './decoder.js';
+
+const LONGEST_SCALAR = 40;
+const ONE_AXIS: FormatHints = {
+  format: 'one topic per axis',
+  likelyUnit: 'm/s2',
+  rateAdvice: 'in ESPHome, set update_interval to 20ms',
+};
+
+/**
+ * Topics that carry one axis each join under their common prefix. Undefined if the payload is a lone value
+ * of something else, such as a temperature or `online`.
+ */
+export function decodeTopic(
+  decoders: { get(sender: Sender): Decoder },
+  topic: string,
+  payload: Uint8Array,
+  columns: readonly string[] | undefined,
+): Batch[] | undefined {
+  const isScalar = payload.length <= LONGEST_SCALAR && /^\s*[\w.+-]+\s*$/.test(latin1Text(payload));
+  if (!isScalar) return decoders.get({ origin: topic }).message(payload);
+  const levels = topic.split('/');
+  const chosen = columns?.slice(-3);
+  const at = levels.findLastIndex((level) => chosen?.includes(level) ?? meaningOf(level).axis !== undefined);
+  if (at < 0) return undefined;
+  const origin = levels.slice(0, at).join('/') || 'mqtt';
+  return decoders.get({ origin }).axis(levels[at], payload, ONE_AXIS);
+}

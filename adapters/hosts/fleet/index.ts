@@ -1,4 +1,0 @@
-export type { NatsOptions } from './connection.js';
-export type { FleetMark, FleetMessage } from './publisher.js';
-export { type NatsSinkOptions, natsSink } from './sink.js';
-export { type FleetOptions, fromFleet } from './source.js';

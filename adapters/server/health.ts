@@ -1,0 +1,13 @@
+import type { Links, LinkStatus } from '../../src/messages/links.js';
+
+export type Health = { ok: boolean } & Links<Partial<LinkStatus>>;
+
+/** `/healthz` needs no token, so addresses and causes are only for those who have it. */
+export function healthOf({ sources, sinks }: Links, hasToken: boolean): Health {
+  const shown = (status: LinkStatus): Partial<LinkStatus> => (hasToken ? status : { state: status.state });
+  return {
+    ok: [...sources, ...sinks].every(({ state }) => state === 'connected' || state === 'ended'),
+    sources: sources.map(shown),
+    sinks: sinks.map(shown),
+  };
+}

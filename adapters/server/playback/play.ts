@@ -1,0 +1,92 @@
+import type { IncomingMessage } from 'node:http';
+import { lastValueFrom, map, type Observable, type Observer, ReplaySubject, takeUntil, tap } from 'rxjs';
+import { KinecastError, messageOf } from '../../../src/messages/errors.js';
+import type { Batch } from '../../../src/signal/reading.js';
+import { type FileOptions, fromFile } from '../../transports/file/source.js';
+import { firstReadableStream } from '../../transports/file/trial.js';
+import { Refusal } from '../../transports/refusal.js';
+import { removeUpload, saveUpload } from './upload.js';
+
+export interface PlaybackOptions extends Omit<FileOptions, 'stream' | 'speed'> {
+  /** The most bytes in a recording that is sent to `/play`. */
+  maxRecording: number;
+  maxStreams: number;
+}
+
+export function isStreamOf(recording: string, stream: string): boolean {
+  return stream === recording || stream.startsWith(`${recording}/`);
+}
+
+/** One recording, from its upload to the end of its streams. */
+export class Play {
+  private readonly stopped = new ReplaySubject<void>(1);
+  private readonly openStreams = new Set<string>();
+  private path = '';
+
+  constructor(
+    private readonly name: string,
+    public speed: number,
+    private readonly options: PlaybackOptions,
+    private readonly observer: Pick<Observer<Batch>, 'next'>,
+  ) {}
+
+  /** It calls `onPlaying` with the first stream once that has begun, and throws if it cannot play to the end. */
+  async run(request: IncomingMessage, onPlaying: (stream: string) => void): Promise<void> {
+    this.path = await saveUpload(request, this.options.maxRecording);
+    const notices: Batch['notices'] = [];
+    try {
+      const stream = await firstReadableStream(this.read({ ready: undefined }), this.name, this.options);
+      const handOn = (batch: Batch): void => {
+        this.handOn(batch);
+        onPlaying(stream);
+      };
+      await lastValueFrom(this.read({ speed: () => this.speed }).pipe(tap(handOn)), {
+        defaultValue: undefined,
+      });
+    } catch (error) {
+      const refusal = this.refusalOf(error);
+      notices.push({ code: 'cut-short', message: refusal.message });
+      throw refusal;
+    } finally {
+      for (const stream of this.openStreams) this.observer.next({ stream, values: [], notices, last: true });
+      await removeUpload(this.path);
+    }
+  }
+
+  stop(): void {
+    this.stopped.next();
+  }
+
+  /** Devices that a recording names are put under its own name, so that none is mixed up with a live one. */
+  private read(pace: Pick<FileOptions, 'speed' | 'ready'>): Observable<Batch> {
+    const { name } = this;
+    return fromFile(this.path, { ...this.options, ...pace, stream: name }).pipe(
+      takeUntil(this.stopped),
+      map((batch) =>
+        isStreamOf(name, batch.stream) ? batch : { ...batch, stream: `${name}/${batch.stream}` },
+      ),
+    );
+  }
+
+  private handOn(batch: Batch): void {
+    const refusals: Refusal[] = [];
+    this.openStreams.add(batch.stream);
+    this.observer.next({
+      ...batch,
+      // The streams are ended later, when it is known whether the recording broke off.
+      last: false,
+      onRefused: ({ code, message }) => refusals.push(new Refusal(429, code, message)),
+    });
+    if (refusals.length > 0) throw refusals[0];
+  }
+
+  private refusalOf(error: unknown): Refusal {
+    if (error instanceof Refusal) return error;
+    const code = error instanceof KinecastError ? error.code : 'cannot-read';
+    return new Refusal(
+      400,
+      code,
+      messageOf(error).replaceAll(this.path, () => this.name),
+    );
+  }
+}

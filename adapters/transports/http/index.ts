@@ -1,2 +1,0 @@
-export type { Address } from '../network.js';
-export { fromHttp, type Server, type ServerOptions, serve } from './server.js';

@@ -1,0 +1,26 @@
+import type { AnalysisStatus } from '../analyses/index.js';
+import type { Notice } from '../messages/errors.js';
+import type { EventMessage } from '../messages/index.js';
+import type { Examples } from '../scoring/examples.js';
+import type { Metrics, Totals } from '../scoring/metrics.js';
+
+export interface ModelEvaluation extends Metrics {
+  /** Microseconds of CPU per sample for this model alone, with its members, bands and scoring. */
+  cpu: number | null;
+  totals: Totals;
+  examples: Examples;
+}
+
+export interface Evaluation {
+  stream: string;
+  /** Of signal, without its gaps, and between two samples. */
+  seconds: number;
+  dt: number;
+  /** A model that had no forecast scored is absent. */
+  models: Record<string, ModelEvaluation>;
+  warnings: Notice[];
+  /** What the analyses say at the end, as in `status`. */
+  analyses: AnalysisStatus;
+  /** The first 10,000 that are no warnings, such as gaps and surprises. */
+  events: EventMessage[];
+}

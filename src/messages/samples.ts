@@ -1,0 +1,96 @@
+// The messages that normalising makes. They know of no model and no analysis.
+import type { WarningCode } from './codes.js';
+import type { Notice } from './errors.js';
+
+export interface Envelope {
+  /** Version of the message format. */
+  v: 1;
+  stream: string;
+  /** Stream time in seconds. */
+  t: number;
+}
+
+/** Normalised samples in g. Element `i` is for `t + i * dt`. */
+export interface SamplesMessage extends Envelope {
+  type: 'samples';
+  dt: number;
+  x: number[];
+  y: number[];
+  z: number[];
+}
+
+export type InputEvent =
+  | { kind: 'gap'; seconds: number }
+  | { kind: 'restart' | 'stalled' | 'resumed' }
+  | ({ kind: 'warning' } & Notice<WarningCode>);
+
+export type EventOf<Body> = Envelope & { type: 'event' } & Body;
+
+/** What was found out about a sender. A field is absent until it is known. */
+export interface Detected {
+  format?: string;
+  columns?: string;
+  unit?: string;
+  /** Why that unit was chosen. */
+  unitReason?: string;
+  timeUnit?: string;
+  /** Other fields, sensors or files that could have been read, each with the reason against it. */
+  passedOver?: string[];
+}
+
+export interface InputStatus {
+  detected: Detected;
+  /** The sender's own rate in Hz. */
+  rate: number | null;
+  /** How far the steps between its stamps are from their mean, in seconds. */
+  jitter: number | null;
+  /** Seconds by which a live stream's newest sample came later than its promptest one did. */
+  lag: number | null;
+  /** Readings that never came, and were bridged. */
+  missing: number;
+  /** Lines, messages or readings that could not be read. */
+  bad: number;
+  /** Readings dropped as too late or doubled. */
+  late: number;
+  /** Samples with an axis beyond the range. */
+  clipped: number;
+}
+
+export type StreamState = 'warming' | 'live' | 'stalled' | 'ended';
+
+/** Whether samples are coming: the stream has neither stalled nor ended. */
+export function isFlowing({ state }: { state: StreamState }): boolean {
+  return state === 'live' || state === 'warming';
+}
+
+/** What a person can tell a stream. Each analysis adds its own here, since this room knows of none. */
+export interface Commands {}
+export type Command = keyof Commands;
+
+/** Samples with the state of their input. It has no samples when only that state has changed. */
+export interface SampleBlock extends SamplesMessage {
+  /** Each axis is within this many g, either way. */
+  range: number;
+  input: InputStatus;
+  /** Whether the unit was worked out, and neither stated nor guessed. */
+  isUnitInferred?: boolean;
+  /** It travels with the samples, so that it takes effect at the same one on any host. */
+  command?: Command;
+}
+
+export type NormalizerOutput = SampleBlock | EventOf<InputEvent>;
+
+/** What normalising makes of a stream. */
+export interface StreamFormat {
+  stream: string;
+  rate: number;
+  range: number;
+}
+
+export function eventMessage<const Body extends { kind: string }>(
+  stream: string,
+  t: number,
+  body: Body,
+): EventOf<Body> {
+  return { type: 'event', v: 1, stream, t, ...body };
+}
