@@ -107,7 +107,7 @@ test('it forgets: a member that was wrong for long gets the weight within a minu
     create() {
       let seen = 0;
       return {
-        observe: () => void seen++,
+        observe: () => seen++,
         forecast({ axes }) {
           const size = isRight(seen) ? 0.05 : 0.5;
           for (const [c, axis] of axes.entries())
