@@ -110,7 +110,7 @@ export class Rest extends Composite<State> {
 
   /** The history must have been restored first. */
   override restore(saved: unknown, version: number = this.stateVersion): void {
-    super.restore(version === 1 ? fromVersion1(saved) : saved);
+    super.restore(version === 1 ? fromVersion1(saved) : saved, version);
     this.revision = this.history.revision;
   }
 

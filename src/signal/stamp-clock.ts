@@ -4,7 +4,7 @@ import { list, natural, number, ofShape, oneOf, optional, record } from '../stat
 import type { Clock, Steps, TimedSink } from './clock.js';
 import { alternates } from './health/alternation.js';
 import { SEQUENCER_STATE, Sequencer, type SequencerState, STAMPED, type Stamped } from './sequencer.js';
-import { groupsOf, SPREAD, type Spread, spreadOf, spreadStamp } from './stamp-spreader.js';
+import { sharedStamps, SPREAD, type Spread, spreadOf, spreadStamp } from './stamp-spreader.js';
 
 export const SECONDS_PER_TICK: Record<string, number> = {
   s: 1,
@@ -100,8 +100,8 @@ export class StampClock implements Clock {
     const span = (stamp - state.held[0][0]) * SECONDS_PER_TICK[this.statedUnit ?? ''];
     const { length } = state.held;
     const isEnough =
-      length % STAMPS_TO_JUDGE === 0 && (length >= MOST_SHARING || groupsOf(state.held).length > 2);
-    if (isEnough || (length >= 4 && span > LONGEST_HOLD && groupsOf(state.held).length > 2)) this.judge();
+      length % STAMPS_TO_JUDGE === 0 && (length >= MOST_SHARING || sharedStamps(state.held).length > 2);
+    if (isEnough || (length >= 4 && span > LONGEST_HOLD && sharedStamps(state.held).length > 2)) this.judge();
   }
 
   release(reason: 'stall' | 'end'): void {

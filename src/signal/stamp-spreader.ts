@@ -25,7 +25,7 @@ export const SPREAD: Shape<Spread> = record<Spread>({
 const PULL = 0.1;
 
 /** The stamps of some readings, each with how many in a row bear it. */
-export function groupsOf(readings: readonly Stamped[]): { stamp: number; count: number }[] {
+export function sharedStamps(readings: readonly Stamped[]): { stamp: number; count: number }[] {
   const groups: { stamp: number; count: number }[] = [];
   for (const [stamp] of readings) {
     const latest = groups.at(-1);
@@ -37,7 +37,7 @@ export function groupsOf(readings: readonly Stamped[]): { stamp: number; count: 
 
 /** Undefined if the stamps do not advance. */
 export function spreadOf(readings: readonly Stamped[]): Spread | undefined {
-  const groups = groupsOf(readings);
+  const groups = sharedStamps(readings);
   const spans = groups
     .slice(1)
     .map(({ stamp }, i) => ({ step: stamp - groups[i].stamp, count: groups[i].count }));

@@ -22,7 +22,7 @@ export abstract class Stateful<State> implements Part {
   }
 }
 
-/** The same with parts of its own, which are saved beside its state under their names. */
+/** The same with parts of its own, which are saved beside its state under their names. They share its version. */
 export abstract class Composite<State> implements Part {
   protected state: State;
   protected abstract readonly parts: Record<string, Part>;
@@ -38,10 +38,9 @@ export abstract class Composite<State> implements Part {
     return { own: copyState(this.state), ...Object.fromEntries(parts) };
   }
 
-  restore(saved: unknown, _version?: number): void {
+  restore(saved: unknown, version = 1): void {
     const whole = ofShape(this.shape, saved);
-    for (const [name, part] of Object.entries(this.parts))
-      part.restore(Reflect.get(whole, name), part.stateVersion ?? 1);
+    for (const [name, part] of Object.entries(this.parts)) part.restore(Reflect.get(whole, name), version);
     this.state = copyState(whole.own);
   }
 }
@@ -51,7 +50,6 @@ export function allOf(parts: readonly Part[]): Part {
   const shape = list(anything, parts.length);
   return {
     save: () => parts.map((part) => part.save()),
-    restore: (saved) =>
-      ofShape(shape, saved).forEach((own, i) => parts[i].restore(own, parts[i].stateVersion ?? 1)),
+    restore: (saved, version) => ofShape(shape, saved).forEach((own, i) => parts[i].restore(own, version)),
   };
 }

@@ -1,6 +1,5 @@
 import type { Table } from './table.js';
-import type { Cell } from '../../../src/analyses/declarations.js';
-import type { Offer, Rows } from '../../../src/analyses/declarations.js';
+import type { Cell, Offer, Rows } from '../../../src/analyses/declarations.js';
 import { BY_NAME } from '../../../src/analyses/index.js';
 import { entryOf } from '../../../src/helpers/maps.js';
 import { eitherOf } from '../../../src/helpers/text.js';

@@ -4,7 +4,7 @@ import type { Message, MessageType } from '../../../src/messages/index.js';
 /** Turns messages into rows. A row may wait for later messages. */
 export interface Table {
   readonly columns: readonly string[];
-  /** A file that has only so many of them is from an earlier release, and is added to. Default: all. */
+  /** A file that begins with so many of them, and lacks others, is from an earlier release, and is added to. Default: all. */
   readonly fewestColumns?: number;
   /** The first is what its rows are made of. */
   readonly takes: readonly MessageType[];

@@ -16,7 +16,8 @@ const ENTITIES = GAUGES.flatMap(({ entity, ...gauge }) => (entity ? { ...gauge, 
 function readingsOf(status: StatusMessage): EntityReading[] {
   return ENTITIES.flatMap((entity) => {
     const own = entity.read(status);
-    const value = own ?? entity.otherwise ?? own;
+    // Null is an analysis that has no value yet, and undefined one that does not run.
+    const value = entity.otherwise === undefined ? own : (own ?? entity.otherwise);
     if (value === undefined) return [];
     const flag = value ? 'ON' : 'OFF';
     return { ...entity, value: typeof value === 'boolean' ? flag : value };

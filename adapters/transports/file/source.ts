@@ -84,7 +84,7 @@ function fromInput(
         for await (const chunk of gunzipped(bytes, name, maxUnpacked)) {
           silence.stop();
           await pacer.send(decoder.chunk(chunk));
-          if (isPipe) silence.renew();
+          if (isPipe && !subscriber.closed) silence.renew();
         }
       } catch (error) {
         // What came before the damage is still good, but for the line that it cut.

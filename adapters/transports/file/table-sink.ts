@@ -27,25 +27,26 @@ async function bytesAt(file: FileHandle, position: number, length: number): Prom
   return buffer.subarray(0, bytesRead);
 }
 
-/** Gives a new file its header, and returns how many columns the file has. One with others is left as it is. */
+/** Gives a new file its header, and returns the place in a row of each of the file's columns. One with others is left as it is. */
 async function prepare(
   file: FileHandle,
   path: string,
   { columns, fewestColumns = columns.length }: Table,
-): Promise<number> {
+): Promise<number[]> {
   const header = csvLine(columns);
   const { size } = await file.stat();
-  if (size === 0) return file.appendFile(header).then(() => columns.length);
+  if (size === 0) return file.appendFile(header).then(() => [...columns.keys()]);
   const [first] = (await bytesAt(file, 0, 2 * header.length)).toString().split(/\r?\n/);
   // A spreadsheet may have saved it with a byte order mark, or with quotes.
   const own = first.replace(/^\uFEFF|"/g, '').split(',');
-  if (own.length < fewestColumns || own.some((column, i) => column !== columns[i])) {
+  const places = own.map((column) => columns.indexOf(column));
+  if (places.includes(-1) || columns.slice(0, fewestColumns).some((column, i) => column !== own[i])) {
     const cure = 'move it, or give --to another file';
     throw new KinecastError('other-columns', `${path} exists with other columns (${quote(first)}); ${cure}.`);
   }
   // A last line that was cut short must not run into the next.
   if ((await bytesAt(file, size - 1, 1))[0] !== NEWLINE) await file.appendFile('\n');
-  return own.length;
+  return places;
 }
 
 /** Adds rows to a CSV file, for a spreadsheet, pandas or R. */
@@ -57,10 +58,10 @@ export async function tableSink(
     checkedEmit(emit),
     leads.map((lead) => checked('leads', LEAD, lead)),
   );
-  let width = 0;
+  let places: number[] = [];
   const openTable = async (): Promise<FileHandle> => {
     const opened = await open(path, 'a+');
-    width = await prepare(opened, path, table).catch(async (error: unknown) => {
+    places = await prepare(opened, path, table).catch(async (error: unknown) => {
       await opened.close();
       throw error;
     });
@@ -71,7 +72,7 @@ export async function tableSink(
   });
   const file = new LineFile({ name: path, items: 'rows', onNotice, link, open: openTable }, opened);
   const add = (rows: Cell[][] = []): void => {
-    const lines = rows.map((cells) => csvLine(cells.slice(0, width)));
+    const lines = rows.map((cells) => csvLine(places.map((place) => cells[place])));
     if (lines.length > 0) file.add(Buffer.from(lines.join('')), lines.length);
   };
   return {

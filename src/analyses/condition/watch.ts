@@ -122,8 +122,8 @@ export class ConditionWatch extends Composite<State> implements Analyser<Conditi
     };
   }
 
-  override restore(saved: unknown): void {
-    super.restore(saved);
+  override restore(saved: unknown, version?: number): void {
+    super.restore(saved, version);
     if (this.state.condition !== 'learning' && this.baseline.isEmpty)
       throw new Error('its examples are missing');
   }

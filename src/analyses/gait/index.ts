@@ -11,11 +11,11 @@ function describe(status: StatusOf<GaitOffer>, latest?: ReportOf<GaitOffer>): Se
   if (!gait?.steps) return undefined;
   // Nothing is expected of a sensor that has stopped sending, whatever its last message said.
   const isWalking = gait.state === 'walking' && (!latest || isFlowing(status));
+  if (!isWalking) return { text: `not walking, ${gait.steps} steps` };
   const [next] = latest?.next ?? [];
   const pace = [`${gait.cadence?.toFixed(0)} a minute`];
   if (latest && next) pace.push(`next in ${(next.t - latest.t).toFixed(1)} s`);
-  const steps = `${gait.steps} steps`;
-  return { text: (isWalking ? ['walking', steps, ...pace] : ['not walking', steps]).join(', ') };
+  return { text: ['walking', `${gait.steps} steps`, ...pace].join(', ') };
 }
 
 /** Steps, cadence, and heel strikes both past and coming. It needs no setting, and none of the models. */
