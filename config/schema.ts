@@ -1,12 +1,21 @@
 import { ANALYSIS_SETTINGS, type AnalysisSettings } from '../src/analyses/index.js';
-import { HISTORY, HOP, HORIZON, LEAD, LEVEL, MESSAGE_TYPE } from '../src/engine/forecast-options.js';
+import { HOP, LEAD, MESSAGE_TYPE } from '../src/engine/forecast-options.js';
 import { LIMITS, type Limits } from '../src/engine/limits.js';
+import { HISTORY, HORIZON, LEVEL } from '../src/engine/model-options.js';
 import { WARMUP } from '../src/engine/stream-evaluator.js';
 import { choice, duration, type Parameter, toggle, whole } from '../src/helpers/parameters.js';
 import { DEFAULT_EMIT, MESSAGE_TYPES, type MessageType } from '../src/messages/index.js';
 import { DEFAULT_MODELS, MODELS } from '../src/models/table.js';
 import { COLUMNS, FORMAT, MAX_UNPACKED } from '../src/signal/format-options.js';
-import { INPUT_RATE, OFFSET, RANGE, RATE, TIME_UNIT, UNIT } from '../src/signal/normalize-options.js';
+import {
+  INPUT_RATE,
+  OFFSET,
+  RANGE,
+  RATE,
+  TIME_UNIT,
+  UNIT,
+  WAIT_FOR_LATE,
+} from '../src/signal/normalize-options.js';
 import {
   address,
   type HostAndPort,
@@ -45,6 +54,7 @@ export interface Settings extends Limits, AnalysisSettings {
   hop: number;
   history: number;
   level: number;
+  prime: string | undefined;
   workers: number | 'auto' | undefined;
   warmup: number;
   budget: number;
@@ -58,6 +68,7 @@ export interface Settings extends Limits, AnalysisSettings {
   maxRecording: number;
   timeUnit: string | undefined;
   inputRate: number | undefined;
+  waitForLate: number | undefined;
   speed: number | undefined;
   rosTopic: string | undefined;
   mqttUsername: string | undefined;
@@ -82,6 +93,7 @@ export type SettingGroup =
   | 'Keeping'
   | 'Limits'
   | 'Forecasting'
+  | 'Priming'
   | 'Threads'
   | 'Scoring'
   | 'Tuning'
@@ -224,6 +236,11 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
   history: { group: 'Forecasting', argument: 'duration', value: HISTORY },
   level: { group: 'Forecasting', argument: 'share', value: LEVEL },
   ...ANALYSIS_FLAGS,
+  prime: {
+    group: 'Priming',
+    argument: 'file',
+    value: text('a recording that each new stream learns from before its first sample'),
+  },
   workers: {
     group: 'Threads',
     argument: 'count',
@@ -258,6 +275,14 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     value: optional(TIME_UNIT, 's, ms, us, ns, min or d (default: detected)'),
   },
   inputRate: { group: 'Input', argument: 'hz', value: optional(INPUT_RATE) },
+  waitForLate: {
+    group: 'Input',
+    argument: 'duration',
+    value: optional(
+      WAIT_FOR_LATE,
+      'the longest wait for readings that were overtaken (default: 2s; 0s where the link keeps their order)',
+    ),
+  },
   maxUnpacked: { group: 'Input', argument: 'bytes', value: MAX_UNPACKED },
   speed: {
     group: 'Input',

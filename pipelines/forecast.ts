@@ -1,8 +1,9 @@
 import type { OperatorFunction } from 'rxjs';
-import type { Message, Normalized } from '../src/messages/index.js';
 import { type ForecastOptions, resolveForecastOptions } from '../src/engine/forecast-options.js';
-import { StreamForecaster } from '../src/engine/stream-forecaster.js';
 import type { Memory } from '../src/engine/memory.js';
+import { openForecaster } from '../src/engine/primed-state.js';
+import { StreamForecaster } from '../src/engine/stream-forecaster.js';
+import type { Message, Normalized } from '../src/messages/index.js';
 import { normalizedStage } from './normalized-stage.js';
 
 /**
@@ -22,7 +23,7 @@ export function forecast({
 }: ForecastOptions & { memory?: Memory } = {}): OperatorFunction<Normalized, Message> {
   const settings = resolveForecastOptions(options);
   return normalizedStage((format, emit) => {
-    const create = (): StreamForecaster => new StreamForecaster(format, settings, { message: emit });
+    const create = (): StreamForecaster => openForecaster(format, settings, { message: emit });
     return memory?.open(format.stream, 'forecaster', create) ?? create();
   });
 }

@@ -18,6 +18,13 @@ export type { Reading } from '../src/signal/reading.js';
 export type { EvaluateOptions } from '../src/engine/stream-evaluator.js';
 export type { ForecastOptions } from '../src/engine/forecast-options.js';
 export type { Evaluation, ModelEvaluation } from '../src/engine/evaluation.js';
+export {
+  createPredictor,
+  type PredictedValue,
+  type Predictor,
+  type PredictorStatus,
+} from '../src/predictor/index.js';
+export type { PredictorOptions } from '../src/predictor/options.js';
 export * from './footfalls/index.js';
 export { evaluate } from './evaluate.js';
 export { forecast } from './forecast.js';

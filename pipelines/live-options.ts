@@ -23,7 +23,7 @@ export interface InputOptions extends ClockOptions {
   watch?: MonoTypeOperatorFunction<Normalized>;
 }
 
-export interface LiveOptions extends Omit<InputOptions, 'commands'> {
+export interface LiveOptions extends Omit<InputOptions, 'commands'>, Pick<ForecastOptions, 'prime'> {
   forecast?: ForecastOptions;
   /** Names the streams that begin from nothing and leave nothing behind: no saved state, and no baseline. */
   isOneOff?: (stream: string) => boolean;

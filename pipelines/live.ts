@@ -13,7 +13,8 @@ import { checkedEmit, resolveForecastOptions } from '../src/engine/forecast-opti
 import { limitsIn } from '../src/engine/limits.js';
 import { exempting } from '../src/engine/memory.js';
 import { Remnants } from '../src/engine/remnants.js';
-import { MESSAGE_TYPES, type Message, type MessageType, type Normalized } from '../src/messages/index.js';
+import { type Message, MESSAGE_TYPES, type MessageType, type Normalized } from '../src/messages/index.js';
+import { primerOf } from '../src/signal/primer.js';
 import { alongWith } from './along-with.js';
 import { forecast } from './forecast.js';
 import type { InputOptions, LiveOptions } from './live-options.js';
@@ -32,15 +33,15 @@ import { takes, writeTo } from './sink.js';
 export function live(options: LiveOptions): Observable<Message> {
   const { sinks = [], host = forecast, isOneOff } = options;
   const { maxStreams } = limitsIn(options.limits ?? {});
-  const unfiltered =
-    options.memory ?? Remnants.for(resolveForecastOptions({ ...options.forecast }), maxStreams);
+  const modelling = { ...options.forecast, prime: primerOf(options.prime ?? options.forecast?.prime) };
+  const unfiltered = options.memory ?? Remnants.for(resolveForecastOptions(modelling), maxStreams);
   const memory = unfiltered && isOneOff ? exempting(unfiltered, isOneOff) : unfiltered;
   const emit = checkedEmit(options.forecast?.emit);
   const isTaken = (type: MessageType, stream: string): boolean =>
     sinks.length === 0 ? emit.includes(type) : sinks.some((sink) => takes(sink, emit, type, stream));
   const isWanted = (type: MessageType, stream: string): boolean =>
     isTaken(type, stream) && (options.forecast?.isWanted?.(type, stream) ?? true);
-  const forecasting = host({ ...options.forecast, emit: MESSAGE_TYPES, isWanted, memory });
+  const forecasting = host({ ...modelling, emit: MESSAGE_TYPES, isWanted, memory });
   const commands = merge(...sinks.map((sink) => sink.commands ?? EMPTY));
   return eachStream({ ...options, memory, commands }, forecasting).pipe(writeTo(sinks, emit));
 }

@@ -46,7 +46,13 @@ export function fromDeviceMotion({ stream = 'device' }: DeviceMotionOptions = {}
     const toBatch = ({ accelerationIncludingGravity: reading, timeStamp }: DeviceMotionEvent): Batch => {
       const axes = [reading?.x, reading?.y, reading?.z].filter((value) => typeof value === 'number');
       const values = [(performance.timeOrigin + timeStamp) / 1000, ...axes.map((value) => scale * value)];
-      return { stream, values, hints: HINTS, arrival: (performance.timeOrigin + performance.now()) / 1000 };
+      return {
+        stream,
+        values,
+        hints: HINTS,
+        isInOrder: true,
+        arrival: (performance.timeOrigin + performance.now()) / 1000,
+      };
     };
     return fromEvent<DeviceMotionEvent>(globalThis, 'devicemotion').pipe(
       map(toBatch),

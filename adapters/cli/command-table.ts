@@ -46,6 +46,7 @@ const RUN_GROUPS: SettingGroup[] = [
   'Keeping',
   'Limits',
   'Forecasting',
+  'Priming',
   'Threads',
   'Input',
   'Connections',
@@ -60,6 +61,7 @@ const WORKER_INPUT_KEYS: SettingKey[] = [
   'offset',
   'timeUnit',
   'inputRate',
+  'waitForLate',
 ];
 const WORKER_LIMIT_KEYS: SettingKey[] = [
   'maxLine',
@@ -111,7 +113,10 @@ export const COMMANDS: readonly CommandSpec[] = [
     name: 'evaluate',
     description: 'score the models on recordings, as if they were live',
     argument: ['[file...]'],
-    settings: ['Forecasting', 'Threads', 'Scoring', 'Input'],
+    settings: ['Forecasting', 'Priming', 'Threads', 'Scoring', 'leads', 'Input'],
+    ownHelp: {
+      leads: 'score each model so far ahead against holding the last sample, such as 50ms,100ms,200ms',
+    },
     options: [
       ['--json', 'print the figures as JSON'],
       ['--strikes <file>', 'score the footfalls against your own times of heel strikes, in seconds'],
@@ -134,6 +139,7 @@ export const COMMANDS: readonly CommandSpec[] = [
     settings: [
       'Fleet',
       'Forecasting',
+      'Priming',
       'emit',
       'logFormat',
       ...WORKER_INPUT_KEYS,

@@ -2,6 +2,7 @@ import { resolveForecastOptions } from '../../src/engine/forecast-options.js';
 import { openStateStore } from '../state/index.js';
 import type { Source } from './input-watch.js';
 import { OverloadWatch } from './overload-watch.js';
+import { learnPrimer } from './primer.js';
 import type { Session } from './session.js';
 import { checkLeads, openRecorder } from './sinks.js';
 import { openThreads } from './threads.js';
@@ -11,6 +12,7 @@ export async function prepareModels(session: Session): Promise<void> {
   const { settings, log } = session;
   resolveForecastOptions(session.forecasting);
   checkLeads(session);
+  if (!session.isFleetElsewhere) await learnPrimer(session);
   if (!settings.state) return;
   session.memory = await openStateStore(settings.state, { every: settings.stateEvery, onNotice: log.notice });
 }

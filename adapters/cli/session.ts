@@ -9,6 +9,7 @@ import type { ForecastOptions } from '../../src/engine/forecast-options.js';
 import { type Limits, limitsIn } from '../../src/engine/limits.js';
 import { KinecastError, messageOf } from '../../src/messages/errors.js';
 import type { Normalized } from '../../src/messages/index.js';
+import { Primer } from '../../src/signal/primer.js';
 import type { ModelFile } from '../hosts/model-files.js';
 import type { ThreadPool } from '../hosts/threads/pool.js';
 import type { StateStore } from '../state/index.js';
@@ -45,6 +46,7 @@ export class Session {
   memory: StateStore | undefined;
   /** A recording that is dropped on the dashboard must not take or overwrite the state of an earlier stream of its name. */
   isOneOff: LiveOptions['isOneOff'];
+  primer: Primer | undefined;
   threads: ThreadPool | undefined;
   /** Resolves once the state has been saved for the last time. */
   saved: Promise<void> | undefined;
@@ -73,7 +75,8 @@ export class Session {
   }
 
   get forecasting(): ForecastOptions {
-    return { ...forecastOptions(this.settings), ownModels: this.modelFiles.map(({ model }) => model) };
+    const ownModels = this.modelFiles.map(({ model }) => model);
+    return { ...forecastOptions(this.settings), ownModels, prime: this.primer };
   }
 
   get decoding(): IntakeOptions & Limits {

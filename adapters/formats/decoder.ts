@@ -43,6 +43,8 @@ export interface Sender {
   advice?: string;
   /** Where a stream of bytes comes from. Default: a live sensor. */
   kind?: 'file' | 'pipe';
+  /** Its link keeps the order of what is sent, as a cable or one connection does. */
+  isInOrder?: boolean;
   /** What was passed over or guessed before decoding, as in an archive. */
   passedOver?: string[];
   doubt?: string;
@@ -235,7 +237,8 @@ export class Decoder {
   private take(): Batch[] {
     const batches = this.out.take();
     if (batches.length > 0) this.unanswered = undefined;
-    const { passedOver, doubt } = this.sender;
+    const { passedOver, doubt, isInOrder } = this.sender;
+    if (isInOrder) for (const batch of batches) batch.isInOrder = true;
     for (const batch of passedOver?.length ? batches : []) {
       batch.hints &&= {
         ...batch.hints,

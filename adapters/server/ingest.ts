@@ -89,7 +89,10 @@ export class Ingest {
   /** A named stream outlives its socket, so that a phone that reconnects keeps its history. */
   accept(socket: WebSocket, stream: string | undefined): void {
     const origin = stream ?? unnamedSocketName();
-    const decoder = new NodeDecoder({ origin, isNameFixed: stream !== undefined }, this.options);
+    const decoder = new NodeDecoder(
+      { origin, isNameFixed: stream !== undefined, isInOrder: true },
+      this.options,
+    );
     const hold = holdBack(socket);
     this.posted.delete(origin);
     const onRefused = ({ code, message }: Notice): void =>

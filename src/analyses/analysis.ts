@@ -35,6 +35,8 @@ export interface Analyser<Own extends Offer> extends Part {
   status?(): Own['status'];
   /** Hears only of the commands that its analysis declares. */
   obey?(command: Command): void;
+  /** All so far was a primer, which has ended in a break. What was learned stays, and what was counted or judged goes. */
+  endPrimer?(): void;
   /** The stream is over. */
   end?(): void;
 }

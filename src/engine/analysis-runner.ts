@@ -117,6 +117,10 @@ export class AnalysisRunner {
     this.reporter.warn({ code: 'cannot-command', message });
   }
 
+  endPrimer(): void {
+    for (const analysis of this.awake) analysis.attempt((analyser) => analyser.endPrimer?.());
+  }
+
   end(): void {
     for (const analysis of this.awake) analysis.attempt((analyser) => analyser.end?.());
   }

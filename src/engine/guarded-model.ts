@@ -4,7 +4,7 @@ import { type CheckpointReader, type Part, type SavedPart, savePart } from '../s
 import { copyState } from '../state/copy.js';
 import { checkedForecast, createForecast, refuseAsync } from './checked-forecast.js';
 import { explain } from './explanation.js';
-import type { ChosenModel } from './forecast-options.js';
+import type { ChosenModel } from './model-options.js';
 import { Guard, type Warn } from './guard.js';
 import { relearn } from './relearning.js';
 

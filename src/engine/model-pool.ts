@@ -4,7 +4,7 @@ import { History } from '../signal/history.js';
 import { Rest } from '../signal/rest.js';
 import { chooseCuts } from '../signal/retention.js';
 import { type Checkpoint, type CheckpointReader, savePart } from '../state/checkpoint.js';
-import type { ForecastSettings } from './forecast-options.js';
+import type { ModelSettings } from './model-options.js';
 import type { Warn } from './guard.js';
 import { GuardedModel } from './guarded-model.js';
 
@@ -27,7 +27,7 @@ export class ModelPool {
   /** Members come before the models that use them. */
   private readonly all: GuardedModel[] = [];
 
-  constructor({ channels, rate, range }: SignalShape, settings: ForecastSettings, warn: Warn) {
+  constructor({ channels, rate, range }: SignalShape, settings: ModelSettings, warn: Warn) {
     const capacity = toSamples(settings.history, rate);
     const horizon = toSamples(settings.horizon, rate);
     const needs = [...settings.members, ...settings.models].map(({ needed }) => needed);

@@ -1,7 +1,7 @@
 import { toSamples } from '../helpers/duration.js';
 import type { Forecaster, StreamContext } from '../models/forecaster.js';
 import type { History } from '../signal/history.js';
-import type { ChosenModel } from './forecast-options.js';
+import type { ChosenModel } from './model-options.js';
 
 /** Old samples that a model is shown for each new one. */
 const REPLAYED_PER_SAMPLE = 320;

@@ -45,6 +45,10 @@ export class Scoreboard {
     for (const { scorer } of this.entries) scorer.interrupt();
   }
 
+  endPrimer(): void {
+    for (const { scorer } of this.entries) scorer.forgetScores();
+  }
+
   status(): Record<string, ModelStatus> {
     return Object.fromEntries(
       this.entries.map(({ model, scorer }) => [model.name, { ...scorer.status(), ...model.detail() }]),

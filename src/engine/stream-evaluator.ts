@@ -17,6 +17,7 @@ import type { Outcome } from '../scoring/prediction.js';
 import type { History } from '../signal/history.js';
 import type { Evaluation, ModelEvaluation } from './evaluation.js';
 import { type ForecastOptions, type ForecastSettings, resolveForecastOptions } from './forecast-options.js';
+import { openForecaster } from './primed-state.js';
 import { StreamForecaster } from './stream-forecaster.js';
 
 export const WARMUP: Parameter<number> = duration(
@@ -75,7 +76,7 @@ class Trial {
       addTotals(this.totals, totals);
       this.keeper.offer(scored, totals, t - totals.errorByStep.length / format.rate, history);
     };
-    this.forecaster = new StreamForecaster(format, settings, { message, outcome });
+    this.forecaster = openForecaster(format, settings, { message, outcome });
   }
 
   result(cpu: number | null): ModelEvaluation | undefined {

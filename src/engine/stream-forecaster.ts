@@ -7,6 +7,7 @@ import type { Command, SampleBlock, StreamFormat } from '../messages/samples.js'
 import type { Outcome } from '../scoring/prediction.js';
 import { type History, HISTORY_VERSION } from '../signal/history.js';
 import { type Checkpoint, CheckpointReader, savePart, UnreadableState } from '../state/checkpoint.js';
+import { copyState } from '../state/copy.js';
 import { forecasterCheckpoint } from '../state/format-2.js';
 import { AnalysisRunner } from './analysis-runner.js';
 import type { ForecastSettings } from './forecast-options.js';
@@ -46,7 +47,13 @@ export class StreamForecaster {
   private restoreWarning: Notice<WarningCode> | undefined;
   private isStalled = false;
 
-  constructor(format: StreamFormat, settings: ForecastSettings, listener: Listener) {
+  constructor(
+    format: StreamFormat,
+    settings: ForecastSettings,
+    listener: Listener,
+    /** What a primer has taught. It is taken up only once it is clear that the stream has no state of its own. */
+    private primed?: Checkpoint,
+  ) {
     const { rate } = format;
     this.rate = rate;
     this.hop = toSamples(settings.hop, rate);
@@ -64,6 +71,7 @@ export class StreamForecaster {
   }
 
   push(item: Normalized): void {
+    this.takeUpPrimer();
     if (this.restoreWarning) this.reporter.warn(this.restoreWarning);
     this.restoreWarning = undefined;
     if (item.type === 'samples') this.readBlock(item);
@@ -71,7 +79,7 @@ export class StreamForecaster {
   }
 
   end(): void {
-    const { count } = this.pool.history;
+    const count = this.progress.now.samples;
     this.analyses.end();
     if (count > 0 && !this.scoreboard.hasForecast) {
       const [seconds, hop] = [count, this.hop].map((samples) => roundTo(samples / this.rate, 100));
@@ -83,25 +91,54 @@ export class StreamForecaster {
   }
 
   save(): Checkpoint {
+    this.takeUpPrimer();
     const { progress, pool, scoreboard, analyses } = this;
     const parts = { progress: savePart(progress), ...pool.save(), ...scoreboard.save(), ...analyses.save() };
     return { rate: this.rate, parts };
   }
 
+  /** What it has learned, without anything that it has counted. */
+  saveAsPrimer(): Checkpoint {
+    this.scoreboard.endPrimer();
+    this.analyses.endPrimer();
+    const { rate, parts } = this.save();
+    return { rate, parts: { ...parts, progress: savePart(new Progress()) } };
+  }
+
   /** A part that cannot go on from its state is made anew, alone, and a warning names it. */
   restore(saved: unknown): void {
-    const { progress, pool, scoreboard, analyses } = this;
+    const { primed } = this;
+    this.primed = undefined;
     const reader = readCheckpoint(saved, this.rate);
+    if (primed && reader.isRemnant) {
+      // A stream that comes back has kept only its baseline, and the primer gives the rest.
+      this.primed = { ...primed, parts: { ...primed.parts, ...(saved as Checkpoint).parts } };
+      this.takeUpPrimer();
+      this.interrupt();
+      return;
+    }
+    this.restoreParts(reader);
+    this.restoreWarning = reader.warning();
+  }
+
+  readonly scores = (): Scores => ({ models: this.scoreboard.status(), ...this.analyses.status() });
+
+  private takeUpPrimer(): void {
+    if (!this.primed) return;
+    // A model of the user's own may keep what it is handed, and all streams are handed the same.
+    this.restoreParts(new CheckpointReader(copyState(this.primed), this.rate));
+    this.primed = undefined;
+  }
+
+  private restoreParts(reader: CheckpointReader): void {
+    const { progress, pool, scoreboard, analyses } = this;
     const hasHistory = pool.restore(reader);
     if (!reader.restore('progress', progress)) progress.now.samples = pool.history.count;
     // Models that start cold have not earned their old scores, and would not keep within their old bands.
     if (hasHistory) scoreboard.restore(reader);
     analyses.restore(reader);
     if (!hasHistory) this.interrupt();
-    this.restoreWarning = reader.warning();
   }
-
-  readonly scores = (): Scores => ({ models: this.scoreboard.status(), ...this.analyses.status() });
 
   private readBlock(block: SampleBlock): void {
     const { pool, sample, reporter } = this;

@@ -48,6 +48,11 @@ interface Saved {
 
 const TALLY = record<Tally>({ values: number, error: number, flatError: number, inside: number });
 
+function unscored(horizon: number): State {
+  const [tally, recent] = [emptyTally(), emptyTally()];
+  return { awaiting: [], forecasts: 0, scored: 0, tally, recent, errorByStep: new Float64Array(horizon) };
+}
+
 /** Version 1 had no recent scores. */
 function fromVersion1(saved: unknown): unknown {
   const { own, bands } = (saved ?? {}) as Partial<Saved>;
@@ -91,14 +96,7 @@ export class Scorer implements Part {
     private readonly history: History,
     settings: Omit<BandSettings, 'channels'>,
   ) {
-    this.state = {
-      awaiting: [],
-      forecasts: 0,
-      scored: 0,
-      tally: emptyTally(),
-      recent: emptyTally(),
-      errorByStep: new Float64Array(settings.horizon),
-    };
+    this.state = unscored(settings.horizon);
     this.fading = Math.exp(-settings.hop / (RECENT_SECONDS * settings.rate));
     this.horizon = settings.horizon;
     this.flatWindow = toSamples(FLAT_WINDOW, settings.rate);
@@ -156,6 +154,11 @@ export class Scorer implements Part {
   /** Forecasts that reach across a break have no truth. */
   interrupt(): void {
     this.spare.push(...this.state.awaiting.splice(0));
+  }
+
+  /** The bands keep what they have learned. */
+  forgetScores(): void {
+    this.state = unscored(this.horizon);
   }
 
   status(): ModelStatus {

@@ -16,6 +16,8 @@ export interface TimedSink {
   warn(code: InputCode, message: string): void;
   /** Whether the present readings are from a batch that was sent again. */
   isResent?(): boolean;
+  /** The most seconds for which the present readings may wait behind a hole, for it to fill. Default 0. */
+  longestWait?(): number;
 }
 
 /** The mean step between stamps, and the mean distance of a step from it, in seconds. */

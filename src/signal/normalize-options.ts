@@ -1,4 +1,5 @@
-import { checked, choice, type Parameter, real, refuseUnknown } from '../helpers/parameters.js';
+import type { Duration } from '../helpers/duration.js';
+import { checked, choice, duration, type Parameter, real, refuseUnknown } from '../helpers/parameters.js';
 import { SECONDS_PER_TICK } from './stamp-clock.js';
 import { unitName } from './units.js';
 
@@ -15,12 +16,15 @@ export interface NormalizeOptions {
   timeUnit?: string;
   /** Puts reading `i` at `i / inputRate` seconds, whatever its stamp or arrival. Default: measured. */
   inputRate?: number;
+  /** After a hole, the longest wait for readings that were overtaken. Default `2s`, and `0s` on a link that keeps their order. */
+  waitForLate?: Duration;
 }
 
 export type NormalizeSettings = NormalizeOptions & {
   rate: number;
   range: number;
   offset?: readonly number[];
+  waitForLate?: number;
 };
 
 export const RATE: Parameter<number> = real(100, [1, 1000], 'samples a second after normalising');
@@ -29,6 +33,11 @@ export const INPUT_RATE: Parameter<number> = real(
   100,
   [0.1, 1e5],
   "the sender's rate, overriding its stamps",
+);
+export const WAIT_FOR_LATE: Parameter<number> = duration(
+  '2s',
+  ['0s', '5s'],
+  'the longest wait for late readings',
 );
 export const TIME_UNIT: Parameter<string> = choice(Object.keys(SECONDS_PER_TICK), 'unit of the time stamps');
 export const UNIT: Parameter<string> = {
@@ -52,11 +61,19 @@ export const OFFSET: Parameter<readonly number[]> = {
   },
 };
 
-export const NORMALIZE_KEYS = ['rate', 'range', 'unit', 'offset', 'timeUnit', 'inputRate'] as const;
+export const NORMALIZE_KEYS = [
+  'rate',
+  'range',
+  'unit',
+  'offset',
+  'timeUnit',
+  'inputRate',
+  'waitForLate',
+] as const;
 
 export function resolveNormalizeOptions(options: NormalizeOptions): NormalizeSettings {
   refuseUnknown('normalize has no option', options, NORMALIZE_KEYS);
-  const { unit, offset, timeUnit, inputRate } = options;
+  const { unit, offset, timeUnit, inputRate, waitForLate } = options;
   return {
     rate: checked('rate', RATE, options.rate),
     range: checked('range', RANGE, options.range),
@@ -64,5 +81,6 @@ export function resolveNormalizeOptions(options: NormalizeOptions): NormalizeSet
     offset: offset === undefined ? undefined : checked('offset', OFFSET, offset),
     timeUnit: timeUnit === undefined ? undefined : checked('timeUnit', TIME_UNIT, timeUnit),
     inputRate: inputRate === undefined ? undefined : checked('inputRate', INPUT_RATE, inputRate),
+    waitForLate: waitForLate === undefined ? undefined : checked('waitForLate', WAIT_FOR_LATE, waitForLate),
   };
 }

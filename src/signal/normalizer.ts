@@ -12,7 +12,7 @@ import { ReadingGuard } from './health/reading-guard.js';
 import { rateWarning } from './health/sender-rate.js';
 import { SensorWatch } from './health/sensor-watch.js';
 import { VibrationWatch } from './health/vibration-watch.js';
-import type { NormalizeSettings } from './normalize-options.js';
+import { type NormalizeSettings, WAIT_FOR_LATE } from './normalize-options.js';
 import { type Batch, FORMAT_HINTS, type FormatHints } from './reading.js';
 import { Resampler } from './resampler.js';
 import { StampClock } from './stamp-clock.js';
@@ -70,7 +70,9 @@ export class Normalizer {
   private readonly sensor: SensorWatch;
   private readonly vibration: VibrationWatch;
   /** Of the batch that is being read. */
-  private batch: Pick<Batch, 'arrival' | 'isResent'> & { hasStamp: boolean } = { hasStamp: false };
+  private batch: Pick<Batch, 'arrival' | 'isResent' | 'isInOrder'> & { hasStamp: boolean } = {
+    hasStamp: false,
+  };
   private readonly counts: Part = {
     save: () => copyState(this.state),
     restore: (saved) => {
@@ -110,6 +112,7 @@ export class Normalizer {
     notices = [],
     command,
     isResent,
+    isInOrder,
     isRestart,
   }: Batch): NormalizerOutput[] {
     const { state, writer } = this;
@@ -128,6 +131,7 @@ export class Normalizer {
       this.batch = {
         arrival,
         isResent,
+        isInOrder,
         hasStamp: values.some((value, i) => i % 4 === 0 && !Number.isNaN(value)),
       };
     for (let i = 0; i < values.length; i += 4)
@@ -293,6 +297,7 @@ export class Normalizer {
       lost: (why, count) => this.countLost(why, count),
       warn: (code, message) => this.writer.warn(code, message),
       isResent: () => this.batch.isResent === true,
+      longestWait: () => this.settings.waitForLate ?? (this.batch.isInOrder ? 0 : WAIT_FOR_LATE.fallback),
     };
     if (kind === 'stamps') return new StampClock(sink, timeUnit ?? this.state.hints.timeUnit);
     return kind === 'arrival'

@@ -59,6 +59,8 @@ export interface Batch<Code extends string = InputCode> {
   isResent?: boolean;
   /** The sender's clock has begun anew before these readings, whatever their stamps say. */
   isRestart?: boolean;
+  /** It came on a link that keeps the order, so a hole before it will never fill. */
+  isInOrder?: boolean;
   /** Nothing more will come for this stream. */
   last?: boolean;
   /** Hears that the batch was past a limit, so that the sender can be told. */

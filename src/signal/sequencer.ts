@@ -10,7 +10,6 @@ const SHORTEST_GAP = 0.25;
 const PERIODS = [1e-6, 3] as const;
 /** A hole of this size may be a batch that was overtaken, and is worth waiting for. */
 const OVERTAKEN = [0.1, 2.5] as const;
-const LONGEST_WAIT = 2;
 const MOST_WAITING = 10_000;
 /** So many readings must agree before a jump in time is believed. */
 const WITNESSES = 3;
@@ -57,7 +56,10 @@ export const SEQUENCER_STATE: Shape<SequencerState> = where(
 
 /** Puts stamped readings in order, and tells late and doubled ones from gaps and restarts. */
 export class Sequencer extends Stateful<SequencerState> {
-  constructor(private readonly sink: TimedSink) {
+  constructor(
+    private readonly sink: Omit<TimedSink, 'warn'>,
+    private readonly shortestGap: number = SHORTEST_GAP,
+  ) {
     const fingerprints = new Float64Array(REMEMBERED_READINGS).fill(Number.NaN);
     super(
       {
@@ -88,7 +90,12 @@ export class Sequencer extends Stateful<SequencerState> {
   }
 
   get longestBridge(): number {
-    return Math.max(SHORTEST_GAP, 3 * this.state.period);
+    return Math.max(this.shortestGap, 3 * this.state.period);
+  }
+
+  /** The latest reading that is neither passed on nor dropped. */
+  get unconfirmed(): Stamped | undefined {
+    return this.state.behind.at(-1) ?? this.state.ahead.at(-1);
   }
 
   push(t: number, x: number, y: number, z: number): void {
@@ -149,7 +156,7 @@ export class Sequencer extends Stateful<SequencerState> {
     if (ahead.length >= MOST_WAITING) return false;
     const waited = ahead[ahead.length - 1][0] - ahead[0][0];
     const isBatchSized = hole >= OVERTAKEN[0] && hole <= OVERTAKEN[1];
-    return ahead.length < 2 || (isBatchSized && waited < Math.min(2 * hole, LONGEST_WAIT));
+    return ahead.length < 2 || (isBatchSized && waited < Math.min(2 * hole, this.sink.longestWait?.() ?? 0));
   }
 
   private cross(from: number, to: number): void {

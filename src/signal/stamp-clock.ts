@@ -202,7 +202,7 @@ function stepsBetween(readings: Stamped[]): number[] {
   return steps;
 }
 
-function unitFromSpacing(spacing: number): string {
+export function unitFromSpacing(spacing: number): string {
   return ['s', 'ms', 'us'].find((unit) => spacing * SECONDS_PER_TICK[unit] <= LONGEST_LIKELY_PERIOD) ?? 'ns';
 }
 

@@ -50,7 +50,7 @@ export function savePart(part: Part, settings?: unknown): SavedPart {
 
 /** Hands each part its saved state, and keeps a list of those that had to do without. */
 export class CheckpointReader {
-  private readonly isRemnant: boolean;
+  readonly isRemnant: boolean;
   private readonly parts: Record<string, unknown>;
   private readonly unusedByCause = new Map<string, string[]>();
 

@@ -47,7 +47,7 @@ export async function runCommand(session: Session): Promise<void> {
 
 /** With a fleet as its only sink, it runs no models. */
 function forwardSources(session: Session, sources: Source[]): Promise<void> {
-  const ignored = [...FORECAST_KEYS, 'workers' as const].filter(
+  const ignored = [...FORECAST_KEYS, 'prime' as const, 'workers' as const].filter(
     (key) => key !== 'emit' && session.settings[key] !== SCHEMA[key].value.fallback,
   );
   if (ignored.length > 0) {

@@ -1,5 +1,6 @@
 import type { ForecastSettings } from '../../../src/engine/forecast-options.js';
 import { type Limits, tooManyStreams } from '../../../src/engine/limits.js';
+import { openForecaster } from '../../../src/engine/primed-state.js';
 import { Remnants } from '../../../src/engine/remnants.js';
 import { StreamForecaster } from '../../../src/engine/stream-forecaster.js';
 import { StreamTable } from '../../../src/engine/stream-table.js';
@@ -149,12 +150,16 @@ export class PartitionStreams {
 
   private open(name: string, isForwarded: boolean): FleetStream {
     const { normalizing, forecasting } = this.settings;
-    const { rate, range } = normalizing;
+    const { rate, range, waitForLate } = normalizing;
     const normalizer = isForwarded
-      ? new Normalizer(name, { rate, range, unit: 'g', timeUnit: 's' }, 'normalised by a gateway')
+      ? new Normalizer(
+          name,
+          { rate, range, waitForLate, unit: 'g', timeUnit: 's' },
+          'normalised by a gateway',
+        )
       : new Normalizer(name, normalizing);
     const create = (): StreamForecaster =>
-      new StreamForecaster({ stream: name, rate, range }, forecasting, this.listener);
+      openForecaster({ stream: name, rate, range }, forecasting, this.listener);
     const { remnants } = this;
     const stream = new Stream(
       normalizer,

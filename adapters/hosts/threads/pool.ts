@@ -1,8 +1,13 @@
 import { Observable, type OperatorFunction } from 'rxjs';
 import { formatOf } from '../../../pipelines/normalized-stage.js';
 import type { Evaluation } from '../../../src/engine/evaluation.js';
-import type { ForecastOptions } from '../../../src/engine/forecast-options.js';
+import {
+  type ForecastOptions,
+  type ForecastSettings,
+  resolveForecastOptions,
+} from '../../../src/engine/forecast-options.js';
 import type { Memory } from '../../../src/engine/memory.js';
+import { primedState } from '../../../src/engine/primed-state.js';
 import { type EvaluateOptions, resolveEvaluateOptions } from '../../../src/engine/stream-evaluator.js';
 import { type Message, MESSAGE_TYPES, type Normalized } from '../../../src/messages/index.js';
 import type { StreamFormat } from '../../../src/messages/samples.js';
@@ -33,7 +38,8 @@ export class ThreadPool {
     memory,
     isWanted,
     shouldSkip,
-    ownModels: _loadedByEachThread,
+    ownModels,
+    prime,
     emit = MESSAGE_TYPES,
     ...options
   }: ForecastOptions & { memory?: Memory }): OperatorFunction<Normalized, Message> {
@@ -44,14 +50,16 @@ export class ThreadPool {
       const wanted = emit.filter((type) => isWanted?.(type, item.stream) ?? true);
       return { type: 'item', item, wanted, isOverloaded: lag !== null && shouldSkip?.(lag) === true };
     };
-    return this.operator({ operator: 'forecast', options }, stepFor, memory);
+    const settings = resolveForecastOptions({ ...options, ownModels, prime });
+    return this.operator({ operator: 'forecast', options }, stepFor, memory, settings);
   }
 
   evaluate(options: EvaluateOptions = {}): OperatorFunction<Normalized, Evaluation> {
     // A wrong option is refused here, as it would be without threads.
-    resolveEvaluateOptions(options);
+    const { primer } = resolveEvaluateOptions(options).forecasting;
     const stepFor = (item: Normalized): Step => ({ type: 'item', item, wanted: [], isOverloaded: false });
-    return this.operator({ operator: 'evaluate', options: { ...options, ownModels: undefined } }, stepFor);
+    const plain = { ...options, ownModels: undefined, prime: primer?.batches };
+    return this.operator({ operator: 'evaluate', options: plain }, stepFor);
   }
 
   /** While a thread has too much to do, it gives a promise that sources should wait for. */
@@ -82,13 +90,15 @@ export class ThreadPool {
     job: Job,
     stepFor: (item: Normalized, backlog: number) => Step,
     memory?: Memory,
+    settings?: ForecastSettings,
   ): OperatorFunction<Normalized, Result> {
     return (source) =>
       new Observable<Result>((subscriber) => {
         let remote: RemoteStream | undefined;
         let finish = (): void => subscriber.complete();
         const open = (format: StreamFormat): RemoteStream => {
-          const opened = new RemoteStream(this.nextId++, { job, format }, this.options.backlog, {
+          const primed = settings && primedState(format, settings);
+          const opened = new RemoteStream(this.nextId++, { job, format, primed }, this.options.backlog, {
             next: (result) => subscriber.next(result as Result),
             error: (error: unknown) => subscriber.error(error),
             complete: () => finish(),

@@ -1,6 +1,7 @@
 import type { EvaluateOptions } from '../../../src/engine/stream-evaluator.js';
 import type { MessageType, Normalized } from '../../../src/messages/index.js';
 import type { StreamFormat } from '../../../src/messages/samples.js';
+import type { Checkpoint } from '../../../src/state/checkpoint.js';
 
 /** What a thread does with one stream. The options are plain data, so they name each model. */
 export interface Job {
@@ -18,6 +19,8 @@ export interface Opening {
   job: Job;
   format: StreamFormat;
   saved: unknown;
+  /** What a primer has taught, which the main thread works out once. */
+  primed: Checkpoint | undefined;
 }
 
 /** `id` is that of a remote stream. */

@@ -41,7 +41,7 @@ export class RemoteStream implements Resumable {
 
   constructor(
     readonly id: number,
-    private readonly opening: Pick<Opening, 'job' | 'format'>,
+    private readonly opening: Pick<Opening, 'job' | 'format' | 'primed'>,
     /** The most samples that are with the thread at once. The rest waits here, so that closing stops the work soon. */
     private readonly window: number,
     private readonly observer: Observer<unknown>,

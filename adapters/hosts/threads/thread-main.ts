@@ -41,8 +41,8 @@ class StreamRunner {
   }
 
   private open(): SampleStage {
-    const { job, format, saved } = this.opening;
-    this.opening.saved = undefined;
+    const { job, format, saved, primed } = this.opening;
+    this.opening.saved = this.opening.primed = undefined;
     if (job.operator === 'evaluate') {
       const settings = resolveEvaluateOptions({ ...job.options, ownModels, cpuMicros: threadMicros });
       return new StreamEvaluator(format, settings, (evaluation) => this.results.push(evaluation));
@@ -57,7 +57,7 @@ class StreamRunner {
     const message = (made: Message): void => {
       this.results.push(made.type === 'forecast' ? packer.pack(made) : made);
     };
-    const forecaster = new StreamForecaster(format, settings, { message });
+    const forecaster = new StreamForecaster(format, settings, { message }, primed);
     if (saved) forecaster.restore(saved);
     return forecaster;
   }

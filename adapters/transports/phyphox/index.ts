@@ -78,7 +78,7 @@ export function fromPhyphox(address: string, options: NoticeOptions & IntakeOpti
   const { maxMessage } = limitsIn(options);
   return withIntake(options, () => {
     const bookmark = new Bookmark();
-    const decoder = new NodeDecoder({ origin: host }, options);
+    const decoder = new NodeDecoder({ origin: host, isInOrder: true }, options);
     const connect = (onOpen: () => void): Observable<Batch> =>
       new Observable<Batch>((subscriber) => {
         let request = new AbortController();

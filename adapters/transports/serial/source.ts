@@ -30,7 +30,10 @@ export function fromSerial(options: SerialOptions): Observable<Batch> {
   const { path, baudRate = 115_200 } = options;
   return withIntake(options, (intake) => {
     const advice = `the port is read at ${baudRate} baud; give the board's rate, as in serial:${path}?baud=9600`;
-    const decoder = new NodeDecoder({ origin: options.stream ?? path, address: path, advice }, options);
+    const decoder = new NodeDecoder(
+      { origin: options.stream ?? path, address: path, advice, isInOrder: true },
+      options,
+    );
     let patience = SILENCE_SECONDS;
     const connect = (onOpen: () => void): Observable<Batch> =>
       new Observable<Batch>((subscriber) => {

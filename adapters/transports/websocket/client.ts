@@ -34,7 +34,11 @@ export function fromWebSocket(address: string, options: WebSocketOptions = {}): 
   const name = `${url.protocol}//${place}`;
   return withIntake(options, (intake) => {
     const decoder = new NodeDecoder(
-      { origin: options.stream ?? place, address: url.searchParams.get('type') ?? undefined },
+      {
+        origin: options.stream ?? place,
+        address: url.searchParams.get('type') ?? undefined,
+        isInOrder: true,
+      },
       options,
     );
     const connect = (onOpen: () => void): Observable<Batch> =>

@@ -99,6 +99,11 @@ export class ConditionWatch extends Composite<State> implements Analyser<Conditi
     this.levels.interrupt();
   }
 
+  endPrimer(): void {
+    Object.assign(this.state, { recent: [], score: null });
+    if (this.state.condition !== 'learning') this.become('usual');
+  }
+
   obey(command: Command): void {
     const { state, baseline } = this;
     if (command === 'learn') {

@@ -64,6 +64,12 @@ export class GaitAnalyser implements Analyser<GaitOffer> {
     this.announcements.interrupt();
   }
 
+  endPrimer(): void {
+    this.unsent = [];
+    this.tracker.forgetSteps();
+    this.announcements.forgetScores();
+  }
+
   report(t: number): GaitReport {
     const horizon = this.context.horizon / this.context.rate;
     const summary = this.summary();

@@ -43,13 +43,17 @@ const STATE = record<State>({
   inside: natural,
 });
 
+function unscored(): State {
+  return { recent: [], timing: emptyTiming(), lastStride: emptyTiming(), intervals: 0, inside: 0 };
+}
+
 /** Seconds after which a footfall that has not been confirmed never will be. */
 const LONGEST_WAIT = 2.5;
 
 /** Keeps what was announced, and holds it against the footfalls that are later confirmed. */
 export class Announcements extends Stateful<State> {
   constructor(private readonly intervals: Intervals) {
-    super({ recent: [], timing: emptyTiming(), lastStride: emptyTiming(), intervals: 0, inside: 0 }, STATE);
+    super(unscored(), STATE);
   }
 
   add(announcement: Announcement): void {
@@ -88,6 +92,10 @@ export class Announcements extends Stateful<State> {
   /** What reaches across a break has no truth. */
   interrupt(): void {
     this.state.recent = [];
+  }
+
+  forgetScores(): void {
+    this.state = unscored();
   }
 
   scores(): Omit<GaitStatus, 'state' | 'steps' | 'cadence' | 'placement'> {

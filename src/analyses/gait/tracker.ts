@@ -102,6 +102,10 @@ export class StrikeTracker extends Composite<State> {
     for (const rhythm of this.rhythms) rhythm.interrupt();
   }
 
+  forgetSteps(): void {
+    this.state.steps = 0;
+  }
+
   private get leader(): Rhythm {
     return this.rhythms[this.state.leader];
   }

@@ -1,0 +1,48 @@
+import { lastValueFrom, takeWhile, toArray } from 'rxjs';
+import { resolveForecastOptions } from '../../src/engine/forecast-options.js';
+import { limitsIn } from '../../src/engine/limits.js';
+import { primedState } from '../../src/engine/primed-state.js';
+import { KinecastError } from '../../src/messages/errors.js';
+import { MOST_PRIMER_READINGS, Primer } from '../../src/signal/primer.js';
+import { fromFile } from '../transports/file/source.js';
+import type { Session } from './session.js';
+
+/** Reads the file that `--prime` names. The flags that describe the sources do not apply to it. */
+export async function loadPrimer(session: Session): Promise<void> {
+  const { settings, log } = session;
+  const { prime: path, maxUnpacked } = settings;
+  if (path === undefined) return;
+  const name = `The primer ${path}`;
+  let readings = 0;
+  const batches = fromFile(path, {
+    ...limitsIn(settings),
+    maxUnpacked,
+    speed: Number.POSITIVE_INFINITY,
+  }).pipe(
+    takeWhile(({ values }) => {
+      readings += values.length / 4;
+      return readings <= MOST_PRIMER_READINGS;
+    }, true),
+    toArray(),
+  );
+  const read = await lastValueFrom(batches).catch((error: KinecastError) => {
+    throw new KinecastError(error.code, `--prime: ${error.message}`);
+  });
+  session.primer = new Primer(read, name);
+  for (const { code, message } of session.primer.warnings) {
+    const cure = message.includes('--')
+      ? ' For a primer, give such flags to "kinecast convert", and use its output.'
+      : '';
+    log.notice({ code, message: `${name}: ${message}${cure}` });
+  }
+}
+
+/** Learning takes a moment, and a live sender should not have to wait for it. */
+export async function learnPrimer(session: Session): Promise<void> {
+  await loadPrimer(session);
+  if (!session.primer) return;
+  primedState(session.settings, resolveForecastOptions(session.forecasting));
+  session.log.line(
+    `Each new stream begins with what ${Math.round(session.primer.seconds)} s of ${session.settings.prime} have taught.`,
+  );
+}

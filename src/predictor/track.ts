@@ -1,0 +1,132 @@
+import type { Warn } from '../engine/guard.js';
+import type { ModelSettings } from '../engine/model-options.js';
+import { ModelPool } from '../engine/model-pool.js';
+import type { Primer } from '../signal/primer.js';
+import { Resampler } from '../signal/resampler.js';
+import { Blend, type Estimate, INSTANT } from './blend.js';
+import { Outlook } from './outlook.js';
+import { type Point, Trail, type Vector } from './trail.js';
+
+/** In g. Nothing is clipped, since the caller's readings are not. */
+export const LARGEST_VALUE = 1e12;
+/** A step of more than so many of the sender's periods is a hole. A shorter one is bridged by a straight line. */
+const HOLE_PERIODS = 2.5;
+/** The blend takes a lesson this often, asked or not, so that asking never changes a later answer. */
+const LESSON_SECONDS = 0.05;
+const MOST_LESSONS = 50;
+const TRAIL_SECONDS = 1;
+
+/** One sensor's course in seconds and g: the models on their even grid, and the blend on the readings as they came. */
+export class Track {
+  /** Readings that never came, as judged by the holes. */
+  missing = 0;
+  private readonly pool: ModelPool;
+  private readonly blend: Blend;
+  private readonly trail = new Trail(TRAIL_SECONDS);
+  private readonly sample = new Float32Array(3);
+  private readonly horizon: number;
+  private readonly lessonEvery: number;
+  private resampler: Resampler;
+  private newestSample: Point | undefined;
+  private lastLesson = Number.NEGATIVE_INFINITY;
+  private period = 0;
+  /** From the newest reading, once it has been needed. */
+  private outlook: Outlook | undefined;
+
+  constructor(
+    settings: ModelSettings,
+    private readonly rate: number,
+    warn: Warn,
+  ) {
+    this.pool = new ModelPool({ channels: 3, rate, range: LARGEST_VALUE }, settings, warn);
+    this.horizon = settings.horizon;
+    this.blend = new Blend(settings.horizon, rate, settings.level);
+    this.lessonEvery = Math.max(LESSON_SECONDS, settings.horizon / MOST_LESSONS);
+    this.resampler = this.createResampler();
+  }
+
+  prime(primer: Primer): void {
+    for (const item of primer.samplesAt({ rate: this.rate, range: LARGEST_VALUE })) {
+      if (item.type === 'samples')
+        item.x.forEach((x, i) =>
+          this.push({ t: item.t + i * item.dt, value: [x, item.y[i], item.z[i]] }, item.dt),
+        );
+      else if (item.kind === 'gap' || item.kind === 'restart') this.interrupt();
+    }
+  }
+
+  /** Each reading is later than the last. `period` is the usual time between two. */
+  push(reading: Point, period: number): void {
+    const before = this.trail.newest;
+    const isAfterHole = before && reading.t - before.t > HOLE_PERIODS * Math.max(period, 1 / this.rate);
+    this.period = period;
+    if (isAfterHole) this.fill(before, reading);
+    this.blend.settle(reading, isAfterHole ? undefined : before);
+    this.add(reading);
+    if (reading.t - this.lastLesson < this.lessonEvery - INSTANT) return;
+    this.lastLesson = reading.t;
+    this.blend.expect(this.outlookFrom(reading), Math.max(this.lessonEvery, period));
+  }
+
+  /** The next reading does not join on to the last, and may have any time. */
+  interrupt(): void {
+    this.pool.interrupt();
+    this.blend.interrupt();
+    this.trail.clear();
+    this.resampler = this.createResampler();
+    this.lastLesson = Number.NEGATIVE_INFINITY;
+  }
+
+  /** A reading must have come since the last break. */
+  at(t: number): Estimate & { isStale: boolean } {
+    const { trail, horizon } = this;
+    const newest = trail.newest as Point;
+    const lead = t - newest.t;
+    if (lead < INSTANT) return { value: trail.at(t), widths: [0, 0, 0], isStale: t < trail.start - INSTANT };
+    const { value, widths } = this.blend.estimate(this.outlookFrom(newest), Math.min(lead, horizon));
+    return { value, widths, isStale: lead > horizon + INSTANT };
+  }
+
+  private createResampler(): Resampler {
+    const sample = (t: number, ...value: Vector): void => {
+      this.newestSample = { t, value };
+      this.sample.set(value);
+      this.pool.observe(this.sample);
+    };
+    this.newestSample = undefined;
+    return new Resampler({ sample, interrupt(): void {} }, this.rate);
+  }
+
+  private add(point: Point): void {
+    this.outlook = undefined;
+    this.trail.add(point);
+    this.resampler.push(point.t, ...point.value, this.period);
+  }
+
+  /** Fills a hole with what was expected of it, bent so that it meets the reading after it. */
+  private fill(before: Point, after: Point): void {
+    const length = after.t - before.t;
+    const outlook = this.outlookFrom(before);
+    const expected = (share: number): Vector =>
+      this.blend.estimate(outlook, Math.min(share * length, this.horizon)).value;
+    const miss = expected(1).map((value, axis) => after.value[axis] - value);
+    const steps = Math.round(length / Math.max(this.period, 1 / this.rate));
+    const shares = Array.from({ length: steps - 1 }, (_, i) => (i + 1) / steps);
+    // All are worked out first, since the models use their forecasts' arrays again.
+    const points = shares.map((share) => ({
+      t: before.t + share * length,
+      value: expected(share).map((value, axis) => value + share * miss[axis]) as Vector,
+    }));
+    for (const point of points) this.add(point);
+    this.missing += Math.round(length / this.period) - 1;
+  }
+
+  private outlookFrom(reading: Point): Outlook {
+    if (this.outlook) return this.outlook;
+    const { rate, newestSample: newest } = this;
+    const axes = newest && this.pool.named[0].forecast()?.axes;
+    const curves = axes && { axes, newest, rate };
+    this.outlook = new Outlook(reading, curves, this.trail, Math.max(this.period, 1 / rate));
+    return this.outlook;
+  }
+}
