@@ -1,9 +1,8 @@
 import { roundTo } from '../helpers/numeric.js';
 import { badSetting, type Notice } from '../messages/errors.js';
-import { widthForLevel } from '../scoring/bands.js';
 import type { TimedSink } from '../signal/clock.js';
 import { Sequencer, type Stamped } from '../signal/sequencer.js';
-import { UNKNOWN_ERROR } from './lead-blend.js';
+import { UNKNOWN_ERROR, widthFor } from './lead-blend.js';
 import { Opening, type Scales } from './opening.js';
 import { type PredictorOptions, type PredictorSettings, resolvePredictorOptions } from './options.js';
 import { LARGEST_VALUE, Track } from './track.js';
@@ -167,7 +166,7 @@ class SensorPredictor {
 
   private holding([, ...axes]: Stamped, lead: number, { perG }: Scales): PredictedValue {
     const { level, horizon } = this.settings;
-    const width = perG * UNKNOWN_ERROR * widthForLevel(level);
+    const width = perG * widthFor(level, UNKNOWN_ERROR);
     return predicted(axes, [width, width, width], Math.abs(lead) > horizon);
   }
 }

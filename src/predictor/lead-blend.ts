@@ -1,5 +1,4 @@
 import { clamp } from '../helpers/numeric.js';
-import { widthForLevel } from '../scoring/bands.js';
 import { FadingRegression } from './regression.js';
 
 /** For each axis, the signs of how it will change, in g: what the model says, and then the latest changes. */
@@ -8,21 +7,26 @@ export type Signs = readonly Float64Array[];
 export const SIGNS = 3;
 
 /** The weights are fitted over so many seconds, and the trust in them over far fewer, so that it falls at once. */
-const WEIGHT_SECONDS = 6;
-const TRUST_SECONDS = 1;
-const ERROR_SECONDS = 0.5;
+const WEIGHT_SECONDS = 5;
+const TRUST_SECONDS = 0.5;
+const ERROR_SECONDS = 0.75;
 /** After so many seconds of lessons, the weights are half of those that fit best. */
-const PROOF_SECONDS = 0.2;
+const PROOF_SECONDS = 0.1;
 const LEAST_CAUTION = 0.01;
 /** Of the usual error: see `FadingRegression.add`. */
-const TOLERANCE = 0.3;
+const TOLERANCE = 0.7;
 /** In g. */
 const LEAST_ERROR = 1e-5;
 /** The error in g that is assumed before any is known: that of holding a reading during a brisk walk. */
 export const UNKNOWN_ERROR = 0.2;
 /** How far the logarithm of the band's factor moves in a second of nothing but misses. */
-const BAND_RATE = 0.6;
-const LOG_LIMITS = [-1, 2] as const;
+const BAND_RATE = 0.4;
+const LOG_LIMITS = [-1.5, 1.5] as const;
+
+/** How far a band must reach to hold the share `level` of errors that are Laplace, with this mean size. */
+export function widthFor(level: number, error: number): number {
+  return -Math.log(1 - level) * error;
+}
 
 /**
  * What is known about one lead: how to weigh the signs into a change from the newest reading, how far to trust that,
@@ -47,7 +51,7 @@ export class LeadBlend {
 
   /** The band reaches this far to either side. */
   width(axis: number): number {
-    return Math.exp(this.logFactor) * widthForLevel(this.level) * this.errors[axis];
+    return Math.exp(this.logFactor) * widthFor(this.level, this.errors[axis]);
   }
 
   /** What it says now, to be held against the truth once that has come. */

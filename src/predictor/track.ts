@@ -11,9 +11,13 @@ import { type Point, Trail, type Vector } from './trail.js';
 export const LARGEST_VALUE = 1e12;
 /** A step of more than so many of the sender's periods is a hole. A shorter one is bridged by a straight line. */
 const HOLE_PERIODS = 2.5;
-/** The blend takes a lesson this often, asked or not, so that asking never changes a later answer. */
-const LESSON_SECONDS = 0.05;
-const MOST_LESSONS = 50;
+/** Each forecast that is asked for is a lesson for the blend. Unasked, it makes one about this often, and so stays ready. */
+const IDLE_LESSON_SECONDS = 0.2;
+const PRIMER_LESSON_SECONDS = 0.05;
+/** About so many may wait for their truth. */
+const MOST_LESSONS = 100;
+/** It spaces the lessons unevenly. At an even pace they would meet a vibration at one phase only, and misjudge it. */
+const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 const TRAIL_SECONDS = 1;
 
 /** One sensor's course in seconds and g: the models on their even grid, and the blend on the readings as they came. */
@@ -25,10 +29,10 @@ export class Track {
   private readonly trail = new Trail(TRAIL_SECONDS);
   private readonly sample = new Float32Array(3);
   private readonly horizon: number;
-  private readonly lessonEvery: number;
   private resampler: Resampler;
   private newestSample: Point | undefined;
-  private lastLesson = Number.NEGATIVE_INFINITY;
+  private lessons = 0;
+  private lastLesson: number | undefined;
   private period = 0;
   /** From the newest reading, once it has been needed. */
   private outlook: Outlook | undefined;
@@ -41,31 +45,30 @@ export class Track {
     this.pool = new ModelPool({ channels: 3, rate, range: LARGEST_VALUE }, settings, warn);
     this.horizon = settings.horizon;
     this.blend = new Blend(settings.horizon, rate, settings.level);
-    this.lessonEvery = Math.max(LESSON_SECONDS, settings.horizon / MOST_LESSONS);
     this.resampler = this.createResampler();
   }
 
   prime(primer: Primer): void {
     for (const item of primer.samplesAt({ rate: this.rate, range: LARGEST_VALUE })) {
-      if (item.type === 'samples')
-        item.x.forEach((x, i) =>
-          this.push({ t: item.t + i * item.dt, value: [x, item.y[i], item.z[i]] }, item.dt),
-        );
-      else if (item.kind === 'gap' || item.kind === 'restart') this.interrupt();
+      if (item.type === 'samples') {
+        const { t, dt, x, y, z } = item;
+        for (let i = 0; i < x.length; i++)
+          this.push({ t: t + i * dt, value: [x[i], y[i], z[i]] }, dt, PRIMER_LESSON_SECONDS);
+      } else if (item.kind === 'gap' || item.kind === 'restart') {
+        this.interrupt();
+      }
     }
   }
 
   /** Each reading is later than the last. `period` is the usual time between two. */
-  push(reading: Point, period: number): void {
+  push(reading: Point, period: number, lessonSeconds: number = IDLE_LESSON_SECONDS): void {
     const before = this.trail.newest;
     const isAfterHole = before && reading.t - before.t > HOLE_PERIODS * Math.max(period, 1 / this.rate);
     this.period = period;
     if (isAfterHole) this.fill(before, reading);
     this.blend.settle(reading, isAfterHole ? undefined : before);
     this.add(reading);
-    if (reading.t - this.lastLesson < this.lessonEvery - INSTANT) return;
-    this.lastLesson = reading.t;
-    this.blend.expect(this.outlookFrom(reading), Math.max(this.lessonEvery, period));
+    this.takeLesson(reading, lessonSeconds);
   }
 
   /** The next reading does not join on to the last, and may have any time. */
@@ -74,7 +77,7 @@ export class Track {
     this.blend.interrupt();
     this.trail.clear();
     this.resampler = this.createResampler();
-    this.lastLesson = Number.NEGATIVE_INFINITY;
+    this.lastLesson = undefined;
   }
 
   /** A reading must have come since the last break. */
@@ -83,8 +86,20 @@ export class Track {
     const newest = trail.newest as Point;
     const lead = t - newest.t;
     if (lead < INSTANT) return { value: trail.at(t), widths: [0, 0, 0], isStale: t < trail.start - INSTANT };
+    this.takeLesson(newest, 0);
     const { value, widths } = this.blend.estimate(this.outlookFrom(newest), Math.min(lead, horizon));
     return { value, widths, isStale: lead > horizon + INSTANT };
+  }
+
+  /** Unless the last was less than about so many seconds ago. */
+  private takeLesson(reading: Point, seconds: number): void {
+    const spacing =
+      Math.max(seconds, this.horizon / MOST_LESSONS) * (0.5 + ((this.lessons * GOLDEN_RATIO) % 1));
+    const since = reading.t - (this.lastLesson ?? Number.NEGATIVE_INFINITY);
+    if (since < spacing) return;
+    this.lessons++;
+    this.lastLesson = reading.t;
+    this.blend.expect(this.outlookFrom(reading), Math.min(since, IDLE_LESSON_SECONDS));
   }
 
   private createResampler(): Resampler {
