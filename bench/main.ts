@@ -12,6 +12,7 @@ import { benchLatency } from './latency.js';
 import { benchLive } from './live.js';
 import { benchMemory } from './memory.js';
 import { benchPauses } from './pauses.js';
+import { benchPredictor } from './predictor.js';
 import { MissingProgram } from './processes.js';
 import { benchRefusals } from './refusals.js';
 import { benchRivals } from './rivals.js';
@@ -37,6 +38,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
     await benchMemory([...DEFAULT_MODELS]);
   },
   pauses: benchPauses,
+  predictor: benchPredictor,
   latency: benchLatency,
   live: () => benchLive(values.against),
   threads: benchThreads,

@@ -8,7 +8,7 @@ const TRANSPORTS = ['adapters/transports', 'adapters/formats', ...CORE];
 /** Messages and results, what analyses say of them, and the small helpers that it takes to show them. */
 const SHOWN = [
   ...['messages', 'helpers', 'analyses'].map((room) => `src/${room}`),
-  ...['signal/units', 'engine/evaluation', 'scoring/examples', 'scoring/metrics'].map(
+  ...['signal/units', 'engine/evaluation', 'scoring/examples', 'scoring/lead-errors', 'scoring/metrics'].map(
     (name) => `src/${name}.ts`,
   ),
 ];

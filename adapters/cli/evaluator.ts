@@ -9,7 +9,7 @@ import { openThreads, threadCount } from './threads.js';
 /** With fewer files than threads, each file's models are shared out too. */
 export function modelEvaluator(session: Session): OperatorFunction<Normalized, Evaluation> {
   const { settings } = session;
-  const options = { ...session.forecasting, warmup: settings.warmup };
+  const options = { ...session.forecasting, warmup: settings.warmup, leads: settings.leads };
   const onThisThread = evaluate({ ...options, cpuMicros: threadMicros });
   const threads = openThreads(session, 'auto');
   if (!threads) return onThisThread;

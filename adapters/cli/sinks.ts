@@ -1,6 +1,6 @@
 import type { Sink } from '../../pipelines/sink.js';
 import { ANALYSES, isTurnedOn } from '../../src/analyses/index.js';
-import { toSamples } from '../../src/helpers/duration.js';
+import { checkedLeads } from '../../src/engine/forecast-options.js';
 import { quote } from '../../src/helpers/text.js';
 import { badSetting, messageOf } from '../../src/messages/errors.js';
 import { fileSink, recorder, stdoutSink, tableSink } from '../transports/file/index.js';
@@ -21,11 +21,7 @@ function isTable(address: string): boolean {
 
 /** Comes before any file is made. */
 export function checkLeads({ settings: { leads, horizon, rate, emit, to } }: Session): void {
-  const beyond = leads.find((lead) => toSamples(lead, rate) > toSamples(horizon, rate));
-  if (beyond !== undefined)
-    throw badSetting(
-      `--leads has ${beyond} s, which is beyond the horizon of ${horizon} s; raise --horizon.`,
-    );
+  checkedLeads(leads, horizon, rate);
   const holdsForecasts = ({
     bare,
     query = new URLSearchParams(),

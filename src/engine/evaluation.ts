@@ -2,11 +2,14 @@ import type { AnalysisStatus } from '../analyses/index.js';
 import type { Notice } from '../messages/errors.js';
 import type { EventMessage } from '../messages/index.js';
 import type { Examples } from '../scoring/examples.js';
+import type { LeadError } from '../scoring/lead-errors.js';
 import type { Metrics, Totals } from '../scoring/metrics.js';
 
 export interface ModelEvaluation extends Metrics {
   /** Microseconds of CPU per sample for this model alone, with its members, bands and scoring. */
   cpu: number | null;
+  /** For each of the option `leads`, if that is given. */
+  leads?: LeadError[];
   totals: Totals;
   examples: Examples;
 }

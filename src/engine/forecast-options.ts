@@ -6,7 +6,7 @@ import {
   type AnalysisSettings,
   isTurnedOn,
 } from '../analyses/index.js';
-import type { Duration } from '../helpers/duration.js';
+import { type Duration, toSamples } from '../helpers/duration.js';
 import { checked, choice, duration, type Parameter, refuseUnknown } from '../helpers/parameters.js';
 import { badSetting } from '../messages/errors.js';
 import { DEFAULT_EMIT, MESSAGE_TYPES, type MessageType } from '../messages/index.js';
@@ -42,7 +42,7 @@ export interface ForecastSettings extends ModelSettings {
   primer: Primer | undefined;
 }
 
-export const LEAD: Parameter<number> = duration('200ms', ['1ms', '1m'], 'how far ahead a row of a table is');
+export const LEAD: Parameter<number> = duration('200ms', ['1ms', '1m'], 'how far ahead a value is taken');
 export const HOP: Parameter<number> = duration('100ms', ['1ms', '1h'], 'stream time between forecasts');
 export const MESSAGE_TYPE: Parameter<MessageType> = choice(MESSAGE_TYPES, 'a type of message');
 
@@ -61,6 +61,18 @@ export const FORECAST_KEYS: ((typeof OWN_KEYS)[number] | keyof AnalysisSettings)
 
 export function checkedEmit(emit: readonly MessageType[] = DEFAULT_EMIT): MessageType[] {
   return emit.map((type) => checked('emit', MESSAGE_TYPE, type));
+}
+
+/** In seconds, from the nearest. With a `rate`, they count as the whole samples that they come to. */
+export function checkedLeads(leads: readonly Duration[], horizon: number, rate?: number): number[] {
+  const length = (seconds: number): number => (rate ? toSamples(seconds, rate) : seconds);
+  const seconds = leads.map((lead) => checked('leads', LEAD, lead)).sort((a, b) => a - b);
+  const beyond = seconds.find((lead) => length(lead) > length(horizon));
+  if (beyond !== undefined)
+    throw badSetting(
+      `--leads has ${beyond} s, which is beyond the horizon of ${horizon} s; raise --horizon.`,
+    );
+  return seconds;
 }
 
 export function resolveForecastOptions(options: ForecastOptions): ForecastSettings {

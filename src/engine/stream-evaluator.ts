@@ -12,11 +12,17 @@ import {
 } from '../messages/index.js';
 import type { StreamFormat } from '../messages/samples.js';
 import { ExampleKeeper } from '../scoring/examples.js';
+import { LeadScorer } from '../scoring/lead-errors.js';
 import { addTotals, emptyTotals, metricsOf, totalsOf } from '../scoring/metrics.js';
 import type { Outcome } from '../scoring/prediction.js';
 import type { History } from '../signal/history.js';
 import type { Evaluation, ModelEvaluation } from './evaluation.js';
-import { type ForecastOptions, type ForecastSettings, resolveForecastOptions } from './forecast-options.js';
+import {
+  checkedLeads,
+  type ForecastOptions,
+  type ForecastSettings,
+  resolveForecastOptions,
+} from './forecast-options.js';
 import { openForecaster } from './primed-state.js';
 import { StreamForecaster } from './stream-forecaster.js';
 
@@ -27,8 +33,10 @@ export const WARMUP: Parameter<number> = duration(
 );
 
 export interface EvaluateOptions extends ForecastOptions {
-  /** Forecasts made before this much signal are not scored. Default `10s`. */
+  /** Forecasts made before this much signal are not scored. A primer counts towards it. Default `10s`. */
   warmup?: Duration;
+  /** Scores each model so far ahead against holding the last sample. */
+  leads?: readonly Duration[];
   /** Reads a CPU clock in microseconds. Without it, no cost is measured. */
   cpuMicros?: () => number;
 }
@@ -37,16 +45,20 @@ interface EvaluatorSettings {
   forecasting: ForecastSettings;
   /** In seconds. */
   warmup: number;
+  leads: number[];
   cpuMicros: (() => number) | undefined;
 }
 
 export function resolveEvaluateOptions({
   warmup,
+  leads = [],
   cpuMicros,
   ...options
 }: EvaluateOptions): EvaluatorSettings {
+  const forecasting = resolveForecastOptions(options);
   return {
-    forecasting: resolveForecastOptions(options),
+    forecasting,
+    leads: checkedLeads(leads, forecasting.horizon),
     warmup: checked('warmup', WARMUP, warmup),
     cpuMicros,
   };
@@ -61,27 +73,33 @@ class Trial {
   readonly forecaster: StreamForecaster;
   private readonly totals = emptyTotals();
   private readonly keeper = new ExampleKeeper();
+  private readonly leads: LeadScorer[];
 
   constructor(
-    format: StreamFormat,
-    settings: ForecastSettings,
-    warmup: number,
+    private readonly format: StreamFormat,
+    { forecasting: settings, warmup, leads }: EvaluatorSettings,
     message: (message: Message) => void,
   ) {
     this.name = settings.models[0].name;
     const firstOrigin = warmup > 0 ? toSamples(warmup, format.rate) : 0;
+    const [hop, horizon] = [settings.hop, settings.horizon].map((span) => toSamples(span, format.rate));
+    const steps = new Set(leads.map((lead) => toSamples(lead, format.rate)));
+    this.leads = [...steps].map((lead) => new LeadScorer(lead, { hop, horizon }));
     const outcome = (scored: Outcome, t: number, history: History): void => {
       if (scored.prediction.origin < firstOrigin) return;
       const totals = totalsOf(scored);
       addTotals(this.totals, totals);
-      this.keeper.offer(scored, totals, t - totals.errorByStep.length / format.rate, history);
+      this.keeper.offer(scored, totals, t - horizon / format.rate, history);
+      const last = history.axes.map((axis) => axis[history.end - horizon - 1]);
+      for (const lead of this.leads) lead.add(scored, last);
     };
     this.forecaster = openForecaster(format, settings, { message, outcome });
   }
 
   result(cpu: number | null): ModelEvaluation | undefined {
     const examples = this.keeper.examples();
-    return examples && { ...metricsOf(this.totals), cpu, totals: this.totals, examples };
+    const leads = this.leads.length > 0 && { leads: this.leads.map((lead) => lead.result(this.format.rate)) };
+    return examples && { ...metricsOf(this.totals), ...leads, cpu, totals: this.totals, examples };
   }
 }
 
@@ -96,9 +114,10 @@ export class StreamEvaluator {
 
   constructor(
     private readonly format: StreamFormat,
-    { forecasting, warmup, cpuMicros }: EvaluatorSettings,
+    settings: EvaluatorSettings,
     private readonly onResult: (evaluation: Evaluation) => void,
   ) {
+    const { forecasting, cpuMicros } = settings;
     this.cpuMicros = cpuMicros;
     const emit = new Set<MessageType>(['event', ...[...forecasting.emit].filter(wakesAnAnalysis)]);
     const names = forecasting.models.map(({ name }) => name);
@@ -106,8 +125,8 @@ export class StreamEvaluator {
     this.trials = forecasting.models.map((model) => {
       const isLead = model.name === lead;
       const analyses = isLead ? forecasting.analyses : [];
-      const settings = { ...forecasting, models: [model], analyses, emit };
-      return new Trial(format, settings, warmup, (message) => this.note(message, isLead));
+      const alone = { ...forecasting, models: [model], analyses, emit };
+      return new Trial(format, { ...settings, forecasting: alone }, (message) => this.note(message, isLead));
     });
     this.lead = this.trials[names.indexOf(lead)];
   }

@@ -10,6 +10,7 @@ import { reportJson, reportText } from '../../views/report/text.js';
 import { Progress } from '../../views/terminal/progress.js';
 import { modelEvaluator } from '../evaluator.js';
 import { outputFile } from '../output-file.js';
+import { loadPrimer } from '../primer.js';
 import { RecordingReader, tooShort } from '../recordings.js';
 import type { Session } from '../session.js';
 import { threadCount } from '../threads.js';
@@ -60,13 +61,15 @@ export async function evaluateCommand(
   { json, report, strikes }: EvaluateFlags,
 ): Promise<void> {
   const { settings, log } = session;
-  const { warmup, horizon, hop } = settings;
+  const { horizon, hop } = settings;
   if (report !== undefined && !/\.html?$/i.test(report))
     throw badSetting('--report must be a file ending in .html.');
   const writeReport = report && outputFile(report, '--report', settings.sources);
   const reader = new RecordingReader(session);
   const times = strikes === undefined ? undefined : readStrikes(strikes, session);
-  const operator = withFootfalls(modelEvaluator(session), { level: settings.level, strikes: times });
+  await loadPrimer(session);
+  const { primer: prime } = session;
+  const operator = withFootfalls(modelEvaluator(session), { level: settings.level, prime, strikes: times });
   const progress = new Progress('Evaluating', reader.share, log);
   session.own(progress);
 
@@ -87,6 +90,7 @@ export async function evaluateCommand(
           message: `${stream} ended before ${absent.join(' and ')} could be scored.`,
         });
     } else if (seconds > 0) {
+      const warmup = Math.max(0, settings.warmup - (prime?.seconds ?? 0));
       const learning = seconds < warmup + horizon + hop ? Math.max(warmup, hop) : READY_SECONDS;
       const needed = Math.ceil(learning / hop - 1e-9) * hop + horizon;
       session.fail(
@@ -94,7 +98,7 @@ export async function evaluateCommand(
           stream,
           seconds,
           needed,
-          `${learning} s to learn from (--warmup), then ${horizon} s to score (--horizon)`,
+          `${learning} s to learn from (--warmup), then ${horizon} s to score (--horizon)${prime ? '' : '; with --prime FILE, another recording is learned from instead'}`,
         ),
       );
     }
@@ -106,7 +110,7 @@ export async function evaluateCommand(
   if (session.isStopped) log.line('Stopped early: the figures are for what had been read.');
 
   const findings: Findings = {
-    settings: pick(settings, ['horizon', 'hop', 'history', 'warmup', 'level']),
+    settings: { ...pick(settings, ['horizon', 'hop', 'history', 'warmup', 'level']), primer: prime?.seconds },
     models: summarise(streams),
     streams,
     failures: session.failures,

@@ -1,8 +1,9 @@
-import type { Example } from '../../../src/scoring/examples.js';
 import type { Evaluation } from '../../../src/engine/evaluation.js';
+import type { Example } from '../../../src/scoring/examples.js';
 import { chart, type Point } from './chart.js';
 import { gaitTables } from './gait.js';
 import { incidentTables } from './incidents.js';
+import { ageTitles, leadTables, leadVerdict } from './leads.js';
 import { html, type Markup } from './markup.js';
 import { STYLE } from './style.js';
 import { describeRun, explainTable, type Findings, modelTable, streamTable } from './summary.js';
@@ -29,6 +30,7 @@ ${table(modelTable(findings))}
 <p class="note">${explainTable(findings)}</p>
 <h2>Error against horizon</h2>
 ${horizonChart(findings)}
+${leadSection(findings)}
 ${streams.length > 1 ? html`<h2>By recording</h2>${table(streamTable(findings), true)}` : ''}
 ${[...alarms, ...gaitTables(findings), ...incidents].map(({ title, rows, explanation }) => html`<h2>${title}</h2>${table(rows)}<p class="note">${explanation.join(' ')}</p>`)}
 <h2>Forecasts over the truth</h2>
@@ -71,12 +73,49 @@ function ahead(values: number[], dt: number): Point[] {
   return values.map((value, step) => [(step + 1) * dt, value]);
 }
 
+function styleOf(rank: number): string {
+  return `colour${rank % COLOURS} dash${Math.floor(rank / COLOURS)}`;
+}
+
+function leadSection(findings: Findings): Markup | string {
+  const { models } = findings;
+  const verdict = leadVerdict(findings);
+  if (!verdict) return '';
+  const longest = 1000 * (models[0].leads?.at(-1)?.lead ?? 0);
+  const holding = { points: [0, longest].map((x): Point => [x, 1]), style: 'flat' };
+  const figures = ageTitles(findings).map(([age, title]) => {
+    const lines = models.map(({ leads = [] }, i) => ({
+      points: leads.flatMap(({ lead, [age]: contest }): Point[] =>
+        contest?.ratio ? [[1000 * lead, contest.ratio]] : [],
+      ),
+      style: styleOf(i),
+    }));
+    const dots = lines.flatMap(({ points, style }) =>
+      points.map((point) => ({ points: [point], style: `${style} dot` })),
+    );
+    const axes = { xLabel: 'milliseconds ahead', yLabel: "error over holding's", includeY: [0] };
+    const drawing = chart({
+      title,
+      width: 480,
+      height: 280,
+      ...axes,
+      lines: [holding, ...lines.toReversed(), ...dots.toReversed()],
+    });
+    return html`<figure><figcaption>${title}</figcaption>${drawing}</figure>`;
+  });
+  const entries = models.map(({ model }, i): [string, string] => [styleOf(i), model]);
+  return html`<h2>Against holding the last sample</h2>
+<p>${verdict}</p>
+${legend([...entries, ['flat', 'holding']])}<div class="examples">${figures}</div>
+${leadTables(findings).map(({ rows, explanation }) => html`${table(rows)}<p class="note">${explanation.join(' ')}</p>`)}`;
+}
+
 function horizonChart({ models, streams: [{ dt }] }: Findings): Markup {
   const series = [
     ...models.map(({ model, errorByStep }, i) => ({
       label: model,
       points: ahead(errorByStep, dt),
-      style: `colour${i % COLOURS} dash${Math.floor(i / COLOURS)}`,
+      style: styleOf(i),
     })),
     { label: 'flat line', points: ahead(models[0].flatErrorByStep, dt), style: 'flat' },
   ];

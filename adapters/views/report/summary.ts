@@ -3,17 +3,19 @@ import type { Evaluation } from '../../../src/engine/evaluation.js';
 import { toSamples } from '../../../src/helpers/duration.js';
 import { mean, roundTo } from '../../../src/helpers/numeric.js';
 import { type Metrics, pooledMetrics } from '../../../src/scoring/metrics.js';
+import { type LeadSummary, summariseLeads } from './leads.js';
 
 export interface ModelSummary extends Metrics {
   model: string;
   cpu: number;
+  leads?: LeadSummary[];
 }
 
 export type StreamFindings = Evaluation & Pick<GaitEvaluation, 'strikes'>;
 
-/** Durations are in seconds. */
+/** Durations are in seconds. `primer` is the length of the recording that was learned from first. */
 export interface Findings {
-  settings: { horizon: number; hop: number; history: number; warmup: number; level: number };
+  settings: { horizon: number; hop: number; history: number; warmup: number; level: number; primer?: number };
   /** Over all streams, best first. */
   models: ModelSummary[];
   streams: StreamFindings[];
@@ -34,7 +36,8 @@ export function summarise(streams: Evaluation[]): ModelSummary[] {
     const scored = streams.filter(({ models }) => model in models);
     const micros = mean(scored.map(({ models, seconds }) => (models[model].cpu ?? 0) * seconds));
     const cpu = micros / mean(scored.map(({ seconds }) => seconds));
-    return { model, ...pooledMetrics(scored.map(({ models }) => models[model].totals)), cpu };
+    const leads = summariseLeads(model, scored);
+    return { model, ...pooledMetrics(scored.map(({ models }) => models[model].totals)), cpu, leads };
   });
   return summaries.sort((a, b) => (a.relativeError ?? a.mae) - (b.relativeError ?? b.mae));
 }
@@ -90,11 +93,16 @@ export function explainTable({ settings, models }: Findings): string {
 
 export function describeRun({ settings, streams }: Findings): string {
   const seconds = Math.round(streams.reduce((sum, stream) => sum + stream.seconds, 0));
-  const { warmup } = settings;
+  const { warmup, primer = 0 } = settings;
   const [{ dt }] = streams;
   const [horizon, hop] = [settings.horizon, settings.hop].map((span) =>
     roundTo(toSamples(span, 1 / dt) * dt, 1e6),
   );
   const count = streams.length === 1 ? '1 recording' : `${streams.length} recordings`;
-  return `${count}, ${seconds} s in all. Forecasts of ${horizon} s every ${hop} s, scored after the first ${warmup} s.`;
+  const unscored = roundTo(Math.max(0, warmup - primer), 100);
+  const learned = [
+    primer > 0 && `a primer of ${Math.round(primer)} s`,
+    (unscored > 0 || primer === 0) && `the first ${unscored} s`,
+  ];
+  return `${count}, ${seconds} s in all. Forecasts of ${horizon} s every ${hop} s, scored after ${learned.filter(Boolean).join(' and ')}.`;
 }

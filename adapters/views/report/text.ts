@@ -1,18 +1,23 @@
 import { textTable } from '../terminal/text-table.js';
 import { gaitTables } from './gait.js';
 import { incidentTables } from './incidents.js';
+import { leadTables, leadVerdict } from './leads.js';
 import { describeRun, explainTable, type Findings, modelTable, streamTable } from './summary.js';
 
 const SHARES_OF_HORIZON = [0.01, 0.1, 0.25, 0.5, 1];
 
-export function reportJson({ settings, models, streams, failures }: Findings): string {
+export function reportJson(findings: Findings): string {
+  const { settings, models, streams, failures } = findings;
   const byName = Object.fromEntries(models.map(({ model, ...figures }) => [model, figures]));
   const shorten = (key: string, value: unknown): unknown => {
     // Only the report needs these, and they would be most of the output.
     if (key === 'totals' || key === 'examples') return undefined;
     return typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(6)) : value;
   };
-  return JSON.stringify({ v: 1, settings, models: byName, streams, failures }, shorten);
+  return JSON.stringify(
+    { v: 1, settings, models: byName, verdict: leadVerdict(findings), streams, failures },
+    shorten,
+  );
 }
 
 export function reportText(findings: Findings): string {
@@ -34,9 +39,9 @@ export function reportText(findings: Findings): string {
     describeRun(findings),
     ...tables.map(textTable),
     explainTable(findings).replace('better. ', 'better.\n'),
-    ...[...gaitTables(findings), ...incidentTables(findings).alarms].flatMap(({ rows, explanation }) => [
-      textTable(rows),
-      explanation.join('\n'),
-    ]),
+    ...[...leadTables(findings), ...gaitTables(findings), ...incidentTables(findings).alarms].flatMap(
+      ({ rows, explanation }) => [textTable(rows), explanation.join('\n')],
+    ),
+    ...[leadVerdict(findings) ?? []].flat(),
   ].join('\n\n');
 }

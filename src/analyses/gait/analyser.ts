@@ -66,7 +66,7 @@ export class GaitAnalyser implements Analyser<GaitOffer> {
 
   endPrimer(): void {
     this.unsent = [];
-    this.tracker.forgetSteps();
+    this.tracker.endPrimer();
     this.announcements.forgetScores();
   }
 

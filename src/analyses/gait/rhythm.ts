@@ -25,14 +25,18 @@ interface State {
   likeness: number;
   isGait: boolean;
   pace: Pace | undefined;
+  /** The pace of a primer, which the stream's first steps may resume as after a pause. */
+  primed?: Pace;
 }
 
+const PACE = optional(record<Pace>({ lastStrike: number, period: number, spread: number }));
 const STATE = record<State>({
   strikes: list(number),
   heights: list(number),
   likeness: number,
   isGait: flag,
-  pace: optional(record<Pace>({ lastStrike: number, period: number, spread: number })),
+  pace: PACE,
+  primed: PACE,
 });
 
 const KEPT_STRIKES = 12;
@@ -58,6 +62,7 @@ export class Rhythm extends Composite<State> {
   private readonly locate: StrikeLocator;
   /** Two strides. */
   private readonly strikesToBegin: number;
+  private paceBeforeBreak: Pace | undefined;
 
   constructor(
     readonly placement: Placement,
@@ -97,7 +102,12 @@ export class Rhythm extends Composite<State> {
   interrupt(): void {
     this.swings.interrupt();
     this.endRun();
+    this.paceBeforeBreak = this.state.pace ?? this.paceBeforeBreak;
     this.state.pace = undefined;
+  }
+
+  endPrimer(): void {
+    this.state.primed = this.paceBeforeBreak && { ...this.paceBeforeBreak, lastStrike: this.signal.count };
   }
 
   private take({ peak, height }: Swing): boolean {
@@ -113,6 +123,7 @@ export class Rhythm extends Composite<State> {
     this.compareStrides(strides.at(-1));
     state.isGait =
       (state.isGait || this.isResuming() || this.isEven(strides)) && this.movesLikeGait(strides.length > 0);
+    if (state.isGait && state.primed) state.pace ??= { ...state.primed, lastStrike: strike };
     if (!state.isGait || strides.length === 0) return true;
     // Whole strides count, since a left step may differ from a right one.
     const period = median(strides.slice(-3)) / placement.strikesPerStride;
@@ -142,7 +153,8 @@ export class Rhythm extends Composite<State> {
   }
 
   private isResuming(): boolean {
-    const { strikes, pace } = this.state;
+    const { strikes } = this.state;
+    const pace = this.state.pace ?? this.state.primed;
     if (!pace || strikes.length < 2) return false;
     const [before, last] = strikes.slice(-2);
     if (before - pace.lastStrike > pace.period + LONGEST_PAUSE * this.rate) return false;

@@ -102,8 +102,9 @@ export class StrikeTracker extends Composite<State> {
     for (const rhythm of this.rhythms) rhythm.interrupt();
   }
 
-  forgetSteps(): void {
+  endPrimer(): void {
     this.state.steps = 0;
+    for (const rhythm of this.rhythms) rhythm.endPrimer();
   }
 
   private get leader(): Rhythm {
