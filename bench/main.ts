@@ -13,6 +13,7 @@ import { benchLive } from './live.js';
 import { benchMemory } from './memory.js';
 import { benchPauses } from './pauses.js';
 import { benchPredictor } from './predictor.js';
+import { benchPredictorAccuracy } from './predictor-accuracy.js';
 import { MissingProgram } from './processes.js';
 import { benchRefusals } from './refusals.js';
 import { benchRivals } from './rivals.js';
@@ -39,6 +40,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   },
   pauses: benchPauses,
   predictor: benchPredictor,
+  leads: () => benchPredictorAccuracy(values.data),
   latency: benchLatency,
   live: () => benchLive(values.against),
   threads: benchThreads,

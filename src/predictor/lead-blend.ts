@@ -2,7 +2,7 @@ import { clamp } from '../helpers/numeric.js';
 import { FadingRegression } from './regression.js';
 
 /** For each axis, the signs of how it will change, in g: what the model says, and then the latest changes. */
-export type Signs = readonly Float64Array[];
+export type Signs = readonly number[][];
 
 export const SIGNS = 3;
 
@@ -45,7 +45,7 @@ export class LeadBlend {
     private readonly level: number,
   ) {}
 
-  change(signs: Float64Array): number {
+  change(signs: readonly number[]): number {
     return this.share * this.fit.predict(signs);
   }
 

@@ -34,14 +34,21 @@ const KEYS = [
   'prime',
 ];
 
+/** Under the blend, these two are as accurate as the ensemble's usual four, and cheaper. */
+const MEMBERS = ['knn-linear', 'ar'];
+
 export function resolvePredictorOptions(options: PredictorOptions): PredictorSettings {
   if (typeof options !== 'object' || options === null)
     throw badSetting("The options of createPredictor must be an object, such as { unit: 'm/s2' }.");
   refuseUnknown('createPredictor has no option', options, KEYS);
   const { model = 'ensemble', timeUnit } = options;
   const unit = options.unit === undefined ? undefined : checked('unit', UNIT, options.unit);
+  const parameters = {
+    ...options.parameters,
+    ensemble: { members: MEMBERS, ...options.parameters?.ensemble },
+  };
   return {
-    ...resolveModelOptions({ ...options, models: [model ?? ''] }),
+    ...resolveModelOptions({ ...options, models: [model ?? ''], parameters }),
     rate: checked('rate', RATE, options.rate),
     unit,
     timeUnit: timeUnit === undefined ? undefined : checked('timeUnit', TIME_UNIT, timeUnit),

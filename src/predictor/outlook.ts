@@ -25,13 +25,11 @@ export class Outlook {
 
   signs(lead: number): Signs {
     const [before, beforeThat] = this.earlier;
-    return this.origin.value.map((last, axis) =>
-      Float64Array.of(
-        (this.modelAt(lead, axis) ?? last) - last,
-        last - before[axis],
-        before[axis] - beforeThat[axis],
-      ),
-    );
+    return this.origin.value.map((last, axis) => [
+      (this.modelAt(lead, axis) ?? last) - last,
+      last - before[axis],
+      before[axis] - beforeThat[axis],
+    ]);
   }
 
   private modelAt(lead: number, axis: number): number | undefined {

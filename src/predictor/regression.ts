@@ -1,3 +1,6 @@
+/** A feature that has always been zero gets no weight. */
+const LEAST_PIVOT = 1e-9;
+
 /**
  * A linear fit that forgets. Each row counts by the inverse of its miss, so that the fit seeks the least absolute
  * error, which no single jolt rules.
@@ -14,7 +17,7 @@ export class FadingRegression {
     this.work = new Float64Array(this.sums.length);
   }
 
-  predict(features: ArrayLike<number>): number {
+  predict(features: readonly number[]): number {
     let sum = 0;
     for (let i = 0; i < this.size; i++) sum += this.weights[i] * features[i];
     return sum;
@@ -26,7 +29,7 @@ export class FadingRegression {
   }
 
   /** A miss below `tolerance` counts by its square. */
-  add(features: ArrayLike<number>, target: number, tolerance: number): void {
+  add(features: readonly number[], target: number, tolerance: number): void {
     const { size, sums } = this;
     const weight = 1 / (Math.abs(target - this.predict(features)) + tolerance);
     for (let i = 0, at = 0; i < size; i++) {
@@ -54,6 +57,3 @@ export class FadingRegression {
     }
   }
 }
-
-/** A feature that has always been zero gets no weight. */
-const LEAST_PIVOT = 1e-9;
