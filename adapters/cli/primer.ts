@@ -40,9 +40,10 @@ export async function loadPrimer(session: Session): Promise<void> {
 /** Learning takes a moment, and a live sender should not have to wait for it. */
 export async function learnPrimer(session: Session): Promise<void> {
   await loadPrimer(session);
-  if (!session.primer) return;
-  primedState(session.settings, resolveForecastOptions(session.forecasting));
-  session.log.line(
-    `Each new stream begins with what ${Math.round(session.primer.seconds)} s of ${session.settings.prime} have taught.`,
+  const { primer, settings, log } = session;
+  if (!primer) return;
+  log.line(
+    `Learning ${Math.round(primer.seconds)} s of ${settings.prime}, for each new stream to begin with.`,
   );
+  primedState(settings, resolveForecastOptions(session.forecasting));
 }

@@ -9,7 +9,7 @@ import { freePort, kinecast, scratch } from '../support/parts.js';
 import { walk } from '../support/signals.js';
 
 const blocksOf = (language) => codeIn('docs/guides/browser.md', language);
-const [ON_DEVICE, FROM_FEED] = blocksOf('js');
+const [ON_DEVICE, SIDE_BY_SIDE, FROM_FEED] = blocksOf('js');
 
 test("the guide's pages, bundled from the packed tarball, work in a browser", async (context) => {
   const [home, port] = [scratch(), await freePort()];
@@ -35,16 +35,26 @@ test("the guide's pages, bundled from the packed tarball, work in a browser", as
   await shows('No motion sensor', 'output');
   await start(ON_DEVICE.replaceAll('fromDeviceMotion', 'fromSimulator').replace('/browser', '/simulator'));
   await shows(/In 0.5 s: \d\.\d\d g/, 'output');
+  const halvesTheError = (sensor) =>
+    page.waitForFunction((name) => {
+      const { textContent } = document.querySelector('output');
+      const [delayed, predicted] = textContent.match(/\d\.\d+/g) ?? [];
+      return textContent.startsWith(name) && predicted < delayed / 2;
+    }, sensor);
+  await start(SIDE_BY_SIDE);
+  await halvesTheError('A simulated walker');
   await emulateMotion(page, walk(2000), { when: 'button:disabled' });
   await start(ON_DEVICE);
   await shows(/In 0.5 s: \d\.\d\d g, likely between/, 'output');
+  await start(SIDE_BY_SIDE);
+  await halvesTheError('This device');
   expect(problems.filter((problem) => !problem.startsWith('file:'))).toEqual([]);
 
   // The page comes first, so it has to try again.
   await start(FROM_FEED.replace('8080', port));
-  await shows('No forecast', 'output');
+  await shows('No readings', 'output');
   const server = kinecast(['run', 'sim:walk', '--listen', `${port}`, '--allow-origin', 'null']);
   await shows(/Now: -?\d\.\d\d g/, 'output');
   await server.stop();
-  await shows('No forecast', 'output');
+  await shows('No readings', 'output');
 });

@@ -53,6 +53,10 @@ const MOST_WIDTHS = 6;
 const NOISE_FLOOR = 0.005;
 const LEAST_USUAL = 0.15;
 
+function unjudged(): State {
+  return { usual: 0, judged: 0, misses: [], incident: undefined };
+}
+
 /** Notices when the movement stops following its forecast, and says how large the incident was once it is over. */
 class SurpriseDetector extends Stateful<State> implements Analyser<SurpriseOffer> {
   readonly stateVersion = 2;
@@ -64,7 +68,7 @@ class SurpriseDetector extends Stateful<State> implements Analyser<SurpriseOffer
     private readonly context: AnalysisContext<SurpriseOffer>,
     private readonly sensitivity: number,
   ) {
-    super({ usual: 0, judged: 0, misses: [], incident: undefined }, STATE);
+    super(unjudged(), STATE);
     const { horizon, hop, rate } = context;
     this.steps = Math.min(horizon, toSamples(JUDGED_SECONDS, rate));
     this.judgedTogether = 1 + Math.max(0, Math.floor((LEAST_SPAN_SECONDS * rate - this.steps) / hop));
@@ -87,6 +91,11 @@ class SurpriseDetector extends Stateful<State> implements Analyser<SurpriseOffer
   interrupt(): void {
     this.state.misses = [];
     this.end();
+  }
+
+  /** A stream that differs from its primer has had no incident. */
+  endPrimer(): void {
+    this.state = unjudged();
   }
 
   /** Closes the incident, if there is one. It began with the first samples that were judged. */
