@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { createPredictor } from '../pipelines/index.js';
-import { mean } from '../src/helpers/numeric.js';
+import { geometricMean, mean } from '../src/helpers/numeric.js';
 import { readRows, simulatedRecordings } from './data.js';
 import type { Rows } from './drive.js';
 import { printTable } from './measure.js';
@@ -55,7 +55,6 @@ function groupsIn(dataDir: string | undefined): [string, Rows[]][] {
 }
 
 export function benchPredictorAccuracy(dataDir: string | undefined): void {
-  const geometricMean = (ratios: number[]): number => Math.exp(mean(ratios.map(Math.log)));
   const rows = groupsIn(dataDir).map(([name, recordings]) => {
     const pieces = recordings.map((all) => all.slice(SCORED.from, SCORED.from + SCORED.length));
     const [clean, lossy] = [false, true].map((isLossy) => pieces.map((piece) => score(piece, isLossy)));

@@ -1,15 +1,15 @@
 import { readFileSync } from 'node:fs';
+import { clamp, geometricMean, mean } from '../src/helpers/numeric.js';
+import { resolveParameters } from '../src/helpers/parameters.js';
+import { PERIOD_PARAMETERS, PeriodFinder } from '../src/models/baselines/period.js';
+import { History } from '../src/signal/history.js';
+import type { Recording } from './data.js';
+import { drive, relativeError, type Rows, steps } from './drive.js';
+import { cpuMicros, printTable } from './measure.js';
 import * as ets from '@bsull/augurs/ets';
 import * as mstl from '@bsull/augurs/mstl';
 import * as seasons from '@bsull/augurs/seasons';
 import Arima from 'arima';
-import { PERIOD_PARAMETERS, PeriodFinder } from '../src/models/baselines/period.js';
-import { clamp, mean } from '../src/helpers/numeric.js';
-import { resolveParameters } from '../src/helpers/parameters.js';
-import { History } from '../src/signal/history.js';
-import type { Recording } from './data.js';
-import { drive, type Rows, relativeError, steps } from './drive.js';
-import { cpuMicros, printTable } from './measure.js';
 
 const HORIZON = 100;
 const FIRST_ORIGIN = 3000;
@@ -153,7 +153,7 @@ export function benchRivals(recordings: readonly Recording[]): void {
   const [ours] = results;
   const table = results.map(({ label, errors, ms, failed }) => ({
     Model: label,
-    'Error against a flat line': Math.exp(mean(errors.map(Math.log))),
+    'Error against a flat line': geometricMean(errors),
     'Recordings where it beats `ensemble`': errors.filter((error, i) => error < ours.errors[i]).length,
     'CPU a forecast, ms': ms,
     'Against `ensemble`': ms / ours.ms,

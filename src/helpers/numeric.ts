@@ -19,6 +19,10 @@ export function mean(values: ArrayLike<number>, from: number = 0, to: number = v
   return sum / (to - from);
 }
 
+export function geometricMean(values: readonly number[]): number {
+  return Math.exp(mean(values.map(Math.log)));
+}
+
 export function median(values: ArrayLike<number>): number {
   return Float64Array.from(values).sort()[values.length >> 1];
 }

@@ -1,10 +1,10 @@
 import { roundTo } from '../helpers/numeric.js';
 import { badSetting, type Notice } from '../messages/errors.js';
-import type { TimedSink } from '../signal/clock.js';
-import { Sequencer, type Stamped } from '../signal/sequencer.js';
+import type { Stamped } from '../signal/sequencer.js';
 import { UNKNOWN_ERROR, widthFor } from './lead-blend.js';
-import { Opening, type Scales } from './opening.js';
+import { Opening, type Scales, secondsOf } from './opening.js';
 import { type PredictorOptions, type PredictorSettings, resolvePredictorOptions } from './options.js';
+import { Order } from './order.js';
 import { LARGEST_VALUE, Track } from './track.js';
 import type { Vector } from './trail.js';
 
@@ -33,7 +33,7 @@ export interface PredictorStatus {
   unit: string | null;
   timeUnit: string | null;
   rate: number | null;
-  /** Of the primer, and of a model that has failed. */
+  /** Of the primer, of a unit that had to be guessed, and of a model that has failed. */
   warnings: Notice[];
 }
 
@@ -45,8 +45,6 @@ export interface Predictor {
 }
 
 const LARGEST_STAMP = 1e19;
-/** Holes of up to so many seconds, or up to the horizon, are filled. After a longer one the models begin a new run. */
-const LONGEST_HOLE = 0.25;
 
 function predicted(
   [x, y, z]: readonly number[],
@@ -68,28 +66,23 @@ function isWithin(value: unknown, limit: number): boolean {
 /** The caller's side of a track: its units and its clock, and readings that are bad or out of order. */
 class SensorPredictor {
   private readonly lost = { bad: 0, late: 0 };
+  private readonly countLate = (count: number): void => {
+    this.lost.late += count;
+  };
   private readonly warnings: Notice[];
   private readonly track: Track;
   private readonly opening: Opening;
-  private readonly sequencer: Sequencer;
   /** Undefined during the opening. */
-  private scales: Scales | undefined;
+  private running: { scales: Scales; order: Order } | undefined;
   /** The last that the track was given, in seconds and in the caller's unit. */
   private newest: Stamped = [0, 0, 0, 0];
 
   constructor(private readonly settings: PredictorSettings) {
-    const { primer, rate, horizon } = settings;
-    const lost: TimedSink['lost'] = (why, count) => {
-      if (why === 'late') this.lost.late += count;
-    };
+    const { primer, rate } = settings;
     this.warnings = [...(primer?.warnings ?? [])];
     this.track = new Track(settings, rate, (warning) => void this.warnings.push(warning));
     if (primer) this.track.prime(primer);
-    this.opening = new Opening(settings, (count) => lost('late', count));
-    this.sequencer = new Sequencer(
-      { reading: (...reading) => this.accept(reading), interrupt: () => this.track.interrupt(), lost },
-      Math.max(horizon, LONGEST_HOLE),
-    );
+    this.opening = new Opening(settings, this.countLate);
   }
 
   readonly push = (given: Axes & { t: number }): void => {
@@ -99,12 +92,13 @@ class SensorPredictor {
       this.lost.bad++;
       return;
     }
-    if (this.scales) return this.sequence([t, x, y, z], this.scales);
+    if (this.running) {
+      const { order, scales } = this.running;
+      order.push([secondsOf(t, scales), x, y, z]);
+      return;
+    }
     this.opening.push([t, x, y, z]);
-    if (!this.opening.isComplete) return;
-    this.scales = this.opening.scales();
-    this.sequencer.period = this.scales.period;
-    for (const reading of this.opening.readings) this.sequence(reading, this.scales);
+    if (this.opening.isComplete) this.begin(this.opening.scales());
   };
 
   readonly at = (time: number): PredictedValue => {
@@ -114,19 +108,22 @@ class SensorPredictor {
       );
     const scales = this.scalesSoFar();
     if (!scales) return predicted([0, 0, 0], [0, 0, 0], true);
-    const t = (time - scales.origin) * scales.tick;
-    if (!this.scales) return this.holding(this.opening.readings.at(-1) as Stamped, t, scales);
+    const t = secondsOf(time, scales);
+    if (!this.running) return this.holding(this.opening.readings.at(-1) as Stamped, t, scales);
 
     // A reading after a jump in time is believed only once others follow it, but it is all there is to go by.
-    const { unconfirmed } = this.sequencer;
-    const [newestTime, ...newest] = this.newest;
-    if (unconfirmed && Math.abs(t - unconfirmed[0]) < Math.abs(t - newestTime))
-      return this.holding(unconfirmed, t - unconfirmed[0], scales);
+    const { unconfirmed } = this.running.order;
+    const { newest, track } = this;
+    const isNearer = unconfirmed && Math.abs(t - unconfirmed[0]) < Math.abs(t - newest[0]);
+    const base = isNearer ? unconfirmed : newest;
+    const [baseTime, ...axes] = base;
+    const { value, widths, isStale } = track.at(t);
+    if (isNearer && (isStale || baseTime < newest[0])) return this.holding(base, t - baseTime, scales);
 
-    const { value, widths, isStale } = this.track.at(t);
     const { perG } = scales;
+    const atBase = track.at(baseTime).value;
     // Adding the change keeps a held reading exact to its last digit.
-    const inUnit = newest.map((last, axis) => last + (value[axis] - last / perG) * perG);
+    const inUnit = axes.map((last, axis) => last + (value[axis] - atBase[axis]) * perG);
     return predicted(
       inUnit,
       widths.map((width) => width * perG),
@@ -136,7 +133,7 @@ class SensorPredictor {
 
   readonly status = (): PredictorStatus => {
     const scales = this.scalesSoFar();
-    const period = this.scales ? this.sequencer.period : scales?.period;
+    const period = this.running ? this.track.period : scales?.period;
     return {
       ...this.lost,
       missing: this.track.missing,
@@ -148,20 +145,27 @@ class SensorPredictor {
   };
 
   private scalesSoFar(): Scales | undefined {
-    return this.scales ?? (this.opening.readings.length > 0 ? this.opening.scales() : undefined);
+    return this.running?.scales ?? (this.opening.readings.length > 0 ? this.opening.scales() : undefined);
   }
 
-  private sequence([stamp, x, y, z]: Stamped, { origin, tick }: Scales): void {
-    this.sequencer.push((stamp - origin) * tick, x, y, z);
-    // Nothing waits for a hole to fill.
-    this.sequencer.release('stall');
-  }
-
-  private accept(reading: Stamped): void {
-    const [t, ...axes] = reading;
-    const perG = this.scales?.perG ?? 1;
-    this.newest = reading;
-    this.track.push({ t, value: axes.map((value) => value / perG) as Vector }, this.sequencer.period);
+  private begin(scales: Scales): void {
+    const { track } = this;
+    const reading = (own: Stamped): void => {
+      const [t, ...axes] = own;
+      this.newest = own;
+      track.push({ t, value: axes.map((value) => value / scales.perG) as Vector });
+    };
+    const order = new Order(
+      { reading, restart: () => track.interrupt(), late: this.countLate },
+      scales.period,
+    );
+    this.running = { scales, order };
+    track.period = scales.period;
+    if (scales.isUnitAssumed) {
+      const message = `Gravity does not show in the first readings, so they are taken as ${scales.unit}; give the option unit.`;
+      this.warnings.push({ code: 'unit-assumed', message });
+    }
+    for (const [stamp, x, y, z] of this.opening.readings) order.push([secondsOf(stamp, scales), x, y, z]);
   }
 
   private holding([, ...axes]: Stamped, lead: number, { perG }: Scales): PredictedValue {
@@ -178,7 +182,7 @@ class SensorPredictor {
  * ```ts
  * const predictor = createPredictor({ unit: 'm/s2', timeUnit: 'ms' });
  * predictor.push({ t: event.timeStamp, x, y, z });
- * const { x, y, z, lower, upper } = predictor.at(performance.now() + 80);
+ * const { x, y, z, lower, upper } = predictor.at(event.timeStamp + 80);
  * ```
  *
  * @throws KinecastError at once, if an option is wrong.

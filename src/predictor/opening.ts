@@ -7,6 +7,7 @@ import type { PredictorSettings } from './options.js';
 /** How the caller's numbers become seconds and g. */
 export interface Scales {
   unit: string;
+  isUnitAssumed: boolean;
   timeUnit: string;
   perG: number;
   /** In seconds. */
@@ -14,6 +15,10 @@ export interface Scales {
   period: number;
   /** The stamp of time 0. Counting from here keeps the digits of a date. */
   origin: number;
+}
+
+export function secondsOf(stamp: number, { origin, tick }: Scales): number {
+  return (stamp - origin) * tick;
 }
 
 /** Enough for a median step that a few odd ones do not move. */
@@ -26,7 +31,7 @@ export class Opening {
   private lateInARow = 0;
 
   constructor(
-    private readonly stated: Pick<PredictorSettings, 'unit' | 'timeUnit'>,
+    private readonly stated: Pick<PredictorSettings, 'unit' | 'timeUnit' | 'primer'>,
     private readonly onLate: (count: number) => void,
   ) {}
 
@@ -50,10 +55,20 @@ export class Opening {
     const [stamps, x, y, z] = [0, 1, 2, 3].map((column) => readings.map((reading) => reading[column]));
     const spacing =
       stamps.length > 1 ? median(stamps.slice(1).map((stamp, i) => stamp - stamps[i])) : undefined;
-    const unit = stated.unit ?? guessUnit(x, y, z).unit;
+    const guess = guessUnit(x, y, z);
+    const isUnitAssumed = stated.unit === undefined && guess.evidence === 'none';
+    const unit = stated.unit ?? (isUnitAssumed ? stated.primer?.unit : undefined) ?? guess.unit;
     const timeUnit = stated.timeUnit ?? (spacing === undefined ? 'ms' : unitFromSpacing(spacing));
     const tick = SECONDS_PER_TICK[timeUnit];
     const period = spacing === undefined ? USUAL_PERIOD : spacing * tick;
-    return { unit, timeUnit, perG: perG(unit), tick, period, origin: stamps[stamps.length - 1] };
+    return {
+      unit,
+      isUnitAssumed,
+      timeUnit,
+      perG: perG(unit),
+      tick,
+      period,
+      origin: stamps[stamps.length - 1],
+    };
   }
 }

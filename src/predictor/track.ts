@@ -11,6 +11,9 @@ import { type Point, Trail, type Vector } from './trail.js';
 export const LARGEST_VALUE = 1e12;
 /** A step of more than so many of the sender's periods is a hole. A shorter one is bridged by a straight line. */
 const HOLE_PERIODS = 2.5;
+/** Holes of up to so many seconds, or up to the horizon, are filled. After a longer one the models begin a new run. */
+const LONGEST_HOLE = 0.25;
+const PERIOD_RATE = 0.01;
 /** Each forecast that is asked for is a lesson for the blend. Unasked, it makes one about this often, and so stays ready. */
 const IDLE_LESSON_SECONDS = 0.2;
 const PRIMER_LESSON_SECONDS = 0.05;
@@ -24,6 +27,8 @@ const TRAIL_SECONDS = 1;
 export class Track {
   /** Readings that never came, as judged by the holes. */
   missing = 0;
+  /** The usual time between two readings. It follows the sender from where it is set. */
+  period = 0;
   private readonly pool: ModelPool;
   private readonly blend: Blend;
   private readonly trail = new Trail(TRAIL_SECONDS);
@@ -33,7 +38,6 @@ export class Track {
   private newestSample: Point | undefined;
   private lessons = 0;
   private lastLesson: number | undefined;
-  private period = 0;
   /** From the newest reading, once it has been needed. */
   private outlook: Outlook | undefined;
 
@@ -52,20 +56,25 @@ export class Track {
     for (const item of primer.samplesAt({ rate: this.rate, range: LARGEST_VALUE })) {
       if (item.type === 'samples') {
         const { t, dt, x, y, z } = item;
+        this.period = dt;
         for (let i = 0; i < x.length; i++)
-          this.push({ t: t + i * dt, value: [x[i], y[i], z[i]] }, dt, PRIMER_LESSON_SECONDS);
+          this.push({ t: t + i * dt, value: [x[i], y[i], z[i]] }, PRIMER_LESSON_SECONDS);
       } else if (item.kind === 'gap' || item.kind === 'restart') {
         this.interrupt();
       }
     }
   }
 
-  /** Each reading is later than the last. `period` is the usual time between two. */
-  push(reading: Point, period: number, lessonSeconds: number = IDLE_LESSON_SECONDS): void {
+  /** Each reading is later than the last. */
+  push(reading: Point, lessonSeconds: number = IDLE_LESSON_SECONDS): void {
+    const longestHole = Math.max(this.horizon, LONGEST_HOLE, HOLE_PERIODS * this.period);
+    if (reading.t - (this.trail.newest?.t ?? reading.t) > longestHole) this.interrupt();
     const before = this.trail.newest;
-    const isAfterHole = before && reading.t - before.t > HOLE_PERIODS * Math.max(period, 1 / this.rate);
-    this.period = period;
+    const step = before ? reading.t - before.t : this.period;
+    const isAfterHole = before && step > HOLE_PERIODS * this.grain;
     if (isAfterHole) this.fill(before, reading);
+    // The cap keeps a hole from passing for a slower sender, yet lets a real slowdown through.
+    this.period += PERIOD_RATE * (Math.min(step, HOLE_PERIODS * this.period) - this.period);
     this.blend.settle(reading, isAfterHole ? undefined : before);
     this.add(reading);
     this.takeLesson(reading, lessonSeconds);
@@ -89,6 +98,11 @@ export class Track {
     this.takeLesson(newest, 0);
     const { value, widths } = this.blend.estimate(this.outlookFrom(newest), Math.min(lead, horizon));
     return { value, widths, isStale: lead > horizon + INSTANT };
+  }
+
+  /** The shortest step that both the sender and the models can tell. */
+  private get grain(): number {
+    return Math.max(this.period, 1 / this.rate);
   }
 
   /** Unless the last was less than about so many seconds ago. */
@@ -125,7 +139,7 @@ export class Track {
     const expected = (share: number): Vector =>
       this.blend.estimate(outlook, Math.min(share * length, this.horizon)).value;
     const miss = expected(1).map((value, axis) => after.value[axis] - value);
-    const steps = Math.round(length / Math.max(this.period, 1 / this.rate));
+    const steps = Math.round(length / this.grain);
     const shares = Array.from({ length: steps - 1 }, (_, i) => (i + 1) / steps);
     // All are worked out first, since the models use their forecasts' arrays again.
     const points = shares.map((share) => ({
@@ -141,7 +155,7 @@ export class Track {
     const { rate, newestSample: newest } = this;
     const axes = newest && this.pool.named[0].forecast()?.axes;
     const curves = axes && { axes, newest, rate };
-    this.outlook = new Outlook(reading, curves, this.trail, Math.max(this.period, 1 / rate));
+    this.outlook = new Outlook(reading, curves, this.trail, this.grain);
     return this.outlook;
   }
 }

@@ -18,6 +18,8 @@ export class Primer {
   readonly batches: Batch[] = [];
   /** Of signal, without its gaps. */
   readonly seconds: number = 0;
+  /** The unit that its readings are in. */
+  readonly unit: string | undefined;
   /** What had to be guessed or skipped. */
   readonly warnings: Notice[] = [];
   private readonly checksum: number = 0;
@@ -31,6 +33,7 @@ export class Primer {
     this.gather(readings);
     for (const item of this.samplesAt({ rate: RATE.fallback, range: RANGE.fallback })) {
       if (item.type === 'samples') {
+        this.unit = item.input.detected.unit;
         this.seconds += item.x.length * item.dt;
         for (let i = 0; i < item.x.length; i++) this.checksum += item.x[i] + 2 * item.y[i] + 3 * item.z[i];
       } else if (item.kind === 'warning') {

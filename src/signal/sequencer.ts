@@ -56,10 +56,7 @@ export const SEQUENCER_STATE: Shape<SequencerState> = where(
 
 /** Puts stamped readings in order, and tells late and doubled ones from gaps and restarts. */
 export class Sequencer extends Stateful<SequencerState> {
-  constructor(
-    private readonly sink: Omit<TimedSink, 'warn'>,
-    private readonly shortestGap: number = SHORTEST_GAP,
-  ) {
+  constructor(private readonly sink: Omit<TimedSink, 'warn'>) {
     const fingerprints = new Float64Array(REMEMBERED_READINGS).fill(Number.NaN);
     super(
       {
@@ -90,7 +87,7 @@ export class Sequencer extends Stateful<SequencerState> {
   }
 
   get longestBridge(): number {
-    return Math.max(this.shortestGap, 3 * this.state.period);
+    return Math.max(SHORTEST_GAP, 3 * this.state.period);
   }
 
   /** The latest reading that is neither passed on nor dropped. */

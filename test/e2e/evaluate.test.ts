@@ -85,3 +85,26 @@ test('a live source is refused', async () => {
     stderr: expect.stringContaining('takes recordings'),
   });
 });
+
+test('--leads says whether forecasting helps, and the report plots it', async () => {
+  const [file, report] = [recording(15), join(scratch(), 'report.html')];
+  const [good, bad] = await Promise.all([
+    kinecast(['evaluate', file, '--models', 'last,knn-dtw', '--leads', '50ms,100ms', '--report', report])
+      .done,
+    kinecast(['evaluate', file, '--models', 'last', '--leads', '50ms', '--json']).done,
+  ]);
+  expect(good.stdout).toMatch(
+    /^Fresh forecasts +50 ms, g +100 ms, g +Against holding\n.*\nlast .* 1\.000\nholding/m,
+  );
+  expect(good.stdout).toMatch(
+    /Forecasting helps on this recording: .*\(knn-dtw\) has \d\d% less error when fresh/,
+  );
+  expect(readFileSync(report, 'utf8')).toMatch(
+    /aria-label="Fresh forecasts"[^]*aria-label="Forecasts made every 100 ms"/,
+  );
+  const { verdict, models } = JSON.parse(bad.stdout);
+  expect(verdict).toMatch(
+    /does not help .* as much error when fresh, and \d+% more error when it is made every 100 ms/,
+  );
+  expect(models.last.leads).toMatchObject([{ lead: 0.05, fresh: { ratio: 1 } }]);
+});

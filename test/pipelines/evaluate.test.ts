@@ -1,7 +1,7 @@
 import { from, lastValueFrom } from 'rxjs';
 import { expect, test } from 'vitest';
 import { firstSeconds } from '../../pipelines/tuning/cross-validation.js';
-import { evaluate, normalize } from '../../pipelines/index.js';
+import { evaluate, forecast, normalize } from '../../pipelines/index.js';
 import { tune } from '../../pipelines/tuning/tune.js';
 import { mean } from '../../src/helpers/numeric.js';
 import { Random } from '../../src/helpers/random.js';
@@ -17,20 +17,19 @@ test('its figures are those of the live forecasts, worked out plainly', async ()
     ({ t }) => t > 7.9 && t < 19,
   );
   const each = (measure) =>
-    forecasts.flatMap((forecast) =>
-      forecast.x.flatMap((_, step) => measure(forecast, Math.round(100 * forecast.t) + 1, step)),
+    forecasts.flatMap((made) =>
+      made.x.flatMap((_, step) => measure(made, Math.round(100 * made.t) + 1, step)),
     );
-  const misses = each((forecast, origin, step) =>
-    ['x', 'y', 'z'].map((axis, c) => Math.abs(forecast[axis][step] - rows[origin + step][c])),
+  const misses = each((made, origin, step) =>
+    ['x', 'y', 'z'].map((axis, c) => Math.abs(made[axis][step] - rows[origin + step][c])),
   );
-  const flat = each((_forecast, origin, step) =>
+  const flat = each((_made, origin, step) =>
     [0, 1, 2].map((c) =>
       Math.abs(mean(rows.slice(origin - 200, origin).map((row) => row[c])) - rows[origin + step][c]),
     ),
   );
   const percents = each(
-    (forecast, origin, step) =>
-      100 * Math.abs(forecast.magnitude[step] / Math.hypot(...rows[origin + step]) - 1),
+    (made, origin, step) => 100 * Math.abs(made.magnitude[step] / Math.hypot(...rows[origin + step]) - 1),
   );
 
   const figures = evaluation.models.ensemble;
@@ -91,4 +90,32 @@ test('with no time left, it tries nothing and says so', async () => {
     isComplete: false,
     isBetter: false,
   });
+});
+
+test('the errors at a lead are those that an app would have, with a fresh forecast and with the latest one', async () => {
+  const readings = stamped(walk(1500));
+  const options = { models: ['ar', 'last'], hop: '50ms', horizon: '200ms' };
+  const run = (operator) => collect(from(readings).pipe(normalize({ unit: 'g' }), operator));
+  const [{ models }] = await run(evaluate({ ...options, leads: ['200ms', '30ms'] }));
+  const forecasts = (await run(forecast(options))).filter(
+    ({ type, model, t }) => type === 'forecast' && model === 'ar' && t >= 9.99 && t < 14.8,
+  );
+  const contestAt = (ages) => {
+    const sums = { model: 0, holding: 0 };
+    const values = 3 * forecasts.length * ages.length;
+    for (const message of forecasts)
+      for (const age of ages)
+        for (const axis of 'xyz') {
+          const now = Math.round(100 * message.t) + age;
+          sums.model += Math.abs(message[axis][age + 2] - readings[now + 3][axis]) / values;
+          sums.holding += Math.abs(readings[now][axis] - readings[now + 3][axis]) / values;
+        }
+    return { model: expect.closeTo(sums.model, 4), holding: expect.closeTo(sums.holding, 6) };
+  };
+  expect(models.ar.leads).toMatchObject([
+    { lead: 0.03, fresh: contestAt([0]), aged: contestAt([0, 1, 2, 3, 4]) },
+    { lead: 0.2, aged: null },
+  ]);
+  for (const { fresh } of models.last.leads) expect(fresh.model).toBe(fresh.holding);
+  expect(() => evaluate({ leads: ['2s'] })).toThrow('beyond the horizon');
 });

@@ -3,7 +3,7 @@ import type { Evaluation } from '../../../src/engine/evaluation.js';
 import { toSamples } from '../../../src/helpers/duration.js';
 import { mean, roundTo } from '../../../src/helpers/numeric.js';
 import { type Metrics, pooledMetrics } from '../../../src/scoring/metrics.js';
-import { type LeadSummary, summariseLeads } from './leads.js';
+import { type LeadSummary, summariseLeads } from './lead-summary.js';
 
 export interface ModelSummary extends Metrics {
   model: string;

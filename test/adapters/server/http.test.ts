@@ -30,6 +30,7 @@ test('a POST is read, and one that cannot be read is answered with the reason', 
   const good = await post('/ingest?stream=a', '[{"t":1,"x":0,"y":0,"z":1},null]');
   expect(await good.json()).toEqual({ readings: 1, bad: 1 });
   expect(seen.batches).toMatchObject([{ stream: 'a', values: [1, 0, 0, 1] }]);
+  expect(seen.batches[0].isInOrder).toBeUndefined();
   const bad = await post('/ingest?stream=a', '{"x":1}');
   expect([bad.status, (await bad.json()).code]).toEqual([400, 'bad-record']);
   expect((await post('/ingest', ' '.repeat(limitsIn({}).maxMessage + 1))).status).toBe(413);
@@ -46,6 +47,7 @@ test('unnamed sockets are streams of their own, which end with them', async () =
     await once(socket, 'close');
   }
   await until(() => seen.batches.length === 5);
+  expect(seen.batches[0].isInOrder).toBe(true);
   expect(seen.batches.filter(({ last }) => last).map(({ stream }) => stream)).toEqual([
     expect.stringMatching(/^websocket-\w{8}$/),
     expect.stringMatching(/^websocket-\w{8}$/),

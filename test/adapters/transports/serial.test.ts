@@ -31,7 +31,7 @@ test('a port that vanishes mid-line is opened again, and the half line is droppe
     [0, 1, 2, 3],
     [1, 4, 5, 6],
   ]);
-  expect(seen.batches[0].stream).toBe(cable.host);
+  expect(seen.batches[0]).toMatchObject({ stream: cable.host, isInOrder: true });
 });
 
 test('a port that is replaced while the old one stays open and silent is found again', async (context) => {

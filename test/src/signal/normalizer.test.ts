@@ -305,17 +305,26 @@ describe('holes', () => {
     expect(run(without(300, 26))).toMatchObject({ events: ['gap'], input: { missing: 0 } });
   });
 
-  test('one is waited for twice its length, and 2 s at most', () => {
-    const waitAfter = (count) => {
-      const normalizer = create({ unit: 'g' });
+  /** In readings. */
+  const waitsAfter = (options, link = {}) =>
+    [19, 49, 149].map((count) => {
+      const normalizer = create({ unit: 'g', ...options });
       normalizer.push(batchOf(clean.slice(0, 100)));
       return clean
         .slice(100 + count)
-        .findIndex((reading) => rowsOf(normalizer.push(batchOf([reading]))).length > 0);
-    };
-    expect([waitAfter(19), waitAfter(49), waitAfter(149)]).toEqual(
-      [40, 100, 200].map((wait) => expect.closeTo(wait, -0.5)),
-    );
+        .findIndex((reading) => rowsOf(normalizer.push({ ...batchOf([reading]), ...link })).length > 0);
+    });
+  const about = (...waits) => waits.map((wait) => expect.closeTo(wait, -0.5));
+
+  test('one is waited for twice its length, and 2 s or the setting at most', () => {
+    expect(waitsAfter({})).toEqual(about(40, 100, 200));
+    expect(waitsAfter({ waitForLate: '500ms' })).toEqual(about(40, 50, 50));
+  });
+
+  test('on a link that keeps the order, only a wild stamp is waited out, unless the setting says otherwise', () => {
+    expect(waitsAfter({}, { isInOrder: true })).toEqual([1, 2, 2]);
+    expect(waitsAfter({ waitForLate: 0 })).toEqual([1, 2, 2]);
+    expect(waitsAfter({ waitForLate: '2s' }, { isInOrder: true })).toEqual(about(40, 100, 200));
   });
 
   test('a sender that says it has restarted has, though its stamps go on', () => {

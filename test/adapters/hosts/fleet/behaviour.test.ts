@@ -202,6 +202,17 @@ test("a machine's baseline outlasts an idle stream and a new owner", async (cont
   ]);
 });
 
+test("a worker's primer gives each device a baseline and forecasts at once", async (context) => {
+  const rows = machine(40, { fault: 20 });
+  const primer = scratchFile('sound.csv', toCsv(rows.slice(0, 1800)));
+  const fleet = await smallFleet(context, ['--learn', '15s', '--prime', primer]);
+  await fleet.start();
+  await fleet.send('imu.pump', csvPart(rows, 3000, 4000));
+  const messages = await fleet.outputWith(({ kind }) => kind === 'unusual');
+  expect(ofType(messages, 'forecast')[0].t).toBeLessThan(30.4);
+  expect(ofType(messages, 'status')[0]).toMatchObject({ samples: 100, condition: { state: 'usual' } });
+});
+
 // Each holds what a gateway wrote for 3 s of the simulated walker, a restart, 3 s more, a restart and 3 s more. They are never written again.
 test.for([1, 2])("a gateway's log of format %d is read with its restarts", async (format, context) => {
   const fleet = await smallFleet(context);
