@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { from, lastValueFrom, mergeMap, type OperatorFunction, pipe, tap } from 'rxjs';
+import { isNeedless, turnedOnIn } from '../../src/analyses/index.js';
 import { badSetting, KinecastError } from '../../src/messages/errors.js';
 import type { Normalized } from '../../src/messages/index.js';
 import type { Source } from './input-watch.js';
@@ -42,7 +43,10 @@ export class RecordingReader {
       session.consume(
         [source],
         pipe(
-          tap((item: Normalized) => session.log.warnings.write(item)),
+          tap(
+            (item: Normalized) =>
+              isNeedless(item, turnedOnIn(session.settings)) || session.log.warnings.write(item),
+          ),
           each,
         ),
         (result) => results[i].push(result),

@@ -1,4 +1,12 @@
-import { lastValueFrom, type Observable, type OperatorFunction, ReplaySubject, Subject, tap } from 'rxjs';
+import {
+  lastValueFrom,
+  type Observable,
+  type OperatorFunction,
+  pipe,
+  ReplaySubject,
+  Subject,
+  tap,
+} from 'rxjs';
 import { forecastOptions, normalizeOptions } from '../../config/options.js';
 import type { Settings } from '../../config/schema.js';
 import type { InputOptions, LiveOptions } from '../../pipelines/live-options.js';
@@ -51,6 +59,7 @@ export class Session {
   /** Resolves once the state has been saved for the last time. */
   saved: Promise<void> | undefined;
   onBytes: DecodeOptions['onBytes'];
+  onNormalized: ((item: Normalized) => void) | undefined;
   private readonly resources: Closable[] = [];
   private isClosed = false;
   private resolvedAccess: Promise<Access> | undefined;
@@ -93,8 +102,8 @@ export class Session {
 
   /** Why commands such as `learn` cannot be taken here, if they cannot. */
   get whyNoCommands(): string | undefined {
-    if (this.isFleetElsewhere)
-      return 'A fleet takes no commands; to learn anew, send the sensor under a new name.';
+    // The workers' own settings count, and they say so if they cannot obey.
+    if (this.isFleetElsewhere) return undefined;
     const takers = BY_NAME.filter(({ commands }) => commands);
     if (takers.some((analysis) => isTurnedOn(analysis, this.settings))) return undefined;
     const { why = '', example } = takers[0]?.commands?.whenOff ?? {};
@@ -156,7 +165,10 @@ export class Session {
       limits: { ...limitsIn(settings), onNotice: this.log.notice },
       memory: this.memory,
       onSourceError: this.fail,
-      watch: input.watchStream(),
+      watch: pipe(
+        input.watchStream(),
+        tap((item) => this.onNormalized?.(item)),
+      ),
     };
   }
 

@@ -1,5 +1,5 @@
 import type { Sink } from '../../pipelines/sink.js';
-import { ANALYSES, isTurnedOn } from '../../src/analyses/index.js';
+import { turnedOnIn } from '../../src/analyses/index.js';
 import { checkedLeads } from '../../src/engine/forecast-options.js';
 import { quote } from '../../src/helpers/text.js';
 import { badSetting, messageOf } from '../../src/messages/errors.js';
@@ -53,9 +53,7 @@ async function openSink(spec: string, session: Session): Promise<Sink> {
       ...options,
       ...offered,
       queue: settings.mqttQueue,
-      correctsConditions:
-        settings.homeAssistant ||
-        ANALYSES.some((analysis) => analysis.retained && isTurnedOn(analysis, settings)),
+      correctsConditions: settings.homeAssistant || turnedOnIn(settings).some(({ retained }) => retained),
       homeAssistant: settings.homeAssistant,
       takesCommands: session.whyNoCommands === undefined,
     });
@@ -106,8 +104,19 @@ export async function openOutputs(session: Session, hasServer: boolean): Promise
 }
 
 export function openRecorder(session: Session): void {
-  const { record, recordEvery } = session.settings;
+  const { settings, log } = session;
+  const { record, recordEvery: every } = settings;
   if (!record) return;
   const link = session.links.add('sinks', record);
-  session.addSink(recorder(record, { every: recordEvery, onNotice: session.log.notice, link }));
+  const atOwnRate = turnedOnIn(settings).some(({ needsOwnRate }) => needsOwnRate);
+  const sink = recorder(record, { every, atOwnRate, onNotice: log.notice, link });
+  if (!atOwnRate) return session.addSink(sink);
+  // No message has the sender's own readings, so they are taken before the models.
+  session.onNormalized = (item) => sink.write(item);
+  session.addSink({
+    wants: (type) => type === 'status',
+    write: (status) => sink.write(status),
+    drained: () => sink.drained(),
+    close: () => sink.close(),
+  });
 }

@@ -49,3 +49,14 @@ export function csvRows({ t, dt, x, y, z }: SamplesMessage): Uint8Array {
   }
   return out.subarray(0, at);
 }
+
+/** The same rows for a list of t, x, y and z in turn. Six decimals of a second are enough for 50 kHz. */
+export function csvReadings(readings: readonly number[]): Uint8Array {
+  const out = new Uint8Array((LONGEST_ROW * readings.length) / 4);
+  let at = 0;
+  for (let i = 0; i < readings.length; i++) {
+    at = writeNumber(out, at, readings[i], i % 4 === 0 ? 2 : 4);
+    out[at++] = i % 4 === 3 ? NEWLINE : COMMA;
+  }
+  return out.subarray(0, at);
+}

@@ -19,7 +19,7 @@ const OF_STREAMS: Row<StatusMessage>[] = [
   ['rate_hertz', "The sender's own rate", ({ rate }) => rate],
   ['lag_seconds', 'How late the newest sample came', ({ lag }) => lag],
   ...GAUGES.flatMap(({ metric, read }): Row<StatusMessage>[] =>
-    metric ? [[metric.name, metric.help, read]] : [],
+    metric && !metric.values ? [[metric.name, metric.help, read]] : [],
   ),
 ];
 const OF_MODELS: Row<ModelStatus>[] = [
@@ -86,6 +86,15 @@ export function createMetrics({ statuses, links, dropped }: Watched): Registry {
   const ofLinks = (role: 'source' | 'sink'): [string[], LinkStatus][] =>
     links()[`${role}s`].map((link) => [[role, link.name], link]);
   add(OF_STREAMS, ['stream'], () => statuses().map((status) => [[status.stream], status]));
+  for (const { key, metric, read } of GAUGES) {
+    if (!metric?.values) continue;
+    const { name, help, values } = metric;
+    const seriesOf = (status: StatusMessage): [string[], boolean][] =>
+      read(status) === undefined
+        ? []
+        : values.map((value) => [[status.stream, value], read(status) === value]);
+    add<boolean>([[name, help, Number]], ['stream', key], () => statuses().flatMap(seriesOf));
+  }
   add(OF_MODELS, ['stream', 'model'], () => statuses().flatMap(ofModels));
   add(OF_LINKS, ['role', 'link'], () => [...ofLinks('source'), ...ofLinks('sink')]);
   add<number>([['feed_dropped_total', 'Messages that slow readers lost', Number]], [], () => [

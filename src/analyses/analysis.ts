@@ -1,4 +1,6 @@
 import type { Parameter } from '../helpers/parameters.js';
+import type { WarningCode } from '../messages/codes.js';
+import type { Notice } from '../messages/errors.js';
 import type { Command } from '../messages/samples.js';
 import type { Prediction } from '../scoring/prediction.js';
 import type { History } from '../signal/history.js';
@@ -23,10 +25,13 @@ export interface AnalysisContext<Own extends Offer> {
   readonly history: History;
   readonly lead: LeadModel;
   announce(event: Own['event']): void;
+  warn(warning: Notice<WarningCode>): void;
 }
 
 /** One analysis of one stream. Times are stream times in seconds. */
 export interface Analyser<Own extends Offer> extends Part {
+  /** Takes one of the sender's own readings, in g, neither resampled nor clipped. It comes before the first sample at or after it. */
+  read?(t: number, x: number, y: number, z: number): void;
   observe(t: number): void;
   /** The next sample does not join on to the last. */
   interrupt?(): void;

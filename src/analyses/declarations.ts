@@ -24,8 +24,11 @@ export type ReportOf<Own extends Offer> = Own['message'] & { t: number };
 export interface Gauge<Own extends Offer = Offer> {
   /** Undefined while the analysis does not run, and null while it has no value. */
   read(this: void, status: StatusOf<Own>): number | boolean | string | null | undefined;
-  /** For `/metrics`, where `kinecast_` comes before the name. One that ends in `_total` never falls. */
-  metric?: { name: string; help: string };
+  /**
+   * For `/metrics`, where `kinecast_` comes before the name. One that ends in `_total` never falls. A text
+   * has a series for each of its `values`, under a label that is the gauge's key.
+   */
+  metric?: { name: string; help: string; values?: readonly string[] };
   /** For Home Assistant. A `problem` is true or false, and a `total` never falls. `otherwise` stands in for no value. */
   entity?: {
     name: string;
@@ -97,6 +100,8 @@ type FieldOf<Event> = Event extends unknown ? Exclude<keyof Event, 'kind'> & str
 export interface Declarations<Own extends Offer> {
   /** The fields of its events. Each is a column in the table of events. */
   readonly eventFields: readonly (Offer extends Own ? string : FieldOf<Own['event']>)[];
+  /** Its analyser has `read`, for the sender's own readings. While it is on, `--record` keeps those. */
+  readonly needsOwnRate?: boolean;
   readonly rows?: Rows<Own>;
   /** By their keys in `/timeline` and in the summary for Home Assistant. */
   readonly gauges?: Readonly<Record<string, Gauge<Own>>>;
@@ -110,8 +115,8 @@ export interface Declarations<Own extends Offer> {
     /** Why they cannot be taken while the analysis is off, and a flag that would turn it on. */
     whenOff: { why: string; example: string };
   };
-  /** What a broker keeps at `PREFIX/STREAM/NAME`. It is sent whenever its `state` changes. */
-  retained?(this: void, status: StatusOf<Own>): { state: string } | undefined;
+  /** What a broker keeps at `PREFIX/STREAM/NAME`. It is sent whenever its `state` or its `cause` changes. */
+  retained?(this: void, status: StatusOf<Own>): { state: string; cause?: string } | undefined;
   /** A line for the terminal. `latest` is its newest message, where that is at hand. */
   describe?(status: StatusOf<Own>, latest?: ReportOf<Own>): Sentence | undefined;
 }

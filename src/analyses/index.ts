@@ -60,6 +60,18 @@ export function isTurnedOn({ turnedOnBy }: Analysis, settings: object): boolean 
   return turnedOnBy === undefined || Reflect.get(settings, turnedOnBy) !== undefined;
 }
 
+export function turnedOnIn(settings: object): Analysis[] {
+  return BY_NAME.filter((analysis) => isTurnedOn(analysis, settings));
+}
+
+/** That resampling loses vibration is no news where an analysis takes the sender's own readings. */
+export function isNeedless(
+  item: { type: string; kind?: string; code?: string },
+  analyses: readonly Analysis[],
+): boolean {
+  return item.code === 'vibration-lost' && analyses.some(({ needsOwnRate }) => needsOwnRate);
+}
+
 /** What the analyses have to say of a stream. `latest` has their newest messages, by type. */
 export function sentencesOn(
   status: StatusOf<Offer>,

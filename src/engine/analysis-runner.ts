@@ -66,12 +66,13 @@ export class AnalysisRunner {
 
   constructor(
     analyses: readonly ChosenAnalysis[],
-    stream: Omit<AnalysisContext<Offer>, 'announce'>,
+    stream: Omit<AnalysisContext<Offer>, 'announce' | 'warn'>,
     private readonly reporter: Reporter,
   ) {
     const context: AnalysisContext<Offer> = {
       ...stream,
       announce: (event) => reporter.announce(event as AnalysisEvent),
+      warn: reporter.warn,
     };
     this.all = analyses.map((chosen) => new GuardedAnalysis(chosen, context, reporter));
   }
@@ -83,6 +84,27 @@ export class AnalysisRunner {
       if (analysis.messageType && this.reporter.isWanted(analysis.messageType)) analysis.wake();
       else analysis.attempt((analyser) => analyser.interrupt?.());
     }
+  }
+
+  /** Those that are awake, and take the sender's own readings. */
+  get readers(): Analysis[] {
+    return this.all.flatMap(({ isAwake, analysis }) => (isAwake && analysis.needsOwnRate ? analysis : []));
+  }
+
+  /** Hands over the readings from an index on and up to a time, and gives the index of the next. */
+  read(readings: readonly number[], from: number, until: number): number {
+    let to = from;
+    while (to < readings.length && readings[to] <= until) to += 4;
+    for (const { isAwake, analyser, guard } of this.all) {
+      if (!isAwake || !analyser?.read) continue;
+      try {
+        for (let at = from; at < to; at += 4)
+          analyser.read(readings[at], readings[at + 1], readings[at + 2], readings[at + 3]);
+      } catch (error) {
+        guard.fault(error);
+      }
+    }
+    return to;
   }
 
   observe(t: number): void {

@@ -1,4 +1,5 @@
 import type { AnalysisStatus } from '../analyses/index.js';
+import type { LoggedStatus } from '../analyses/status-log.js';
 import type { Notice } from '../messages/errors.js';
 import type { EventMessage } from '../messages/index.js';
 import type { Examples } from '../scoring/examples.js';
@@ -24,6 +25,8 @@ export interface Evaluation {
   warnings: Notice[];
   /** What the analyses say at the end, as in `status`. */
   analyses: AnalysisStatus;
+  /** Where an analysis has a limit, as the alarm does: the statuses that it judged, thinned to a few hundred. */
+  statuses?: LoggedStatus[];
   /** The first 10,000 that are no warnings, such as gaps and surprises. */
   events: EventMessage[];
 }

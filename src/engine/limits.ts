@@ -45,3 +45,8 @@ export function tooManyStreams(stream: string, maxStreams: number): Notice<Limit
 export function tooFast(maxRate: number): Notice<LimitCode> {
   return { code: 'too-fast', message: `More than ${maxRate} readings a second are refused (--max-rate).` };
 }
+
+export function noSuchStream(name: string): Notice<'no-such-stream'> {
+  const message = `No stream ${quote(name)} is open to take the command; give it again once its sensor is sending.`;
+  return { code: 'no-such-stream', message };
+}

@@ -1,3 +1,4 @@
+import { hasLimit, StatusLog } from '../analyses/status-log.js';
 import { type Duration, toSamples } from '../helpers/duration.js';
 import { roundTo } from '../helpers/numeric.js';
 import { checked, duration, type Parameter } from '../helpers/parameters.js';
@@ -109,6 +110,7 @@ export class StreamEvaluator {
   private readonly trials: Trial[];
   private readonly warnings = new Map<string, Notice>();
   private readonly events: EventMessage[] = [];
+  private readonly statuses = new StatusLog();
   private readonly lead: Trial;
   private samples = 0;
 
@@ -125,7 +127,13 @@ export class StreamEvaluator {
     this.trials = forecasting.models.map((model) => {
       const isLead = model.name === lead;
       const analyses = isLead ? forecasting.analyses : [];
-      const alone = { ...forecasting, models: [model], analyses, emit };
+      const isLogged = analyses.some(({ analysis, isOn }) => isOn && hasLimit(analysis));
+      const alone = {
+        ...forecasting,
+        models: [model],
+        analyses,
+        emit: isLogged ? new Set([...emit, 'status' as const]) : emit,
+      };
       return new Trial(format, { ...settings, forecasting: alone }, (message) => this.note(message, isLead));
     });
     this.lead = this.trials[names.indexOf(lead)];
@@ -159,11 +167,13 @@ export class StreamEvaluator {
       models: Object.fromEntries(results),
       warnings: [...this.warnings.values()],
       analyses,
+      ...(this.statuses.entries.length > 0 && { statuses: this.statuses.entries }),
       events: this.events,
     };
   }
 
   private note(message: Message, isLead: boolean): void {
+    if (message.type === 'status') this.statuses.add(message);
     if (message.type !== 'event') return;
     if (message.kind === 'warning')
       this.warnings.set(message.message, { code: message.code, message: message.message });

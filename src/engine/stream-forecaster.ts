@@ -1,9 +1,16 @@
+import { isNeedless } from '../analyses/index.js';
 import { toSamples } from '../helpers/duration.js';
 import { roundTime, roundTo } from '../helpers/numeric.js';
 import type { WarningCode } from '../messages/codes.js';
 import type { Notice } from '../messages/errors.js';
 import { type EventMessage, isBreak, type Message, type Normalized } from '../messages/index.js';
-import type { Command, SampleBlock, StreamFormat } from '../messages/samples.js';
+import {
+  type Command,
+  readingsOf,
+  SAME_TIME,
+  type SampleBlock,
+  type StreamFormat,
+} from '../messages/samples.js';
 import type { Outcome } from '../scoring/prediction.js';
 import { type History, HISTORY_VERSION } from '../signal/history.js';
 import { type Checkpoint, CheckpointReader, savePart, UnreadableState } from '../state/checkpoint.js';
@@ -145,6 +152,8 @@ export class StreamForecaster {
     const { now } = this.progress;
     now.input = block.input;
     if (block.x.length > 0) this.analyses.wakeWanted();
+    const readings = this.analyses.readers.length > 0 ? readingsOf(block) : [];
+    let unread = 0;
     let unsent = 0;
     for (let i = 0; i < block.x.length; i++) {
       sample[0] = block.x[i];
@@ -153,6 +162,7 @@ export class StreamForecaster {
       now.t = roundTime(block.t + i * block.dt);
       now.samples++;
       pool.observe(sample);
+      if (unread < readings.length) unread = this.analyses.read(readings, unread, now.t + SAME_TIME);
       this.analyses.observe(now.t);
       this.scoreboard.settle(this.onOutcome);
       const endsHop = now.samples % this.hop === 0;
@@ -167,6 +177,7 @@ export class StreamForecaster {
       }
       if (endsSecond) reporter.status(now.isForecasting ? 'live' : 'warming', this.scores);
     }
+    this.analyses.read(readings, unread, Number.POSITIVE_INFINITY);
     reporter.samples(block, unsent, block.x.length);
     if (block.command) this.obey(block.command);
   }
@@ -178,6 +189,7 @@ export class StreamForecaster {
   }
 
   private readEvent(event: EventMessage): void {
+    if (isNeedless(event, this.analyses.readers)) return;
     if (isBreak(event)) this.interrupt();
     this.reporter.event(event);
     if (event.kind === 'stalled' || event.kind === 'resumed') this.isStalled = event.kind === 'stalled';

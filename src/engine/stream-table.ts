@@ -1,7 +1,6 @@
-import { quote } from '../helpers/text.js';
 import type { Notice } from '../messages/errors.js';
 import { type Batch, streamOf } from '../signal/reading.js';
-import { type Limits, tooFast, tooManyStreams } from './limits.js';
+import { type Limits, noSuchStream, tooFast, tooManyStreams } from './limits.js';
 import { Silence } from './silence.js';
 import { TokenBucket } from './token-bucket.js';
 
@@ -50,10 +49,7 @@ export class StreamTable<In extends object, Stream extends KeyedStream<In>> {
   push(item: In & Partial<Batch>, now: number, open: (name: string) => Stream): void {
     const name = streamOf(item);
     if (item.command && !this.byName.has(name)) {
-      item.onRefused?.({
-        code: 'no-such-stream',
-        message: `No stream ${quote(name)} is open to take the command; give it again once its sensor is sending.`,
-      });
+      item.onRefused?.(noSuchStream(name));
       return;
     }
     const isOnlyAnEnd = item.last && item.values?.length === 0;

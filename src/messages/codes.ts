@@ -46,6 +46,7 @@ export type InputCode =
 export type WarningCode =
   | InputCode
   | 'analysis-failed'
+  | 'baseline-narrow'
   | 'cannot-command'
   | 'feed-dropped'
   | 'model-failed'

@@ -74,8 +74,25 @@ export interface SampleBlock extends SamplesMessage {
   input: InputStatus;
   /** Whether the unit was worked out, and neither stated nor guessed. */
   isUnitInferred?: boolean;
+  /** The sender's own readings up to the last sample, neither resampled nor clipped: t, x, y and z for each, in stream time and g. */
+  readings?: number[];
   /** It travels with the samples, so that it takes effect at the same one on any host. */
   command?: Command;
+}
+
+/** In seconds. A reading that is no later than this after a sample goes with that sample. */
+export const SAME_TIME = 2e-6;
+
+/** Where a block does not have the sender's own readings, its samples stand in for them. */
+export function readingsOf({
+  readings,
+  t,
+  dt,
+  x,
+  y,
+  z,
+}: SamplesMessage & Pick<SampleBlock, 'readings'>): readonly number[] {
+  return readings ?? x.flatMap((_, i) => [t + i * dt, x[i], y[i], z[i]]);
 }
 
 export type NormalizerOutput = SampleBlock | EventOf<InputEvent>;

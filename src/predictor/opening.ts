@@ -1,6 +1,6 @@
 import { median } from '../helpers/numeric.js';
 import type { Stamped } from '../signal/sequencer.js';
-import { SECONDS_PER_TICK, unitFromSpacing } from '../signal/stamp-clock.js';
+import { SECONDS_PER_TICK, unitOfStamps } from '../signal/stamp-clock.js';
 import { guessUnit, perG } from '../signal/units.js';
 import type { PredictorSettings } from './options.js';
 
@@ -58,7 +58,7 @@ export class Opening {
     const guess = guessUnit(x, y, z);
     const isUnitAssumed = stated.unit === undefined && guess.evidence === 'none';
     const unit = stated.unit ?? (isUnitAssumed ? stated.primer?.unit : undefined) ?? guess.unit;
-    const timeUnit = stated.timeUnit ?? (spacing === undefined ? 'ms' : unitFromSpacing(spacing));
+    const timeUnit = stated.timeUnit ?? (spacing === undefined ? 'ms' : unitOfStamps(spacing, stamps[0]));
     const tick = SECONDS_PER_TICK[timeUnit];
     const period = spacing === undefined ? USUAL_PERIOD : spacing * tick;
     return {

@@ -5,12 +5,14 @@ import {
   eventMessage,
   type InputEvent,
   type NormalizerOutput,
+  SAME_TIME,
   type SampleBlock,
   type StreamFormat,
 } from '../messages/samples.js';
 import { list, natural, number, optional, record, text } from '../state/shape.js';
 import { Stateful } from '../state/stateful.js';
 import { BREAK_KIND, type BreakKind } from './clock.js';
+import { ReadingQueue } from './reading-queue.js';
 import type { GridSink } from './resampler.js';
 
 /** Samples keep six decimals, far below any sensor's noise, so that their CSV reads back exactly. */
@@ -36,16 +38,23 @@ const STATE = record<State>({
   warned: list(text),
 });
 
+type OpenBlock = Pick<SampleBlock, 't' | 'x' | 'y' | 'z' | 'command'> & { readings: number[] };
+
+function emptyBlock(t: number): OpenBlock {
+  return { t: roundTo(t, MICRO), x: [], y: [], z: [], readings: [] };
+}
+
 /** What a block says of its input. */
 export type InputFacts = Pick<SampleBlock, 'input' | 'isUnitInferred'>;
 
 /** The last stage of normalising: clips samples, and gathers them and the events between them. */
 export class BlockWriter extends Stateful<State> implements GridSink {
   private output: NormalizerOutput[] = [];
-  private open: Pick<SampleBlock, 't' | 'x' | 'y' | 'z' | 'command'> | undefined;
+  private open: OpenBlock | undefined;
 
   constructor(
     private readonly format: StreamFormat,
+    private readonly readings: ReadingQueue,
     private readonly inputFacts: () => InputFacts,
   ) {
     super({ t: 0, samples: 0, clipped: 0, clippedInARow: 0, pendingBreak: undefined, warned: [] }, STATE);
@@ -60,11 +69,15 @@ export class BlockWriter extends Stateful<State> implements GridSink {
     const { range } = this.format;
     const before = state.t;
     state.t = t;
-    if (state.pendingBreak) this.announceBreak(state.pendingBreak, t - before);
+    if (state.pendingBreak) {
+      this.releaseReadings(before + 1 / this.format.rate - SAME_TIME);
+      this.announceBreak(state.pendingBreak, t - before);
+    }
     if (Math.max(Math.abs(x), Math.abs(y), Math.abs(z)) > range) this.countClipped();
     else state.clippedInARow = 0;
     state.samples++;
-    if (!this.open?.x.length) this.open = { t: roundTo(t, MICRO), x: [], y: [], z: [] };
+    if (!this.open?.x.length) this.open = emptyBlock(t);
+    this.readings.moveUpTo(t + SAME_TIME / 2, this.open.readings);
     this.open.x.push(roundTo(clamp(x, -range, range), MICRO));
     this.open.y.push(roundTo(clamp(y, -range, range), MICRO));
     this.open.z.push(roundTo(clamp(z, -range, range), MICRO));
@@ -91,12 +104,18 @@ export class BlockWriter extends Stateful<State> implements GridSink {
 
   command(command: Command): void {
     this.closeBlock();
-    this.open = { t: roundTo(this.state.t, MICRO), x: [], y: [], z: [], command };
+    this.open = { ...emptyBlock(this.state.t), command };
   }
 
   /** Makes sure that a block goes out, even an empty one, because the input's counts have changed. */
-  touch(): void {
-    this.open ??= { t: roundTo(this.state.t, MICRO), x: [], y: [], z: [] };
+  touch(): OpenBlock {
+    this.open ??= emptyBlock(this.state.t);
+    return this.open;
+  }
+
+  /** Before a break or the end, the last readings have no sample to wait for. */
+  releaseReadings(until: number = Number.POSITIVE_INFINITY): void {
+    this.readings.moveUpTo(until, this.touch().readings);
   }
 
   take(): NormalizerOutput[] {

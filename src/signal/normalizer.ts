@@ -13,6 +13,7 @@ import { rateWarning } from './health/sender-rate.js';
 import { SensorWatch } from './health/sensor-watch.js';
 import { VibrationWatch } from './health/vibration-watch.js';
 import { type NormalizeSettings, WAIT_FOR_LATE } from './normalize-options.js';
+import { ReadingQueue } from './reading-queue.js';
 import { type Batch, FORMAT_HINTS, type FormatHints } from './reading.js';
 import { Resampler } from './resampler.js';
 import { StampClock } from './stamp-clock.js';
@@ -63,6 +64,7 @@ export class Normalizer {
   };
   private clock: Clock | undefined;
   private readonly delivery = new Delivery();
+  private readonly readings = new ReadingQueue(() => this.gate.perG);
   private readonly writer: BlockWriter;
   private readonly gate: UnitGate;
   private readonly resampler: Resampler;
@@ -87,7 +89,7 @@ export class Normalizer {
     private readonly unitReason: string = 'set by --unit',
   ) {
     const { rate, range } = settings;
-    this.writer = new BlockWriter({ stream, rate, range }, () => ({
+    this.writer = new BlockWriter({ stream, rate, range }, this.readings, () => ({
       input: this.inputStatus(),
       isUnitInferred: this.gate.isInferred,
     }));
@@ -101,7 +103,7 @@ export class Normalizer {
     this.sensor = new SensorWatch(writer, rate, () => this.gate.choice?.isGuess === true);
     this.gate = new UnitGate(this.sensor, rate, () => this.guard.areWhole);
     this.vibration = new VibrationWatch(this.gate, rate, warn);
-    this.resampler = new Resampler(this.vibration, rate);
+    this.resampler = new Resampler(this.vibration, rate, (t, x, y, z) => this.readings.add(t, x, y, z));
   }
 
   push({
@@ -164,7 +166,7 @@ export class Normalizer {
     this.checkRate();
     this.resampler.flush();
     this.gate.flush();
-    this.writer.touch();
+    this.writer.releaseReadings();
     return this.writer.take();
   }
 
@@ -178,6 +180,7 @@ export class Normalizer {
       guard: savePart(this.guard, readingSettings),
       sensor: savePart(this.sensor, readingSettings),
       vibration: savePart(this.vibration),
+      readings: savePart(this.readings, readingSettings),
       ...(clock && { clock: savePart(clock, readingSettings) }),
     };
     return { rate: this.settings.rate, parts };
@@ -195,6 +198,7 @@ export class Normalizer {
     if (reader.has('guard')) reader.restore('guard', this.guard, readingSettings);
     if (reader.has('sensor')) reader.restore('sensor', this.sensor, readingSettings);
     if (reader.has('vibration')) reader.restore('vibration', this.vibration);
+    if (reader.has('readings')) reader.restore('readings', this.readings, readingSettings);
     this.clock = this.state.clockKind && this.createClock(this.state.clockKind);
     const hasClock = !this.clock || reader.restore('clock', this.clock, readingSettings);
     const warning = reader.warning();

@@ -50,6 +50,8 @@ export class Resampler extends Stateful<State> {
   constructor(
     private readonly sink: GridSink,
     private readonly rate: number,
+    /** Hears each reading, with its time on the grid's clock. */
+    private readonly onReading?: GridSink['sample'],
   ) {
     super({ origin: undefined, anchor: undefined, next: 0, points: [] }, STATE);
   }
@@ -63,6 +65,7 @@ export class Resampler extends Stateful<State> {
     const at = Math.abs(exact - nearest) < ON_GRID ? nearest : exact;
     if (state.points.length === 0) state.next = Math.max(state.next, Math.ceil(at));
     state.points.push({ at, x, y, z });
+    this.onReading?.(state.origin + at / this.rate, x, y, z);
 
     const reach = isFiltered(period, this.rate) ? FILTER_REACH : 0;
     this.emitUpTo(at - reach, reach);

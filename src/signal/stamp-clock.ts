@@ -139,7 +139,7 @@ export class StampClock implements Clock {
       this.sink.warn('clock-stuck', `The time stamps ${cause}.`);
       return;
     }
-    const unit = this.statedUnit ?? unitFromSpacing(spacing);
+    const unit = this.statedUnit ?? unitOfStamps(spacing, held[0][0]);
     const doubt = this.statedUnit === undefined && doubtAbout(spacing, held[0][0], unit);
     if (doubt) {
       this.sink.warn(
@@ -202,8 +202,13 @@ function stepsBetween(readings: Stamped[]): number[] {
   return steps;
 }
 
-export function unitFromSpacing(spacing: number): string {
-  return ['s', 'ms', 'us'].find((unit) => spacing * SECONDS_PER_TICK[unit] <= LONGEST_LIKELY_PERIOD) ?? 'ns';
+/** The unit that gives a likely rate. A smaller one, and so a fast sensor, is plain where it makes a date of the stamp. */
+export function unitOfStamps(spacing: number, stamp: number): string {
+  const fitting = ['s', 'ms', 'us', 'ns'].filter(
+    (unit) => spacing * SECONDS_PER_TICK[unit] <= LONGEST_LIKELY_PERIOD,
+  );
+  const [likely = 'ns', smaller] = fitting;
+  return smaller && isDate(stamp * SECONDS_PER_TICK[smaller]) ? smaller : likely;
 }
 
 /** Whether these are seconds since 1970, from 2001 to 2096. */

@@ -15,6 +15,7 @@ import { fits } from '../../../src/state/shape.js';
 import { DecoderTable } from '../../formats/decoder-table.js';
 import type { Sender } from '../../formats/decoder.js';
 import { READINGS_PER_PIECE } from '../../transports/ingest-scheduler.js';
+import { commandIn } from '../../transports/nats/commands.js';
 import { senderOf } from '../../transports/nats/names.js';
 import type { DecodeOptions } from '../../transports/node-decoder.js';
 import { ResumableDecoder, SAVED_SENDER } from './resumable-decoder.js';
@@ -77,6 +78,8 @@ export class PartitionStreams {
     const isCheckDue = Math.floor(time * CHECKS_A_SECOND) !== Math.floor(this.time * CHECKS_A_SECOND);
     this.time = time;
     if (isCheckDue) this.table.advance(time);
+    const command = commandIn(subject);
+    if (command) return this.table.push({ ...command, values: [] }, time, (name) => this.open(name, false));
     const sender = senderOf(subject);
     if (!sender || !this.admits(sender)) return;
     try {

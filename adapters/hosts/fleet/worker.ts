@@ -2,7 +2,9 @@ import { createHash, randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { lastValueFrom, Subject, takeUntil } from 'rxjs';
 import { KinecastError } from '../../../src/messages/errors.js';
+import { logCommands } from '../../transports/nats/commands.js';
 import { type NatsOptions, overConnections, parseNatsAddress } from '../../transports/nats/connection.js';
+import { causeOf } from '../../transports/system-errors.js';
 import { Leases } from './leases.js';
 import { Partition } from './partition.js';
 import { openWorkerContext, type WorkerContext, type WorkerContextOptions } from './worker-context.js';
@@ -147,6 +149,12 @@ export async function runWorker(address: string, options: WorkerOptions): Promis
       options,
     );
     signal.throwIfAborted();
+    logCommands(context.fleet, (error) =>
+      options.onNotice?.({
+        code: 'sink-dropped',
+        message: `A command may be lost (${causeOf(error)}); give it again.`,
+      }),
+    );
     signal.addEventListener('abort', () => {
       isMember = false;
       quitIfAlone();

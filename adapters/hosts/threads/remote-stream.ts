@@ -51,7 +51,8 @@ export class RemoteStream implements Resumable {
     const samples = step.type === 'item' && step.item.type === 'samples' ? step.item.x.length : 0;
     this.backlog += samples;
     this.log.push({ step, samples, isAnswered: false });
-    this.sinceCheckpoint += samples + SAMPLES_PER_ITEM;
+    const values = (step.type === 'item' && step.item.type === 'samples' && step.item.readings?.length) || 0;
+    this.sinceCheckpoint += Math.max(samples, values / 4) + SAMPLES_PER_ITEM;
     const isDue =
       this.isResumable && step.type === 'item' && this.sinceCheckpoint > SAMPLES_BETWEEN_CHECKPOINTS;
     if (isDue) this.askForCheckpoint();

@@ -3,7 +3,9 @@ import type { MessageType, StatusMessage } from '../../../src/messages/index.js'
 import { isFlowing } from '../../../src/messages/samples.js';
 import type { Publisher } from '../../transports/mqtt/publisher.js';
 import { streamTopic } from '../../transports/mqtt/topics.js';
+import { isPassingName } from '../../transports/unnamed.js';
 import type { Keeper } from '../keeper.js';
+import { Devices } from './devices.js';
 import { discoveryText, discoveryTopic, type EntityReading } from './discovery.js';
 
 const BIRTH_TOPIC = 'homeassistant/status';
@@ -28,6 +30,7 @@ function readingsOf(status: StatusMessage): EntityReading[] {
 export function homeAssistant(publisher: Publisher, takesCommands: boolean): Keeper {
   const { prefix } = publisher;
   const lastSent = new Map<string, { gist: string; at: number }>();
+  const devices = new Devices(publisher);
   publisher.listen(BIRTH_TOPIC, ({ text }) => text === 'online' && publisher.sendRetained());
   publisher.silenceLeftovers(`${prefix}/+/availability`, (text) => text.replace(/^online$/, 'offline'));
   return {
@@ -35,6 +38,8 @@ export function homeAssistant(publisher: Publisher, takesCommands: boolean): Kee
     takes: ['status', ...ENTITIES.flatMap(({ analysis }) => (analysis.messageType as MessageType) ?? [])],
     keep(status: StatusMessage): void {
       const { stream, state, t } = status;
+      // Its sender will have another name next time, so its device would stay for good.
+      if (isPassingName(stream)) return;
       const readings = readingsOf(status);
       const availability = isFlowing(status) ? 'online' : 'offline';
       // A change in anything but a number is sent at once.
@@ -46,7 +51,10 @@ export function homeAssistant(publisher: Publisher, takesCommands: boolean): Kee
       if (last?.gist === gist && state !== 'ended' && performance.now() - last.at < LEAST_INTERVAL_MS) return;
       const device = { prefix, stream, readings, takesCommands };
       const values = Object.fromEntries(readings.map(({ key, value }) => [key, value]));
-      if (last?.gist !== gist) publisher.retain(discoveryTopic(device), discoveryText(device));
+      const topic = discoveryTopic(device);
+      // One that was deleted stays so, until its sensor sends.
+      const isDue = devices.has(topic) ? last?.gist !== gist : isFlowing(status) || !last;
+      if (isDue) devices.announce(topic, discoveryText(device));
       publisher.retain(
         streamTopic(prefix, stream, 'summary'),
         JSON.stringify({ type: 'summary', v: 1, t, ...values }),

@@ -19,7 +19,7 @@ export function retainedStates(publisher: Publisher): Keeper {
         const own = analysis.retained?.(status);
         if (!own) continue;
         const topic = streamTopic(publisher.prefix, stream, analysis.name);
-        const gist = `${sensor} ${own.state}`;
+        const gist = `${sensor} ${own.state} ${own.cause}`;
         if (gist !== lastSent.get(topic))
           publisher.retain(topic, JSON.stringify({ type: analysis.name, v: 1, stream, t, ...own, sensor }));
         if (sensor === 'ended') lastSent.delete(topic);

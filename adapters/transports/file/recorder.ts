@@ -5,8 +5,8 @@ import type { Sink } from '../../../pipelines/sink.js';
 import { entryOf } from '../../../src/helpers/maps.js';
 import { messageOf } from '../../../src/messages/errors.js';
 import type { Message, MessageType } from '../../../src/messages/index.js';
-import type { SamplesMessage } from '../../../src/messages/samples.js';
-import { csvRows } from '../../formats/csv-writer.js';
+import { readingsOf, type SamplesMessage } from '../../../src/messages/samples.js';
+import { csvReadings, csvRows } from '../../formats/csv-writer.js';
 import type { NoticeOptions } from '../live.js';
 import { cannotUseFolder, codeOf } from '../system-errors.js';
 import { LineFile } from './line-file.js';
@@ -15,6 +15,8 @@ import { fileNameOf } from './names.js';
 export interface RecorderOptions extends NoticeOptions {
   /** Seconds of signal in each file. Default 3,600. */
   every?: number;
+  /** Of the blocks that `normalize` gives, it writes the sender's own readings in place of the samples. */
+  atOwnRate?: boolean;
 }
 
 /** With its units, so that a recording without gravity reads back too. */
@@ -76,8 +78,11 @@ class Recorder implements Sink {
 
   private record(samples: SamplesMessage): void {
     const { stream, x, dt } = samples;
+    if (x.length === 0 && !this.current.has(stream)) return;
     const recording = entryOf(this.current, stream, () => ({ file: this.begin(stream), seconds: 0 }));
-    recording.file.add(csvRows(samples), x.length);
+    const readings = this.options.atOwnRate ? readingsOf(samples) : undefined;
+    if (readings) recording.file.add(csvReadings(readings), readings.length / 4);
+    else recording.file.add(csvRows(samples), x.length);
     recording.seconds += x.length * dt;
     if (recording.seconds + dt / 2 >= (this.options.every ?? 3600)) this.finish(stream);
   }

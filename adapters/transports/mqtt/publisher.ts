@@ -12,7 +12,7 @@ import type { MqttUrl } from './url.js';
 
 /** Topics that are remembered for sending again. The broker keeps older ones all the same. */
 const MOST_RETAINED = 20_000;
-const LONGEST_HEARD = 4096;
+const LONGEST_HEARD = 65_536;
 
 export interface PublisherOptions extends OutboxOptions {
   /** Hears of a final failure, such as a refused login, that comes after the sink was handed over. */
@@ -93,6 +93,11 @@ export class Publisher {
       const right = isLeftover ? silenced(text) : wasSilenced ? own : text;
       if (right !== text) this.sendToKeep(topic, right);
     });
+  }
+
+  /** The topic is no longer sent again. */
+  forget(topic: string): void {
+    this.retained.delete(topic);
   }
 
   sendRetained(): void {

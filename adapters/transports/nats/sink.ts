@@ -1,12 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { jetstream, type JetStreamClient } from '@nats-io/jetstream';
+import type { NatsConnection } from '@nats-io/transport-node';
 import type { Subscription } from 'rxjs';
 import type { Sink } from '../../../pipelines/sink.js';
 import { entryOf } from '../../../src/helpers/maps.js';
 import { KinecastError } from '../../../src/messages/errors.js';
 import type { Message, MessageType } from '../../../src/messages/index.js';
-import { CSV_HEADER, csvRows } from '../../formats/csv-writer.js';
+import { readingsOf, type SampleBlock } from '../../../src/messages/samples.js';
+import { CSV_HEADER, csvReadings } from '../../formats/csv-writer.js';
 import { LONGEST_GOODBYE_MS, MOST_UNSENT_BYTES, Outbox } from '../outbox.js';
+import { commandSubject, type StreamCommand } from './commands.js';
 import { type NatsOptions, overConnections, parseNatsAddress } from './connection.js';
 import { entryHeaders } from './entry-headers.js';
 import { forwardedSubject } from './names.js';
@@ -42,10 +45,15 @@ class NatsSink implements Sink {
   /** Streams whose next rows follow a restart. */
   private readonly restarted = new Set<string>();
   private readonly connection: Subscription;
-  private link: { client: JetStreamClient; fail: (error: unknown) => void } | undefined;
+  private link:
+    | { connection: NatsConnection; client: JetStreamClient; fail: (error: unknown) => void }
+    | undefined;
   private unsentBytes = 0;
 
-  constructor(address: string, options: NatsSinkOptions) {
+  constructor(
+    address: string,
+    private readonly options: NatsSinkOptions,
+  ) {
     const parsed = parseNatsAddress(address);
     this.name = parsed.name;
     this.outbox = new Outbox(parsed.name, options);
@@ -56,7 +64,7 @@ class NatsSink implements Sink {
         this.link = undefined;
       });
       onOpen();
-      await new Promise((_resolve, fail) => this.gain({ client: jetstream(connection), fail }));
+      await new Promise((_resolve, fail) => this.gain({ connection, client: jetstream(connection), fail }));
     }).subscribe({
       error: (error: unknown) => {
         this.outbox.close();
@@ -72,9 +80,14 @@ class NatsSink implements Sink {
   write(message: Message): void {
     const { stream } = message;
     if (message.type === 'event' && message.kind === 'restart') this.restarted.add(stream);
-    if (message.type !== 'samples' || message.x.length === 0) return;
+    if (message.type !== 'samples') return;
+    const { command }: Partial<SampleBlock> = message;
+    if (command) this.command({ stream, command });
+    // The alarm needs the readings as they came, and the workers resample them as any sender's.
+    const readings = readingsOf(message);
+    if (readings.length === 0) return;
     if (this.unsentBytes > MOST_UNSENT_BYTES) return this.outbox.dropped();
-    const rows = Buffer.from(csvRows(message));
+    const rows = Buffer.from(csvReadings(readings));
     const queue = entryOf(this.queues, stream, (): Queue => ({ waiting: [], isSending: false }));
     queue.waiting.push({ rows, followsRestart: this.restarted.delete(stream) });
     this.unsentBytes += rows.length;
@@ -94,6 +107,13 @@ class NatsSink implements Sink {
     if (isSent() || hadFailed) return;
     const message = `${this.name} did not take the last samples; check that it is running.`;
     throw new KinecastError('cannot-flush', message);
+  }
+
+  /** It is not kept for later, when the machine may no longer be as the person saw it. */
+  private command(command: StreamCommand): void {
+    if (this.link) return this.link.connection.publish(commandSubject(command));
+    const message = `The command ${command.command} was dropped, since ${this.name} is away; give it again.`;
+    this.options.onNotice?.({ code: 'sink-dropped', message });
   }
 
   private gain(link: NatsSink['link']): void {

@@ -3,6 +3,7 @@ import { defer, filter, type Observable } from 'rxjs';
 import type { Duration } from '../../../src/helpers/duration.js';
 import { checked, duration } from '../../../src/helpers/parameters.js';
 import { reportingOnce } from '../live.js';
+import { commandIn, commandSubject, type StreamCommand } from './commands.js';
 import { type ConnectionWork, type NatsOptions, overConnections, parseNatsAddress } from './connection.js';
 import type { FleetMark, FleetMessage } from './fleet-message.js';
 import { OUTPUT_STREAM, outputFilter } from './names.js';
@@ -13,6 +14,8 @@ export interface FleetOptions extends NatsOptions {
   stream?: string;
   /** Begins this long ago, as far as the fleet has kept its output. Default: now. */
   since?: Duration;
+  /** Each is sent to the workers, while there is a connection. */
+  commands?: Observable<StreamCommand>;
   /** Awaited after each message, so that a slow consumer can hold the source back. */
   ready?: () => Promise<unknown>;
 }
@@ -68,14 +71,20 @@ export function fromFleet(address: string, options: FleetOptions = {}): Observab
       const fleet = await findFleet(connection);
       await requireStreams(fleet);
       const kept = await streamInfo(fleet, OUTPUT_STREAM);
-      const take = (data: Uint8Array): void => {
+      signal.throwIfAborted();
+      const relaying = options.commands?.subscribe((command) => connection.publish(commandSubject(command)));
+      signal.addEventListener('abort', () => relaying?.unsubscribe());
+      const take = (subject: string, data: Uint8Array): void => {
         const message = parse(data);
         if (message) emit(message);
-        else report('not-from-fleet', `Messages under ${subjects} that no worker sent are ignored.`);
+        else if (!commandIn(subject))
+          report('not-from-fleet', `Messages under ${subjects} that no worker sent are ignored.`);
       };
       if (!kept) {
         if (since > 0) report('output-expired', 'This fleet keeps no output, so its messages begin now.');
-        connection.subscribe(subjects, { callback: (error, { data }) => (error ? undefined : take(data)) });
+        connection.subscribe(subjects, {
+          callback: (error, { subject, data }) => (error ? undefined : take(subject, data)),
+        });
         await connection.flush();
         onOpen();
         throw await connection.closed();
@@ -92,7 +101,7 @@ export function fromFleet(address: string, options: FleetOptions = {}): Observab
       const messages = await consumer.consume();
       signal.addEventListener('abort', () => messages.stop());
       onOpen();
-      for await (const { data, seq } of messages) {
+      for await (const { subject, data, seq } of messages) {
         if (signal.aborted) return;
         if (options.stream === undefined && seq > place.sequence + 1) {
           report(
@@ -101,7 +110,7 @@ export function fromFleet(address: string, options: FleetOptions = {}): Observab
           );
         }
         place.sequence = seq;
-        take(data);
+        take(subject, data);
         await options.ready?.();
       }
       throw new Error('the connection was closed');

@@ -8,6 +8,7 @@ import { get, readFeed } from './data/server.js';
 import { Track } from './data/track.js';
 import { byId, setText } from './dom.js';
 import { answerOf } from './panels/answer.js';
+import { BandPanel } from './panels/band-panel.js';
 import { showCondition } from './panels/condition-panel.js';
 import { Insights } from './panels/insights.js';
 import { MarkList } from './panels/mark-list.js';
@@ -30,6 +31,7 @@ export class StreamView {
   /** Whether the user holds the picture. It is also held, at its end, when the stream is over. */
   isPaused = false;
   private readonly models: string[];
+  private readonly bands = new BandPanel();
   private readonly track = new Track();
   private readonly table: ModelTable;
   private readonly insights: Insights;
@@ -140,6 +142,7 @@ export class StreamView {
     this.markList.show(timeline?.marks ?? [], this.isOver ? undefined : status.t, this.chosen);
     this.table.update(status);
     showCondition(status);
+    this.bands.show(status);
     this.insights.draw(scene, timeline?.clusterShares ?? {});
     this.drawLegend(scene);
   }

@@ -1,5 +1,5 @@
 import type { EventMessage } from '../../../src/messages/index.js';
-import { describeDifference } from '../../../src/analyses/condition/text.js';
+import { describeCause } from '../../../src/analyses/condition/text.js';
 import type { ExplainedTable, Findings } from './summary.js';
 
 /** Surprises and alarms, each with the event that ended it, if one did. */
@@ -11,7 +11,7 @@ function rowsOf(stream: string, events: readonly EventMessage[], kind: 'surprise
     );
     const from = event.t.toFixed(1);
     if (event.kind === 'unusual')
-      return [[stream, from, end ? end.t.toFixed(1) : 'the end', describeDifference(event)]];
+      return [[stream, from, end ? end.t.toFixed(1) : 'the end', describeCause(event.cause, event)]];
     return end?.kind === 'settled' ? [[stream, from, end.seconds.toFixed(1), end.peak.toFixed(2)]] : [];
   });
 }

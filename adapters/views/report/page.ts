@@ -1,5 +1,7 @@
+import { worseOf } from '../../../src/analyses/status-log.js';
 import type { Evaluation } from '../../../src/engine/evaluation.js';
 import type { Example } from '../../../src/scoring/examples.js';
+import { scoresPicture, spectrumPicture } from './bands.js';
 import { chart, type Point } from './chart.js';
 import { gaitTables } from './gait.js';
 import { incidentTables } from './incidents.js';
@@ -33,6 +35,7 @@ ${horizonChart(findings)}
 ${leadSection(findings)}
 ${streams.length > 1 ? html`<h2>By recording</h2>${table(streamTable(findings), true)}` : ''}
 ${[...alarms, ...gaitTables(findings), ...incidents].map(({ title, rows, explanation }) => html`<h2>${title}</h2>${table(rows)}<p class="note">${explanation.join(' ')}</p>`)}
+${streams.map(bandSection)}
 <h2>Forecasts over the truth</h2>
 <p class="note">Ranked by their error against the flat line's. Each was made at 0 s, from the signal to the left of it.</p>
 ${legend([
@@ -108,6 +111,16 @@ function leadSection(findings: Findings): Markup | string {
 <p>${verdict}</p>
 ${legend([...entries, ['flat', 'holding']])}<div class="examples">${figures}</div>
 ${leadTables(findings).map(({ rows, explanation }) => html`${table(rows)}<p class="note">${explanation.join(' ')}</p>`)}`;
+}
+
+function bandSection({ stream, statuses = [] }: Evaluation): Markup {
+  const worst = statuses.reduce(worseOf, statuses[0]);
+  const spectrum = worst?.condition?.spectrum;
+  if (!spectrum) return html``;
+  const nameOf = (t: number): string => `${t.toFixed(0)} s`;
+  return html`<h2>What the alarm heard in ${stream}</h2><div class="examples">
+<figure><figcaption>Vibration by band<span>Each dot is at ${nameOf(worst.t)}, where the score is highest. Each bar is the range that was learned.</span></figcaption>${spectrumPicture(spectrum)}</figure>
+<figure><figcaption>Score by band<span>Over half a row is unusual.</span></figcaption>${scoresPicture(statuses, nameOf)}</figure></div>`;
 }
 
 function horizonChart({ models, streams: [{ dt }] }: Findings): Markup {

@@ -43,6 +43,10 @@ polyline { fill: none; stroke-width: 2; stroke-linejoin: round; stroke-linecap: 
 .dash1 { stroke-dasharray: 8 5; }
 .dash2 { stroke-dasharray: 10 5 1 5; }
 .dash3 { stroke-dasharray: 3 4; }
+svg.bands { fill: var(--ink); }
+svg.bands .edges { font-size: 9.5px; }
+.learned { fill: var(--soft); opacity: 0.45; }
+.over { fill: #d55e00; }
 .dot { stroke-width: 7; stroke-dasharray: none; }
 .legend { display: flex; flex-wrap: wrap; gap: 2px 18px; padding: 0; margin: 8px 0; list-style: none; font-size: 13.5px; }
 .legend svg { display: inline; width: 28px; height: 10px; margin-right: 6px; }

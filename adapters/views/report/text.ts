@@ -11,7 +11,7 @@ export function reportJson(findings: Findings): string {
   const byName = Object.fromEntries(models.map(({ model, ...figures }) => [model, figures]));
   const shorten = (key: string, value: unknown): unknown => {
     // Only the report needs these, and they would be most of the output.
-    if (key === 'totals' || key === 'examples') return undefined;
+    if (['totals', 'examples', 'statuses'].includes(key)) return undefined;
     return typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(6)) : value;
   };
   return JSON.stringify(

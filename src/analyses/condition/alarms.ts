@@ -1,7 +1,7 @@
 import { roundTime } from '../../helpers/numeric.js';
 import type { Marked, Marks } from '../declarations.js';
 import type { AlarmMark, ConditionOffer, Difference } from './offer.js';
-import { describeDifference } from './text.js';
+import { describeCause } from './text.js';
 
 /** Half the usual vibration differs as much as twice the usual. */
 function sizeOf(difference: Difference | undefined): number {
@@ -13,9 +13,11 @@ export const ALARMS: Marks<ConditionOffer> = {
   kind: 'alarm',
   name: 'Alarm',
   isUrgent: true,
-  describe({ difference }, length) {
-    const cause = difference ? `. At worst, ${describeDifference(difference)}` : '';
-    return `${length ? `Unusual for ${length}` : 'Not cleared'}${cause}.`;
+  describe({ difference, cause = 'vibration' }, length) {
+    const why = difference
+      ? `${cause === 'vibration' ? '. At worst, ' : ': '}${describeCause(cause, difference)}`
+      : '';
+    return `${length ? `Unusual for ${length}` : 'Not cleared'}${why}.`;
   },
   open(board) {
     let alarm: Marked<AlarmMark> | undefined;
@@ -30,8 +32,12 @@ export const ALARMS: Marks<ConditionOffer> = {
           onset = t;
           board.favour(t);
         }
+        if (alarm && isRaised && condition.cause !== alarm.cause) {
+          alarm.seconds = roundTime(t - alarm.t);
+          [alarm, onset] = [undefined, t];
+        }
         if (isRaised && !alarm) {
-          alarm = { kind: 'alarm', t: onset ?? t, seconds: null };
+          alarm = { kind: 'alarm', t: onset ?? t, seconds: null, cause: condition.cause };
           board.add(alarm);
         }
         if (!alarm) return;

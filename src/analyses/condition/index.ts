@@ -1,7 +1,7 @@
 import { duration, real, unset } from '../../helpers/parameters.js';
 import type { Analysis } from '../analysis.js';
 import { ALARMS } from './alarms.js';
-import type { ConditionOffer } from './offer.js';
+import { CAUSES, type ConditionOffer } from './offer.js';
 import { describeCondition } from './text.js';
 import { ConditionWatch } from './watch.js';
 
@@ -34,7 +34,8 @@ export const condition: Analysis<ConditionOffer> = {
     },
   },
   turnedOnBy: 'learn',
-  eventFields: ['score', 'axis', 'band', 'factor'],
+  eventFields: ['score', 'axis', 'band', 'factor', 'cause'],
+  needsOwnRate: true,
   gauges: {
     alarm: {
       read: ({ condition }) => condition && condition.state === 'unusual',
@@ -46,6 +47,11 @@ export const condition: Analysis<ConditionOffer> = {
       metric: { name: 'condition_learning', help: '1 while it learns what is usual' },
     },
     condition: { read: ({ condition }) => condition?.state, entity: { name: 'Condition', kind: 'text' } },
+    cause: {
+      read: ({ condition }) => condition && (condition.cause ?? 'none'),
+      metric: { name: 'condition_cause', help: '1 for the cause of the alarm', values: CAUSES },
+      entity: { name: 'Alarm cause', kind: 'text' },
+    },
     score: {
       read: ({ condition }) => condition?.score,
       metric: {
@@ -66,8 +72,8 @@ export const condition: Analysis<ConditionOffer> = {
     labels: { learn: 'Learn anew', accept: 'Accept as usual' },
     whenOff: { why: 'no condition is watched; start with --learn', example: '--learn 10m' },
   },
-  retained: ({ condition }) => condition,
+  retained: ({ condition }) => condition && { ...condition, spectrum: undefined },
   describe: ({ condition }) =>
-    condition && { text: describeCondition(condition), isUrgent: condition.state === 'unusual' },
+    condition && { text: describeCondition(condition), isUrgent: condition.cause !== undefined },
   create: (context, settings) => new ConditionWatch(context, settings),
 };

@@ -11,6 +11,27 @@ declare module '../../messages/samples.js' {
 
 export type ConditionState = 'learning' | 'usual' | 'unusual';
 
+export const CAUSES = ['vibration', 'turned', 'sensor'] as const;
+/** The machine has changed, the sensor has only turned, or the sensor cannot watch. */
+export type Cause = (typeof CAUSES)[number];
+
+/** One axis's RMS in g for each band: over the last 2 s, and the least and the most that were learned. */
+export interface AxisSpectrum {
+  now: number[];
+  low: number[];
+  high: number[];
+}
+
+export interface Spectrum {
+  /** In Hz. Band `b` runs from edge `b` to the next. */
+  edges: number[];
+  x: AxisSpectrum;
+  y: AxisSpectrum;
+  z: AxisSpectrum;
+  /** Each band's score, on the axis where it is highest. Null while learning. */
+  scores: number[] | null;
+}
+
 /** What differs most from the nearest thing that is usual. */
 export interface Difference {
   axis: 'x' | 'y' | 'z';
@@ -30,11 +51,15 @@ export interface ConditionStatus {
   secondsLeft?: number;
   /** While unusual. */
   difference?: Difference;
+  /** While unusual. While learning, it is `sensor` whenever nothing can be learned. */
+  cause?: Cause;
+  spectrum?: Spectrum;
 }
 
 /** It begins when the score rose above 1, a little before the `unusual` event. Its `difference` is the largest. */
 export interface AlarmMark {
   kind: 'alarm';
+  cause?: Cause;
   difference?: Difference;
 }
 
@@ -57,7 +82,7 @@ export interface ConditionOffer {
     alarmSensitivity?: number;
   };
   settings: ConditionSettings;
-  event: ({ kind: 'unusual'; score: number } & Difference) | { kind: 'usual' | 'learning' };
+  event: ({ kind: 'unusual'; score: number; cause: Cause } & Difference) | { kind: 'usual' | 'learning' };
   message: never;
   status: { condition: ConditionStatus };
   mark: AlarmMark;

@@ -1,187 +1,233 @@
+import { toSamples } from '../../helpers/duration.js';
 import type { Command } from '../../messages/samples.js';
 import type { Part } from '../../state/checkpoint.js';
-import {
-  flag,
-  float32s,
-  list,
-  natural,
-  nullable,
-  number,
-  oneOf,
-  optional,
-  record,
-} from '../../state/shape.js';
 import { Composite } from '../../state/stateful.js';
 import type { Analyser, AnalysisContext } from '../analysis.js';
-import { BandLevels, BANDS, BLOCK_SECONDS, LEVELS, type Moment } from './band-levels.js';
 import { Baseline } from './baseline.js';
-import type {
-  ConditionOffer,
-  ConditionSettings,
-  ConditionState,
-  ConditionStatus,
-  Difference,
-} from './offer.js';
+import { type Diagnosis, diagnose, type Knowledge, spectrumOf, threeDigits } from './diagnosis.js';
+import { FilterMeter } from './filter-meter.js';
+import { BLOCK_SECONDS, type Meter, type Moment } from './meter.js';
+import type { Cause, ConditionOffer, ConditionSettings, ConditionStatus } from './offer.js';
+import { SensorHabits } from './sensor-habits.js';
+import { SpectrumMeter } from './spectrum-meter.js';
+import { fromVersion1, unlearned, WATCH_STATE, type WatchState } from './watch-state.js';
 
-interface State {
-  condition: ConditionState;
-  /** Samples that have been learned from. */
-  learned: number;
-  /** Moments in a row that have spoken for the other state. */
-  against: number;
-  /** The latest moments, which `accept` adds to what is usual, and how many of the coming ones it may add too. */
-  recent: Moment[];
-  accepting: number;
-  score: number | null;
-  difference: Difference | undefined;
-}
-
-const STATE = record<State>({
-  condition: oneOf('learning', 'usual', 'unusual'),
-  learned: natural,
-  against: natural,
-  recent: list(record<Moment>({ levels: float32s(LEVELS), vibration: number, isSteady: flag })),
-  accepting: natural,
-  score: nullable(number),
-  difference: optional(
-    record<Difference>({
-      axis: oneOf('x', 'y', 'z'),
-      band: record<[number, number]>([number, number]),
-      factor: number,
-    }),
-  ),
-});
-
-/** The alarm clears only below this score, so that one near 1 does not make it flicker. */
-const CLEAR_BELOW = 0.8;
 /** `accept` adds the last 30 s, and for 10 s more whatever is close to them, since a few moments show too little variety. */
 const ACCEPTED = { past: 30 / BLOCK_SECONDS, coming: 10 / BLOCK_SECONDS, mostScore: 1.5 };
+/** In seconds. A turn or a loss of readings shows in the spectrum for so long after it is over. */
+const AFTERMATH = 3;
 
-const threeDigits = (value: number): number => Number(value.toPrecision(3));
-
-export class ConditionWatch extends Composite<State> implements Analyser<ConditionOffer> {
-  protected readonly parts: Record<string, Part>;
-  private readonly levels: BandLevels;
+/** Learns what is usual, and then raises and clears the alarm. */
+export class ConditionWatch extends Composite<WatchState> implements Analyser<ConditionOffer> {
+  readonly stateVersion = 2;
   private readonly baseline = new Baseline();
+  private readonly blockSeconds: number;
+  private habits = new SensorHabits();
+  private meter: Meter;
 
   constructor(
     private readonly context: AnalysisContext<ConditionOffer>,
     private readonly settings: ConditionSettings,
   ) {
-    super(
-      {
-        condition: 'learning',
-        learned: 0,
-        against: 0,
-        recent: [],
-        accepting: 0,
-        score: null,
-        difference: undefined,
-      },
-      STATE,
-    );
-    this.levels = new BandLevels(context.rate);
-    this.parts = { levels: this.levels, baseline: this.baseline };
+    super(unlearned(), WATCH_STATE);
+    this.meter = new SpectrumMeter(context.rate);
+    this.blockSeconds = toSamples(BLOCK_SECONDS, context.rate) / context.rate;
+  }
+
+  protected get parts(): Record<string, Part> {
+    return { levels: this.meter, baseline: this.baseline, habits: this.habits };
+  }
+
+  read(t: number, x: number, y: number, z: number): void {
+    const { habits, meter } = this;
+    const wasBlind = this.isFrozen;
+    habits.read(t, x, y, z);
+    // The jump back to life is no vibration.
+    if (wasBlind && !this.isFrozen) meter.discard?.();
+    meter.read?.(t, x, y, z);
   }
 
   observe(): void {
     const { state } = this;
-    if (state.condition === 'learning') state.learned++;
-    const moment = this.levels.observe(this.context.history);
+    const isLearning = state.condition === 'learning';
+    if (isLearning) state.cause = this.isFrozen || state.atOtherRate > 0 ? 'sensor' : undefined;
+    if (isLearning && !state.cause) state.learned++;
+    const moment = this.meter.observe(this.context.history);
     if (!moment) return;
-    if (state.recent.push(moment) > ACCEPTED.past) state.recent.shift();
-    if (state.condition === 'learning') this.learn(moment);
+    state.latest = moment;
+    if (isLearning) this.learn(moment);
     else this.judge(moment);
   }
 
   /** The alarm and its delays count signal alone, and go on as if there had been no break. */
   interrupt(): void {
-    this.levels.interrupt();
+    this.meter.interrupt();
   }
 
   endPrimer(): void {
-    Object.assign(this.state, { recent: [], score: null });
+    this.meter.discard?.();
+    Object.assign(this.state, {
+      recent: [],
+      latest: undefined,
+      score: null,
+      scores: undefined,
+      hasAdvised: false,
+    });
     if (this.state.condition !== 'learning') this.become('usual');
   }
 
   obey(command: Command): void {
-    const { state, baseline } = this;
-    if (command === 'learn') {
-      baseline.clear();
-      this.levels.clear();
-      Object.assign(state, { learned: 0, recent: [], accepting: 0, score: null });
-      this.become('learning');
-    } else if (state.condition !== 'learning') {
-      for (const moment of state.recent) baseline.add(moment);
-      Object.assign(state, { accepting: ACCEPTED.coming, score: 0 });
-      this.become('usual');
-    }
+    if (command === 'learn') this.learnAnew();
+    else if (this.state.condition !== 'learning') this.accept();
   }
 
   status(): { condition: ConditionStatus } {
-    const { condition, score, recent, difference } = this.state;
-    const vibration = recent.length > 0 ? threeDigits(recent[recent.length - 1].vibration) : null;
-    const progress = condition === 'learning' && { secondsLeft: Math.max(0, Math.ceil(this.secondsToLearn)) };
+    const { condition, cause, score, scores, latest, difference } = this.state;
     return {
-      condition: { state: condition, score, vibration, ...progress, ...(difference && { difference }) },
+      condition: {
+        state: condition,
+        score,
+        vibration: latest ? threeDigits(latest.vibration) : null,
+        ...(condition === 'learning' && { secondsLeft: Math.max(0, Math.ceil(this.secondsToLearn)) }),
+        ...(difference && { difference }),
+        ...(cause && { cause }),
+        ...(latest && { spectrum: spectrumOf(latest.levels, scores, this.knowledge) }),
+      },
     };
   }
 
-  override restore(saved: unknown, version?: number): void {
-    super.restore(saved, version);
-    if (this.state.condition !== 'learning' && this.baseline.isEmpty)
-      throw new Error('its examples are missing');
+  override restore(saved: unknown, version: number = this.stateVersion): void {
+    const given = (saved ?? {}) as { own?: Partial<WatchState> };
+    const whole =
+      version === 1 ? { ...given, own: fromVersion1(given.own), habits: this.habits.save() } : given;
+    if (whole.own?.isFiltered) this.meter = new FilterMeter(this.context.rate);
+    super.restore(whole, version);
+    const { levels } = this.baseline;
+    if (levels === 0 && this.state.condition !== 'learning') throw new Error('its examples are missing');
+    if (levels > 0 && levels !== 3 * (this.meter.edges.length - 1)) throw new Error('its bands are missing');
   }
 
   private get secondsToLearn(): number {
     return (this.settings.learn ?? 0) - this.state.learned / this.context.rate;
   }
 
+  /** While it learns, a sensor that repeats 1 g may simply be a coarse one at rest. */
+  private get isFrozen(): boolean {
+    return this.state.condition === 'learning' ? this.habits.isDead : this.habits.isFrozen;
+  }
+
+  private get knowledge(): Knowledge {
+    const { baseline, habits, meter, settings } = this;
+    return { baseline, habits, meter, sensitivity: settings.alarmSensitivity };
+  }
+
+  private learnAnew(): void {
+    this.become('learning');
+    this.state = unlearned();
+    this.baseline.clear();
+    this.habits = new SensorHabits();
+    this.meter = new SpectrumMeter(this.context.rate);
+  }
+
   private learn(moment: Moment): void {
+    const { state, habits } = this;
+    const { sensing } = moment;
+    const isAtOtherRate = sensing && (habits.isTooSlow(sensing) || habits.isFaster(sensing));
+    state.atOtherRate = isAtOtherRate ? state.atOtherRate + 1 : 0;
+    // The rate that has lasted longer is the sensor's own.
+    if (state.atOtherRate * this.blockSeconds > state.learned / this.context.rate) return this.learnAnew();
+    if (isAtOtherRate || habits.isDead) return;
+    this.remember(moment);
     this.baseline.add(moment);
+    if (sensing) habits.learn(sensing);
     if (this.secondsToLearn > 1e-9) return;
     this.baseline.settle();
-    this.state.score = 0;
+    state.score = 0;
     this.become('usual');
+  }
+
+  private accept(): void {
+    const { state } = this;
+    if (state.cause === 'sensor') {
+      const message =
+        'The command "accept" was ignored, since the alarm cannot watch; mend the sensor, or learn anew.';
+      return this.context.warn({ code: 'cannot-command', message });
+    }
+    for (const moment of state.recent) this.adopt(moment);
+    Object.assign(state, { accepting: ACCEPTED.coming, score: 0 });
+    this.become('usual');
+  }
+
+  private remember(moment: Moment): void {
+    if (this.state.recent.push(moment) > ACCEPTED.past) this.state.recent.shift();
+  }
+
+  private adopt(moment: Moment): void {
+    this.baseline.add(moment);
+    if (moment.sensing) this.habits.addPosture(moment.sensing.gravity);
   }
 
   private judge(moment: Moment): void {
     const { state, settings } = this;
-    const { score: plainScore, nearest } = this.baseline.compare(moment.levels);
-    const score = threeDigits(plainScore * settings.alarmSensitivity);
-    if (state.accepting > 0 && plainScore < ACCEPTED.mostScore) this.baseline.add(moment);
-    state.accepting = Math.max(0, state.accepting - 1);
-    state.score = score;
-    const isRaised = state.condition === 'unusual';
-    state.against = (isRaised ? score < CLEAR_BELOW : score > 1) ? state.against + 1 : 0;
-    const seconds = ((state.against - 1) * this.levels.blockLength) / this.context.rate;
-    const isDue = seconds > (isRaised ? settings.clearAfter : settings.alarmAfter);
-    if (isRaised && isDue) this.become('usual');
-    else if (score > 1 && (isRaised || isDue)) this.raise(score, this.differenceOf(moment.levels, nearest));
+    this.advise(moment);
+    const diagnosis = diagnose(moment, this.knowledge);
+    const { score, scores, cause } = diagnosis;
+    if (cause !== 'sensor') {
+      this.remember(moment);
+      if (state.accepting > 0 && score < ACCEPTED.mostScore * settings.alarmSensitivity) this.adopt(moment);
+    }
+    Object.assign(state, { score, scores, accepting: Math.max(0, state.accepting - 1) });
+    if (state.condition === 'unusual') this.judgeRaised(diagnosis);
+    else this.judgeUsual(diagnosis);
   }
 
-  private raise(score: number, difference: Difference): void {
+  private judgeUsual(diagnosis: Diagnosis): void {
     const { state } = this;
-    state.difference = difference;
-    if (state.condition === 'unusual') return;
-    [state.condition, state.against] = ['unusual', 0];
-    this.context.announce({ kind: 'unusual', score, ...difference });
+    const { cause, isTurned, isCalm } = diagnosis;
+    // A mild fault hovers about its threshold, and a dip just under that does not start the count anew.
+    const goesOn = state.against > 0 && !isCalm && !state.isFiltered;
+    state.against = cause || goesOn ? state.against + 1 : 0;
+    const patience = this.settings.alarmAfter + (isTurned && cause === 'vibration' ? AFTERMATH : 0);
+    if (cause && this.lasts(state.against, patience)) this.raise(cause, diagnosis);
+  }
+
+  private judgeRaised(diagnosis: Diagnosis): void {
+    const { state, settings } = this;
+    const { cause, isCalm, difference } = diagnosis;
+    state.against = isCalm ? state.against + 1 : 0;
+    state.otherCause = cause && cause !== state.cause ? state.otherCause + 1 : 0;
+    if (cause) state.difference = difference;
+    if (this.lasts(state.against, settings.clearAfter)) this.become('usual');
+    else if (cause && this.lasts(state.otherCause, Math.max(settings.alarmAfter, AFTERMATH)))
+      this.raise(cause, diagnosis);
+  }
+
+  private lasts(moments: number, seconds: number): boolean {
+    return (moments - 1) * this.blockSeconds > seconds;
+  }
+
+  private raise(cause: Cause, { score, difference }: Diagnosis): void {
+    Object.assign(this.state, { condition: 'unusual', cause, difference, against: 0, otherCause: 0 });
+    this.context.announce({ kind: 'unusual', score, ...difference, cause });
   }
 
   private become(condition: 'usual' | 'learning'): void {
     const isChange = this.state.condition !== condition;
-    Object.assign(this.state, { condition, against: 0, difference: undefined });
+    Object.assign(this.state, { condition, against: 0, cause: undefined, difference: undefined });
     if (isChange) this.context.announce({ kind: condition });
   }
 
-  private differenceOf(levels: Float32Array, usual: Float32Array): Difference {
-    const sizes = levels.map((level, i) => Math.abs(level - usual[i]));
-    const most = sizes.indexOf(Math.max(...sizes));
-    const { edges } = this.levels;
-    return {
-      axis: (['x', 'y', 'z'] as const)[Math.floor(most / BANDS)],
-      band: [edges[most % BANDS], edges[(most % BANDS) + 1]],
-      factor: threeDigits(Math.exp(levels[most] - usual[most])),
-    };
+  private advise({ sensing }: Moment): void {
+    const { state, context, meter } = this;
+    const hearsLess = sensing ? this.habits.isFaster(sensing) : state.isFiltered;
+    if (!hearsLess || state.hasAdvised) return;
+    state.hasAdvised = true;
+    const why = sensing
+      ? `The sensor now sends ${threeDigits(sensing.rate)} Hz, and the baseline reaches only ${meter.edges.at(-1)} Hz, so the bands above are left out.`
+      : 'The baseline is from an earlier release, and goes on watching as it did.';
+    context.warn({
+      code: 'baseline-narrow',
+      message: `${why} To hear more, learn anew while the machine is healthy.`,
+    });
   }
 }

@@ -96,9 +96,9 @@ test.each([
   expect(messages.find(({ kind }) => kind === 'unusual').t).toBeGreaterThan(sound.length / 100);
 });
 
-test('the bands follow the rate', () => {
+test("the bands follow the sensor's rate, and not that of the samples", () => {
   const hum = (t, size) => [size * Math.sin(2 * Math.PI * 300 * t), 0, 1];
-  const stream = engine({ ...OPTIONS, learn: '10s' }, undefined, 1000);
+  const stream = engine({ ...OPTIONS, learn: '10s' });
   stream.push({
     values: Array.from({ length: 20_000 }, (_, i) => [
       i / 1000,
@@ -107,7 +107,7 @@ test('the bands follow the rate', () => {
   });
   expect(stream.messages.find(({ kind }) => kind === 'unusual')).toMatchObject({
     axis: 'x',
-    band: [200, 500],
+    band: [200, 400],
   });
 });
 

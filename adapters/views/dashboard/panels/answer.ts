@@ -1,4 +1,5 @@
-import { describeCondition, describeDifference } from '../../../../src/analyses/condition/text.js';
+import type { Cause } from '../../../../src/analyses/condition/offer.js';
+import { describeCause, describeCondition } from '../../../../src/analyses/condition/text.js';
 import type { GaitMessage } from '../../../../src/analyses/gait/offer.js';
 import { leadOf, type StatusMessage } from '../../../../src/messages/index.js';
 import { isStandingAlarm, type Timeline } from '../../../../src/messages/timeline.js';
@@ -24,6 +25,12 @@ export interface Facts {
 /** In g. A sensor with less activity than this lies still. */
 const STILL = 0.02;
 
+const CAUSES: Record<Cause, { name: string; cure?: string }> = {
+  vibration: { name: 'Unusual' },
+  turned: { name: 'Sensor turned', cure: 'Put it back, or learn anew.' },
+  sensor: { name: 'Not watching', cure: 'Check the sensor and its link.' },
+};
+
 function sentences(...parts: (string | false | undefined)[]): string {
   return parts.filter(Boolean).join(' ');
 }
@@ -41,9 +48,12 @@ function alarmOf({ status, timeline }: Facts): Answer {
   const { t, state, condition } = status;
   const onset = timeline?.marks.findLast(isStandingAlarm)?.t;
   const since = onset === undefined ? '' : ` for ${ageOf(onset, t)}, since ${clockOf(onset)}`;
+  const { cause = 'vibration', difference } = condition ?? {};
+  const { name, cure } = CAUSES[cause];
+  const why = difference ? describeCause(cause, difference) : '';
   return {
-    headline: `${state === 'ended' ? 'Ended, unusual' : 'Unusual'}${since}`,
-    detail: sentences(condition?.difference && `Axis ${describeDifference(condition.difference)}.`),
+    headline: `${state === 'ended' ? `Ended, ${name.toLowerCase()}` : name}${since}`,
+    detail: sentences(why && `${cause === 'vibration' ? `Axis ${why}` : `T${why.slice(1)}`}.`, cure),
     tone: 'alarm',
   };
 }
@@ -97,6 +107,8 @@ export function answerOf(facts: Facts): Answer {
   if (condition?.state === 'unusual') return alarmOf(facts);
   if (state === 'ended' || state === 'stalled') return reviewOf(facts);
   if (!condition) return movementOf(facts);
+  if (condition.cause)
+    return { headline: describeCondition(condition), detail: CAUSES.sensor.cure ?? '', tone: 'alarm' };
   const isUsual = condition.state === 'usual';
   return {
     headline: describeCondition(condition),

@@ -18,7 +18,7 @@ export function showCondition({ stream, state, condition }: StatusMessage): void
   if (!condition) return;
   setText(byId('vibration'), condition.vibration === null ? '–' : inG(condition.vibration));
   setText(byId('condition-score'), condition.score?.toFixed(1) ?? '–');
-  byId('accept').hidden = state === 'ended' || condition.state !== 'unusual';
+  byId('accept').hidden = state === 'ended' || condition.state !== 'unusual' || condition.cause === 'sensor';
   byId('learn').hidden = state === 'ended';
 }
 

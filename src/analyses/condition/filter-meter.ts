@@ -4,34 +4,21 @@ import type { History } from '../../signal/history.js';
 import { float64s, list, natural, optional, record } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';
 import { Biquad } from './biquad.js';
+import { BLOCK_SECONDS, isSteady, levelOf, type Meter, type Moment } from './meter.js';
 
-export const BANDS = 3;
+const BANDS = 3;
 /** A level for each band of x, then of y, then of z. */
-export const LEVELS: number = 3 * BANDS;
-export const BLOCK_SECONDS = 0.5;
+const LEVELS = 3 * BANDS;
 const WINDOW_BLOCKS = 4;
 
 /** Where the bands end, as shares of the rate: 6, 20 and 50 Hz at 100 Hz. */
 const BAND_ENDS = [0.06, 0.2, 0.5];
 /** In Hz. Anything slower is gravity, or a tilt. */
 const SLOWEST = 0.5;
-/** In g. Below this a sensor shows only its own noise. */
-const FLOOR = 0.003;
-/** A window whose loudest block has this many times the energy of its quietest holds a start, a stop or a knock. */
-const UNSTEADY = 9;
 
 /** A block has a sum of squares for each level, and then one for all of the vibration. */
 const TOTAL = LEVELS;
 const FILTERS = 5;
-
-/** The last two seconds. */
-export interface Moment {
-  /** The logarithm of the RMS in each band of each axis. */
-  levels: Float32Array;
-  /** The RMS of all, in g. */
-  vibration: number;
-  isSteady: boolean;
-}
 
 interface State {
   /** The mean of half a second after a break. It is taken off, or gravity would ring through the filters like a knock. */
@@ -65,11 +52,11 @@ function fresh(): State {
   };
 }
 
-/** Measures how much each axis vibrates in a low, a middle and a high band. */
-export class BandLevels extends Stateful<State> {
-  /** In Hz. Band `b` runs from edge `b` to the next. */
+/** Splits the normalised samples into three bands with filters. Only baselines of state version 1 were learned with it. */
+export class FilterMeter extends Stateful<State> implements Meter {
   readonly edges: number[];
-  readonly blockLength: number;
+  readonly floor = 0.003;
+  private readonly blockLength: number;
   private readonly withoutGravity: Biquad;
   private readonly splits: { low: Biquad; high: Biquad }[];
 
@@ -85,7 +72,6 @@ export class BandLevels extends Stateful<State> {
     }));
   }
 
-  /** Takes the history's newest sample. At the end of each block it gives the moment, once there are enough blocks. */
   observe({ axes, end }: History): Moment | undefined {
     const { state, splits } = this;
     const { origin, settling, memory, open } = state;
@@ -111,10 +97,6 @@ export class BandLevels extends Stateful<State> {
     this.state.memory.fill(0);
   }
 
-  clear(): void {
-    this.state = fresh();
-  }
-
   private closeBlock(): Moment | undefined {
     const { state } = this;
     const blocks = [...state.blocks.slice(1 - WINDOW_BLOCKS), state.open];
@@ -124,11 +106,13 @@ export class BandLevels extends Stateful<State> {
     if (blocks.length < WINDOW_BLOCKS) return undefined;
     const meanSquare = (i: number): number =>
       blocks.reduce((sum, block) => sum + block[i], 0) / (WINDOW_BLOCKS * this.blockLength);
-    const energies = blocks.map((block) => block[TOTAL] / this.blockLength + LEVELS * FLOOR ** 2);
     return {
-      levels: new Float32Array(LEVELS).map((_, i) => Math.log(meanSquare(i) + FLOOR ** 2) / 2),
+      levels: new Float32Array(LEVELS).map((_, i) => levelOf(meanSquare(i), this.floor)),
       vibration: Math.sqrt(meanSquare(TOTAL)),
-      isSteady: Math.max(...energies) < UNSTEADY * Math.min(...energies),
+      isSteady: isSteady(
+        blocks.map((block) => block[TOTAL] / this.blockLength),
+        this.floor,
+      ),
     };
   }
 }
