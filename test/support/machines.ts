@@ -17,3 +17,16 @@ export function switchedOff(seconds, seed = 1) {
     [0, 0, 1].map((value) => value + 0.002 * random.normal()),
   );
 }
+
+/** Rows of t, x, y, z of a simulated gearbox, whose hum at 1,000 Hz triples at `fault`. Its x swings beyond 6 g. */
+export function gearbox(seconds, { rate = 3200, fault = Infinity, from = 0 } = {}) {
+  const random = new Random(1 + from);
+  return Array.from({ length: rate * seconds }, (_, i) => {
+    const t = from + i / rate;
+    const hum = (t < fault ? 0.1 : 0.3) * Math.sin(2 * Math.PI * 1000 * t);
+    const axes = [7 * Math.sin(2 * Math.PI * 130 * t), hum, 1].map((value) => value + 0.02 * random.normal());
+    return [t, ...axes].map((value) => Number(value.toFixed(7)));
+  });
+}
+
+export const csvOfRows = (rows) => `t (s),x (g),y (g),z (g)\n${rows.join('\n')}\n`;

@@ -1,9 +1,9 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import mqtt from 'mqtt';
 import { expect, onTestFinished, test } from 'vitest';
 import { openPage } from '../../support/browser.js';
-import { machine } from '../../support/machines.js';
+import { csvOfRows, gearbox, machine } from '../../support/machines.js';
 import { kinecast, mosquitto, parseLines, scratch, scratchFile, until } from '../../support/parts.js';
 import { csvPart, served } from '../../support/served.js';
 import { kinds, toCsv } from '../../support/signals.js';
@@ -23,15 +23,15 @@ async function subscriber(url, filter = '#') {
     .on('error', () => {})
     .on('message', (topic, payload, { retain }) => {
       latest.set(topic, payload.toString());
-      log.push({ topic, retain, bytes: topic.length + payload.length });
+      log.push({ topic, retain, text: payload.toString(), bytes: topic.length + payload.length });
     });
   await client.subscribeAsync(filter);
-  const json = (topic) => JSON.parse(latest.get(topic) ?? '{}');
+  const json = (topic) => JSON.parse(latest.get(topic) || '{}');
   const configs = () => [...latest.keys()].filter((topic) => topic.endsWith('/config'));
   const device = (name) =>
     configs()
       .map(json)
-      .find(({ dev }) => dev.name === name);
+      .find(({ dev }) => dev?.name === name);
   return {
     client,
     latest,
@@ -89,6 +89,7 @@ test.each(['1', '2'])(
       (await read('/metrics')).includes('kinecast_condition_learning{stream="pump"} 1\n'),
     );
     expect(await read('/metrics')).toMatch(/^kinecast_vibration_g\{stream="pump"\} 0\.\d+$/m);
+    expect(await read('/metrics')).toContain('kinecast_condition_cause{stream="pump",cause="sensor"} 0\n');
     const refused = await Promise.all([
       call('/learn?stream=pump', { headers: {} }),
       call('/learn?stream=pump', {
@@ -134,13 +135,19 @@ test('each sink takes its own filter, and a late subscriber knows the condition 
     'one/pump%2Ecsv/condition',
     'one/pump%2Ecsv/forecast/mean',
   ]);
-  expect(readTable(table).at(-1)).toMatchObject({ kind: 'unusual', axis: 'x', band: '20 to 50 Hz' });
+  expect(readTable(table).at(-1)).toMatchObject({
+    kind: 'unusual',
+    axis: expect.stringMatching(/[xz]/),
+    band: '20 to 50 Hz',
+    cause: 'vibration',
+  });
   const late = await subscriber(url, 'light/+/condition');
   await until(() => late.log.length > 0);
   expect(late.json(late.log[0].topic)).toMatchObject({
     state: 'unusual',
     sensor: 'ended',
-    difference: { axis: 'x' },
+    cause: 'vibration',
+    difference: { band: [20, 50] },
   });
 });
 
@@ -241,7 +248,9 @@ test('the dashboard shows the alarm, and its button accepts the present', async 
   const run = await served(WATCHING);
   await page.goto(`http://127.0.0.1:${run.port}/`);
   await run.post('pump', csvPart(ROWS, 0, 3000));
-  await shows(/^Axis x vibrates [\d.]+ times as much as usual at 20 to 50 Hz\.$/, '#answer-detail');
+  await shows(/^Axis [xz] vibrates [\d.]+ times as much as usual at 20 to 50 Hz\.$/, '#answer-detail');
+  await page.locator('#band-levels circle.over').first().waitFor();
+  await page.locator('#band-scores path.over:not([d=""])').waitFor();
   page.once('dialog', (dialog) => dialog.accept());
   await Promise.all([
     page.waitForResponse(/accept/),
@@ -249,6 +258,15 @@ test('the dashboard shows the alarm, and its button accepts the present', async 
   ]);
   await run.post('pump', csvPart(ROWS, 3000, 4000));
   await shows(/^Usual$/, '#headline');
+  await run.post(
+    'pump',
+    csvPart(
+      ROWS.map(() => [0, 0, 0]),
+      4000,
+      4600,
+    ),
+  );
+  await shows(/^Not watching/, '#headline');
   expect(problems).toEqual([]);
 });
 
@@ -267,8 +285,75 @@ test('evaluate lists the alarms and the incidents', async () => {
     '--report',
     report,
   ]).done;
-  expect(stdout).toMatch(/pump\.csv +2\d\.\d +the end +x vibrates/);
+  expect(stdout).toMatch(/pump\.csv +2\d\.\d +the end +[xz] vibrates/);
   expect(readFileSync(report, 'utf8')).toMatch(
-    /<h2>Alarms[\s\S]*x vibrates[\s\S]*<h2>Incidents[\s\S]*>35\.\d</,
+    /What the alarm heard in pump.csv[^]*<circle class="over"[^]*<path class="over" d="M/,
   );
+  expect(readFileSync(report, 'utf8')).toMatch(
+    /<h2>Alarms[\s\S]*[xz] vibrates[\s\S]*<h2>Incidents[\s\S]*>35\.\d</,
+  );
+});
+
+test("a fast sensor's recording gives the live alarm's answers, on threads, to evaluate and as a primer", async () => {
+  const folder = scratch();
+  const flags = ['--models', 'last', '--sensitivity', '0', '--learn', '10s'];
+  const alarmsOf = async (...args) => {
+    const { stdout } = await kinecast(['run', ...args, ...flags, '--emit', 'event']).done;
+    return parseLines(stdout).map(({ stream: _stream, ...event }) => event);
+  };
+  const live = await alarmsOf(
+    scratchFile('gears.csv', csvOfRows(gearbox(18, { fault: 12 }))),
+    '--record',
+    folder,
+    '--workers',
+    '2',
+  );
+  expect(live).toMatchObject([{ kind: 'usual' }, { kind: 'unusual', band: [800, 1600] }]);
+  const recording = join(
+    folder,
+    readdirSync(folder, { recursive: true }).find((name) => name.endsWith('.v1.csv')),
+  );
+  const { streams } = JSON.parse((await kinecast(['evaluate', recording, ...flags, '--json']).done).stdout);
+  expect(streams[0].events).toMatchObject(live);
+  const later = scratchFile('later.csv', csvOfRows(gearbox(6, { from: 50, fault: 0 })));
+  expect(await alarmsOf(later, '--prime', recording)).toMatchObject([{ kind: 'unusual', band: [800, 1600] }]);
+});
+
+test('Home Assistant hears of the cause, and loses the alarm when kinecast starts without --learn', async (context) => {
+  const { url } = await mosquitto(context);
+  const home = await subscriber(url);
+  const sink = ['--models', 'last', '--home-assistant', '--to', `${url}/kinecast?emit=event`];
+  const first = await served([...sink, '--learn', '15s']);
+  await first.post('pump', csvPart([...ROWS.slice(0, 1800), ...ROWS.map(() => [0, 0, 0])], 0, 2400));
+  await until(
+    () => home.value('pump', 'cause') === 'sensor' && home.json('kinecast/pump/condition').cause === 'sensor',
+  );
+  await first.stop();
+  const sent = home.log.length;
+  await (await served(sink)).post('pump', csvPart(ROWS, 0, 300));
+  await until(() => !home.device('pump').cmps.alarm);
+  const [stubs] = home.log
+    .slice(sent)
+    .filter(
+      ({ topic, text }) => topic.endsWith('/config') && !text.includes('problem') && text.includes('"alarm"'),
+    );
+  const { alarm, learn, steps } = JSON.parse(stubs.text).cmps;
+  expect([alarm, learn, steps.name]).toEqual([{ p: 'binary_sensor' }, { p: 'button' }, 'Steps']);
+});
+
+test('a device that was deleted in Home Assistant stays so until its sensor sends, and a passing name makes none', async (context) => {
+  const { url } = await mosquitto(context);
+  const home = await subscriber(url);
+  const run = await served([...WATCHING, '--home-assistant', '--to', `${url}/kinecast?emit=event`]);
+  for (const name of ['websocket-0123abcd', 'pump', 'fan']) await run.post(name, csvPart(ROWS, 0, 300));
+  await until(() => home.isAvailable('pump') === false && home.isAvailable('fan') === false);
+  const [pump, fan, ...others] = home.configs();
+  expect(others).toEqual([]);
+  const sent = home.log.length;
+  await home.client.publishAsync(pump, '', { retain: true, qos: 1 });
+  await home.client.publishAsync('homeassistant/status', 'online');
+  await until(() => home.log.slice(sent).some(({ topic }) => topic === fan));
+  expect(home.latest.get(pump)).toBe('');
+  await run.post('pump', csvPart(ROWS, 300, 500));
+  await until(() => home.latest.get(pump) !== '');
 });

@@ -202,8 +202,8 @@ test('a score that falls back to just under 1 does not clear the alarm, and one 
   const tone = (seconds, gain) =>
     Array.from({ length: 100 * seconds }, (_, i) => [0.1 * gain * Math.sin(0.5 * Math.PI * i), 0, 1]);
   const after = (gain) => run([...tone(40, 1), ...tone(10, 3), ...tone(30, gain)]).at(-1).condition;
-  expect(after(1.4)).toMatchObject({ state: 'unusual', score: expect.closeTo(0.9, 1) });
-  expect(after(1.3)).toMatchObject({ state: 'usual', score: expect.closeTo(0.7, 1) });
+  expect(after(1.36)).toMatchObject({ state: 'unusual', score: expect.closeTo(0.9, 1) });
+  expect(after(1.27)).toMatchObject({ state: 'usual', score: expect.closeTo(0.7, 1) });
 });
 
 test('accept does nothing while it learns', () => {

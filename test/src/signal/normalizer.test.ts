@@ -297,6 +297,34 @@ describe('on any stamps', () => {
   });
 });
 
+test.for([
+  ['s', 0, 1],
+  ['ms', 1.8e12, 1e3],
+  ['us', 1.8e15, 1e6],
+])('stamps in %s from %d at 6.4 kHz need no setting', ([timeUnit, start, perSecond]) => {
+  const readings = Array.from({ length: 9000 }, (_, i) => [
+    start + (i * perSecond) / 6400,
+    0.01 * Math.sin(i),
+    0,
+    1,
+  ]);
+  expect(run(readings).input).toMatchObject({ detected: { timeUnit }, rate: expect.closeTo(6400, -1) });
+});
+
+test("blocks carry each of the sender's readings once, in g and stream time, on its own side of a break", () => {
+  const readings = clean.map(([t, x, y, z]) => [t / 0.6, 1000 * x, 1000 * y, 9000 * z]);
+  const { items } = run([...readings.slice(0, 301), ...readings], { unit: 'mg' });
+  const restart = items.findIndex(({ kind }) => kind === 'restart');
+  const [before, after] = [items.slice(0, restart), items.slice(restart)].map((part) =>
+    ofType(part, 'samples').flatMap((block) => block.readings),
+  );
+  const inG = (rows, start) =>
+    rows
+      .flatMap(([t, ...axes]) => [start + t, ...axes.map((value) => value / 1000)])
+      .map((value) => expect.closeTo(value, 6));
+  expect([before, after]).toEqual([inG(readings.slice(0, 301), 0), inG(readings, 5.01)]);
+});
+
 describe('holes', () => {
   const without = (from, count) => clean.toSpliced(from, count);
 

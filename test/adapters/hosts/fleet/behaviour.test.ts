@@ -5,7 +5,7 @@ import mqtt from 'mqtt';
 import { expect, onTestFinished, test } from 'vitest';
 import { openPage } from '../../../support/browser.js';
 import { forecastsByStream, natsServer, withPartitions, worker } from '../../../support/fleet.js';
-import { machine } from '../../../support/machines.js';
+import { csvOfRows, gearbox, machine } from '../../../support/machines.js';
 import { certificate, freePort, kinecast, parseLines, scratchFile, until } from '../../../support/parts.js';
 import { FLAGS, forecastAt, smallFleet } from '../../../support/small-fleet.js';
 import { csvPart } from '../../../support/served.js';
@@ -211,6 +211,55 @@ test("a worker's primer gives each device a baseline and forecasts at once", asy
   const messages = await fleet.outputWith(({ kind }) => kind === 'unusual');
   expect(ofType(messages, 'forecast')[0].t).toBeLessThan(30.4);
   expect(ofType(messages, 'status')[0]).toMatchObject({ samples: 100, condition: { state: 'usual' } });
+});
+
+test("behind a gateway, the alarm hears a fast sensor's whole spectrum", async (context) => {
+  const fleet = await smallFleet(context, ['--learn', '10s']);
+  await fleet.start();
+  await kinecast(['run', scratchFile('gears.csv', csvOfRows(gearbox(18, { fault: 12 }))), '--to', fleet.url])
+    .done;
+  const messages = await fleet.outputWith(({ kind }) => kind === 'unusual');
+  expect(messages.find(({ kind }) => kind === 'unusual')).toMatchObject({ axis: 'y', band: [800, 1600] });
+});
+
+test('a command comes through the log, by MQTT, from watch and from a gateway, and outlasts its worker', async (context) => {
+  const rows = machine(80, { fault: 20 });
+  const fleet = await smallFleet(context, ['--learn', '15s', '--sensitivity', '0', '--snapshot-every', '1h']);
+  const first = await fleet.start();
+  const [watchPort, gatewayPort] = [await freePort(), await freePort()];
+  const others = [
+    kinecast(['watch', fleet.url, '--listen', `${watchPort}`]),
+    kinecast(['run', '--to', fleet.url, '--listen', `${gatewayPort}`]),
+  ];
+  await until(() =>
+    others.every(
+      ({ output }) => /Connected/.test(output.stderr) && /Dashboard|Samples in/.test(output.stderr),
+    ),
+  );
+  const post = async (port, path, body) =>
+    (await fetch(`http://127.0.0.1:${port}${path}`, { method: 'POST', body })).status;
+  const learns = (name) => fleet.outputWith(({ kind, stream }) => kind === 'learning' && stream === name);
+
+  await post(gatewayPort, '/ingest?stream=fan', csvPart(rows, 0, 1800));
+  await fleet.send('imu.pump', csvPart(rows, 0, 3000));
+  await fleet.outputWith(({ kind }) => kind === 'unusual');
+  await fleet.outputWith(({ kind, stream }) => kind === 'usual' && stream === 'fan');
+  expect(await post(gatewayPort, '/learn?stream=fan')).toBe(200);
+  await learns('fan');
+  expect(await post(watchPort, '/accept?stream=nobody')).toBe(404);
+  await until(async () => (await post(watchPort, '/accept?stream=imu/pump')) === 200);
+  await fleet.outputWith(({ kind, t }) => kind === 'usual' && t === 29.99);
+
+  await first.stop('SIGKILL');
+  await fleet.start();
+  await fleet.send('imu.pump', csvPart(rows, 3000, 4000));
+  const messages = await fleet.outputWith(({ type, t }) => type === 'status' && t === 39.99);
+  expect(messages.findLast(({ t, condition }) => t === 39.99 && condition).condition.state).toBe('usual');
+  const client = await mqtt.connectAsync(fleet.mqttUrl);
+  onTestFinished(() => client.end(true));
+  await client.publishAsync('kinecast/imu%2Fpump/learn', '');
+  await learns('imu/pump');
+  expect(others[0].output.stderr).not.toContain('no worker sent');
 });
 
 // Each holds what a gateway wrote for 3 s of the simulated walker, a restart, 3 s more, a restart and 3 s more. They are never written again.
