@@ -202,7 +202,11 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     argument: 'duration',
     value: duration('1m', ['10ms', '24h'], 'time between saves'),
   },
-  record: { group: 'Keeping', argument: 'folder', value: text('write the normalised samples as CSV') },
+  record: {
+    group: 'Keeping',
+    argument: 'folder',
+    value: text("write the samples as CSV; with --learn, the sensor's own readings"),
+  },
   recordEvery: {
     group: 'Keeping',
     argument: 'duration',

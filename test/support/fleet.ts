@@ -50,7 +50,8 @@ export async function keptOutput(connection) {
   for await (const message of await (
     await jetstream(connection).consumers.get('kinecast-output')
   ).consume()) {
-    messages.push(message.json());
+    // A command that came by MQTT is kept too, and may be empty.
+    if (message.data.length > 0) messages.push(message.json());
     if (message.seq >= state.last_seq) break;
   }
   return messages;

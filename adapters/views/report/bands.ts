@@ -11,7 +11,8 @@ const LEAST = 0.001;
 const ROW = 16;
 
 function bandName(edges: readonly number[], band: number): string {
-  return `${edges[band]}–${edges[band + 1]}`;
+  const [from, to] = [edges[band], edges[band + 1]];
+  return to < 1000 ? `${from}–${to}` : `${from / 1000}–${to / 1000}k`;
 }
 
 /** For each band and axis, a bar for the learned range, and a dot for the vibration now. */

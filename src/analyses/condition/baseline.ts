@@ -1,6 +1,7 @@
 import { flag, float32s, list, natural, number, ofShape, record, where } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';
 import type { Moment } from './meter.js';
+import type { View } from './views.js';
 
 /** A moment that was seen while learning. It stands for all those that were nearly the same. */
 interface Example {
@@ -145,14 +146,26 @@ export class Baseline extends Stateful<State> {
     return { score: meanDistance(nearest, levels, thresholds), scores, nearest: nearest[0] };
   }
 
-  /** The score by each band's vibration over all three axes, which no turn of the sensor changes. */
-  scoreInAnyPosture(levels: Float32Array): number {
+  /** The score when the moment and the examples are all seen in another way, which may merge their levels. */
+  scoreSeenAs(levels: Float32Array, view: View): number {
     const examples = this.state.examples.map((example) => ({
       ...example,
-      levels: overAxes(example.levels, jointLevel),
+      levels: view.levels(example.levels),
     }));
-    const [own, thresholds] = [overAxes(levels, jointLevel), overAxes(this.state.thresholds, Math.min)];
+    const [own, thresholds] = [
+      view.levels(levels),
+      view.thresholds?.(this.state.thresholds) ?? this.state.thresholds,
+    ];
     return meanDistance(nearestOf(examples, own, thresholds), own, thresholds);
+  }
+
+  /** For each level alone, the score against the example that is nearest in it. */
+  novelties(levels: Float32Array): Float32Array {
+    const { examples, thresholds } = this.state;
+    return levels.map(
+      (level, i) =>
+        Math.min(...examples.map((example) => Math.abs(example.levels[i] - level))) / thresholds[i],
+    );
   }
 
   /** The least and the greatest of each level among the examples. */
@@ -200,21 +213,6 @@ export class Baseline extends Stateful<State> {
 
 function countOf(items: readonly { count: number }[]): number {
   return items.reduce((sum, { count }) => sum + count, 0);
-}
-
-function jointLevel(...levels: number[]): number {
-  return Math.log(Math.hypot(...levels.map(Math.exp)));
-}
-
-/** One value for each band, from those of its three axes. */
-export function overAxes(
-  values: Float32Array,
-  join: (x: number, y: number, z: number) => number,
-): Float32Array {
-  const bands = values.length / 3;
-  return Float32Array.from({ length: bands }, (_, b) =>
-    join(values[b], values[bands + b], values[2 * bands + b]),
-  );
 }
 
 /** The largest difference of any level in its own unit, so that a change in one band of one axis is not averaged away. */

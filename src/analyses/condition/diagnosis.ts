@@ -1,4 +1,5 @@
-import { type Baseline, type Comparison, overAxes } from './baseline.js';
+import type { Baseline, Comparison } from './baseline.js';
+import { IN_ANY_POSTURE, overAxes, smeared } from './views.js';
 import { type Meter, type Moment, rmsOf } from './meter.js';
 import type { Cause, Difference, Spectrum } from './offer.js';
 import type { SensorHabits } from './sensor-habits.js';
@@ -18,6 +19,10 @@ export interface Diagnosis {
 
 /** The alarm clears only below this score, so that one near 1 does not make it flicker. */
 const CLEAR_BELOW = 0.8;
+/** While readings are being lost, it takes this score to blame the machine. */
+const BEYOND_DOUBT = 2;
+/** In g. An axis with less than this in every band stands quite still. */
+const STILL = 1e-4;
 const AXES = ['x', 'y', 'z'] as const;
 
 export function threeDigits(value: number): number {
@@ -31,37 +36,56 @@ export interface Knowledge {
   sensitivity: number;
 }
 
-export function diagnose(
-  { levels, sensing }: Moment,
-  { baseline, habits, meter, sensitivity }: Knowledge,
-): Diagnosis {
+export function diagnose({ levels, sensing }: Moment, knowledge: Knowledge): Diagnosis {
+  const { baseline, habits, meter, sensitivity } = knowledge;
   const comparison = baseline.compare(levels);
-  const score = threeDigits(comparison.score * sensitivity);
+  const isDoubtful = sensing !== undefined && habits.isDoubtful(sensing);
+  const lenient = isDoubtful ? baseline.scoreSeenAs(levels, smeared(meter.edges)) : comparison.score;
+  const score = threeDigits(Math.min(comparison.score, lenient) * sensitivity);
   const turn = sensing ? habits.turn(sensing) : 0;
   const causeOf = (): Cause | undefined => {
-    if (habits.isFrozen || (sensing && habits.isTooSlow(sensing))) return 'sensor';
-    if (turn > 1 && Math.min(score, baseline.scoreInAnyPosture(levels) * sensitivity) <= 1) return 'turned';
+    if (habits.isFrozen || (sensing && (habits.isTooSlow(sensing) || hasDeadAxis(levels, knowledge))))
+      return 'sensor';
+    if (turn > 1 && Math.min(score, baseline.scoreSeenAs(levels, IN_ANY_POSTURE) * sensitivity) <= 1)
+      return 'turned';
     if (score <= 1) return undefined;
-    return sensing && habits.isDoubtful(sensing) ? 'sensor' : 'vibration';
+    return isDoubtful && score < BEYOND_DOUBT ? 'sensor' : 'vibration';
   };
   const cause = causeOf();
+  const most = comparison.scores.indexOf(Math.max(...comparison.scores));
+  const scores = baseline
+    .novelties(levels)
+    .map((own, i) => (i === most ? score : Math.min(score, own * sensitivity)));
   return {
     score,
     cause,
     isCalm: !cause && Math.max(score, turn) < CLEAR_BELOW,
     isTurned: turn > 1,
-    difference: differenceOf(levels, comparison, meter.edges),
-    scores: Array.from(overAxes(comparison.scores, Math.max), (own) => threeDigits(own * sensitivity)),
+    difference: differenceAt(most, levels, comparison, meter.edges),
+    scores: Array.from(overAxes(scores, Math.max), threeDigits),
   };
 }
 
-function differenceOf(
+/** One axis stands quite still while another moves, and it never did while learning. */
+function hasDeadAxis(levels: Float32Array, { baseline, meter }: Knowledge): boolean {
+  const bands = levels.length / 3;
+  const stillAxesOf = (own: Float32Array): boolean[] =>
+    AXES.map((_, axis) =>
+      own.subarray(axis * bands, (axis + 1) * bands).every((level) => rmsOf(level, meter.floor) < STILL),
+    );
+  const still = stillAxesOf(levels);
+  if (!still.includes(true) || !still.includes(false)) return false;
+  const wasStill = stillAxesOf(baseline.range()[0]);
+  return still.some((isStill, axis) => isStill && !wasStill[axis]);
+}
+
+function differenceAt(
+  most: number,
   levels: Float32Array,
-  { scores, nearest }: Comparison,
+  { nearest }: Comparison,
   edges: readonly number[],
 ): Difference {
   const bands = edges.length - 1;
-  const most = scores.indexOf(Math.max(...scores));
   return {
     axis: AXES[Math.floor(most / bands)],
     band: [edges[most % bands], edges[(most % bands) + 1]],

@@ -15,6 +15,8 @@ interface State {
   since: number;
   stood: number;
   repeats: number;
+  /** The smallest change that an axis has made. */
+  resolution: number;
 }
 
 const STATE = record<State>({
@@ -27,11 +29,14 @@ const STATE = record<State>({
   since: number,
   stood: number,
   repeats: natural,
+  resolution: number,
 });
 
 /** A coarse sensor at rest may repeat 1 g for a while. No working one repeats anything else. */
 const REPEATING = { seconds: 1, repeats: 10 };
 const DEAD = { seconds: 0.2, repeats: 5 };
+/** In g. A sensor with steps this large may hide its own noise in them. */
+const COARSE = 0.003;
 /** In g: how far a mean reading may be from 1 g, and still be gravity. */
 const GRAVITY_SLACK = 0.3;
 /** Against the learned rate: where it hears too little, where it may mishear, and where it hears more than was learned. */
@@ -51,7 +56,17 @@ function directionOf(gravity: readonly number[]): number[] | undefined {
 export class SensorHabits extends Stateful<State> {
   constructor() {
     const learned = { moments: 0, rate: 0, patchy: 0, hasRepeated: false, postures: [] };
-    super({ ...learned, reading: [0, 0, 0], since: 0, stood: 0, repeats: 0 }, STATE);
+    super(
+      {
+        ...learned,
+        reading: [0, 0, 0],
+        since: 0,
+        stood: 0,
+        repeats: 0,
+        resolution: Number.POSITIVE_INFINITY,
+      },
+      STATE,
+    );
   }
 
   /** The learned rate, or 0 before the first moment. */
@@ -59,9 +74,9 @@ export class SensorHabits extends Stateful<State> {
     return this.state.rate;
   }
 
-  /** It repeats a reading that no sensor at rest would have, such as zeros. */
-  get isDead(): boolean {
-    return this.hasStood(DEAD) && !directionOf(this.state.reading);
+  /** While learning, a coarse sensor that repeats 1 g may simply be at rest. */
+  get isUnfitToLearn(): boolean {
+    return this.state.resolution < COARSE ? this.isFrozen : this.isDead;
   }
 
   /** It is dead, or it repeats a reading though it always had noise. */
@@ -78,6 +93,9 @@ export class SensorHabits extends Stateful<State> {
       state.stood = t - state.since;
       return;
     }
+    this.noteChange(x - reading[0]);
+    this.noteChange(y - reading[1]);
+    this.noteChange(z - reading[2]);
     reading[0] = x;
     reading[1] = y;
     reading[2] = z;
@@ -114,14 +132,23 @@ export class SensorHabits extends Stateful<State> {
     return this.state.moments > 0 && rate > RATES.faster * this.state.rate;
   }
 
-  /** Whether it loses so many readings that a change in the spectrum may be its own doing. */
+  /** Whether it loses readings otherwise than while learning, so that a change in the spectrum may be its own doing. */
   isDoubtful({ rate, isPatchy }: Sensing): boolean {
     const { state } = this;
-    return rate < RATES.doubtful * state.rate || (isPatchy && state.patchy < state.moments / 2);
+    return rate < RATES.doubtful * state.rate || isPatchy !== state.patchy > state.moments / 2;
+  }
+
+  /** It repeats a reading that no sensor at rest would have, such as zeros. */
+  private get isDead(): boolean {
+    return this.hasStood(DEAD) && !directionOf(this.state.reading);
   }
 
   private hasStood({ seconds, repeats }: typeof DEAD): boolean {
     return this.state.repeats >= repeats && this.state.stood >= seconds;
+  }
+
+  private noteChange(change: number): void {
+    if (change !== 0) this.state.resolution = Math.min(this.state.resolution, Math.abs(change));
   }
 
   private angleTo([x, y, z]: readonly number[]): number {

@@ -68,9 +68,15 @@ export class SpectrumMeter extends Composite<State> implements Meter {
 
   read(t: number, x: number, y: number, z: number): void {
     const { state, pace } = this;
-    if (pace.observe(t)) {
+    const beat = pace.observe(t);
+    // The last frame was measured at the old rate, which may not have been its own.
+    if (beat === 'new rate' && state.frames.length > 1)
+      state.frames[state.frames.length - 1] = state.frames[state.frames.length - 2];
+    // Its samples alone would take minutes to fill a block.
+    if (beat === 'lone') state.samples = this.blockLength - 1;
+    if (beat !== 'even') {
       state.unbroken = 0;
-      if (state.starved < LONGEST_STARVED) state.readings = [];
+      if (state.starved < LONGEST_STARVED || beat === 'new rate') state.readings = [];
     }
     state.starved += pace.step;
     state.unbroken++;

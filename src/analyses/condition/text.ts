@@ -9,7 +9,7 @@ export function describeDifference({ axis, band: [from, to], factor }: Differenc
 
 const SENSOR_CAUSES = {
   turned: 'the sensor has turned, and the vibration is otherwise as learned',
-  sensor: 'the sensor is frozen, sends zeros, or sends too few readings',
+  sensor: 'the sensor is frozen, sends zeros, or loses too many readings',
 };
 
 export function describeCause(cause: Cause | undefined, difference: Difference): string {

@@ -111,9 +111,8 @@ export class ConditionWatch extends Composite<WatchState> implements Analyser<Co
     return (this.settings.learn ?? 0) - this.state.learned / this.context.rate;
   }
 
-  /** While it learns, a sensor that repeats 1 g may simply be a coarse one at rest. */
   private get isFrozen(): boolean {
-    return this.state.condition === 'learning' ? this.habits.isDead : this.habits.isFrozen;
+    return this.state.condition === 'learning' ? this.habits.isUnfitToLearn : this.habits.isFrozen;
   }
 
   private get knowledge(): Knowledge {
@@ -136,7 +135,7 @@ export class ConditionWatch extends Composite<WatchState> implements Analyser<Co
     state.atOtherRate = isAtOtherRate ? state.atOtherRate + 1 : 0;
     // The rate that has lasted longer is the sensor's own.
     if (state.atOtherRate * this.blockSeconds > state.learned / this.context.rate) return this.learnAnew();
-    if (isAtOtherRate || habits.isDead) return;
+    if (isAtOtherRate || this.isFrozen) return;
     this.remember(moment);
     this.baseline.add(moment);
     if (sensing) habits.learn(sensing);

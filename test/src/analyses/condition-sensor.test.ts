@@ -97,7 +97,7 @@ describe("at the sensor's own rate", () => {
       Math.sin(1900 * t),
       z,
     ]);
-    const messages = run([...slow, ...fast], { alarmAfter: '6s' });
+    const messages = run([...slow, ...fast]);
     expect(kinds(messages)).toEqual(['usual', 'baseline-narrow']);
     expect(messages.at(-1).condition.spectrum.edges).toEqual([0.5, 6, 20, 50]);
   });
@@ -159,6 +159,8 @@ describe('the cause', () => {
 
   test('is none for a coarse sensor that repeated itself while learning too', () => {
     const off = constant(10, [0, 0, 1]);
+    const on = SOUND.slice(0, 1000).map((row) => row.map((value) => Math.round(256 * value) / 256));
+    expect(changes(run(timed([...on, ...off, ...on, ...off]), { alarmAfter: '4s' }))).toEqual(['usual']);
     expect(changes(run(timed([...off, ...SOUND.slice(0, 1500), ...off]), { alarmAfter: '4s' }))).toEqual([
       'usual',
     ]);
@@ -167,9 +169,28 @@ describe('the cause', () => {
   test('is never the machine when readings are lost, and is `sensor` when too few come', () => {
     const random = new Random(9);
     const losing = (share) => run(timed(SOUND).filter(([t]) => t < 25 || random.uniform() > share));
-    expect(changes(losing(0.01))).toEqual(['usual']);
+    for (const share of [0.01, 0.03]) expect(changes(losing(share))).toEqual(['usual']);
     for (const share of [0.06, 0.12, 0.2]) expect(changes(losing(share))).not.toContain('vibration');
+    const lostPackets = Array.from({ length: 2000 }, (_, i) => i > 250 && random.uniform() < 0.15);
+    const inPackets = timed(machine(200)).filter((_, i) => !lostPackets[Math.floor(i / 10)]);
+    expect(changes(run(inPackets))).not.toContain('vibration');
     expect(losing(0.5).at(-1).condition).toMatchObject({ state: 'unusual', cause: 'sensor' });
+  });
+
+  test('is the machine for a plain fault on a lossy link, and none once a link that was lossy has healed', () => {
+    const random = new Random(5);
+    const faulty = timed([...SOUND.slice(0, 3500), ...shaken(SOUND.slice(3500), 3)]);
+    expect(changes(run(faulty.filter(([t]) => t < 25 || random.uniform() > 0.05)))).toEqual([
+      'usual',
+      'vibration',
+    ]);
+    expect(changes(run(timed(SOUND).filter(([t]) => t > 25 || random.uniform() > 0.08)))).toEqual(['usual']);
+  });
+
+  test('is `sensor` for one axis that has died, and for a reading every 10 s', () => {
+    expect(changes(after(LATER.map(([, y, z]) => [0, y, z])))).toEqual(['usual', 'sensor']);
+    const lone = LATER.slice(0, 12).map((row, i) => [30 + 10 * i, ...row]);
+    expect(changes(run([...timed(SOUND.slice(0, 2500)), ...lone]))).toEqual(['usual', 'sensor']);
   });
 
   test('changes, with an event, when a sensor comes back to a faulty machine', () => {
@@ -184,6 +205,7 @@ describe('the cause', () => {
 describe('from a sensor that cannot watch', () => {
   test.for([
     ['zeros', (readings) => readings.map(([t]) => [t, 0, 0, 0])],
+    ['repeats of 1 g', (readings) => readings.map(([t]) => [t, 0.02, 0.01, 1.01])],
     ['too few readings', (readings) => readings.filter((_, i) => i % 10 === 0)],
   ])('%s are not learned', ([, spoil]) => {
     const readings = timed(SOUND);
