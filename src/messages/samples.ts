@@ -74,8 +74,11 @@ export interface SampleBlock extends SamplesMessage {
   input: InputStatus;
   /** Whether the unit was worked out, and neither stated nor guessed. */
   isUnitInferred?: boolean;
-  /** The sender's own readings up to the last sample, neither resampled nor clipped: t, x, y and z for each, in stream time and g. */
-  readings?: number[];
+  /**
+   * The sender's own readings up to the last sample, neither resampled nor clipped: t, x, y and z for each, in stream
+   * time and g. It is not enumerable, so a copy whose samples were changed does not keep readings that belie them.
+   */
+  readonly readings?: number[];
   /** It travels with the samples, so that it takes effect at the same one on any host. */
   command?: Command;
 }

@@ -143,15 +143,17 @@ export class BlockWriter extends Stateful<State> implements GridSink {
   private closeBlock(): void {
     if (!this.open) return;
     const { stream, rate, range } = this.format;
-    this.output.push({
+    const { readings, ...samples } = this.open;
+    const block: SampleBlock = {
       type: 'samples',
       v: 1,
       stream,
       dt: 1 / rate,
-      ...this.open,
+      ...samples,
       range,
       ...this.inputFacts(),
-    });
+    };
+    this.output.push(Object.defineProperty(block, 'readings', { value: readings }));
     this.open = undefined;
   }
 }

@@ -1,5 +1,6 @@
 import { Observable, type OperatorFunction } from 'rxjs';
 import { formatOf } from '../../../pipelines/normalized-stage.js';
+import { turnedOnIn } from '../../../src/analyses/index.js';
 import type { Evaluation } from '../../../src/engine/evaluation.js';
 import {
   type ForecastOptions,
@@ -92,6 +93,7 @@ export class ThreadPool {
     memory?: Memory,
     settings?: ForecastSettings,
   ): OperatorFunction<Normalized, Result> {
+    const takesReadings = turnedOnIn(job.options).some(({ needsOwnRate }) => needsOwnRate);
     return (source) =>
       new Observable<Result>((subscriber) => {
         let remote: RemoteStream | undefined;
@@ -116,7 +118,9 @@ export class ThreadPool {
         return source.subscribe({
           next: (item) => {
             remote ??= open(formatOf(item));
-            remote.push(stepFor(item, remote.backlog));
+            const sent =
+              takesReadings && item.type === 'samples' ? { ...item, readings: item.readings } : item;
+            remote.push(stepFor(sent, remote.backlog));
           },
           error: (error: unknown) => {
             finish = () => subscriber.error(error);

@@ -145,17 +145,20 @@ describe('the cause', () => {
   });
 
   test.for([
-    ['zeros', constant(10, [0, 0, 0])],
-    ['one reading of 1 g', constant(10, [0.002, 0, 1])],
-  ])('is `sensor` for %s, though being off was learned, and the alarm clears with the sensor', ([, dead]) => {
-    const learning = [...switchedOff(10), ...SOUND.slice(0, 1500)];
-    const messages = run(timed([...learning, ...dead, ...LATER]));
-    expect(changes(messages)).toEqual(['usual', 'sensor', 'usual']);
-    expect(messages.find(({ cause }) => cause)).toMatchObject({
-      axis: expect.any(String),
-      factor: expect.any(Number),
-    });
-  });
+    { name: 'zeros', dead: constant(10, [0, 0, 0]) },
+    { name: 'one reading of 1 g', dead: constant(10, [0.002, 0, 1]) },
+  ])(
+    'is `sensor` for $name, though being off was learned, and the alarm clears with the sensor',
+    ({ dead }) => {
+      const learning = [...switchedOff(10), ...SOUND.slice(0, 1500)];
+      const messages = run(timed([...learning, ...dead, ...LATER]));
+      expect(changes(messages)).toEqual(['usual', 'sensor', 'usual']);
+      expect(messages.find(({ cause }) => cause)).toMatchObject({
+        axis: expect.any(String),
+        factor: expect.any(Number),
+      });
+    },
+  );
 
   test('is none for a coarse sensor that repeated itself while learning too', () => {
     const off = constant(10, [0, 0, 1]);

@@ -314,6 +314,7 @@ test.for([
 test("blocks carry each of the sender's readings once, in g and stream time, on its own side of a break", () => {
   const readings = clean.map(([t, x, y, z]) => [t / 0.6, 1000 * x, 1000 * y, 9000 * z]);
   const { items } = run([...readings.slice(0, 301), ...readings], { unit: 'mg' });
+  expect({ ...items[0] }).not.toHaveProperty('readings');
   const restart = items.findIndex(({ kind }) => kind === 'restart');
   const [before, after] = [items.slice(0, restart), items.slice(restart)].map((part) =>
     ofType(part, 'samples').flatMap((block) => block.readings),
