@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { decodeState } from '../../../adapters/state/codec.js';
+import { Pace } from '../../../src/analyses/condition/pace.js';
 import { StatusLog } from '../../../src/analyses/status-log.js';
 import { Random } from '../../../src/helpers/random.js';
 import { engine } from '../../support/engine.js';
@@ -103,6 +104,15 @@ describe("at the sensor's own rate", () => {
   });
 });
 
+test('each lost packet is noticed, though they are many and long', () => {
+  const pace = new Pace();
+  const times = Array.from({ length: 4000 }, (_, i) => i)
+    .filter((i) => i % 120 < 100)
+    .map((i) => i / 200);
+  const beats = times.map((t) => pace.observe(t)).slice(200);
+  expect(beats.filter((beat) => beat !== 'even').length).toBeGreaterThanOrEqual(beats.length / 100 - 1);
+});
+
 describe('a clock', () => {
   const LONG = machine(1200);
 
@@ -177,6 +187,8 @@ describe('the cause', () => {
     const lostPackets = Array.from({ length: 2000 }, (_, i) => i > 250 && random.uniform() < 0.15);
     const inPackets = timed(machine(200)).filter((_, i) => !lostPackets[Math.floor(i / 10)]);
     expect(changes(run(inPackets))).not.toContain('vibration');
+    const pure = inPackets.map(([t]) => [t, 0.1 * Math.sin(2 * Math.PI * 24.3 * t), 0, 1]);
+    expect(changes(run(pure))).not.toContain('vibration');
     expect(losing(0.5).at(-1).condition).toMatchObject({ state: 'unusual', cause: 'sensor' });
   });
 

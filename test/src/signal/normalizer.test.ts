@@ -313,7 +313,7 @@ test.for([
 
 test("blocks carry each of the sender's readings once, in g and stream time, on its own side of a break", () => {
   const readings = clean.map(([t, x, y, z]) => [t / 0.6, 1000 * x, 1000 * y, 9000 * z]);
-  const { items } = run([...readings.slice(0, 301), ...readings], { unit: 'mg' });
+  const { items } = run([...readings.slice(0, 302), ...readings], { unit: 'mg' });
   expect({ ...items[0] }).not.toHaveProperty('readings');
   const restart = items.findIndex(({ kind }) => kind === 'restart');
   const [before, after] = [items.slice(0, restart), items.slice(restart)].map((part) =>
@@ -323,7 +323,7 @@ test("blocks carry each of the sender's readings once, in g and stream time, on 
     rows
       .flatMap(([t, ...axes]) => [start + t, ...axes.map((value) => value / 1000)])
       .map((value) => expect.closeTo(value, 6));
-  expect([before, after]).toEqual([inG(readings.slice(0, 301), 0), inG(readings, 5.01)]);
+  expect([before, after]).toEqual([inG(readings.slice(0, 302), 0), inG(readings, 5.02)]);
 });
 
 describe('holes', () => {

@@ -2,9 +2,9 @@ import { readdirSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { scratch, until } from '../support/parts.js';
-import { served } from '../support/served.js';
-import { toCsv, walk } from '../support/signals.js';
+import { scratch, until } from '../../support/parts.js';
+import { served } from '../../support/served.js';
+import { toCsv, walk } from '../../support/signals.js';
 
 const CSV = toCsv(walk(3000));
 

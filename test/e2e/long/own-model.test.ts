@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { kinecast, parseLines, scratch, scratchFile } from '../support/parts.js';
-import { ofType, toCsv, walk } from '../support/signals.js';
+import { kinecast, parseLines, scratch, scratchFile } from '../../support/parts.js';
+import { ofType, toCsv, walk } from '../../support/signals.js';
 
 const [, GUIDES_MODEL] = /```js\n(.*?)```/s.exec(readFileSync('docs/guides/own-model.md', 'utf8'));
 const own = () => scratchFile('own.mjs', GUIDES_MODEL);

@@ -1,9 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { NodeDecoder } from '../../adapters/transports/node-decoder.js';
-import { kinecast, scratchFile } from '../support/parts.js';
-import { readingsOf, toCsv, walk } from '../support/signals.js';
-import { zipOf } from '../support/zip.js';
+import { NodeDecoder } from '../../../adapters/transports/node-decoder.js';
+import { kinecast, scratchFile } from '../../support/parts.js';
+import { readingsOf, toCsv, walk } from '../../support/signals.js';
+import { zipOf } from '../../support/zip.js';
 
 const ROWS = walk(3000);
 const CSV = toCsv(ROWS);

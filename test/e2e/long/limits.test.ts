@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import mqtt from 'mqtt';
 import { expect, onTestFinished, test } from 'vitest';
-import { freePort, parseLines, until } from '../support/parts.js';
-import { csvPart, served } from '../support/served.js';
-import { ofType, walk } from '../support/signals.js';
+import { freePort, parseLines, until } from '../../support/parts.js';
+import { csvPart, served } from '../../support/served.js';
+import { ofType, walk } from '../../support/signals.js';
 
 const ROWS = walk(2000);
 const CHEAP = ['--models', 'last', '--to', '-', '--emit', 'status,event'];

@@ -6,7 +6,7 @@ import { request } from 'node:http';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { natsServer, withPartitions, worker } from '../support/fleet.js';
+import { natsServer, withPartitions, worker } from '../../support/fleet.js';
 import {
   certificate,
   freePort,
@@ -18,10 +18,10 @@ import {
   scratchFile,
   serialCable,
   until,
-} from '../support/parts.js';
-import { csvPart, served } from '../support/served.js';
-import { kinds, rowsOf, walk } from '../support/signals.js';
-import { mqttClient } from '../support/wire.js';
+} from '../../support/parts.js';
+import { csvPart, served } from '../../support/served.js';
+import { kinds, rowsOf, walk } from '../../support/signals.js';
+import { mqttClient } from '../../support/wire.js';
 
 const ROWS = walk(1200);
 const LIGHT = ['--models', 'last'];
