@@ -204,7 +204,7 @@ test('a state with footfalls, a baseline and recent scores opens whole', async (
   cpSync('test/fixtures/state-v3-analyses', folder, { recursive: true });
   const run = await runPart(2000, 2100, [...args, '--state', folder]);
   const [status, unbroken] = [run, await runPart(0, 2100, args)].map(({ messages }) => messages.at(-1));
-  expect(run.stderr).toBe('');
+  expect(run.stderr).toMatch(/^[^\n]*\[baseline-narrow\][^\n]*\n$/);
   expect([status.condition.state, status.gait.steps]).toEqual(['usual', unbroken.gait.steps]);
   expect(status.models.ensemble.recentError).toBeCloseTo(unbroken.models.ensemble.recentError, 2);
 });
