@@ -19,6 +19,14 @@ export function mean(values: ArrayLike<number>, from: number = 0, to: number = v
   return sum / (to - from);
 }
 
+/** Their standard deviation. */
+export function deviation(values: ArrayLike<number>, from: number = 0, to: number = values.length): number {
+  const centre = mean(values, from, to);
+  let squares = 0;
+  for (let i = from; i < to; i++) squares += (values[i] - centre) ** 2;
+  return Math.sqrt(squares / (to - from));
+}
+
 export function geometricMean(values: readonly number[]): number {
   return Math.exp(mean(values.map(Math.log)));
 }

@@ -1,6 +1,6 @@
 import type { Part } from './checkpoint.js';
 import { copyState } from './copy.js';
-import { anything, list, ofShape, record, type Shape } from './shape.js';
+import { ofShape, record, type Shape } from './shape.js';
 
 /** A part that keeps all that it remembers in one plain object, so that saving cannot miss a field. */
 export abstract class Stateful<State> implements Part {
@@ -43,13 +43,4 @@ export abstract class Composite<State> implements Part {
     for (const [name, part] of Object.entries(this.parts)) part.restore(Reflect.get(whole, name), version);
     this.state = copyState(whole.own);
   }
-}
-
-/** Several parts as one, which is saved as a list. */
-export function allOf(parts: readonly Part[]): Part {
-  const shape = list(anything, parts.length);
-  return {
-    save: () => parts.map((part) => part.save()),
-    restore: (saved, version) => ofShape(shape, saved).forEach((own, i) => parts[i].restore(own, version)),
-  };
 }

@@ -20,7 +20,7 @@ test('forecasts and bands are those after the primer and a gap, and nothing else
   expect(forecasts[0].t).toBeLessThan(0.4);
   expect(curvesOf(primed)).toEqual(curvesOf(joined.filter(({ t }) => t >= 1000)));
   expect(primed.filter(({ t }) => t < 0 || t > 4)).toEqual([]);
-  expect(kinds(primed)).toEqual([]);
+  expect(ofType(primed, 'event')).toMatchObject([{ kind: 'bout', steps: primed.at(-1).gait.steps }]);
   const [first, last] = [ofType(primed, 'status')[0], primed.at(-1)];
   expect(first).toMatchObject({
     samples: 100,

@@ -1,7 +1,7 @@
 import { list, natural, number, record } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';
-import type { Intervals } from './intervals.js';
-import type { ExpectedFootfall, GaitStatus } from './offer.js';
+import { type Intervals, isUseful } from './intervals.js';
+import type { ExpectedFootfall, GaitStatus, GaitSummary } from './offer.js';
 import {
   addTiming,
   emptyTiming,
@@ -17,7 +17,7 @@ import {
 export interface Announcement {
   t: number;
   until: number;
-  /** Those whose footfall has not been confirmed yet. */
+  /** Those whose footfall has not been confirmed yet. One that was too wide to be sent is not scored, but still teaches. */
   open: ExpectedFootfall[];
   /** What repeating the last stride would have given. */
   repeats: number[];
@@ -49,6 +49,8 @@ function unscored(): State {
 
 /** Seconds after which a footfall that has not been confirmed never will be. */
 const LONGEST_WAIT = 2.5;
+/** A footfall up to so many seconds late is a miss that the intervals learn from. A later one follows a stop. */
+const LATEST = 0.3;
 
 /** Keeps what was announced, and holds it against the footfalls that are later confirmed. */
 export class Announcements extends Stateful<State> {
@@ -64,7 +66,7 @@ export class Announcements extends Stateful<State> {
   expire(now: number): void {
     const { state } = this;
     while (state.recent.length > 0 && state.recent[0].until < now - LONGEST_WAIT)
-      state.intervals += state.recent.shift()?.open.length ?? 0;
+      state.intervals += state.recent.shift()?.open.filter(isUseful).length ?? 0;
   }
 
   confirm(footfall: number): void {
@@ -73,19 +75,23 @@ export class Announcements extends Stateful<State> {
     if (judged && footfall < judged.until - SAME_FOOTFALL_SECONDS / 2) {
       addTiming(
         state.timing,
-        judged.open.map(({ t }) => t),
+        judged.open.filter(isUseful).map(({ t }) => t),
         footfall,
       );
       addTiming(state.lastStride, judged.repeats, footfall);
     }
     for (const { t: announced, open } of state.recent) {
-      const index = open.findIndex(({ t }) => Math.abs(t - footfall) <= SAME_FOOTFALL_SECONDS);
+      const index = open.findIndex(
+        ({ t }) => footfall - t >= -SAME_FOOTFALL_SECONDS && footfall - t <= LATEST,
+      );
       if (index < 0) continue;
-      const [{ t, lower, upper }] = open.splice(index, 1);
-      const isInside = lower <= footfall && footfall <= upper;
+      const [expected] = open.splice(index, 1);
+      const isInside = expected.lower <= footfall && footfall <= expected.upper;
+      const error = Math.min(SAME_FOOTFALL_SECONDS, Math.abs(expected.t - footfall));
+      this.intervals.learn(expected.t - announced, error, isInside);
+      if (!isUseful(expected)) continue;
       state.intervals++;
       state.inside += Number(isInside);
-      this.intervals.learn(t - announced, Math.abs(t - footfall), isInside);
     }
   }
 
@@ -98,7 +104,7 @@ export class Announcements extends Stateful<State> {
     this.state = unscored();
   }
 
-  scores(): Omit<GaitStatus, 'state' | 'steps' | 'cadence' | 'placement'> {
+  scores(): Omit<GaitStatus, keyof GaitSummary | 'placement'> {
     const { timing, lastStride, intervals, inside } = this.state;
     return {
       scored: timing.footfalls,

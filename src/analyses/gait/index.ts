@@ -15,15 +15,17 @@ function describe(status: StatusOf<GaitOffer>, latest?: ReportOf<GaitOffer>): Se
   const [next] = latest?.next ?? [];
   const pace = [`${gait.cadence?.toFixed(0)} a minute`];
   if (latest && next) pace.push(`next in ${(next.t - latest.t).toFixed(1)} s`);
-  return { text: ['walking', `${gait.steps} steps`, ...pace].join(', ') };
+  return {
+    text: [gait.activity === 'run' ? 'running' : 'walking', `${gait.steps} steps`, ...pace].join(', '),
+  };
 }
 
-/** Steps, cadence, and heel strikes both past and coming. It needs no setting, and none of the models. */
+/** Steps, cadence, bouts, and heel strikes both past and coming. It needs no setting, and none of the models. */
 export const gait: Analysis<GaitOffer> = {
   name: 'gait',
   messageType: 'gait',
   settings: {},
-  eventFields: [],
+  eventFields: ['start', 'seconds', 'steps', 'cadence', 'variability'],
   rows: FOOTFALL_ROWS,
   gauges: {
     steps: {
@@ -32,7 +34,8 @@ export const gait: Analysis<GaitOffer> = {
       entity: { name: 'Steps', kind: 'total', unit: 'steps', otherwise: 0 },
     },
     cadence: {
-      read: ({ gait }) => gait?.cadence,
+      read: (status) => status.gait && (isFlowing(status) ? status.gait.cadence : null),
+      metric: { name: 'cadence_steps_per_minute', help: 'Steps a minute, while the wearer walks or runs' },
       entity: { name: 'Cadence', kind: 'measurement', unit: 'steps/min', otherwise: 0 },
       trend: { name: 'Steps a minute', least: 130, decimals: 0 },
     },

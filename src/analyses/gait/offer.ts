@@ -7,9 +7,27 @@ export interface ExpectedFootfall {
   upper: number;
 }
 
-interface GaitSummary {
+export type Activity = 'walk' | 'run';
+
+/** A stretch of gait that has just ended. */
+export interface BoutEvent {
+  kind: 'bout';
+  /** The stream time of its first footfall, and the seconds from that to its last. */
+  start: number;
+  seconds: number;
+  /** Of both feet. */
+  steps: number;
+  /** Steps a minute. Null without a whole stride. */
+  cadence: number | null;
+  /** The coefficient of variation of the stride time. Null with fewer than three strides. */
+  variability: number | null;
+}
+
+export interface GaitSummary {
   /** `walking` is any gait, running too. */
   state: 'walking' | 'still';
+  /** Null while the state is `still`. */
+  activity: Activity | null;
   /** Of both feet so far. It never goes down. */
   steps: number;
   /** Steps a minute. */
@@ -20,7 +38,7 @@ export interface GaitReport extends GaitSummary {
   type: 'gait';
   /** The stream times of the heel strikes that were confirmed since the last message. */
   footfalls: number[];
-  /** Those that are expected within the horizon, in order. */
+  /** Those that are expected within the horizon, in order, as far as their intervals are under 0.4 s. */
   next: ExpectedFootfall[];
 }
 
@@ -35,7 +53,7 @@ export interface TimingScore {
 }
 
 export interface GaitStatus extends GaitSummary, TimingScore {
-  /** A sensor on a `foot` sees only that foot's strikes. One anywhere else on the `body` sees both. */
+  /** A sensor on a `foot`, or on the shin above it, sees only that foot's strikes. One anywhere else on the `body` sees both. */
   placement: 'body' | 'foot' | null;
   /** Footfalls that have been held against their announcements. */
   scored: number;
@@ -65,7 +83,7 @@ export interface GaitEvaluation {
 export interface GaitOffer {
   options: object;
   settings: object;
-  event: never;
+  event: BoutEvent;
   message: GaitReport;
   status: { gait: GaitStatus };
 }

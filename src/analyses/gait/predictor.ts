@@ -25,7 +25,7 @@ const SAVED = record<Saved>({
 const SEARCHED = 20;
 const SMOOTHING = 0.03;
 const MATCH_MEMORY = 0.2;
-const VOTE_BAND = 0.08;
+const VOTE_BAND = 0.12;
 const NEIGHBOURS = 6;
 /** A match's cost grows by this share for each second of its age, since the pace drifts. */
 const AGE_COST = 0.05;

@@ -1,22 +1,23 @@
-import type { History } from '../../signal/history.js';
 import { flag, number, record } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';
 import { Gaussian } from './gaussian.js';
+import type { Motion, Trace } from './motion.js';
 
 export interface SwingSettings {
-  /** Seconds over which the magnitude is smoothed. */
+  trace: Trace;
+  /** Seconds over which it is smoothed. */
   smoothing: number;
-  /** In g. A smaller swing is noise. */
+  /** In its unit. A smaller swing is noise. */
   leastSwing: number;
-  /** A swing must also be this share of the smoothed magnitude's recent standard deviation. */
+  /** A swing must also be this share of the smoothed trace's recent standard deviation. */
   shareOfSpread: number;
 }
 
-/** A rise and fall of the smoothed magnitude. */
+/** A rise and fall of the smoothed trace. */
 export interface Swing {
   /** The number of the sample at its top. */
   peak: number;
-  /** From the trough before it, in g. */
+  /** From the trough before it. */
   height: number;
 }
 
@@ -49,26 +50,25 @@ const fresh = (): State => ({
   variance: 0,
 });
 
-/** Finds each swing as soon as the magnitude has fallen far enough from its top. */
+/** Finds each swing as soon as the trace has fallen far enough from its top. */
 export class SwingFinder extends Stateful<State> {
   private readonly window: Gaussian;
   private readonly spreadSamples: number;
 
   constructor(
-    private readonly signal: History,
-    rate: number,
+    private readonly motion: Motion,
     private readonly settings: SwingSettings,
   ) {
     super(fresh(), STATE);
-    this.window = new Gaussian(settings.smoothing * rate);
-    this.spreadSamples = Math.max(1, SPREAD_SECONDS * rate);
+    this.window = new Gaussian(settings.smoothing * motion.rate);
+    this.spreadSamples = Math.max(1, SPREAD_SECONDS * motion.rate);
   }
 
   observe(): Swing | undefined {
-    const { state, signal, window, settings } = this;
-    if (signal.unbroken <= 2 * window.reach) return undefined;
-    const value = window.smooth(signal.magnitude, signal.end - 1 - window.reach);
-    const at = signal.count - 1 - window.reach;
+    const { state, motion, window, settings } = this;
+    if (motion.unbroken <= 2 * window.reach) return undefined;
+    const value = window.smooth(motion[settings.trace], motion.end - 1 - window.reach);
+    const at = motion.count - 1 - window.reach;
     state.mean += (value - state.mean) / this.spreadSamples;
     state.variance += ((value - state.mean) ** 2 - state.variance) / this.spreadSamples;
     const retreat = state.isRising ? state.extreme - value : value - state.extreme;

@@ -1,117 +1,125 @@
 import { toSamples } from '../../helpers/duration.js';
-import { History } from '../../signal/history.js';
 import type { Part } from '../../state/checkpoint.js';
-import { flag, natural, number, record, where } from '../../state/shape.js';
-import { allOf, Composite } from '../../state/stateful.js';
+import { natural, number, optional, record } from '../../state/shape.js';
+import { Composite } from '../../state/stateful.js';
 import type { Expectation } from './consensus.js';
-import { isOnAFoot, spreadOver } from './movement.js';
-import { type Placement, PLACEMENTS } from './placements.js';
+import { type Detector, type Pace, stridesOf } from './detector.js';
+import { Detectors } from './detectors.js';
+import { Motion } from './motion.js';
+import { spreadOver } from './movement.js';
 import { StrikePredictor } from './predictor.js';
-import { LONGEST_PAUSE, Rhythm } from './rhythm.js';
+import { LONGEST_PAUSE } from './rhythm.js';
+import { findStride, STRIDE, type Stride } from './stride.js';
 
 interface State {
-  isOnAFoot: boolean;
-  /** Which of the rhythms last gave a strike that counted, and that strike's sample number. */
-  leader: number;
+  stride: Stride | undefined;
+  /** The sample number of the last strike that counted. */
   counted: number;
   steps: number;
 }
 
-const LEADER = where(natural, (index) => index < PLACEMENTS.length);
-const STATE = record<State>({ isOnAFoot: flag, leader: LEADER, counted: number, steps: natural });
+const STATE = record<State>({ stride: optional(STRIDE), counted: number, steps: natural });
 
-/** It holds two of the slowest strides. */
-const SIGNAL_SECONDS = 8;
-/** Longer than a turn, in which a foot moves much as a body does. */
-const PLACEMENT_SECONDS = 6;
+const STRIDE_EVERY_SECONDS = 0.2;
+/** The logarithm of the ratio within which a stride keeps the pace. */
+const STEADY_STRIDE = 0.15;
 /** The wearer has stopped once the magnitude's spread, over this share of a period, is too small a share of the usual. */
 const STOP_WINDOW = 0.75;
 const LEAST_SPREAD = 0.2;
 /** When a strike is so many seconds overdue, it takes a larger share to go on, as after a turn. */
 const OVERDUE = { seconds: 1.5, leastSpread: 0.5 };
 
-/** From samples to strikes, past and coming. It counts in samples, and knows nothing of stream time. */
+/**
+ * From samples to strikes, past and coming. It counts in samples, and knows nothing of stream time.
+ *
+ * 1. Keep the last seconds, with the traces in which steps show.
+ * 2. Measure the stride, by the time after which the movement repeats.
+ * 3. Let each detector look for strikes, and choose the one that fits the place and the stride.
+ * 4. Count its strikes, and teach them to the predictor.
+ */
 export class StrikeTracker extends Composite<State> {
   protected readonly parts: Record<string, Part>;
-  private readonly signal: History;
-  /** All of them listen all the time, so that the right one already has the first steps when it becomes known. */
-  private readonly rhythms: Rhythm[];
+  private readonly motion: Motion;
+  private readonly detectors: Detectors;
   private readonly predictor: StrikePredictor;
+  private readonly strideEvery: number;
 
   constructor(private readonly rate: number) {
-    super({ isOnAFoot: false, leader: 0, counted: Number.NEGATIVE_INFINITY, steps: 0 }, STATE);
-    this.signal = new History(3, toSamples(SIGNAL_SECONDS, rate));
-    this.rhythms = PLACEMENTS.map((placement) => new Rhythm(placement, this.signal, rate));
+    super({ stride: undefined, counted: Number.NEGATIVE_INFINITY, steps: 0 }, STATE);
+    this.motion = new Motion(rate);
+    this.detectors = new Detectors(this.motion);
     this.predictor = new StrikePredictor(rate);
-    this.parts = { signal: this.signal, rhythms: allOf(this.rhythms), predictor: this.predictor };
+    this.strideEvery = toSamples(STRIDE_EVERY_SECONDS, rate);
+    this.parts = { signal: this.motion, detectors: this.detectors, predictor: this.predictor };
   }
 
   /** The number of the newest sample. */
   get now(): number {
-    return this.signal.count - 1;
+    return this.motion.now;
   }
 
   get steps(): number {
     return this.state.steps;
   }
 
-  get placement(): Placement {
-    return this.leader.placement;
+  /** The detector whose strikes count. */
+  get leader(): Detector {
+    return this.detectors.leader;
   }
 
-  /** The latest that have followed one another. */
-  get strikes(): readonly number[] {
-    return this.leader.strikes;
-  }
-
-  /** Samples from one strike to the next. Undefined unless the wearer is walking or running. */
-  get period(): number | undefined {
+  /** Undefined unless the wearer is walking or running. */
+  get pace(): Pace | undefined {
     const { pace } = this.leader;
     if (!pace) return undefined;
     const overdue = (this.now - pace.lastStrike - pace.period) / this.rate;
     if (overdue > LONGEST_PAUSE) return undefined;
     const least = overdue > OVERDUE.seconds ? OVERDUE.leastSpread : LEAST_SPREAD;
-    return spreadOver(this.signal, STOP_WINDOW * pace.period) > least * pace.spread ? pace.period : undefined;
+    return spreadOver(this.motion, STOP_WINDOW * pace.period) > least * pace.spread ? pace : undefined;
+  }
+
+  /** How many of the latest steps have each ended a stride at the present pace. */
+  get steadySteps(): number {
+    const { pace, isGait, placement } = this.leader;
+    if (!pace || !isGait) return 0;
+    const usual = pace.period * placement.strikesPerStride;
+    const strides = stridesOf(this.leader);
+    const lastOdd = strides.findLastIndex((stride) => Math.abs(Math.log(stride / usual)) > STEADY_STRIDE);
+    return ((strides.length - 1 - lastOdd) * 2) / placement.strikesPerStride;
   }
 
   /** Gives the strikes that this sample confirms, if any. The first of a walk come together. */
   observe(sample: Float32Array): number[] | undefined {
-    const { state } = this;
-    this.signal.append(sample);
+    const { state, motion, detectors } = this;
+    // 1.
+    motion.append(sample);
     this.predictor.observe(sample);
-    let hasNews = false;
-    for (const rhythm of this.rhythms) hasNews = rhythm.observe() || hasNews;
-    if (!hasNews || !this.rhythms.some(({ isGait }) => isGait)) return undefined;
-    state.isOnAFoot = isOnAFoot(this.signal, PLACEMENT_SECONDS * this.rate) ?? state.isOnAFoot;
-    const name = state.isOnAFoot ? 'foot' : 'body';
-    const leader = this.rhythms.findIndex(({ isGait, placement }) => isGait && placement.name === name);
-    if (leader < 0) return undefined;
-    state.leader = leader;
-    return this.countNewStrikes();
+    // 2.
+    if (motion.count % this.strideEvery === 0) {
+      state.stride = findStride(motion, state.stride ? 'toGoOn' : 'toBegin');
+      if (state.stride) detectors.weigh(state.stride);
+    }
+    // 3. and 4.
+    return detectors.observe(state.stride) ? this.countNewStrikes() : undefined;
   }
 
   /** Those up to `reach` samples ahead. */
   expect(reach: number): Expectation[] {
-    const { period } = this;
-    return period === undefined ? [] : this.predictor.expect(reach, period);
+    const { pace } = this;
+    return pace ? this.predictor.expect(reach, pace.period) : [];
   }
 
   interrupt(): void {
-    this.signal.interrupt();
+    this.state.stride = undefined;
+    this.motion.interrupt();
+    this.detectors.interrupt();
     this.predictor.interrupt();
-    for (const rhythm of this.rhythms) rhythm.interrupt();
   }
 
   endPrimer(): void {
     this.state.steps = 0;
-    for (const rhythm of this.rhythms) rhythm.endPrimer();
   }
 
-  private get leader(): Rhythm {
-    return this.rhythms[this.state.leader];
-  }
-
-  /** Another rhythm may have counted the same strike a little earlier or later. */
+  /** Another detector may have counted the same strike a little earlier or later. */
   private countNewStrikes(): number[] {
     const { state } = this;
     const { strikes, pace, placement } = this.leader;

@@ -209,6 +209,19 @@ test('a state with footfalls, a baseline and recent scores opens whole', async (
   expect(status.models.ensemble.recentError).toBeCloseTo(unbroken.models.ensemble.recentError, 2);
 });
 
+test('a state with strides and a known gait opens whole', async () => {
+  const folder = scratch();
+  const args = ['--history', '20s', '--models', 'last', '--emit', 'gait,status'];
+  cpSync('test/fixtures/state-v3-strides', folder, { recursive: true });
+  const run = await runPart(2000, 2300, [...args, '--state', folder]);
+  const [status, unbroken] = [run, await runPart(0, 2300, args)].map(({ messages }) => messages.at(-1));
+  expect([run.stderr, run.messages[0].state, status.gait.steps]).toEqual([
+    '',
+    'walking',
+    unbroken.gait.steps,
+  ]);
+});
+
 test.each(['segments', 'postures'])('a state with numbered clusters and %s opens whole', async (name) => {
   const folder = scratch();
   cpSync(`test/fixtures/state-v3-${name}`, folder, { recursive: true });

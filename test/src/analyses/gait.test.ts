@@ -3,9 +3,8 @@ import { describe, expect, test } from 'vitest';
 import { consensus } from '../../../src/analyses/gait/consensus.js';
 import { Gaussian, peakOf } from '../../../src/analyses/gait/gaussian.js';
 import { repeatLastStride } from '../../../src/analyses/gait/timing.js';
-import { Random } from '../../../src/helpers/random.js';
 import { engine } from '../../support/engine.js';
-import { simulatedGait, turned } from '../../support/gaits.js';
+import { distanceTo, noisy, simulatedGait, standing, turned } from '../../support/gaits.js';
 import { kinds, ofType, walk } from '../../support/signals.js';
 
 const OPTIONS = { models: ['last'], emit: ['gait', 'status', 'event'] };
@@ -14,12 +13,6 @@ const run = (rows, options = {}, rate = 100) =>
     .feed(rows)
     .end();
 const gaitOf = (...args) => ofType(run(...args), 'gait');
-const distanceTo = (times, t) => Math.min(...times.map((each) => Math.abs(each - t)));
-const noisy = (seconds, size, row, random = new Random(3)) =>
-  Array.from({ length: 100 * seconds }, (_, i) =>
-    row(i / 100).map((value) => value + size * random.normal()),
-  );
-const standing = (seconds) => noisy(seconds, 0.005, () => [0, 0, 1]);
 
 describe.each([
   ['body', 0.55],
@@ -28,6 +21,8 @@ describe.each([
   ['foot', 0.55],
   ['foot', 0.36],
   ['foot', 0.9],
+  ['shin', 0.55],
+  ['shin', 0.9],
 ])('on a simulated %s, at %d s a step', (placement, stepSeconds) => {
   const { rows, strikes } = simulatedGait({ placement, stepSeconds, seconds: 90 });
   const messages = run(rows);
@@ -36,10 +31,10 @@ describe.each([
   const status = messages.at(-1).gait;
 
   test('it finds each strike once, the steps of both feet, and the cadence', () => {
-    expect(status.placement).toBe(placement);
+    expect(status.placement).toBe(placement === 'body' ? 'body' : 'foot');
     expect(Math.abs(footfalls.length - strikes.length)).toBeLessThanOrEqual(2);
     expect(footfalls.slice(1, -1).filter((t) => distanceTo(strikes, t) > 0.06)).toEqual([]);
-    expect(status.steps).toBe(footfalls.length * (placement === 'foot' ? 2 : 1));
+    expect(status.steps).toBe(footfalls.length * (placement === 'body' ? 1 : 2));
     expect(Math.abs((status.cadence * stepSeconds) / 60 - 1)).toBeLessThan(0.06);
   });
 
@@ -81,6 +76,12 @@ test.each([
   ['a person standing', standing(60)],
   ['a few knocks', noisy(60, 0.005, (t) => [0, 0, t % 7 < 1.5 && t % 0.5 < 0.1 ? 2 : 1])],
   ['a motor at 12 Hz', noisy(60, 0.05, (t) => [0.5 * Math.cos(75 * t), 0, 1 + 0.5 * Math.sin(75 * t)])],
+  [
+    'a cyclist, who rocks',
+    noisy(60, 0.01, (t) => [0.02, 0.3 * Math.sin(6 * t), 1 + 0.05 * Math.sin(12 * t)]),
+  ],
+  ['a cyclist, who sits', noisy(60, 0.003, (t) => [0, 0.02 * Math.sin(8 * t), 1 + 0.06 * Math.sin(16 * t)])],
+  ['an arm that heaves', noisy(60, 0.01, (t) => [0, 0, 1 + 0.7 * Math.sin(6 * t)])],
   ['a rattle', noisy(120, 0.5, () => [0, 0, 1])],
   ['a walk with gravity taken out', walk(2000).map(([x, y, z]) => [x, y, z - 1])],
 ])('it stays silent for %s', (_what, rows) => {
@@ -145,7 +146,7 @@ describe('until someone asks for it', () => {
     const second = engine({ models: ['last'] }, first.save()).feed(rows, 2000, 4000);
     const third = engine(OPTIONS, second.save()).feed(rows, 4000, 6000).end();
     const before = first.messages.at(-1).gait.steps;
-    expect([kinds(third), third[0].steps, third[0].state]).toEqual([[], before, 'still']);
+    expect([kinds(third), third[0].steps, third[0].state]).toEqual([['bout'], before, 'still']);
     expect(third.at(-1).gait.steps).toBeGreaterThan(before + 33);
   });
 });
