@@ -112,7 +112,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: 'evaluate',
     description: 'score the models on recordings, as if they were live',
-    argument: ['[file...]'],
+    argument: ['[file-or-folder...]'],
     settings: ['Forecasting', 'Priming', 'Threads', 'Scoring', 'leads', 'Input'],
     ownHelp: {
       leads: 'score each model so far ahead against holding the last sample, such as 50ms,100ms,200ms',
@@ -121,6 +121,10 @@ export const COMMANDS: readonly CommandSpec[] = [
       ['--json', 'print the figures as JSON'],
       ['--strikes <file>', 'score the footfalls against your own times of heel strikes, in seconds'],
       ['--report <file.html>', 'write a page with charts too'],
+      [
+        '--summary <file.csv>',
+        'write a table too, with a row for each recording: its steps, bouts, alarms and errors',
+      ],
     ],
     run: inSession(async () => (await import('./commands/evaluate.js')).evaluateCommand),
   },

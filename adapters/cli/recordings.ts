@@ -1,11 +1,20 @@
 import { statSync } from 'node:fs';
 import { from, lastValueFrom, mergeMap, type OperatorFunction, pipe, tap } from 'rxjs';
 import { isNeedless, turnedOnIn } from '../../src/analyses/index.js';
-import { badSetting, KinecastError } from '../../src/messages/errors.js';
+import { badSetting, KinecastError, messageOf } from '../../src/messages/errors.js';
 import type { Normalized } from '../../src/messages/index.js';
 import type { Source } from './input-watch.js';
+import { redact } from './secrets.js';
 import type { Session } from './session.js';
 import { prepareSources } from './sources.js';
+
+export interface ReadFile<Result> {
+  path: string;
+  /** One for each of its streams. */
+  results: Result[];
+  /** Why it was not read to its end, if it was not. */
+  problems: string[];
+}
 
 /** Reads the command's files a few at a time, so that few are in memory, and each fails alone. */
 export class RecordingReader {
@@ -21,12 +30,11 @@ export class RecordingReader {
   /** How much has been read, from 0 to 1. */
   readonly share = (): number => this.bytes / this.totalBytes;
 
-  /** Results come in the order of the files. */
+  /** The files come in the order in which they were named. */
   async read<Result>(
     each: OperatorFunction<Normalized, Result>,
-    take: (result: Result) => void,
     atOnce: number = 1,
-  ): Promise<void> {
+  ): Promise<ReadFile<Result>[]> {
     const { session } = this;
     session.onBytes = ({ length }) => {
       this.bytes += length;
@@ -38,21 +46,24 @@ export class RecordingReader {
         'This command takes recordings, which end; make one with "kinecast convert SOURCE > walk.csv".',
       );
     }
-    const results = sources.map((): Result[] => []);
-    const readFile = (source: Source, i: number): Promise<void> =>
-      session.consume(
-        [source],
-        pipe(
-          tap(
-            (item: Normalized) =>
-              isNeedless(item, turnedOnIn(session.settings)) || session.log.warnings.write(item),
-          ),
-          each,
-        ),
-        (result) => results[i].push(result),
-      );
+    const files = session.settings.sources.map(
+      (path): ReadFile<Result> => ({ path, results: [], problems: [] }),
+    );
+    const warned = tap(
+      (item: Normalized) =>
+        isNeedless(item, turnedOnIn(session.settings)) || session.log.warnings.write(item),
+    );
+    const readFile = async (source: Source, i: number): Promise<void> => {
+      const { results, problems } = files[i];
+      const fail = (error: unknown): void => {
+        problems.push(redact(messageOf(error)));
+        session.fail(error);
+      };
+      await session.consume([source], pipe(warned, each), (result) => results.push(result), fail);
+      if (session.isStopped) problems.push('The run was stopped before this file had been read to its end.');
+    };
     await lastValueFrom(from(sources).pipe(mergeMap(readFile, atOnce)));
-    results.flat().forEach(take);
+    return files;
   }
 }
 

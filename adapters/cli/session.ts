@@ -152,8 +152,10 @@ export class Session {
     sources: Source[],
     then: OperatorFunction<Normalized, Result>,
     take: (result: Result) => void,
+    fail: (error: unknown) => void = this.fail,
   ): Promise<void> {
-    return this.finish(sources, eachStream(this.inputFrom(sources), then).pipe(tap(take)));
+    const input = { ...this.inputFrom(sources), onSourceError: fail };
+    return this.finish(sources, eachStream(input, then).pipe(tap(take)), fail);
   }
 
   private inputFrom(sources: Source[]): InputOptions {
@@ -172,9 +174,13 @@ export class Session {
     };
   }
 
-  private async finish(sources: Source[], graph: Observable<unknown>): Promise<void> {
+  private async finish(
+    sources: Source[],
+    graph: Observable<unknown>,
+    fail: (error: unknown) => void = this.fail,
+  ): Promise<void> {
     await lastValueFrom(graph, { defaultValue: undefined });
-    if (!this.isStopped) for (const failure of this.input.takeFailures(sources)) this.fail(failure);
+    if (!this.isStopped) for (const failure of this.input.takeFailures(sources)) fail(failure);
   }
 
   private interrupt(): void {

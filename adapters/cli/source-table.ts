@@ -112,7 +112,10 @@ async function fileSource({ spec, all, session, pace }: SourceRequest): Promise<
   if (spec === '-') return { batches: fromStdin(options), fileName: 'Standard input' };
   if (/^(\/dev\/(tty|cu\.|serial\/).+|COM\d+)$/.test(spec))
     throw badSetting(`${spec} is a serial port; write it as serial:${spec}.`);
-  const isNameShared = all.some((other) => other !== spec && basename(other) === basename(spec));
+  const name = basename(spec);
+  const isNameShared = all.some(
+    (other) => other.endsWith(name) && other !== spec && basename(other) === name,
+  );
   return { batches: fromFile(spec, { ...options, stream: isNameShared ? spec : undefined }), fileName: spec };
 }
 

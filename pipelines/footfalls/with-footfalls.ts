@@ -8,11 +8,11 @@ import { evaluateGait, type EvaluateGaitOptions } from './evaluate-gait.js';
 export function withFootfalls(
   ofModels: OperatorFunction<Normalized, Evaluation>,
   options: EvaluateGaitOptions,
-): OperatorFunction<Normalized, Evaluation & Pick<GaitEvaluation, 'strikes'>> {
+): OperatorFunction<Normalized, Evaluation & Omit<GaitEvaluation, 'gait'>> {
   const ofGait = evaluateGait(options);
   return connect((items) =>
     forkJoin([items.pipe(ofModels), items.pipe(ofGait)]).pipe(
-      map(([models, { gait, strikes }]) => ({ ...models, analyses: { ...models.analyses, gait }, strikes })),
+      map(([models, { gait, ...rest }]) => ({ ...models, analyses: { ...models.analyses, gait }, ...rest })),
     ),
   );
 }

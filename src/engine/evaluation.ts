@@ -6,6 +6,8 @@ import type { Examples } from '../scoring/examples.js';
 import type { LeadError } from '../scoring/lead-errors.js';
 import type { Metrics, Totals } from '../scoring/metrics.js';
 
+export const MOST_EVENTS = 10_000;
+
 export interface ModelEvaluation extends Metrics {
   /** Microseconds of CPU per sample for this model alone, with its members, bands and scoring. */
   cpu: number | null;

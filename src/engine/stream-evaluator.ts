@@ -17,7 +17,7 @@ import { LeadScorer } from '../scoring/lead-errors.js';
 import { addTotals, emptyTotals, metricsOf, totalsOf } from '../scoring/metrics.js';
 import type { Outcome } from '../scoring/prediction.js';
 import type { History } from '../signal/history.js';
-import type { Evaluation, ModelEvaluation } from './evaluation.js';
+import { type Evaluation, type ModelEvaluation, MOST_EVENTS } from './evaluation.js';
 import {
   checkedLeads,
   type ForecastOptions,
@@ -64,8 +64,6 @@ export function resolveEvaluateOptions({
     cpuMicros,
   };
 }
-
-const MOST_EVENTS = 10_000;
 
 /** One model on the live path, on its own so that its cost is its own. */
 class Trial {

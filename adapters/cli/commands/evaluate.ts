@@ -1,24 +1,28 @@
 import { readFileSync, statSync } from 'node:fs';
 import { withFootfalls } from '../../../pipelines/footfalls/with-footfalls.js';
 import { pick } from '../../../src/helpers/parameters.js';
-import { badSetting } from '../../../src/messages/errors.js';
+import { badSetting, type KinecastError } from '../../../src/messages/errors.js';
 import { readStrikeTimes } from '../../formats/strike-times.js';
 import { causeOf } from '../../transports/system-errors.js';
 import { reportPage } from '../../views/report/page.js';
+import type { StudyEntry } from '../../views/report/study-table.js';
 import { type Findings, type StreamFindings, summarise } from '../../views/report/summary.js';
 import { reportJson, reportText } from '../../views/report/text.js';
 import { Progress } from '../../views/terminal/progress.js';
 import { modelEvaluator } from '../evaluator.js';
+import { withFoldersOpened } from '../folders.js';
 import { outputFile } from '../output-file.js';
 import { loadPrimer } from '../primer.js';
-import { RecordingReader, tooShort } from '../recordings.js';
+import { type ReadFile, RecordingReader, tooShort } from '../recordings.js';
 import type { Session } from '../session.js';
+import { summaryFile } from '../summary-file.js';
 import { threadCount } from '../threads.js';
 
 export interface EvaluateFlags {
   json?: boolean;
   report?: string;
   strikes?: string;
+  summary?: string;
 }
 
 /** Every model is ready after so much unbroken signal. */
@@ -56,15 +60,50 @@ function checkStrikes(streams: readonly StreamFindings[], { log }: Session): voi
   }
 }
 
+/** Says which models could not be scored on a stream, and gives the reason if none could. */
+function whyUnscored(
+  { stream, seconds, models, warnings }: StreamFindings,
+  session: Session,
+): KinecastError | undefined {
+  const { settings, log, primer } = session;
+  const { horizon, hop } = settings;
+  for (const warning of warnings)
+    if (['model-failed', 'analysis-failed'].includes(warning.code)) log.notice(warning, stream);
+  const absent = settings.models.filter((name) => !(name in models));
+  if (absent.length < settings.models.length) {
+    const message = `${stream} ended before ${absent.join(' and ')} could be scored.`;
+    if (absent.length > 0) log.notice({ code: 'not-ready', message });
+    return undefined;
+  }
+  const warmup = Math.max(0, settings.warmup - (primer?.seconds ?? 0));
+  const learning = seconds < warmup + horizon + hop ? Math.max(warmup, hop) : READY_SECONDS;
+  const needed = Math.ceil(learning / hop - 1e-9) * hop + horizon;
+  const cure = primer ? '' : '; with --prime FILE, another recording is learned from instead';
+  const why = `${learning} s to learn from (--warmup), then ${horizon} s to score (--horizon)${cure}`;
+  return tooShort(stream, seconds, needed, why);
+}
+
+/** One for each of a file's streams that had samples, or else one for the file. */
+function entriesOf({ path, results, problems }: ReadFile<StreamFindings>, session: Session): StudyEntry[] {
+  const heard = results.filter(({ seconds }) => seconds > 0);
+  if (heard.length === 0) return [{ file: path, findings: undefined, problems }];
+  return heard.map((findings) => {
+    const failure = whyUnscored(findings, session);
+    if (failure) session.fail(failure);
+    return { file: path, findings, problems: failure ? [...problems, failure.message] : problems };
+  });
+}
+
 export async function evaluateCommand(
   session: Session,
-  { json, report, strikes }: EvaluateFlags,
+  { json, report, strikes, summary }: EvaluateFlags,
 ): Promise<void> {
   const { settings, log } = session;
-  const { horizon, hop } = settings;
+  settings.sources = withFoldersOpened(settings.sources, [report ?? [], summary ?? []].flat());
   if (report !== undefined && !/\.html?$/i.test(report))
     throw badSetting('--report must be a file ending in .html.');
   const writeReport = report && outputFile(report, '--report', settings.sources);
+  const writeSummary = summary === undefined ? undefined : summaryFile(summary, settings.sources);
   const reader = new RecordingReader(session);
   const times = strikes === undefined ? undefined : readStrikes(strikes, session);
   await loadPrimer(session);
@@ -73,38 +112,16 @@ export async function evaluateCommand(
   const progress = new Progress('Evaluating', reader.share, log);
   session.own(progress);
 
-  const streams: StreamFindings[] = [];
-  const take = (evaluation: StreamFindings): void => {
-    const { stream, seconds, models, warnings } = evaluation;
-    for (const { code, message } of warnings.filter((warning) =>
-      ['model-failed', 'analysis-failed'].includes(warning.code),
-    )) {
-      log.notice({ code, message }, stream);
-    }
-    const absent = settings.models.filter((name) => !(name in models));
-    if (absent.length < settings.models.length) {
-      streams.push(evaluation);
-      if (absent.length > 0)
-        log.notice({
-          code: 'not-ready',
-          message: `${stream} ended before ${absent.join(' and ')} could be scored.`,
-        });
-    } else if (seconds > 0) {
-      const warmup = Math.max(0, settings.warmup - (prime?.seconds ?? 0));
-      const learning = seconds < warmup + horizon + hop ? Math.max(warmup, hop) : READY_SECONDS;
-      const needed = Math.ceil(learning / hop - 1e-9) * hop + horizon;
-      session.fail(
-        tooShort(
-          stream,
-          seconds,
-          needed,
-          `${learning} s to learn from (--warmup), then ${horizon} s to score (--horizon)${prime ? '' : '; with --prime FILE, another recording is learned from instead'}`,
-        ),
-      );
-    }
-  };
-  await reader.read(operator, take, threadCount(session, 'auto'));
+  const files = await reader.read(operator, threadCount(session, 'auto'));
   await progress.close();
+  const entries = files.flatMap((file) => entriesOf(file, session));
+  if (writeSummary) {
+    await writeSummary(entries, settings.models);
+    log.line(`The summary is in ${summary}.`);
+  }
+  const streams = entries.flatMap(({ findings }) =>
+    findings && Object.keys(findings.models).length > 0 ? findings : [],
+  );
   if (streams.length === 0) return;
   checkStrikes(streams, session);
   if (session.isStopped) log.line('Stopped early: the figures are for what had been read.');

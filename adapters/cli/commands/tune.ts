@@ -93,7 +93,8 @@ async function readRecordings(session: Session): Promise<Recording[]> {
   );
   const allowed = Math.max(2 * needed, (SIGNAL_PER_BUDGET * budget) / sources.length);
   const recordings: Recording[] = [];
-  await new RecordingReader(session).read(collectUpTo(allowed), ({ recording, seconds }) => {
+  const files = await new RecordingReader(session).read(collectUpTo(allowed));
+  for (const { recording, seconds } of files.flatMap(({ results }) => results)) {
     const [{ stream }] = recording.items;
     if (seconds >= needed) recordings.push(recording);
     else if (seconds > 0)
@@ -105,7 +106,7 @@ async function readRecordings(session: Session): Promise<Recording[]> {
         `${stream}: its first ${Math.round(allowed)} s are used; a longer --budget takes more.`,
       );
     }
-  });
+  }
   return recordings;
 }
 

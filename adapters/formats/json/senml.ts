@@ -3,8 +3,6 @@ import type { ValueJoiner } from '../choice/value-joiner.js';
 import { type JsonObject, numberOf } from './values.js';
 
 const BASE_FIELDS = ['bn', 'bt', 'bu', 'bv'];
-/** RFC 8428: a smaller time is relative to now. */
-const LEAST_ABSOLUTE_TIME = 2 ** 28;
 
 /** The part of a name that identifies a device, and says nothing of its sensor. */
 const DEVICE_ID = /urn:dev:\w+:[\w-]+|urn:uuid:[\w-]+|\b[\da-f]{2}([:-]?[\da-f]{2}){5,}\b/i;
@@ -39,7 +37,8 @@ export class SenmlReader {
     const whole = [base.bn, record.n].filter((part) => typeof part === 'string').join(' ');
     const name = whole.replace(DEVICE_ID, '').replace(/^\W+/, '');
     const t = numberOf(base.bt ?? 0) + numberOf(record.t ?? 0);
-    const isStamp = t >= LEAST_ABSOLUTE_TIME || base.bt !== undefined || (record.t !== undefined && t > 0);
+    // RFC 8428: with no base time, a time of 0 is now, and one below it is so long ago.
+    const isStamp = base.bt !== undefined || t > 0;
     const value = numberOf(base.bv ?? 0) + numberOf(record.v);
     this.joiner.add(
       { name, label: unit ? `${name} (${unit})` : name, value, time: isStamp && t >= 0 ? t : Number.NaN },

@@ -11,7 +11,7 @@ export interface ModelSummary extends Metrics {
   leads?: LeadSummary[];
 }
 
-export type StreamFindings = Evaluation & Pick<GaitEvaluation, 'strikes'>;
+export type StreamFindings = Evaluation & Omit<GaitEvaluation, 'gait'>;
 
 /** Durations are in seconds. `primer` is the length of the recording that was learned from first. */
 export interface Findings {

@@ -76,6 +76,7 @@ export interface StrikeScore extends TimingScore, Pick<GaitStatus, 'scored' | 'c
 export interface GaitEvaluation {
   /** Undefined if the stream had no sample. */
   gait: GaitStatus | undefined;
+  bouts: BoutEvent[];
   /** Undefined unless reference times were given. */
   strikes: StrikeScore | undefined;
 }
