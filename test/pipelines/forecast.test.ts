@@ -183,3 +183,8 @@ test('a forecast and its band stay within the range, whatever the model writes',
   // It is scored as it was sent.
   expect(messages.at(-1).models.wild.error).toBeCloseTo((6 + 6 + 5) / 3, 2);
 });
+
+test('a horizon of more than 1,000 hops is refused', () => {
+  expect(() => forecast({ models: ['last'], horizon: '10s', hop: '10ms' })).not.toThrow();
+  expect(() => forecast({ models: ['last'], horizon: '11s', hop: '10ms' })).toThrow('1000 hops at most');
+});

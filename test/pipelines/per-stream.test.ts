@@ -77,3 +77,12 @@ test("a stream gets ten seconds' worth of its rate at once, then that rate, and 
   };
   expect([taken(4, 0), taken(4, 4), taken(4, 5), taken(4, 500), taken(4, 500, 'b')]).toEqual([2, 0, 1, 2, 2]);
 });
+
+test('a stream is idle from its last reading, and not from its first', () => {
+  const { source, messages, clock } = live({ idle: 10 });
+  for (let second = 0; second < 30; second += 5) {
+    source.next(liveBatch('a', second));
+    clock.advance(5);
+  }
+  expect(messages.filter(({ state }) => state === 'ended')).toEqual([]);
+});

@@ -204,3 +204,10 @@ describe('messages', () => {
     expect(decodeMessages([message], { isNameFixed: true }).map(({ stream }) => stream)).toEqual(['a']);
   });
 });
+
+test('a row may have 256 cells', () => {
+  const others = Array.from({ length: 252 }, (_, i) => `channel${i}`);
+  const readings = stamped(walk(60)).map(Object.values);
+  const lines = [['t', 'x', 'y', 'z', ...others], ...readings.map((row) => [...row, ...others.map(() => 7)])];
+  expect(decode(`${lines.join('\n')}\n`).readings).toEqual(readings);
+});

@@ -425,3 +425,12 @@ test('damaged input never throws, and random bytes do not pile up', () => {
     decoder.chunk(Buffer.from(bytes));
   expect(decoder.opening.bytes.length).toBeLessThan(40_000);
 });
+
+test("SenML's times are stamps without a base time too, unless they count back from now", () => {
+  const packOf = (timeOf) =>
+    JSON.stringify(
+      walk(100).flatMap((row, i) => row.map((v, axis) => ({ n: `accel_${'xyz'[axis]}`, t: timeOf(i), v }))),
+    );
+  expect(convert(packOf((i) => 1.8e9 + i / 50))).toMatchObject({ rate: expect.closeTo(50, 1), events: [] });
+  expect(convert(packOf((i) => (i - 100) / 50)).events).toContain('rate-assumed');
+});

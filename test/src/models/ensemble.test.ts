@@ -129,3 +129,14 @@ test('it forgets: a member that was wrong for long gets the weight within a minu
   expect(weightOfLate(119)).toBeLessThan(0.05);
   expect(weightOfLate(179)).toBeGreaterThan(0.9);
 });
+
+test('a member that never forecasts does not keep the others from being weighed', async () => {
+  const silent = { name: 'silent', create: () => ({ observe() {}, forecast: () => false }) };
+  const messages = await runPipeline(stamped(walk(3000)), {
+    models: ['ensemble'],
+    ownModels: [silent],
+    parameters: { ensemble: { members: ['silent', 'mean', 'seasonal'] } },
+    emit: ['status'],
+  });
+  expect(messages.at(-1).models.ensemble.weights[3].members.seasonal).toBeGreaterThan(0.6);
+});

@@ -285,3 +285,14 @@ describe('a bad link', () => {
     fc.assert(fc.property(events, isSound), { seed: 22, numRuns: 25 });
   });
 });
+
+test('with a short horizon, a hole of up to a quarter of a second still does not break the run', () => {
+  const breaksAt = (lost) => {
+    let breaks = 0;
+    const create = () => ({ observe() {}, forecast: () => false, interrupt: () => breaks++ });
+    const readings = WALK.slice(0, 600).filter((_, i) => i < 300 || i >= 300 + lost);
+    fed(readings, { ...PLAIN, horizon: '100ms', model: { name: 'own', create } });
+    return breaks;
+  };
+  expect([breaksAt(20), breaksAt(30)]).toEqual([0, 1]);
+});

@@ -122,3 +122,9 @@ test.each([
   const rows = counts(WALK, 4096).map(([x, y, z], i) => [x, i === 460 ? y + jump : y, z]);
   expect(run(rows).bad).toBe(bad);
 });
+
+test('up to four failed reads in a row are dropped, and not taken for a fall', () => {
+  const { rows, events } = run(from(300, (row, i) => (i % 100 < 4 ? [0, 0, 0] : row)));
+  expect(events).toEqual(['wild-values']);
+  expect(Math.min(...rows.map(([, ...row]) => Math.hypot(...row)))).toBeGreaterThan(0.3);
+});

@@ -50,6 +50,17 @@ describe('what the history keeps', () => {
     expect(memory.secondsKeptOf(newest)).toBe(60);
   });
 
+  test('the newest half of the budget stays whole, however varied the older movement is', () => {
+    const memory = remembering(120);
+    const random = new Random(5);
+    for (let i = 0; i < 40; i++) {
+      const [size, tilt] = [0.5 + 2 * random.uniform(), random.normal()];
+      memory.feed((i % 2 ? hop : swing)(5).map(([x, y, z]) => [size * x + tilt, size * y, z]));
+    }
+    memory.feed(swing(100));
+    expect(memory.secondsKeptOf(memory.feed(swing(60)))).toBe(60);
+  });
+
   test('any mixture stays within the budget, with the newest samples whole and every sample under its number', () => {
     const stretch = fc.tuple(
       fc.constantFrom(swing, hop, standing),
