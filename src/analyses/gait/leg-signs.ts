@@ -13,10 +13,13 @@ const LEAST_SWING_OF_A_FOOT = 0.1;
 
 /** In g: a leg swings more than this, and a slow walker's trunk sways less. */
 const LEAST_SWING_OF_A_LEG = 0.2;
-/** The share of the variance that lies along gravity. */
-const MOST_UPRIGHT_OF_A_LEG = 0.4;
-/** For this share of a stride, a standing leg's magnitude has at most that share of its usual spread. */
-const STANCE = { length: 0.3, spread: 0.22 };
+/** The share of a stride for which a leg stands. */
+const STANCE = 0.3;
+/**
+ * A leg has little of its variance along gravity, and little of its spread while it stands. The first share, and the
+ * second with this weight, sum to no more than that.
+ */
+const LEG_SCORE = { stanceWeight: 2, most: 0.72 };
 
 /**
  * A body that is pushed up must fall again, so its magnitude goes well under 1 g. A foot is flung forward and then
@@ -39,12 +42,10 @@ export function isFlung(motion: Motion, length: number): boolean | undefined {
 export function swingsAndStands(motion: Motion, stride: number): boolean {
   const length = 2 * stride;
   const total = totalSpreadOver(motion, length);
-  const stillest = STANCE.spread * spreadOver(motion, length);
-  return (
-    total > LEAST_SWING_OF_A_LEG &&
-    uprightSpread(motion, length) ** 2 < MOST_UPRIGHT_OF_A_LEG * total ** 2 &&
-    [0, stride].every((back) => stanceSpread(motion, stride, back) < stillest)
-  );
+  if (total <= LEAST_SWING_OF_A_LEG) return false;
+  const upright = (uprightSpread(motion, length) / total) ** 2;
+  const stance = Math.max(stanceSpread(motion, stride, 0), stanceSpread(motion, stride, stride));
+  return upright + (LEG_SCORE.stanceWeight * stance) / spreadOver(motion, length) < LEG_SCORE.most;
 }
 
 function uprightSpread(motion: Motion, length: number): number {
@@ -59,7 +60,7 @@ function uprightSpread(motion: Motion, length: number): number {
 
 /** The spread of the stillest part of the stride before the newest `back` samples. */
 function stanceSpread(motion: Motion, stride: number, back: number): number {
-  const window = Math.round(STANCE.length * stride);
+  const window = Math.round(STANCE * stride);
   const [from, to] = motion.span(stride + window, back);
   let least = Number.POSITIVE_INFINITY;
   for (let at = from; at + window <= to; at += Math.ceil(window / 10))

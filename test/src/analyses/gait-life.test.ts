@@ -31,9 +31,11 @@ function motionOf(rows) {
 }
 
 describe('the place', () => {
-  test("a runner's leg, which is flung as a foot is, gives the steps of both feet", () => {
+  test("a runner's leg, which is flung as a foot is, gives the footfalls of both feet", () => {
     const { rows, strikes } = simulatedGait({ placement: 'runningLeg', stepSeconds: 0.37, seconds: 60 });
-    expect(Math.abs(follow(rows).steps - strikes.length)).toBeLessThan(5);
+    const { steps, footfalls } = follow(rows);
+    expect(Math.abs(steps - strikes.length)).toBeLessThan(5);
+    expect(footfalls.length).toBeGreaterThan(0.9 * strikes.length);
   });
 
   test('is chosen again when the sensor is moved', () => {

@@ -76,10 +76,7 @@ test.each([
   ['a person standing', standing(60)],
   ['a few knocks', noisy(60, 0.005, (t) => [0, 0, t % 7 < 1.5 && t % 0.5 < 0.1 ? 2 : 1])],
   ['a motor at 12 Hz', noisy(60, 0.05, (t) => [0.5 * Math.cos(75 * t), 0, 1 + 0.5 * Math.sin(75 * t)])],
-  [
-    'a cyclist, who rocks',
-    noisy(60, 0.01, (t) => [0.02, 0.3 * Math.sin(6 * t), 1 + 0.05 * Math.sin(12 * t)]),
-  ],
+  ['a cyclist, who rocks', noisy(60, 0.01, (t) => [0, 0.35 * Math.sin(6 * t), 1 + 0.1 * Math.cos(12 * t)])],
   ['a cyclist, who sits', noisy(60, 0.003, (t) => [0, 0.02 * Math.sin(8 * t), 1 + 0.06 * Math.sin(16 * t)])],
   ['an arm that heaves', noisy(60, 0.01, (t) => [0, 0, 1 + 0.7 * Math.sin(6 * t)])],
   ['a rattle', noisy(120, 0.5, () => [0, 0, 1])],

@@ -3,7 +3,7 @@ import { describeCause, describeCondition } from '../../../../src/analyses/condi
 import type { GaitMessage } from '../../../../src/analyses/gait/offer.js';
 import { leadOf, type StatusMessage } from '../../../../src/messages/index.js';
 import { isStandingAlarm, type Timeline } from '../../../../src/messages/timeline.js';
-import { ageOf, clockOf, countOf, gainOf, percentOf } from '../words.js';
+import { ageOf, clockOf, countOf, gainOf, gaitWord, percentOf } from '../words.js';
 
 /** What a person wants to know first. */
 export interface Answer {
@@ -80,8 +80,9 @@ function movementOf({ status, timeline, gait: report, now }: Facts): Answer {
   const detail = sentences(steps, accuracyOf(status));
   if (gait?.state === 'walking') {
     const next = report?.next.find(({ t }) => t > now);
+    const doing = gaitWord(gait);
     return {
-      headline: gait.cadence === null ? 'Walking' : `Walking at ${gait.cadence.toFixed(0)} steps a minute`,
+      headline: gait.cadence === null ? doing : `${doing} at ${gait.cadence.toFixed(0)} steps a minute`,
       countdown: `Next step in ${next ? (next.t - now).toFixed(1) : '–.–'} s`,
       detail,
       tone: 'plain',

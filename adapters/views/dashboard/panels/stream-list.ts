@@ -1,13 +1,13 @@
 import type { StatusMessage } from '../../../../src/messages/index.js';
 import type { Streams } from '../data/streams.js';
 import { byId, element, KeyedList, setText } from '../dom.js';
-import { countOf } from '../words.js';
+import { countOf, gaitWord } from '../words.js';
 
 function factsOf({ state, rate, detected, bad, condition, gait }: StatusMessage, warnings: number): string {
   const isWalking = state === 'live' && gait?.state === 'walking';
   const facts = [
     condition?.state,
-    isWalking ? 'walking' : state,
+    isWalking ? gaitWord(gait).toLowerCase() : state,
     warnings && countOf(warnings, 'warning'),
     bad && `${bad} unreadable`,
     rate && `${Math.round(rate)} Hz`,

@@ -1,5 +1,6 @@
 import type { Scene } from '../data/scene.js';
 import { byId, setText } from '../dom.js';
+import { gaitWord } from '../words.js';
 
 /** The phone page's words and figures about the gait. */
 export function showGait({ track, now, mode }: Scene): void {
@@ -8,7 +9,7 @@ export function showGait({ track, now, mode }: Scene): void {
   if (!gait) return;
   const isWalking = mode === 'live' && gait.state === 'walking';
   const next = isWalking ? gait.next.find(({ t }) => t > now) : undefined;
-  setText(byId('gait-state'), isWalking ? 'Walking' : 'Not walking');
+  setText(byId('gait-state'), isWalking ? gaitWord(gait) : 'Not walking');
   setText(byId('steps'), `${gait.steps}`);
   setText(byId('cadence'), isWalking && gait.cadence !== null ? gait.cadence.toFixed(0) : '–');
   setText(byId('next-step'), next ? `${(next.t - now).toFixed(1)} s` : '–');
