@@ -94,6 +94,21 @@ function entriesOf({ path, results, problems }: ReadFile<StreamFindings>, sessio
   });
 }
 
+function findingsOf(streams: StreamFindings[], session: Session): Findings {
+  const { settings, primer, failures } = session;
+  checkStrikes(streams, session);
+  if (session.isStopped) session.log.line('Stopped early: the figures are for what had been read.');
+  return {
+    settings: {
+      ...pick(settings, ['horizon', 'hop', 'history', 'warmup', 'level']),
+      primer: primer?.seconds,
+    },
+    models: summarise(streams),
+    streams,
+    failures,
+  };
+}
+
 export async function evaluateCommand(
   session: Session,
   { json, report, strikes, summary }: EvaluateFlags,
@@ -102,7 +117,7 @@ export async function evaluateCommand(
   settings.sources = withFoldersOpened(settings.sources, [report ?? [], summary ?? []].flat());
   if (report !== undefined && !/\.html?$/i.test(report))
     throw badSetting('--report must be a file ending in .html.');
-  const writeReport = report && outputFile(report, '--report', settings.sources);
+  const writeReport = report === undefined ? undefined : outputFile(report, '--report', settings.sources);
   const writeSummary = summary === undefined ? undefined : summaryFile(summary, settings.sources);
   const reader = new RecordingReader(session);
   const times = strikes === undefined ? undefined : readStrikes(strikes, session);
@@ -115,25 +130,15 @@ export async function evaluateCommand(
   const files = await reader.read(operator, threadCount(session, 'auto'));
   await progress.close();
   const entries = files.flatMap((file) => entriesOf(file, session));
-  if (writeSummary) {
-    await writeSummary(entries, settings.models);
-    log.line(`The summary is in ${summary}.`);
-  }
+  await writeSummary?.(entries, settings.models);
   const streams = entries.flatMap(({ findings }) =>
     findings && Object.keys(findings.models).length > 0 ? findings : [],
   );
-  if (streams.length === 0) return;
-  checkStrikes(streams, session);
-  if (session.isStopped) log.line('Stopped early: the figures are for what had been read.');
-
-  const findings: Findings = {
-    settings: { ...pick(settings, ['horizon', 'hop', 'history', 'warmup', 'level']), primer: prime?.seconds },
-    models: summarise(streams),
-    streams,
-    failures: session.failures,
-  };
-  process.stdout.write(`${json ? reportJson(findings) : reportText(findings)}\n`);
-  if (!writeReport) return;
-  await writeReport(reportPage(findings));
-  log.line(`The report is in ${report}.`);
+  if (streams.length > 0) {
+    const findings = findingsOf(streams, session);
+    process.stdout.write(`${json ? reportJson(findings) : reportText(findings)}\n`);
+    await writeReport?.(reportPage(findings));
+    if (writeReport) log.line(`The report is in ${report}.`);
+  }
+  if (writeSummary) log.line(`The summary is in ${summary}.`);
 }
