@@ -1,4 +1,5 @@
 import { lastValueFrom, takeWhile, toArray } from 'rxjs';
+import { isNeedless, turnedOnIn } from '../../src/analyses/index.js';
 import { resolveForecastOptions } from '../../src/engine/forecast-options.js';
 import { limitsIn } from '../../src/engine/limits.js';
 import { primedState } from '../../src/engine/primed-state.js';
@@ -29,10 +30,14 @@ export async function loadPrimer(session: Session): Promise<void> {
     throw new KinecastError(error.code, `--prime: ${error.message}`);
   });
   session.primer = new Primer(read, name);
+  const analyses = turnedOnIn(settings);
+  // "convert" resamples, which would take from the primer what such an analysis measures.
+  const how = analyses.some(({ needsOwnRate }) => needsOwnRate)
+    ? '"kinecast run" with these settings and --record, and use its recording'
+    : '"kinecast convert", and use its output';
   for (const { code, message } of session.primer.warnings) {
-    const cure = message.includes('--')
-      ? ' For a primer, give such flags to "kinecast convert", and use its output.'
-      : '';
+    if (isNeedless({ type: 'event', code }, analyses)) continue;
+    const cure = message.includes('--') ? ` For a primer, give such flags to ${how}.` : '';
     log.notice({ code, message: `${name}: ${message}${cure}` });
   }
 }

@@ -1,4 +1,4 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readSync } from 'node:fs';
 import { badSetting } from '../../src/messages/errors.js';
 import { csvLine } from '../formats/tables/table.js';
 import { STUDY_COLUMNS, type StudyEntry, studyTable } from '../views/report/study-table.js';
@@ -25,6 +25,9 @@ export function summaryFile(
   sources: readonly string[],
 ): (entries: readonly StudyEntry[], models: readonly string[]) => Promise<void> {
   if (!/\.csv$/i.test(path)) throw badSetting('--summary must be a file ending in .csv.');
+  // A mistyped name must not cost the summary of an earlier run.
+  if (sources.length > 0 && !sources.some((source) => source === '-' || existsSync(source)))
+    throw badSetting(`There is no file or folder ${sources[0]}; check the path.`);
   const write = outputFile(path, '--summary', sources);
   const header = STUDY_COLUMNS.join();
   if (!['', header].includes(beginningOf(path, header.length)))

@@ -42,6 +42,8 @@ export interface Analyser<Own extends Offer> extends Part {
   obey?(command: Command): void;
   /** All so far was a primer, which has ended in a break. What was learned stays, and what was counted or judged goes. */
   endPrimer?(): void;
+  /** The stream is ending, and a later run may go on from its state. What is announced here is not announced again there. */
+  beforeLastSave?(): void;
   /** The stream is over. */
   end?(): void;
 }

@@ -143,6 +143,10 @@ export class AnalysisRunner {
     for (const analysis of this.awake) analysis.attempt((analyser) => analyser.endPrimer?.());
   }
 
+  beforeLastSave(): void {
+    for (const analysis of this.awake) analysis.attempt((analyser) => analyser.beforeLastSave?.());
+  }
+
   end(): void {
     for (const analysis of this.awake) analysis.attempt((analyser) => analyser.end?.());
   }

@@ -180,6 +180,7 @@ export class StreamForecaster {
     this.analyses.read(readings, unread, Number.POSITIVE_INFINITY);
     reporter.samples(block, unsent, block.x.length);
     if (block.command) this.obey(block.command);
+    if (block.isBeforeLastSave) this.analyses.beforeLastSave();
   }
 
   private obey(command: Command): void {

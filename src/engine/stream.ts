@@ -40,7 +40,8 @@ export class Stream<Stage extends SampleStage = SampleStage> implements KeyedStr
 
   end(): void {
     // An empty block makes a stage that has had no sample open its part, so that both are saved together.
-    if (this.release) this.pass(this.normalizer.announce());
+    for (const item of this.release ? this.normalizer.announce() : [])
+      this.stage.push(item.type === 'samples' ? Object.assign(item, { isBeforeLastSave: true }) : item);
     this.release?.();
     this.pass(this.normalizer.end());
     this.stage.end();

@@ -74,6 +74,8 @@ export interface SampleBlock extends SamplesMessage {
   input: InputStatus;
   /** Whether the unit was worked out, and neither stated nor guessed. */
   isUnitInferred?: boolean;
+  /** The stream is ending, and its state is saved for the last time right after this block. */
+  isBeforeLastSave?: boolean;
   /**
    * The sender's own readings up to the last sample, neither resampled nor clipped: t, x, y and z for each, in stream
    * time and g. It is not enumerable, so a copy whose samples were changed does not keep readings that belie them.

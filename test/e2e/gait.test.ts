@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { simulatedGait } from '../support/gaits.js';
-import { kinecast, scratch, scratchFile } from '../support/parts.js';
+import { kinecast, parseLines, scratch, scratchFile } from '../support/parts.js';
 import { toCsv } from '../support/signals.js';
 import { readTable } from '../support/tables.js';
 
@@ -77,4 +77,36 @@ test('evaluate scores the footfalls, against reference times too', async () => {
 test('reference times in another unit are refused', async () => {
   const { code, stderr } = await evaluate(strikes.map((t) => Math.round(1000 * t)));
   expect([code, stderr]).toEqual([2, expect.stringContaining('must be in seconds')]);
+});
+
+test.each(['1', '2'])(
+  'a bout that one run ends is not sent again by the next, with %s workers',
+  async (workers) => {
+    const args = [
+      'run',
+      recording(),
+      '--models',
+      'last',
+      '--emit',
+      'gait,event',
+      '--workers',
+      workers,
+      '--state',
+      scratch(),
+    ];
+    const first = await kinecast(args).done;
+    const messages = parseLines(first.stdout + (await kinecast(args).done).stdout);
+    const bouts = messages.filter(({ kind }) => kind === 'bout');
+    expect([bouts.length, bouts[0].steps + bouts[1].steps]).toEqual([
+      2,
+      messages.findLast(({ type }) => type === 'gait').steps,
+    ]);
+  },
+);
+
+test("the bouts in evaluate's JSON keep their times on a clock that counts from 1970", async () => {
+  const lines = rows.map((row, i) => `${1_712_345_678_000 + 10 * i},${row.join()}\n`);
+  const file = scratchFile('walk.csv', `t,x,y,z\n${lines.join('')}`);
+  const { stdout } = await kinecast(['evaluate', file, '--models', 'last', '--json']).done;
+  expect(JSON.parse(stdout).streams[0].bouts).toMatchObject([{ start: expect.closeTo(1_712_345_679, 0) }]);
 });

@@ -1,5 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { csvOfRows, gearbox } from '../support/machines.js';
 import { kinecast, parseLines, scratchFile } from '../support/parts.js';
 import { ofType, toCsv, walk } from '../support/signals.js';
 
@@ -46,4 +47,15 @@ test('a primer that cannot be read stops the run before anything is opened', asy
     { code: 1, stdout: '', stderr: expect.stringContaining('--prime: Cannot read missing.csv') },
     { code: 2, stdout: '', stderr: expect.stringMatching(/The primer .*notes.txt holds no samples/) },
   ]);
+});
+
+test("a fast primer is not said to lose its vibration where the alarm takes the sensor's own readings", async () => {
+  const [primer, later] = [0, 5].map((from) => scratchFile('gearbox.csv', csvOfRows(gearbox(5, { from }))));
+  const [plain, watched] = await Promise.all(
+    [[], ['--learn', '10s']].map(
+      (more) => kinecast(['run', later, '--models', 'last', '--prime', primer, ...more]).done,
+    ),
+  );
+  expect(plain.stderr).toMatch(/The primer .*resampling removes it/);
+  expect(watched.stderr).not.toContain('resampling');
 });

@@ -33,6 +33,7 @@ test('a folder becomes a table with a row for each recording, and one that canno
   await evaluate(folder, '--summary', summary);
   // The second run must not read the first one's table as a recording.
   const { code, stdout } = await evaluate(folder, '--summary', summary);
+  await evaluate(`${folder}-mistyped`, '--summary', summary);
   const near = (value, within) => expect.toSatisfy((actual) => Math.abs(actual - value) <= within);
   expect(readTable(summary)).toEqual([
     {
@@ -62,13 +63,15 @@ test('a folder becomes a table with a row for each recording, and one that canno
 
 test('alarms are counted only where the alarm watched', async () => {
   const folder = folderOf({
+    'dead.csv': toCsv(standing(20).map(() => [0, 0, 0])),
     'faulty.csv': toCsv(machine(35, { fault: 22 })),
     'short.csv': toCsv(machine(13)),
     'sound.csv': toCsv(machine(25)),
   });
   const summary = join(scratch(), 'summary.csv');
-  const { code } = await evaluate(folder, '--learn', '15s', '--summary', summary);
-  expect([code, readTable(summary).map(({ alarms }) => alarms)]).toEqual([0, [1, '', 0]]);
+  const { code, stdout } = await evaluate(folder, '--learn', '15s', '--summary', summary);
+  expect([code, readTable(summary).map(({ alarms }) => alarms)]).toEqual([0, ['', 1, '', 0]]);
+  expect(stdout).toMatch(/dead.csv.*sensor was dead/);
 });
 
 test('a recording is never replaced by a summary, and an empty folder is an error', async () => {

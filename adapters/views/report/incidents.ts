@@ -21,7 +21,10 @@ export function incidentTables({ streams }: Findings): Record<'alarms' | 'incide
   const watched = streams.filter(({ analyses }) => analyses.condition);
   const alarms = watched.flatMap(({ stream, events, analyses }) => {
     const rows = rowsOf(stream, events, 'unusual');
-    const finding = analyses.condition?.state === 'learning' ? 'It ended before --learn did' : 'No alarm';
+    const { state, cause } = analyses.condition ?? {};
+    const whyUnwatched =
+      cause === 'sensor' ? 'The sensor was dead, so --learn did not finish' : 'It ended before --learn did';
+    const finding = state === 'learning' ? whyUnwatched : 'No alarm';
     return rows.length > 0 ? rows : [[stream, '-', '-', finding]];
   });
   const incidents = streams.flatMap(({ stream, events }) => rowsOf(stream, events, 'surprise'));

@@ -12,7 +12,9 @@ export function reportJson(findings: Findings): string {
   const shorten = (key: string, value: unknown): unknown => {
     // Only the report needs these, and they would be most of the output.
     if (['totals', 'examples', 'statuses'].includes(key)) return undefined;
-    return typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(6)) : value;
+    if (typeof value !== 'number' || Number.isInteger(value)) return value;
+    // A time keeps its milliseconds, even on a clock that counts from 1970.
+    return Number(Math.abs(value) < 1000 ? value.toPrecision(6) : value.toFixed(3));
   };
   return JSON.stringify(
     { v: 1, settings, models: byName, verdict: leadVerdict(findings), streams, failures },

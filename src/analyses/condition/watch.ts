@@ -222,7 +222,7 @@ export class ConditionWatch extends Composite<WatchState> implements Analyser<Co
     if (!hearsLess || state.hasAdvised) return;
     state.hasAdvised = true;
     const why = sensing
-      ? `The sensor now sends ${threeDigits(sensing.rate)} Hz, and the baseline reaches only ${meter.edges.at(-1)} Hz, so the bands above are left out.`
+      ? `The sensor sends faster than while it was learned, and the baseline reaches only ${meter.edges.at(-1)} Hz, so the bands above are left out.`
       : 'The baseline is from an earlier release, and goes on watching as it did.';
     context.warn({
       code: 'baseline-narrow',

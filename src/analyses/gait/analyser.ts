@@ -69,6 +69,10 @@ export class GaitAnalyser implements Analyser<GaitOffer> {
     this.bouts.close();
   }
 
+  beforeLastSave(): void {
+    this.bouts.close();
+  }
+
   end(): void {
     this.bouts.close();
   }
@@ -130,7 +134,7 @@ export class GaitAnalyser implements Analyser<GaitOffer> {
     const cadence = cadenceOf((pace.period * this.perStride) / this.thinning.rate);
     return {
       state: 'walking',
-      activity: activityOf(cadence, pace.spread, this.perStride === 2),
+      activity: activityOf(cadence, pace.spread),
       steps,
       cadence,
     };

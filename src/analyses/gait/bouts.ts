@@ -39,8 +39,8 @@ const STATE = record<State>({
 
 /** A pause of more seconds than this ends a bout, as in Mobilise-D. For a very slow gait it takes so many periods. */
 const LONGEST_PAUSE = { seconds: 3, periods: 1.5 };
-/** Seconds for which a bout stays open past its deadline, since the footfalls after a pause are confirmed late. */
-const CONFIRMATION = 2;
+/** A bout stays open for so many of its strides past its deadline, since the footfalls after a pause are confirmed late. */
+const STRIDES_TO_CONFIRM = 4;
 const FEWEST_STRIDES_TO_VARY = 3;
 
 /** Gathers footfalls into bouts, and announces each bout once it is over. */
@@ -79,7 +79,9 @@ export class Bouts extends Stateful<State> {
 
   expire(now: number): void {
     const { open } = this.state;
-    if (open && now > open.deadline + CONFIRMATION) this.close();
+    if (!open) return;
+    const stride = open.strides > 0 ? open.sum / open.strides : LONGEST_PAUSE.seconds;
+    if (now > open.deadline + STRIDES_TO_CONFIRM * stride) this.close();
   }
 
   close(): void {

@@ -63,10 +63,11 @@ export class VibrationWatch extends Stateful<State> implements GridSink {
     after.fill(0);
     const lost = Math.sqrt(whole - kept) / this.gate.perG;
     if (!(kept < whole / 2 && lost > LEAST_LOST)) return;
-    const cure = `--rate ${Math.min(1000, Number(senderRate.toPrecision(2)))}`;
+    const better = Math.min(1000, Number(senderRate.toPrecision(2)));
+    const cure = better > this.rate ? `; to keep it, give --rate ${better}` : '';
     this.warn(
       'vibration-lost',
-      `Most of the vibration (${lost.toPrecision(2)} g) is faster than ${this.rate / 2} Hz, and resampling removes it; to keep it, give ${cure}.`,
+      `Most of the vibration (${lost.toPrecision(2)} g) is faster than ${this.rate / 2} Hz, and resampling removes it${cure}.`,
     );
   }
 }

@@ -157,11 +157,21 @@ describe('a bout', () => {
     const near = (value, within) => expect.toSatisfy((actual) => Math.abs(actual - value) <= within);
     expect(bouts).toMatchObject([
       { t: near(15, 1), start: near(1, 0.1), seconds: near(13.5, 0.6), cadence: near(60 / 0.55, 3) },
-      { t: near(35, 1), start: near(16.5, 0.6), seconds: near(13.2, 1), cadence: near(60 / 0.55, 3) },
+      { t: near(37.4, 1), start: near(16.5, 0.6), seconds: near(13.2, 1), cadence: near(60 / 0.55, 3) },
       { t: near(70, 0.1), cadence: near(60 / 0.7, 3), variability: near(0.05, 0.015) },
     ]);
     expect(bouts[0].variability).toBeLessThan(0.02);
     expect(sum(bouts.map(({ steps }) => steps))).toBe(messages.at(-1).gait.steps);
+  });
+
+  test('goes on over a short pause, though the footfalls after it are confirmed late', () => {
+    const announced = [];
+    const bouts = new Bouts((bout) => announced.push(bout));
+    for (const t of [0, 2, 4, 6]) bouts.add(t, 1, 2);
+    bouts.expire(15);
+    for (const t of [8.8, 10.8, 12.8]) bouts.add(t, 1, 2);
+    bouts.expire(60);
+    expect(announced).toMatchObject([{ start: 0, steps: 14 }]);
   });
 
   test('has the figures that a plain reckoning gives', () => {
