@@ -15,6 +15,8 @@ export default defineConfig({
           include: ['test/**/*.test.ts'],
           exclude: [LONG, FLEET, PACKAGE],
           maxWorkers: '100%',
+          // Loading the source and warming it up anew for each file would take a quarter of the time.
+          isolate: false,
         },
       },
       // These start the command or a browser many times over.

@@ -137,8 +137,7 @@ export class Rhythm extends Composite<State> implements Detector {
   }
 
   private isResuming(): boolean {
-    const { strikes } = this.state;
-    const { pace } = this.state;
+    const { strikes, pace } = this.state;
     if (!pace || strikes.length < 2) return false;
     const [before, last] = strikes.slice(-2);
     if (before - pace.lastStrike > pace.period + LONGEST_PAUSE * this.motion.rate) return false;

@@ -1,5 +1,6 @@
 import mqtt from 'mqtt';
 import { expect, onTestFinished, test } from 'vitest';
+import { machine } from '../../support/machines.js';
 import { kinecast, mosquitto, parseLines, scratch, until } from '../../support/parts.js';
 import { csvPart, served } from '../../support/served.js';
 import { ofType, rowsOf, walk } from '../../support/signals.js';
@@ -64,7 +65,8 @@ test('a viewer that does not read holds back nothing, and is told what it missed
   const viewer = await run.dial('/feed?emit=forecast,event');
   const heard = [];
   viewer.on('message', (data) => heard.push(JSON.parse(data))).pause();
-  await run.post('a', csvPart(ROWS, 0, 30_000));
+  // A walker's bouts would be among the dropped messages too.
+  await run.post('a', csvPart(machine(300), 0, 30_000));
   const [status] = await run.statuses();
   expect(status).toMatchObject({ samples: 30_000, ...NOTHING_LOST });
   viewer.resume();

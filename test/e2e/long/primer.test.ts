@@ -1,8 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { csvOfRows, gearbox } from '../support/machines.js';
-import { kinecast, parseLines, scratchFile } from '../support/parts.js';
-import { ofType, toCsv, walk } from '../support/signals.js';
+import { csvOfRows, gearbox } from '../../support/machines.js';
+import { kinecast, parseLines, scratchFile } from '../../support/parts.js';
+import { ofType, toCsv, walk } from '../../support/signals.js';
 
 const ROWS = walk(1900);
 const inMilliG = (rows) => rows.map((row) => row.map((value) => Math.round(1000 * value)));

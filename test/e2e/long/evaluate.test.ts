@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { kinecast, launch, need, parseLines, scratch, scratchFile } from '../support/parts.js';
-import { stamped, toCsv, walk } from '../support/signals.js';
+import { kinecast, launch, need, parseLines, scratch, scratchFile } from '../../support/parts.js';
+import { stamped, toCsv, walk } from '../../support/signals.js';
 
 const recording = (seconds, name = 'walk.csv') => scratchFile(name, toCsv(walk(100 * seconds)));
 

@@ -1,11 +1,11 @@
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { simulatedGait, standing } from '../support/gaits.js';
-import { machine } from '../support/machines.js';
-import { kinecast, scratch } from '../support/parts.js';
-import { toCsv } from '../support/signals.js';
-import { readTable } from '../support/tables.js';
+import { simulatedGait, standing } from '../../support/gaits.js';
+import { machine } from '../../support/machines.js';
+import { kinecast, scratch } from '../../support/parts.js';
+import { toCsv } from '../../support/signals.js';
+import { readTable } from '../../support/tables.js';
 
 function folderOf(files) {
   const folder = scratch();

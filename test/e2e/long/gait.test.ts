@@ -1,10 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { simulatedGait } from '../support/gaits.js';
-import { kinecast, parseLines, scratch, scratchFile } from '../support/parts.js';
-import { toCsv } from '../support/signals.js';
-import { readTable } from '../support/tables.js';
+import { simulatedGait } from '../../support/gaits.js';
+import { kinecast, parseLines, scratch, scratchFile } from '../../support/parts.js';
+import { toCsv } from '../../support/signals.js';
+import { readTable } from '../../support/tables.js';
 
 const { rows, strikes } = simulatedGait({ seconds: 30 });
 const recording = () => scratchFile('walk.csv', toCsv(rows));
