@@ -1,5 +1,6 @@
 import { toSamples } from '../../helpers/duration.js';
 import { mean } from '../../helpers/numeric.js';
+import { autocorrelationOf } from './autocorrelation.js';
 import { peakOf } from './gaussian.js';
 import type { Motion } from './motion.js';
 
@@ -32,13 +33,13 @@ export function findCycle(motion: Motion): Cycle | undefined {
   const axes = motion.axes.map((axis) => withoutPosture(pooled(axis, motion, pool), reach));
   const windowOf = (lag: number): number =>
     Math.round(Math.max(COMPARED.cycles * lag, COMPARED.seconds * rate));
+  const correlation = autocorrelationOf(axes);
   // A cycle must have been seen twice, and over a second at least.
   const seen = axes[0].length;
   const longest = Math.min(Math.round(CYCLE_SECONDS.longest * rate), seen / 2, seen - rate);
   const shortest = toSamples(CYCLE_SECONDS.shortest, rate);
   const correlations: number[] = [];
-  for (let lag = shortest - 1; lag <= longest; lag++)
-    correlations[lag] = correlation(axes, lag, windowOf(lag));
+  for (let lag = shortest - 1; lag <= longest; lag++) correlations[lag] = correlation(lag, windowOf(lag));
   const peaks: number[] = [];
   for (let lag = shortest; lag + 1 <= longest; lag++)
     if (correlations[lag] > correlations[lag - 1] && correlations[lag] >= correlations[lag + 1])
@@ -49,7 +50,7 @@ export function findCycle(motion: Motion): Cycle | undefined {
   return {
     length: pool * peakOf((at) => correlations[at], lag - 1, lag + 1),
     regularity: correlations[lag],
-    halfway: correlation(axes, Math.round(lag / 2), windowOf(lag)),
+    halfway: correlation(Math.round(lag / 2), windowOf(lag)),
   };
 }
 
@@ -58,7 +59,12 @@ function pooled(axis: Float32Array, motion: Motion, pool: number): Float64Array 
   const [from, to] = motion.span(motion.capacity);
   const means = new Float64Array(Math.max(0, Math.floor((to - from) / pool) - 1));
   const first = to - (means.length + 1) * pool;
-  for (let i = 0; i < means.length; i++) means[i] = mean(axis, first + i * pool, first + (i + 2) * pool);
+  let earlier = mean(axis, first, first + pool);
+  for (let i = 0; i < means.length; i++) {
+    const later = mean(axis, first + (i + 1) * pool, first + (i + 2) * pool);
+    means[i] = (earlier + later) / 2;
+    earlier = later;
+  }
   return means;
 }
 
@@ -71,16 +77,4 @@ function withoutPosture(values: Float64Array, reach: number): Float64Array {
     values[i] -= (sums[to] - sums[from]) / (to - from);
   }
   return values;
-}
-
-function correlation(axes: readonly Float64Array[], lag: number, window: number): number {
-  let [products, later, earlier] = [0, 0, 0];
-  for (const axis of axes) {
-    for (let at = Math.max(lag, axis.length - window); at < axis.length; at++) {
-      products += axis[at] * axis[at - lag];
-      later += axis[at] * axis[at];
-      earlier += axis[at - lag] * axis[at - lag];
-    }
-  }
-  return products / (Math.sqrt(later * earlier) + 1e-12);
 }

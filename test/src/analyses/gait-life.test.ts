@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { autocorrelationOf } from '../../../src/analyses/gait/autocorrelation.js';
 import { Bouts } from '../../../src/analyses/gait/bouts.js';
 import { findCycle } from '../../../src/analyses/gait/cycle.js';
 import { Motion } from '../../../src/analyses/gait/motion.js';
@@ -221,6 +222,21 @@ describe('the measures', () => {
         },
       ),
       { numRuns: 40 },
+    );
+  });
+
+  test('the autocorrelation is that of a plain reckoning', () => {
+    const rows = noisy(1, 1, () => [0, 0, 0]);
+    const correlation = autocorrelationOf([0, 1, 2].map((c) => Float64Array.from(rows, (row) => row[c])));
+    const dot = (a, b) => sum(a.map((value, i) => value * b[i]));
+    fc.assert(
+      fc.property(fc.integer({ min: 1, max: 90 }), fc.integer({ min: 1, max: 150 }), (lag, window) => {
+        const [later, earlier] = [rows.slice(lag), rows.slice(0, -lag)].map((part) =>
+          part.slice(-window).flat(),
+        );
+        const plain = dot(later, earlier) / Math.sqrt(dot(later, later) * dot(earlier, earlier));
+        expect(correlation(lag, window)).toBeCloseTo(plain, 9);
+      }),
     );
   });
 
