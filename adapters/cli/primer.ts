@@ -1,5 +1,5 @@
 import { lastValueFrom, takeWhile, toArray } from 'rxjs';
-import { isNeedless, turnedOnIn } from '../../src/analyses/index.js';
+import { isNeedless, takeOwnReadings, turnedOnIn } from '../../src/analyses/index.js';
 import { resolveForecastOptions } from '../../src/engine/forecast-options.js';
 import { limitsIn } from '../../src/engine/limits.js';
 import { primedState } from '../../src/engine/primed-state.js';
@@ -32,7 +32,7 @@ export async function loadPrimer(session: Session): Promise<void> {
   session.primer = new Primer(read, name);
   const analyses = turnedOnIn(settings);
   // "convert" resamples, which would take from the primer what such an analysis measures.
-  const how = analyses.some(({ needsOwnRate }) => needsOwnRate)
+  const how = takeOwnReadings(analyses)
     ? '"kinecast run" with these settings and --record, and use its recording'
     : '"kinecast convert", and use its output';
   for (const { code, message } of session.primer.warnings) {

@@ -49,10 +49,8 @@ export class RecordingReader {
     const files = session.settings.sources.map(
       (path): ReadFile<Result> => ({ path, results: [], problems: [] }),
     );
-    const warned = tap(
-      (item: Normalized) =>
-        isNeedless(item, turnedOnIn(session.settings)) || session.log.warnings.write(item),
-    );
+    const analyses = turnedOnIn(session.settings);
+    const warned = tap((item: Normalized) => isNeedless(item, analyses) || session.log.warnings.write(item));
     const readFile = async (source: Source, i: number): Promise<void> => {
       const { results, problems } = files[i];
       const fail = (error: unknown): void => {

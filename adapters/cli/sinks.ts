@@ -1,5 +1,5 @@
 import type { Sink } from '../../pipelines/sink.js';
-import { turnedOnIn } from '../../src/analyses/index.js';
+import { takeOwnReadings, turnedOnIn } from '../../src/analyses/index.js';
 import { checkedLeads } from '../../src/engine/forecast-options.js';
 import { quote } from '../../src/helpers/text.js';
 import { badSetting, messageOf } from '../../src/messages/errors.js';
@@ -108,7 +108,7 @@ export function openRecorder(session: Session): void {
   const { record, recordEvery: every } = settings;
   if (!record) return;
   const link = session.links.add('sinks', record);
-  const atOwnRate = turnedOnIn(settings).some(({ needsOwnRate }) => needsOwnRate);
+  const atOwnRate = takeOwnReadings(turnedOnIn(settings));
   const sink = recorder(record, { every, atOwnRate, onNotice: log.notice, link });
   if (!atOwnRate) return session.addSink(sink);
   // No message has the sender's own readings, so they are taken before the models.

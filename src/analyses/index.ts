@@ -64,12 +64,17 @@ export function turnedOnIn(settings: object): Analysis[] {
   return BY_NAME.filter((analysis) => isTurnedOn(analysis, settings));
 }
 
+/** Whether any of them takes the sender's own readings. */
+export function takeOwnReadings(analyses: readonly Analysis[]): boolean {
+  return analyses.some(({ needsOwnRate }) => needsOwnRate);
+}
+
 /** That resampling loses vibration is no news where an analysis takes the sender's own readings. */
 export function isNeedless(
   item: { type: string; kind?: string; code?: string },
   analyses: readonly Analysis[],
 ): boolean {
-  return item.code === 'vibration-lost' && analyses.some(({ needsOwnRate }) => needsOwnRate);
+  return item.code === 'vibration-lost' && takeOwnReadings(analyses);
 }
 
 /** What the analyses have to say of a stream. `latest` has their newest messages, by type. */

@@ -39,10 +39,13 @@ export class Stream<Stage extends SampleStage = SampleStage> implements KeyedStr
   }
 
   end(): void {
-    // An empty block makes a stage that has had no sample open its part, so that both are saved together.
-    for (const item of this.release ? this.normalizer.announce() : [])
-      this.stage.push(item.type === 'samples' ? Object.assign(item, { isBeforeLastSave: true }) : item);
-    this.release?.();
+    if (this.release) {
+      // An empty block makes a stage that has had no sample open its part, so that both are saved together.
+      const items = this.normalizer.announce();
+      for (const item of items) if (item.type === 'samples') item.isBeforeLastSave = true;
+      this.pass(items);
+      this.release();
+    }
     this.pass(this.normalizer.end());
     this.stage.end();
   }

@@ -1,6 +1,6 @@
 import { Observable, type OperatorFunction } from 'rxjs';
 import { formatOf } from '../../../pipelines/normalized-stage.js';
-import { turnedOnIn } from '../../../src/analyses/index.js';
+import { takeOwnReadings, turnedOnIn } from '../../../src/analyses/index.js';
 import type { Evaluation } from '../../../src/engine/evaluation.js';
 import {
   type ForecastOptions,
@@ -93,7 +93,7 @@ export class ThreadPool {
     memory?: Memory,
     settings?: ForecastSettings,
   ): OperatorFunction<Normalized, Result> {
-    const takesReadings = turnedOnIn(job.options).some(({ needsOwnRate }) => needsOwnRate);
+    const takesReadings = takeOwnReadings(turnedOnIn(job.options));
     return (source) =>
       new Observable<Result>((subscriber) => {
         let remote: RemoteStream | undefined;

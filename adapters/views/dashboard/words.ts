@@ -48,7 +48,3 @@ export function percentOf(share: number | null | undefined): string {
 export function gainOf(relativeError: number | null | undefined): number | null {
   return typeof relativeError === 'number' ? 1 - relativeError : null;
 }
-
-export function gaitWord({ activity }: { activity: string | null }): string {
-  return activity === 'run' ? 'Running' : 'Walking';
-}

@@ -1,4 +1,3 @@
-import type { Part } from '../../state/checkpoint.js';
 import { flag, number, oneOf, optional, record } from '../../state/shape.js';
 import { Composite } from '../../state/stateful.js';
 import { type Detector, stridesOf } from './detector.js';
@@ -49,7 +48,7 @@ const EVIDENCE_TO_MOVE = 0.2;
  * has the first steps when it becomes known. A rhythm times a strike better, so it leads as long as it fits the stride.
  */
 export class Detectors extends Composite<State> {
-  protected readonly parts: Record<RhythmName, Rhythm> & Record<Name, Detector & Part>;
+  protected readonly parts: Record<RhythmName, Rhythm> & Record<Name, Detector>;
   private readonly all: Detector[];
 
   constructor(private readonly motion: Motion) {

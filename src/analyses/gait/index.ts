@@ -1,6 +1,7 @@
 import { isFlowing } from '../../messages/samples.js';
 import type { Analysis } from '../analysis.js';
 import type { ReportOf, Sentence, StatusOf } from '../declarations.js';
+import { gaitWord } from './activity.js';
 import { GaitAnalyser } from './analyser.js';
 import { FOOTFALL_ROWS } from './footfall-rows.js';
 import type { GaitOffer } from './offer.js';
@@ -16,7 +17,7 @@ function describe(status: StatusOf<GaitOffer>, latest?: ReportOf<GaitOffer>): Se
   const pace = [`${gait.cadence?.toFixed(0)} a minute`];
   if (latest && next) pace.push(`next in ${(next.t - latest.t).toFixed(1)} s`);
   return {
-    text: [gait.activity === 'run' ? 'running' : 'walking', `${gait.steps} steps`, ...pace].join(', '),
+    text: [gaitWord(gait).toLowerCase(), `${gait.steps} steps`, ...pace].join(', '),
   };
 }
 

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { simulatedGait } from '../../support/gaits.js';
 import { kinecast, parseLines, scratch, scratchFile } from '../../support/parts.js';
+import { served } from '../../support/served.js';
 import { toCsv } from '../../support/signals.js';
 import { readTable } from '../../support/tables.js';
 
@@ -109,4 +110,12 @@ test("the bouts in evaluate's JSON keep their times on a clock that counts from 
   const file = scratchFile('walk.csv', `t,x,y,z\n${lines.join('')}`);
   const { stdout } = await kinecast(['evaluate', file, '--models', 'last', '--json']).done;
   expect(JSON.parse(stdout).streams[0].bouts).toMatchObject([{ start: expect.closeTo(1_712_345_679, 0) }]);
+});
+
+test('/metrics has the steps and the cadence of a walk', async () => {
+  const run = await served(['--models', 'last']);
+  await run.post('a', toCsv(rows));
+  const metrics = await (await run.get('/metrics')).text();
+  expect(metrics).toMatch(/^kinecast_steps_total\{stream="a"\} 5\d$/m);
+  expect(metrics).toMatch(/^kinecast_cadence_steps_per_minute\{stream="a"\} 1[01]\d(\.\d)?$/m);
 });

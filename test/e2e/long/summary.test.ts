@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { simulatedGait, standing } from '../../support/gaits.js';
+import { near } from '../../support/near.js';
 import { machine } from '../../support/machines.js';
 import { kinecast, scratch } from '../../support/parts.js';
 import { toCsv } from '../../support/signals.js';
@@ -34,7 +35,6 @@ test('a folder becomes a table with a row for each recording, and one that canno
   // The second run must not read the first one's table as a recording.
   const { code, stdout } = await evaluate(folder, '--summary', summary);
   await evaluate(`${folder}-mistyped`, '--summary', summary);
-  const near = (value, within) => expect.toSatisfy((actual) => Math.abs(actual - value) <= within);
   expect(readTable(summary)).toEqual([
     {
       file: join(folder, '=trial2.csv'),

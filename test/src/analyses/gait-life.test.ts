@@ -7,6 +7,7 @@ import { Motion } from '../../../src/analyses/gait/motion.js';
 import { bounce } from '../../../src/analyses/gait/movement.js';
 import { engine } from '../../support/engine.js';
 import { distanceTo, noisy, simulatedGait, standing } from '../../support/gaits.js';
+import { near } from '../../support/near.js';
 import { ofType } from '../../support/signals.js';
 
 const OPTIONS = { models: ['last'], sensitivity: 0, emit: ['gait', 'status', 'event'] };
@@ -155,7 +156,6 @@ describe('a bout', () => {
     const rows = [...walks[0].rows, ...standing(10), ...walks[1].rows];
     const messages = engine(OPTIONS).feed(rows, 0, 1500).feed(rows, 1600).end();
     const bouts = ofType(messages, 'event').filter(({ kind }) => kind === 'bout');
-    const near = (value, within) => expect.toSatisfy((actual) => Math.abs(actual - value) <= within);
     expect(bouts).toMatchObject([
       { t: near(15, 1), start: near(1, 0.1), seconds: near(13.5, 0.6), cadence: near(60 / 0.55, 3) },
       { t: near(37.4, 1), start: near(16.5, 0.6), seconds: near(13.2, 1), cadence: near(60 / 0.55, 3) },

@@ -1,9 +1,10 @@
 import type { Cause } from '../../../../src/analyses/condition/offer.js';
 import { describeCause, describeCondition } from '../../../../src/analyses/condition/text.js';
+import { gaitWord } from '../../../../src/analyses/gait/activity.js';
 import type { GaitMessage } from '../../../../src/analyses/gait/offer.js';
 import { leadOf, type StatusMessage } from '../../../../src/messages/index.js';
 import { isStandingAlarm, type Timeline } from '../../../../src/messages/timeline.js';
-import { ageOf, clockOf, countOf, gainOf, gaitWord, percentOf } from '../words.js';
+import { ageOf, clockOf, countOf, gainOf, percentOf } from '../words.js';
 
 /** What a person wants to know first. */
 export interface Answer {

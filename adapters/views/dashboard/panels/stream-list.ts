@@ -1,7 +1,8 @@
+import { gaitWord } from '../../../../src/analyses/gait/activity.js';
 import type { StatusMessage } from '../../../../src/messages/index.js';
 import type { Streams } from '../data/streams.js';
 import { byId, element, KeyedList, setText } from '../dom.js';
-import { countOf, gaitWord } from '../words.js';
+import { countOf } from '../words.js';
 
 function factsOf({ state, rate, detected, bad, condition, gait }: StatusMessage, warnings: number): string {
   const isWalking = state === 'live' && gait?.state === 'walking';

@@ -1,6 +1,6 @@
+import { gaitWord } from '../../../../src/analyses/gait/activity.js';
 import type { Scene } from '../data/scene.js';
 import { byId, setText } from '../dom.js';
-import { gaitWord } from '../words.js';
 
 /** The phone page's words and figures about the gait. */
 export function showGait({ track, now, mode }: Scene): void {
