@@ -11,6 +11,7 @@ import { benchKernel } from './kernel.js';
 import { benchLatency } from './latency.js';
 import { benchLive } from './live.js';
 import { benchMemory } from './memory.js';
+import { benchOverload } from './overload.js';
 import { benchPauses } from './pauses.js';
 import { benchPredictor } from './predictor.js';
 import { benchPredictorAccuracy } from './predictor-accuracy.js';
@@ -43,6 +44,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   leads: () => benchPredictorAccuracy(values.data),
   latency: benchLatency,
   live: () => benchLive(values.against),
+  overload: benchOverload,
   threads: benchThreads,
   fleet: benchFleet,
   refusals: benchRefusals,

@@ -220,6 +220,7 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     value: whole(2 ** 28, [100, 2 ** 40], 'bytes in a recording that is dropped on the dashboard'),
   },
   maxDepth: { group: 'Limits', argument: 'count', value: LIMITS.maxDepth },
+  maxPreamble: { group: 'Limits', argument: 'count', value: LIMITS.maxPreamble },
   maxName: { group: 'Limits', argument: 'count', value: LIMITS.maxName },
   maxRate: { group: 'Limits', argument: 'count', value: LIMITS.maxRate },
   maxStreams: { group: 'Limits', argument: 'count', value: LIMITS.maxStreams },

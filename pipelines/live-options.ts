@@ -4,11 +4,12 @@ import type { Memory } from '../src/engine/memory.js';
 import type { Message, Normalized } from '../src/messages/index.js';
 import type { NormalizeOptions } from '../src/signal/normalize-options.js';
 import type { Batch, Reading } from '../src/signal/reading.js';
+import type { SchedulingOptions } from './input-scheduler.js';
+import type { OverloadOptions } from './overload-watch.js';
 import type { PerStreamOptions } from './per-stream.js';
 import type { Sink } from './sink.js';
-import type { ClockOptions } from './ticker.js';
 
-export interface InputOptions extends ClockOptions {
+export interface InputOptions extends SchedulingOptions {
   sources: readonly Observable<Reading | Batch<string>>[];
   /** Its first value stops the sources. Each stream then ends in good order. */
   until?: ObservableInput<unknown>;
@@ -23,7 +24,10 @@ export interface InputOptions extends ClockOptions {
   watch?: MonoTypeOperatorFunction<Normalized>;
 }
 
-export interface LiveOptions extends Omit<InputOptions, 'commands'>, Pick<ForecastOptions, 'prime'> {
+export interface LiveOptions
+  extends Omit<InputOptions, 'commands'>,
+    OverloadOptions,
+    Pick<ForecastOptions, 'prime'> {
   forecast?: ForecastOptions;
   /** Names the streams that begin from nothing and leave nothing behind: no saved state, and no baseline. */
   isOneOff?: (stream: string) => boolean;

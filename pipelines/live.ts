@@ -1,6 +1,8 @@
 import {
   catchError,
+  defer,
   EMPTY,
+  finalize,
   identity,
   merge,
   NEVER,
@@ -8,6 +10,7 @@ import {
   type OperatorFunction,
   pipe,
   takeUntil,
+  tap,
 } from 'rxjs';
 import { checkedEmit, resolveForecastOptions } from '../src/engine/forecast-options.js';
 import { limitsIn } from '../src/engine/limits.js';
@@ -17,9 +20,11 @@ import { type Message, MESSAGE_TYPES, type MessageType, type Normalized } from '
 import { primerOf } from '../src/signal/primer.js';
 import { alongWith } from './along-with.js';
 import { forecast } from './forecast.js';
+import { InputScheduler } from './input-scheduler.js';
 import type { InputOptions, LiveOptions } from './live-options.js';
 import { normalize } from './normalize.js';
-import { perStream } from './per-stream.js';
+import { OverloadWatch } from './overload-watch.js';
+import { perStreamUnless } from './per-stream.js';
 import { takes, writeTo } from './sink.js';
 
 /**
@@ -41,15 +46,35 @@ export function live(options: LiveOptions): Observable<Message> {
     sinks.length === 0 ? emit.includes(type) : sinks.some((sink) => takes(sink, emit, type, stream));
   const isWanted = (type: MessageType, stream: string): boolean =>
     isTaken(type, stream) && (options.forecast?.isWanted?.(type, stream) ?? true);
-  const forecasting = host({ ...modelling, emit: MESSAGE_TYPES, isWanted, memory });
   const commands = merge(...sinks.map((sink) => sink.commands ?? EMPTY));
-  return eachStream({ ...options, memory, commands }, forecasting).pipe(writeTo(sinks, emit));
+  const onNotice = options.onNotice ?? options.limits?.onNotice;
+  const graph = (): Observable<Message> => {
+    const input = new InputScheduler(options);
+    // Whoever decides for themselves what is skipped gets no second opinion.
+    const overload = modelling.shouldSkip
+      ? undefined
+      : new OverloadWatch(input, { ...options, onNotice }, options.scheduler);
+    const forecasting = host({ ...modelling, emit: MESSAGE_TYPES, isWanted, memory, shedding: overload });
+    const limits = { onNotice, ...options.limits };
+    return eachStream({ ...options, limits, memory, commands }, forecasting, input, overload).pipe(
+      writeTo(sinks, emit),
+      finalize(() => overload?.stop()),
+    );
+  };
+  // The first graph is made at once, so that a wrong option is refused here. Each subscription needs its own.
+  const unused = [graph()];
+  return defer(() => unused.pop() ?? graph());
 }
 
-/** Merges the sources, splits them into streams, normalises each, and gives each its own copy of `then`. */
+/**
+ * Merges the sources, shares the time among their streams, normalises each, and gives each its own copy of `then`.
+ * It serves one subscription.
+ */
 export function eachStream<Result>(
   options: InputOptions,
   then: OperatorFunction<Normalized, Result>,
+  input: InputScheduler = new InputScheduler(options),
+  overload?: OverloadWatch,
 ): Observable<Result> {
   const { sources, until = NEVER, limits, memory, scheduler, watch = identity, onSourceError } = options;
   const failAlone = (error: unknown): Observable<never> => {
@@ -57,10 +82,12 @@ export function eachStream<Result>(
     onSourceError(error);
     return EMPTY;
   };
-  const stream = pipe(normalize({ ...options.normalize, memory, scheduler }), watch, then);
+  const noteLag = tap((item: Normalized) => overload?.note(item));
+  const stream = pipe(normalize({ ...options.normalize, memory, scheduler }), noteLag, watch, then);
   return merge(...sources.map((source) => source.pipe(catchError(failAlone)))).pipe(
     alongWith(options.commands ?? EMPTY),
     takeUntil(until),
-    perStream(stream, { scheduler, ...limits }),
+    input.operator,
+    perStreamUnless(() => overload?.refusesStreams ?? false, stream, { scheduler, ...limits }),
   );
 }

@@ -28,10 +28,19 @@ export function perStream<In extends object, Out>(
   operator: OperatorFunction<In, Out>,
   options: PerStreamOptions = {},
 ): OperatorFunction<In, Out> {
+  return perStreamUnless(() => false, operator, options);
+}
+
+/** As `perStream`, but it also refuses new live streams under overload. */
+export function perStreamUnless<In extends object, Out>(
+  isOverloaded: () => boolean,
+  operator: OperatorFunction<In, Out>,
+  options: PerStreamOptions,
+): OperatorFunction<In, Out> {
   const limits = limitsIn(options);
   return (source) =>
     new Observable<Out>((subscriber) => {
-      const table = new StreamTable<In, KeyedStream<In>>(limits, options.onNotice);
+      const table = new StreamTable<In, KeyedStream<In>>(limits, options.onNotice, isOverloaded);
       const ticker = new Ticker(table, options.scheduler);
       // An operator may go on after its input has ended, as one on another thread does.
       let running = 0;

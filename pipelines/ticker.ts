@@ -1,11 +1,17 @@
 import { asyncScheduler, interval, type SchedulerLike, type Subscription } from 'rxjs';
 
 export interface ClockOptions {
-  /** Times the silence of live streams. Default: real time. */
+  /** Times the silence of live streams, and the work on them. Default: real time. */
   scheduler?: SchedulerLike;
 }
 
 const TICK_SECONDS = 0.5;
+
+/** A clock in seconds that times work. */
+export function secondsOn(scheduler: SchedulerLike | undefined): () => number {
+  const clock = scheduler ?? performance;
+  return () => clock.now() / 1000;
+}
 
 /**
  * The engine's clock in a pipeline. It counts ticks instead of reading the time, so that a blocked event loop does

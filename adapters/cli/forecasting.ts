@@ -1,7 +1,6 @@
 import { resolveForecastOptions } from '../../src/engine/forecast-options.js';
 import { openStateStore } from '../state/index.js';
 import type { Source } from './input-watch.js';
-import { OverloadWatch } from './overload-watch.js';
 import { learnPrimer } from './primer.js';
 import type { Session } from './session.js';
 import { checkLeads, openRecorder } from './sinks.js';
@@ -18,12 +17,11 @@ export async function prepareModels(session: Session): Promise<void> {
 }
 
 export async function forecastSources(session: Session, sources: Source[]): Promise<void> {
-  const { log, memory } = session;
+  const { memory } = session;
   openRecorder(session);
   const threads = openThreads(session, 1);
-  const { shouldSkip } = new OverloadWatch(log, threads?.wasBehind);
   const flowing = session.flow(sources, {
-    forecast: { ...session.forecasting, shouldSkip },
+    forecast: session.forecasting,
     host: threads?.forecast.bind(threads),
   });
   const save = async (): Promise<void> => memory?.close().catch(session.fail);

@@ -4,6 +4,8 @@ import { type Report, reportingOnce } from '../transports/live.js';
 import { printable, type SharedLog } from '../views/terminal/terminal.js';
 import { redact } from './secrets.js';
 
+const GOOD_NEWS: Notice['code'][] = ['connected', 'overload-over'];
+
 /** Sentences on standard error: plain for a person, or as JSON lines for a log collector. */
 export class Log implements SharedLog {
   beforeLine: (() => void) | undefined;
@@ -34,9 +36,9 @@ export class Log implements SharedLog {
   readonly notice = ({ code, message: said }: Notice, name?: string): void => {
     const [message, stream] = [redact(said), name && redact(name)];
     const about = stream === undefined ? '' : `${stream}: `;
-    if (code !== 'connected')
+    if (!GOOD_NEWS.includes(code))
       this.write('warning', `warning: ${about}${message} [${code}]`, { code, stream, message });
-    else if (!this.hidesConnections) this.write('info', message, { code, message });
+    else if (code !== 'connected' || !this.hidesConnections) this.write('info', message, { code, message });
   };
 
   /** For a warning about the settings, which several addresses may lead to. */

@@ -51,6 +51,7 @@ export async function openServer(session: Session, address: Address): Promise<Se
     certificate,
     whyNoCommands: session.whyNoCommands,
     links: session.links.statuses,
+    shed: () => session.shed,
     playback: playbackOptions(session),
   });
   session.addSink(server);

@@ -56,6 +56,8 @@ export class Session {
   isOneOff: LiveOptions['isOneOff'];
   primer: Primer | undefined;
   threads: ThreadPool | undefined;
+  /** What is given up under overload. */
+  shed: readonly string[] = [];
   /** Resolves once the state has been saved for the last time. */
   saved: Promise<void> | undefined;
   onBytes: DecodeOptions['onBytes'];
@@ -96,7 +98,6 @@ export class Session {
       columns,
       onBytes: this.onBytes,
       until: this.stopping,
-      whenFree: () => this.threads?.whenFree(),
     };
   }
 
@@ -125,8 +126,7 @@ export class Session {
     this.own(sink);
   }
 
-  readonly ready = (): Promise<unknown> =>
-    Promise.all([this.threads?.whenFree(), ...this.sinks.map((sink) => sink.drained())]);
+  readonly ready = (): Promise<unknown> => Promise.all(this.sinks.map((sink) => sink.drained()));
 
   readonly stop = (error?: unknown): void => {
     if (error) this.fail(error);
@@ -144,7 +144,8 @@ export class Session {
   /** Runs the live graph from the sources to the sinks, until they end or it is stopped. */
   flow(sources: Source[], work: Pick<LiveOptions, 'forecast' | 'host'>): Promise<void> {
     const { sinks, isOneOff } = this;
-    return this.finish(sources, live({ ...this.inputFrom(sources), ...work, sinks, isOneOff }));
+    const onShed: LiveOptions['onShed'] = (shed) => (this.shed = shed);
+    return this.finish(sources, live({ ...this.inputFrom(sources), ...work, sinks, isOneOff, onShed }));
   }
 
   /** For a command that sums each stream up, and has no messages. */
@@ -166,6 +167,7 @@ export class Session {
       normalize: normalizeOptions(settings),
       limits: { ...limitsIn(settings), onNotice: this.log.notice },
       memory: this.memory,
+      whenFree: () => this.threads?.whenFree(),
       onSourceError: this.fail,
       watch: pipe(
         input.watchStream(),

@@ -7,6 +7,10 @@ import { quote } from '../../src/helpers/text.js';
 export class Collector {
   /** The number of the line that is being read, within the file or the message. */
   line = 1;
+  /** Records that were rejected, or passed over as a banner, since the last reading. */
+  unreadInARow = 0;
+  /** Whether there has been any reading. A reader that holds them all back until the end sets it itself. */
+  hasFound = false;
   private batches: Batch[] = [];
   private readonly open = new Map<string, Batch>();
   private stream: string;
@@ -49,12 +53,15 @@ export class Collector {
     if (batch.hints && batch.hints.unit !== hints.unit) batch = this.begin();
     batch.hints = hints;
     batch.values.push(t, x, y, z);
+    this.unreadInARow = 0;
+    this.hasFound = true;
   }
 
   /** Counts a record that cannot be read. */
   reject(code: InputCode, message: string): void {
     const batch = this.batch();
     batch.bad = (batch.bad ?? 0) + 1;
+    this.unreadInARow++;
     this.warn(code, message);
   }
 

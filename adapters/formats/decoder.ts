@@ -12,11 +12,15 @@ import type { Format, FormatReader } from './format.js';
 import { LabelledReader } from './labelled.js';
 import { type Gunzip, unpackMessage } from './packed-message.js';
 import type { ReadingContext } from './reading-context.js';
+import { allOf, type Slices } from './slices.js';
 import { foreignKind, isNoise, showBytes } from './unreadable.js';
 import { witFrameSize, WitMotionReader } from './witmotion.js';
 
 /** So much is kept while no format is recognised, and so much passes before that is reported. */
 const LONGEST_PREAMBLE = 32_768;
+/** A long message is read in slices of so many bytes. */
+const SLICE_BYTES = 8192;
+const MOST_UNREAD_IN_A_ROW = 10_000;
 const MOST_STREAMS_TRACKED = 10_000;
 /** Records that may be held back to check a choice. A pipe may have a live sensor behind it. */
 const LOOKAHEAD = { file: 400, message: 400, pipe: 24, live: 0 };
@@ -92,26 +96,42 @@ export class Decoder {
     this.opening = this.freshOpening();
   }
 
+  /** Whether it has found no reading at all so far, not even one that it holds back until the end. */
+  get isBarren(): boolean {
+    return !this.out.hasFound;
+  }
+
   /** Takes the next piece of a byte stream, cut anywhere. */
   chunk(bytes: Uint8Array): Batch[] {
+    return allOf(this.chunkInSlices(bytes));
+  }
+
+  *chunkInSlices(bytes: Uint8Array): Slices {
     this.options.onBytes?.(bytes);
     if (this.unanswered?.length === 0) this.unanswered = Uint8Array.from(bytes.subarray(0, 16));
     if (this.binary) this.binary.write(bytes);
     else if (this.reader) this.reader.write(this.characters.write(bytes));
     else this.detect(bytes, false);
+    while (this.reader?.resume?.()) yield this.take();
     return this.take();
   }
 
   /** Takes a whole message. Nothing is joined across messages. */
   message(packed: Uint8Array): Batch[] {
+    return allOf(this.messageInSlices(packed));
+  }
+
+  *messageInSlices(packed: Uint8Array): Slices {
     this.options.onBytes?.(packed);
     const bytes = unpackMessage(packed, this.out, this.options.gunzip);
     if (!bytes) return this.take();
     this.context.lookahead = LOOKAHEAD.message;
-    this.out.line = 1;
-    if (this.binary) this.binary.write(bytes);
-    else this.readMessage(bytes);
-    (this.binary ?? this.reader)?.finish();
+    [this.out.line, this.out.unreadInARow] = [1, 0];
+    const pauses = this.readMessage(bytes);
+    while (!pauses.next().done) {
+      if (this.out.unreadInARow > MOST_UNREAD_IN_A_ROW) return this.abandonMessage();
+      yield this.take();
+    }
     this.chooser.settle();
     return this.take();
   }
@@ -139,6 +159,7 @@ export class Decoder {
   flush(reason: 'silence' | 'stop'): Batch[] {
     const { leader } = this.opening.detector;
     if (leader && reason === 'stop') this.adopt(leader);
+    while (this.reader?.resume?.());
     for (const reader of this.readers.values()) reader.flush?.(reason);
     this.chooser.settle();
     return this.take();
@@ -149,6 +170,7 @@ export class Decoder {
     if (this.opening.bytes.length > 0) this.detect(NO_BYTES, true);
     else this.reader?.write(this.characters.write(NO_BYTES, true));
     (this.binary ?? this.reader)?.finish();
+    while (this.reader?.resume?.());
     for (const reader of this.readers.values()) {
       reader.flush?.('stop');
       reader.end?.();
@@ -173,17 +195,54 @@ export class Decoder {
     return { bytes: NO_BYTES, text: '', detector: new Detector(this.context) };
   }
 
-  private readMessage(bytes: Uint8Array): void {
-    const text = (this.format?.usualMessage && asciiText(bytes)) ?? '';
-    if (this.format?.usualMessage?.test(text)) return this.reader?.write(text);
-    this.characters = new CharacterDecoder();
-    this.detect(bytes, true);
+  private *readMessage(bytes: Uint8Array): Generator<void> {
+    const isShort = bytes.length <= SLICE_BYTES;
+    const text = (isShort && !this.binary && this.format?.usualMessage && asciiText(bytes)) || '';
+    if (this.format?.usualMessage?.test(text)) this.reader?.write(text);
+    else yield* this.readSlices(bytes);
+    (this.binary ?? this.reader)?.finish();
+    while (this.reader?.resume?.()) yield;
   }
 
-  private detect(piece: Uint8Array, isWhole: boolean): void {
+  private *readSlices(bytes: Uint8Array): Generator<void> {
+    this.characters = new CharacterDecoder();
+    for (let from = 0, isKnown = false; ; from += SLICE_BYTES) {
+      const slice = bytes.subarray(from, from + SLICE_BYTES);
+      const isLast = from + SLICE_BYTES >= bytes.length;
+      if (this.binary) this.binary.write(slice);
+      else if (isKnown) this.reader?.write(this.characters.write(slice, isLast));
+      else {
+        const outcome = this.detect(slice, isLast || from >= LONGEST_PREAMBLE, isLast);
+        if (outcome === 'refused') return this.disconnect();
+        isKnown = outcome === 'found';
+      }
+      if (isLast) return;
+      do yield;
+      while (this.reader?.resume?.());
+    }
+  }
+
+  private abandonMessage(): Batch[] {
+    // A reader that has put a record down would go on with it.
+    if (this.format && this.reader?.resume) {
+      this.reader = this.format.open(this.chooser, this.out, this.context);
+      this.readers.set(this.format, this.reader);
+    }
+    this.disconnect();
+    const message = `The rest of a message was skipped, after ${MOST_UNREAD_IN_A_ROW} records in a row that could not be read.`;
+    this.out.warn('cut-short', message);
+    return this.take();
+  }
+
+  /** With `isWhole` it must decide now, and with `isLast` no byte follows. */
+  private detect(
+    piece: Uint8Array,
+    isWhole: boolean,
+    isLast: boolean = isWhole,
+  ): 'found' | 'refused' | 'undecided' {
     const { opening } = this;
     const { format: wanted } = this.options;
-    const text = this.characters.write(piece, isWhole);
+    const text = this.characters.write(piece, isLast);
     opening.bytes = joinBytes(opening.bytes, piece);
     opening.text += text;
     opening.foreignKind ??= foreignKind(opening.bytes);
@@ -195,26 +254,25 @@ export class Decoder {
       this.binary = new WitMotionReader(this.out, frameSize);
       this.binary.write(opening.bytes);
       this.opening = this.freshOpening();
-      return;
+      return 'found';
     }
     const format = opening.foreignKind ? undefined : this.textFormat(text, isWhole);
     if (format) {
       this.adopt(format);
-    } else if (
-      isWhole ||
-      opening.foreignKind ||
-      opening.bytes.length > LONGEST_PREAMBLE ||
-      isNoise(opening.text)
-    ) {
-      const advice =
-        opening.foreignKind ?? this.sender.advice ?? 'send rows of numbers or JSON, or see docs/devices.md';
-      this.out.reject(
-        'unknown-format',
-        `Data arrives, but holds no samples (${showBytes(opening.bytes)}): ${advice}.`,
-      );
-      this.out.line += opening.text.split('\n').length - 1;
-      this.opening = { ...this.freshOpening(), foreignKind: isWhole ? undefined : opening.foreignKind };
+      return 'found';
     }
+    const isHopeless =
+      isWhole || opening.foreignKind || opening.bytes.length > LONGEST_PREAMBLE || isNoise(opening.text);
+    if (!isHopeless) return 'undecided';
+    const advice =
+      opening.foreignKind ?? this.sender.advice ?? 'send rows of numbers or JSON, or see docs/devices.md';
+    this.out.reject(
+      'unknown-format',
+      `Data arrives, but holds no samples (${showBytes(opening.bytes)}): ${advice}.`,
+    );
+    this.out.line += opening.text.split('\n').length - 1;
+    this.opening = { ...this.freshOpening(), foreignKind: isWhole ? undefined : opening.foreignKind };
+    return 'refused';
   }
 
   private adopt(format: Format): void {

@@ -8,6 +8,8 @@ export interface FormatReader<Piece = string> {
   write(piece: Piece): void;
   /** The data is complete here, as at the end of a message or a file. */
   finish(): void;
+  /** A record of many rows is put down part of the way. This goes on with it a little, and says whether there was any. */
+  resume?(): boolean;
   /** The connection broke, so the record in progress will never be completed. */
   dropPartial(): void;
   /** Hands over the records that were held back to judge the layout. After a silence, more may yet come to judge by. */

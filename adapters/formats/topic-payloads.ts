@@ -1,7 +1,8 @@
-import type { Batch, FormatHints } from '../../src/signal/reading.js';
+import type { FormatHints } from '../../src/signal/reading.js';
 import { latin1Text } from './bytes.js';
 import { meaningOf } from './choice/names.js';
-import { Decoder, type Sender } from './decoder.js';
+import type { Decoder, Sender } from './decoder.js';
+import { oneSlice, type Slices } from './slices.js';
 
 const LONGEST_SCALAR = 40;
 const ONE_AXIS: FormatHints = {
@@ -19,13 +20,17 @@ export function decodeTopic(
   topic: string,
   payload: Uint8Array,
   columns: readonly string[] | undefined,
-): Batch[] | undefined {
+): { decoder: Decoder; slices: Slices } | undefined {
   const isScalar = payload.length <= LONGEST_SCALAR && /^\s*[\w.+-]+\s*$/.test(latin1Text(payload));
-  if (!isScalar) return decoders.get({ origin: topic }).message(payload);
+  if (!isScalar) {
+    const decoder = decoders.get({ origin: topic });
+    return { decoder, slices: decoder.messageInSlices(payload) };
+  }
   const levels = topic.split('/');
   const chosen = columns?.slice(-3);
   const at = levels.findLastIndex((level) => chosen?.includes(level) ?? meaningOf(level).axis !== undefined);
   if (at < 0) return undefined;
   const origin = levels.slice(0, at).join('/') || 'mqtt';
-  return decoders.get({ origin }).axis(levels[at], payload, ONE_AXIS);
+  const decoder = decoders.get({ origin });
+  return { decoder, slices: oneSlice(() => decoder.axis(levels[at], payload, ONE_AXIS)) };
 }

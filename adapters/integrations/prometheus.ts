@@ -50,12 +50,13 @@ function toLabel(name: string): string {
 export interface Watched {
   statuses: () => StatusMessage[];
   links: () => Links;
+  isOverloaded: () => boolean;
   /** Messages that slow readers have lost. */
   dropped: () => number;
 }
 
 /** The statuses and the process's own figures. They are read at each scrape, so a retired stream leaves nothing behind. */
-export function createMetrics({ statuses, links, dropped }: Watched): Registry {
+export function createMetrics({ statuses, links, isOverloaded, dropped }: Watched): Registry {
   const registry = new Registry();
   collectDefaultMetrics({ register: registry });
   const add = <From>(
@@ -100,5 +101,6 @@ export function createMetrics({ statuses, links, dropped }: Watched): Registry {
   add<number>([['feed_dropped_total', 'Messages that slow readers lost', Number]], [], () => [
     [[], dropped()],
   ]);
+  add<boolean>([['overloaded', '1 while work is shed', Number]], [], () => [[[], isOverloaded()]]);
   return registry;
 }

@@ -62,7 +62,7 @@ export class Api {
     return route(searchParams, request);
   }
 
-  private command(command: Command, query: URLSearchParams): object {
+  private command(command: Command, query: URLSearchParams): Promise<object> {
     const { ingest, whyNoCommands } = this.parts;
     const stream = ingest.streamIn(query);
     if (whyNoCommands) throw new Refusal(409, 'cannot-command', whyNoCommands);

@@ -37,6 +37,8 @@ export interface ServerOptions extends Address, IntakeOptions, AccessOptions {
   whyNoCommands?: string;
   /** The other sources and sinks, for `/healthz` and `/metrics`. */
   links?: () => Links;
+  /** What is given up under overload, as `onShed` of `live` tells it, for `/healthz` and `/metrics`. */
+  shed?: () => readonly string[];
   /** Lets `/play` take recordings, and read them with these options. */
   playback?: PlaybackOptions;
 }
@@ -51,6 +53,7 @@ export interface Server extends Sink {
   isPlaying(stream: string): boolean;
 }
 
+const WATCHING = ['/healthz', '/metrics'];
 const GOING_AWAY = 1001;
 const LONGEST_GOODBYE_MS = 1000;
 
@@ -136,7 +139,10 @@ class HttpServer implements Server {
     const url = urlOf(request);
     const { pathname, searchParams } = url;
     const { host, origin } = request.headers;
-    this.admit(request);
+    checkSite(request, this.options);
+    // A supervisor must be able to look in, but not to keep one of the spare connections.
+    if (!WATCHING.includes(pathname)) this.admit();
+    else if (this.isFull) response.setHeader('connection', 'close');
     if (origin) response.setHeader('access-control-allow-origin', origin).setHeader('vary', 'origin');
     if (request.method === 'OPTIONS') {
       response.writeHead(204, { 'access-control-allow-headers': 'authorization, content-type' }).end();
@@ -145,7 +151,7 @@ class HttpServer implements Server {
     } else if (isPage(pathname)) {
       await sendPage(pathname, host, response);
     } else if (pathname === '/healthz') {
-      sendJson(response, 200, healthOf(this.links(), hasToken(request, url, this.options)));
+      sendJson(response, 200, healthOf(this.links(), this.shed(), hasToken(request, url, this.options)));
     } else {
       checkToken(request, url, this.options);
       if (pathname === '/feed' && request.headers.accept?.includes('text/event-stream')) {
@@ -161,14 +167,18 @@ class HttpServer implements Server {
 
   private readonly links = (): Links => this.options.links?.() ?? { sources: [], sinks: [] };
 
-  private admit(request: IncomingMessage): void {
-    checkSite(request, this.options);
-    const { maxConnections } = this.limits;
-    if (this.listener.connections.size <= maxConnections) return;
+  private readonly shed = (): readonly string[] => this.options.shed?.() ?? [];
+
+  private get isFull(): boolean {
+    return this.listener.connections.size > this.limits.maxConnections;
+  }
+
+  private admit(): void {
+    if (!this.isFull) return;
     throw new Refusal(
       429,
       'too-many-connections',
-      `There are ${maxConnections} connections already (--max-connections).`,
+      `There are ${this.limits.maxConnections} connections already (--max-connections).`,
     );
   }
 
@@ -178,6 +188,7 @@ class HttpServer implements Server {
       createMetrics({
         statuses: () => recent.statuses(),
         links: this.links,
+        isOverloaded: () => this.shed().length > 0,
         dropped: () => this.feed.dropped,
       }),
     );
@@ -206,7 +217,8 @@ class HttpServer implements Server {
 
   private socketRoute(request: IncomingMessage): (socket: WebSocket) => void {
     const url = urlOf(request);
-    this.admit(request);
+    checkSite(request, this.options);
+    this.admit();
     checkToken(request, url, this.options);
     if (this.needsHttps(request, url))
       throw new Refusal(403, 'https-only', 'Use wss:// here; plain connections may only send samples.');

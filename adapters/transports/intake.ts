@@ -1,12 +1,14 @@
 import { Observable, type Observer, type Subscription } from 'rxjs';
 import { type ClockOptions, Ticker } from '../../pipelines/ticker.js';
+import { TimeSlicer } from '../../pipelines/time-slicer.js';
 import { Silence } from '../../src/engine/silence.js';
 import { entryOf } from '../../src/helpers/maps.js';
 import type { Batch } from '../../src/signal/reading.js';
 import { DecoderTable } from '../formats/decoder-table.js';
 import type { Decoder } from '../formats/decoder.js';
-import { type IngestOptions, IngestScheduler } from './ingest-scheduler.js';
-import { deliver } from './live.js';
+import { allOf, oneSlice, type Slices } from '../formats/slices.js';
+import { handOver } from './hand-over.js';
+import { now } from './live.js';
 import { type DecodeOptions, NodeDecoder } from './node-decoder.js';
 import { ResendWatch } from './resend-watch.js';
 
@@ -15,7 +17,23 @@ export interface StopOptions {
   until?: Observable<unknown>;
 }
 
-export interface IntakeOptions extends DecodeOptions, IngestOptions, ClockOptions, StopOptions {}
+export interface IntakeOptions extends DecodeOptions, ClockOptions, StopOptions {
+  /** While it gives a promise, the sender is held back. */
+  whenFree?: () => Promise<unknown> | undefined;
+}
+
+/** What a source wants of the batches of one message. */
+export interface Handling extends Pick<Batch, 'canBeSentAgain'> {
+  /** Sees each batch before it is handed on. */
+  onBatch?: (batch: Batch) => void;
+}
+
+/** A message that is being decoded, or that waits for an earlier one of its sender. */
+interface Job extends Handling {
+  slices: Slices;
+  arrival: number;
+  isDone: boolean;
+}
 
 /** After so many seconds without input, a decoder stops waiting for more rows to judge by. */
 export const SILENCE_SECONDS = 1;
@@ -23,11 +41,15 @@ const MOST_DECODERS = 10_000;
 
 /** The way from a live source's decoders to its subscriber. It outlasts connections, and leaves nothing held back. */
 export class Intake {
-  readonly decoders: Pick<DecoderTable, 'get'>;
-  private readonly scheduler: IngestScheduler;
+  readonly decoders: DecoderTable;
   private readonly resends = new ResendWatch();
+  private readonly slicer = new TimeSlicer();
   private readonly ticker: Ticker;
   private readonly stopping: Subscription | undefined;
+  /** Oldest first. */
+  private readonly jobs = new Set<Job>();
+  /** When each decoder will be through with its jobs. */
+  private readonly busy = new Map<Decoder, Promise<unknown>>();
   /** Of each decoder that may hold rows back. */
   private readonly silences = new Map<Decoder, Silence>();
   /** A byte stream's one decoder may hold rows even after a silence. */
@@ -35,11 +57,9 @@ export class Intake {
 
   constructor(
     private readonly observer: Omit<Observer<Batch>, 'error'>,
-    options: IntakeOptions,
+    private readonly options: IntakeOptions,
   ) {
-    this.scheduler = new IngestScheduler(observer, options);
-    const table = new DecoderTable(MOST_DECODERS, (sender) => new NodeDecoder(sender, options));
-    this.decoders = { get: (sender) => this.using(table.get(sender)) };
+    this.decoders = new DecoderTable(MOST_DECODERS, (sender) => new NodeDecoder(sender, options));
     this.ticker = new Ticker(this, options.scheduler);
     this.stopping = options.until?.subscribe(() => this.finish());
   }
@@ -48,38 +68,78 @@ export class Intake {
     return this.silences.size > 0 ? 0 : Number.POSITIVE_INFINITY;
   }
 
-  /** A decoder of a source's own must pass through this with each input. */
-  using(decoder: Decoder): Decoder {
+  /**
+   * Hands on what a decoder makes of some input, a slice at a time, and after that decoder's earlier input. If that is
+   * not all through at once, it gives a promise of when it is.
+   */
+  read(decoder: Decoder, slices: Slices, handling: Handling = {}): Promise<unknown> | undefined {
     entryOf(this.silences, decoder, () => new Silence(SILENCE_SECONDS)).since = this.ticker.now;
     this.latest = decoder;
     this.ticker.start();
-    return decoder;
+    return this.begin(decoder, slices, handling);
   }
 
-  /** As `IngestScheduler.feed`. */
-  feed(batches: Batch[], canBeSentAgain: boolean = false): Promise<unknown> | undefined {
-    for (const batch of batches) this.resends.mark(batch);
-    return this.scheduler.feed(batches, canBeSentAgain);
-  }
-
-  advance(now: number): void {
+  advance(time: number): void {
     for (const [decoder, silence] of this.silences) {
-      if (!silence.hasLasted(now)) continue;
+      if (this.busy.has(decoder) || !silence.hasLasted(time)) continue;
       this.silences.delete(decoder);
-      void this.scheduler.feed(decoder.flush('silence'));
+      void this.begin(
+        decoder,
+        oneSlice(() => decoder.flush('silence')),
+        {},
+      );
     }
   }
 
   close(): void {
     this.stopping?.unsubscribe();
     this.ticker.stop();
-    this.scheduler.close();
+    for (const job of this.jobs) job.isDone = true;
+  }
+
+  private begin(decoder: Decoder, slices: Slices, handling: Handling): Promise<unknown> | undefined {
+    const job: Job = { ...handling, slices, arrival: now(), isDone: false };
+    const pending = this.busy.get(decoder) ?? this.options.whenFree?.() ?? this.step(job);
+    if (job.isDone) return pending;
+    this.jobs.add(job);
+    const decoded = this.stepOn(job, pending).finally(() => {
+      this.jobs.delete(job);
+      if (this.busy.get(decoder) === decoded) this.busy.delete(decoder);
+    });
+    this.busy.set(decoder, decoded);
+    return decoded;
+  }
+
+  /** The next slice is decoded only once the last is through, so a long message takes little memory. */
+  private async stepOn(job: Job, pending: Promise<unknown> | undefined): Promise<void> {
+    await pending;
+    while (!job.isDone) {
+      await this.options.whenFree?.();
+      await this.slicer.step(() => (job.isDone ? undefined : this.step(job)));
+    }
+  }
+
+  private step(job: Job): Promise<unknown> | undefined {
+    const { value: batches, done = false } = job.slices.next();
+    job.isDone = done;
+    return this.deliver(batches, job);
+  }
+
+  private deliver(batches: Batch[], job: Handling & Pick<Job, 'arrival'>): Promise<unknown> | undefined {
+    for (const batch of batches) {
+      batch.arrival = job.arrival;
+      if (job.canBeSentAgain) batch.canBeSentAgain = true;
+      this.resends.mark(batch);
+      job.onBatch?.(batch);
+    }
+    return handOver(batches, this.observer);
   }
 
   private finish(): void {
-    this.scheduler.finish();
-    if (this.latest) this.using(this.latest);
-    for (const decoder of this.silences.keys()) deliver(decoder.flush('stop'), this.observer);
+    const owed = [...this.jobs].filter(({ isDone, canBeSentAgain }) => !isDone && !canBeSentAgain);
+    for (const job of owed) void this.deliver(allOf(job.slices), job);
+    for (const decoder of new Set([...this.silences.keys(), ...(this.latest ? [this.latest] : [])]))
+      void this.deliver(decoder.flush('stop'), { arrival: now() });
     this.close();
     this.observer.complete();
   }

@@ -1,7 +1,6 @@
-import { defer, type Observable, type Observer, retry, throwError, timer } from 'rxjs';
+import { defer, type Observable, retry, throwError, timer } from 'rxjs';
 import type { NoticeCode } from '../../src/messages/codes.js';
 import { KinecastError, type Notice } from '../../src/messages/errors.js';
-import type { Batch } from '../../src/signal/reading.js';
 import type { Link } from './link.js';
 import { causeOf } from './system-errors.js';
 
@@ -36,15 +35,6 @@ const LONGEST_RETRY_MS = 5000;
 /** Seconds on a steady clock that starts at the date, so that saved arrival times mean something to a later run. */
 export function now(): number {
   return (performance.timeOrigin + performance.now()) / 1000;
-}
-
-/** Stamps batches with the time of their arrival, and passes them on. */
-export function deliver(batches: Batch[], observer: Pick<Observer<Batch>, 'next'>): void {
-  const arrival = now();
-  for (const batch of batches) {
-    batch.arrival = arrival;
-    observer.next(batch);
-  }
 }
 
 function describeOutage(name: string, error: unknown, hasOpened: boolean): string {

@@ -1,8 +1,9 @@
 import type { Subscriber } from 'rxjs';
+import { nextTurn } from '../../pipelines/time-slicer.js';
 import { type NormalizeOptions, resolveNormalizeOptions } from '../../src/signal/normalize-options.js';
 import { Normalizer } from '../../src/signal/normalizer.js';
 import { type Batch, split } from '../../src/signal/reading.js';
-import { nextTurn } from './time-slicer.js';
+import { handOver } from './hand-over.js';
 
 export interface PaceOptions {
   /** 1 is real time, 2 twice as fast, and Infinity as fast as it goes. A function lets it change on the way. */
@@ -45,8 +46,7 @@ export class Pacer {
       else this.start = undefined;
       await this.options.ready?.();
       if (this.subscriber.closed) return;
-      this.subscriber.next(piece);
-      await nextTurn();
+      await (handOver([piece], this.subscriber) ?? nextTurn());
     }
   }
 

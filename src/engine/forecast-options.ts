@@ -12,6 +12,7 @@ import { badSetting } from '../messages/errors.js';
 import { DEFAULT_EMIT, MESSAGE_TYPES, type MessageType } from '../messages/index.js';
 import { Primer, primerOf, type PrimerReadings } from '../signal/primer.js';
 import { type ModelOptions, type ModelSettings, resolveModelOptions } from './model-options.js';
+import type { Shedding } from './shedding.js';
 
 export interface ForecastOptions extends ModelOptions, AnalysisOptions {
   /** Stream time between forecasts. Default `100ms`. */
@@ -22,6 +23,8 @@ export interface ForecastOptions extends ModelOptions, AnalysisOptions {
   emit?: readonly MessageType[];
   /** Asked at each hop of a live stream, with its lag in seconds. If it says so, that hop's forecasts are skipped and counted. */
   shouldSkip?: (lag: number) => boolean;
+  /** `live` gives this to its host, which passes it on. */
+  shedding?: Shedding;
   /** Narrows `emit` from moment to moment: a message that nobody wants is never built. */
   isWanted?: (type: MessageType, stream: string) => boolean;
 }
@@ -39,6 +42,7 @@ export interface ForecastSettings extends ModelSettings {
   emit: ReadonlySet<MessageType>;
   isWanted: ForecastOptions['isWanted'];
   shouldSkip: ForecastOptions['shouldSkip'];
+  shedding: Shedding | undefined;
   primer: Primer | undefined;
 }
 
@@ -82,6 +86,7 @@ export function resolveForecastOptions(options: ForecastOptions): ForecastSettin
     'prime',
     'isWanted',
     'shouldSkip',
+    'shedding',
   ]);
   const { models, members, horizon, history, level } = resolveModelOptions(options);
   const hop = checked('hop', HOP, options.hop);
@@ -101,6 +106,7 @@ export function resolveForecastOptions(options: ForecastOptions): ForecastSettin
     emit: new Set(checkedEmit(options.emit ?? undefined)),
     isWanted: options.isWanted,
     shouldSkip: options.shouldSkip,
+    shedding: options.shedding,
     primer: primerOf(options.prime),
   };
 }

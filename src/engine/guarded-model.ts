@@ -6,7 +6,8 @@ import { checkedForecast, createForecast, refuseAsync } from './checked-forecast
 import { explain } from './explanation.js';
 import type { ChosenModel } from './model-options.js';
 import { Guard, type Warn } from './guard.js';
-import { relearn } from './relearning.js';
+import { relearn, showMissed } from './relearning.js';
+import type { ModelTimer } from './shedding.js';
 
 const NOT_READY: Forecaster = { observe(): void {}, forecast: () => false };
 
@@ -23,12 +24,15 @@ export class GuardedModel implements Member {
   private readonly sample: Float32Array;
   private forecaster: Forecaster;
   private latest: { count: number; forecast: Forecast | undefined } | undefined;
+  /** While it is paused: the work that brings it back. */
+  private comeback: Generator<void, Forecaster> | undefined;
 
   constructor(
     private readonly chosen: ChosenModel,
     private readonly context: StreamContext,
     private readonly range: number,
     warn: Warn,
+    private readonly timer?: ModelTimer,
   ) {
     this.name = chosen.name;
     this.partName = `model ${chosen.name}`;
@@ -39,7 +43,14 @@ export class GuardedModel implements Member {
     this.forecaster = this.create();
   }
 
+  get isPaused(): boolean {
+    return this.comeback !== undefined;
+  }
+
+  /** Whoever calls it switches the timer off after the last model. */
   observe(sample: Float32Array): void {
+    if (this.comeback) return;
+    this.timer?.switchTo(this.name);
     // This runs for every sample, so it does without the closure that `attempt` takes.
     try {
       for (let c = 0; c < sample.length; c++) this.sample[c] = sample[c];
@@ -50,9 +61,12 @@ export class GuardedModel implements Member {
   }
 
   forecast(): Forecast | undefined {
+    if (this.comeback) return undefined;
     const { count } = this.context.history;
     if (this.latest?.count !== count) {
+      const caller = this.timer?.switchTo(this.name);
       const forecast = this.guard.attempt(() => checkedForecast(this.forecaster, this.out, this.range));
+      this.timer?.switchTo(caller);
       this.latest = { count, forecast };
     }
     return this.latest.forecast;
@@ -76,7 +90,25 @@ export class GuardedModel implements Member {
     this.guard.attempt(() => this.forecaster.interrupt?.());
   }
 
-  /** Undefined if it has no `save`, throws, or is still relearning. */
+  /** A built-in model refers to positions in the history, which move, so it lets go of what it has learned. */
+  pause(): void {
+    if (this.comeback) return;
+    const { chosen, context } = this;
+    this.interrupt();
+    if (chosen.isBuiltIn && !this.isBlend)
+      [this.forecaster, this.comeback] = [NOT_READY, relearn(chosen, context)];
+    else
+      this.comeback = showMissed(this.forecaster, context, this.isBlend ? Infinity : context.history.count);
+  }
+
+  /** Takes a step towards the newest sample, and goes on by itself once it is there. If that throws, it starts cold. */
+  catchUp(): void {
+    const step = this.guard.attempt(() => this.comeback?.next());
+    if (step?.done === false) return;
+    [this.forecaster, this.comeback] = [step?.value ?? this.create(), undefined];
+  }
+
+  /** Undefined if it has no `save`, throws, or has yet to relearn. */
   save(): SavedPart | undefined {
     return this.guard.attempt(() => {
       const part = this.asPart();

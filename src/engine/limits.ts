@@ -8,6 +8,7 @@ export interface Limits {
   maxLine: number;
   maxMessage: number;
   maxDepth: number;
+  maxPreamble: number;
   maxName: number;
   maxRate: number;
   maxStreams: number;
@@ -21,6 +22,7 @@ export const LIMITS: ParameterTable<Limits> = {
   maxLine: whole(8 * MEBIBYTE, [100, 256 * MEBIBYTE], 'characters in a line or a JSON object'),
   maxMessage: whole(8 * MEBIBYTE, [100, 256 * MEBIBYTE], 'bytes in a message or a POST body'),
   maxDepth: whole(32, [2, 1000], 'levels of nesting in JSON'),
+  maxPreamble: whole(64 * MEBIBYTE, [100, 2 ** 50], 'bytes of a file before its first sample'),
   maxName: whole(256, [8, 4096], "characters in a stream's name or a topic"),
   maxRate: whole(50_000, [1, 1e9], 'readings a second from one live stream, over 10 s'),
   maxStreams: whole(1000, [1, 1e6], 'streams at once'),
@@ -39,6 +41,13 @@ export function tooManyStreams(stream: string, maxStreams: number): Notice<Limit
   return {
     code: 'too-many-streams',
     message: `${maxStreams} streams are open (--max-streams), so ${quote(stream)} and later new ones are refused.`,
+  };
+}
+
+export function overloaded(stream: string): Notice<LimitCode> {
+  return {
+    code: 'overload',
+    message: `There is no time for the new stream ${quote(stream)}; try again later.`,
   };
 }
 

@@ -7,6 +7,7 @@ import { type Checkpoint, type CheckpointReader, savePart } from '../state/check
 import type { ModelSettings } from './model-options.js';
 import type { Warn } from './guard.js';
 import { GuardedModel } from './guarded-model.js';
+import type { ModelTimer } from './shedding.js';
 
 export interface SignalShape {
   channels: number;
@@ -27,7 +28,12 @@ export class ModelPool {
   /** Members come before the models that use them. */
   private readonly all: GuardedModel[] = [];
 
-  constructor({ channels, rate, range }: SignalShape, settings: ModelSettings, warn: Warn) {
+  constructor(
+    { channels, rate, range }: SignalShape,
+    settings: ModelSettings,
+    warn: Warn,
+    private readonly timer?: ModelTimer,
+  ) {
     const capacity = toSamples(settings.history, rate);
     const horizon = toSamples(settings.horizon, rate);
     const needs = [...settings.members, ...settings.models].map(({ needed }) => needed);
@@ -42,7 +48,7 @@ export class ModelPool {
       const existing = this.all.find((model) => model.name === name);
       if (existing) return existing;
       const [chosen] = [...settings.members, ...settings.models].filter((model) => model.name === name);
-      const model = new GuardedModel(chosen, context, range, warn);
+      const model = new GuardedModel(chosen, context, range, warn, timer);
       this.all.push(model);
       return model;
     };
@@ -61,6 +67,24 @@ export class ModelPool {
     this.history.append(sample);
     this.rest.observe();
     for (const model of this.all) model.observe(sample);
+    this.timer?.switchTo(undefined);
+  }
+
+  /** Those that rest, or have not yet caught up. */
+  get paused(): string[] {
+    return this.all.filter(({ isPaused }) => isPaused).map(({ name }) => name);
+  }
+
+  /** Pauses these models. Others that were paused catch up, as far as there is time. It must follow a sample. */
+  pauseOnly(names: readonly string[]): void {
+    for (const model of this.all) if (names.includes(model.name)) model.pause();
+    const next = (): GuardedModel | undefined =>
+      this.all.find((model) => model.isPaused && !names.includes(model.name));
+    if (!next()) return;
+    this.timer?.inSpareTime(() => {
+      next()?.catchUp();
+      return next() !== undefined;
+    });
   }
 
   interrupt(): void {

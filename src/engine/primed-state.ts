@@ -17,10 +17,11 @@ export function primedState(
   if (!primer) return undefined;
   const states = learned.get(primer) ?? new Map<string, Checkpoint>();
   learned.set(primer, states);
-  return entryOf(states, JSON.stringify([rate, range, settings]), () => {
+  const steady = { ...settings, isWanted: undefined, shouldSkip: undefined, shedding: undefined };
+  return entryOf(states, JSON.stringify([rate, range, steady]), () => {
     // Every analysis learns, since any may be wanted later. No forecast is put into words.
     const emit = new Set(MESSAGE_TYPES.filter((type) => type !== 'forecast' && type !== 'detail'));
-    const unheard = { ...settings, emit, isWanted: undefined, shouldSkip: undefined };
+    const unheard = { ...steady, emit };
     const learner = new StreamForecaster({ stream: 'primer', rate, range }, unheard, { message(): void {} });
     for (const item of primer.samplesAt({ rate, range })) learner.push(item);
     return learner.saveAsPrimer();

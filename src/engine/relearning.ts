@@ -7,6 +7,7 @@ import type { ChosenModel } from './model-options.js';
 const REPLAYED_PER_SAMPLE = 320;
 /** A built-in model reads older samples from the history itself, so it is shown only this many seconds. */
 const REPLAYED_SECONDS = 30;
+const MOST_LOST_SECONDS = 5;
 
 const AWAKE: StreamContext['rest'] = { isResting: false, rests: [] };
 
@@ -32,6 +33,29 @@ export function* relearn(model: ChosenModel, context: StreamContext): Generator<
   // The copy of the history now equals the stream's own, so what was learned on the one fits the other.
   const forecaster = model.create(context);
   forecaster.restore?.(learner.save?.(), learner.stateVersion ?? 1);
+  return forecaster;
+}
+
+/**
+ * Shows a user's model the samples that it has missed, from the one with the number `next`, as far as they follow the
+ * last break. It yields after each. A model that falls further behind meanwhile goes on as after a gap.
+ */
+export function* showMissed(
+  forecaster: Forecaster,
+  { history, rate }: StreamContext,
+  next: number,
+): Generator<void, Forecaster> {
+  const sample = new Float32Array(history.axes.length);
+  const mostBehind = history.count - next + toSamples(MOST_LOST_SECONDS, rate);
+  for (let number = next; number < history.count; number++) {
+    const isLosing = history.count - number > mostBehind;
+    const earliest = isLosing ? history.count - 1 : history.count - history.unbroken;
+    if (number < earliest) forecaster.interrupt?.();
+    number = Math.max(number, earliest);
+    history.axes.forEach((axis, c) => (sample[c] = axis[number - history.offset]));
+    forecaster.observe(sample);
+    if (number + 1 < history.count) yield;
+  }
   return forecaster;
 }
 

@@ -1,9 +1,8 @@
 import type { AnalysisReport, AnalysisStatus } from '../analyses/index.js';
 import { roundTime } from '../helpers/numeric.js';
-import type { EventBody, EventMessage, Message, MessageType } from '../messages/index.js';
+import type { EventBody, EventMessage, Message, MessageType, StatusMessage } from '../messages/index.js';
 import { eventMessage, type SampleBlock, type StreamFormat, type StreamState } from '../messages/samples.js';
 import type { Forecast } from '../models/forecaster.js';
-import type { ModelStatus } from '../scoring/metrics.js';
 import type { Prediction } from '../scoring/prediction.js';
 import { forecastMessage } from './forecast-message.js';
 import type { ForecastSettings } from './forecast-options.js';
@@ -11,7 +10,7 @@ import type { Warn } from './guard.js';
 import type { Progress } from './progress.js';
 import type { ScoredModel } from './scoreboard.js';
 
-export type Scores = { models: Record<string, ModelStatus> } & AnalysisStatus;
+export type Scores = Pick<StatusMessage, 'shed' | 'models'> & AnalysisStatus;
 
 /** Makes one stream's messages. One that nobody wants is never built. */
 export class Reporter {

@@ -19,10 +19,10 @@ import { forecasterCheckpoint } from '../state/format-2.js';
 import { AnalysisRunner } from './analysis-runner.js';
 import type { ForecastSettings } from './forecast-options.js';
 import { ModelPool } from './model-pool.js';
-import { isShed } from './overload.js';
 import { Progress } from './progress.js';
 import { Reporter, type Scores } from './reporter.js';
 import { Scoreboard } from './scoreboard.js';
+import { KEPT_HOP, type Shedding } from './shedding.js';
 
 export interface Listener {
   message(message: Message): void;
@@ -43,6 +43,7 @@ export class StreamForecaster {
   private readonly hop: number;
   private readonly second: number;
   private readonly shouldSkip: ForecastSettings['shouldSkip'];
+  private readonly shedding: Shedding | undefined;
   private readonly progress = new Progress();
   private readonly reporter: Reporter;
   private readonly pool: ModelPool;
@@ -66,8 +67,9 @@ export class StreamForecaster {
     this.hop = toSamples(settings.hop, rate);
     this.second = toSamples(1, rate);
     this.shouldSkip = settings.shouldSkip;
+    this.shedding = settings.shedding;
     this.reporter = new Reporter(format, settings, this.progress, (message) => listener.message(message));
-    this.pool = new ModelPool({ ...format, channels: 3 }, settings, this.reporter.warn);
+    this.pool = new ModelPool({ ...format, channels: 3 }, settings, this.reporter.warn, this.shedding?.timer);
     const { history, horizon } = this.pool;
     const timing = { rate, horizon, hop: this.hop, level: settings.level };
     this.scoreboard = new Scoreboard(this.pool, timing);
@@ -88,7 +90,7 @@ export class StreamForecaster {
   end(): void {
     const count = this.progress.now.samples;
     this.analyses.end();
-    if (count > 0 && !this.scoreboard.hasForecast) {
+    if (count > 0 && !this.scoreboard.hasForecast && this.progress.now.skipped === 0) {
       const [seconds, hop] = [count, this.hop].map((samples) => roundTo(samples / this.rate, 100));
       const cure = `the models need some seconds without a gap, and --hop is ${hop} s`;
       const message = `The stream ended after ${seconds} s with no forecast: ${cure}.`;
@@ -128,7 +130,14 @@ export class StreamForecaster {
     this.restoreWarning = reader.warning();
   }
 
-  readonly scores = (): Scores => ({ models: this.scoreboard.status(), ...this.analyses.status() });
+  readonly scores = (): Scores => {
+    const shed = [...(this.pausedModels ? ['forecasts'] : []), ...this.pool.paused];
+    return { ...(shed.length > 0 && { shed }), models: this.scoreboard.status(), ...this.analyses.status() };
+  };
+
+  private get pausedModels(): Shedding['pausedModels'] {
+    return this.progress.now.input.lag === null ? undefined : this.shedding?.pausedModels;
+  }
 
   private takeUpPrimer(): void {
     if (!this.primed) return;
@@ -179,6 +188,7 @@ export class StreamForecaster {
     }
     this.analyses.read(readings, unread, Number.POSITIVE_INFINITY);
     reporter.samples(block, unsent, block.x.length);
+    if (block.x.length > 0) pool.pauseOnly(this.pausedModels ?? []);
     if (block.command) this.obey(block.command);
     if (block.isBeforeLastSave) this.analyses.beforeLastSave();
   }
@@ -206,13 +216,16 @@ export class StreamForecaster {
   private forecastAll(): void {
     const { now } = this.progress;
     const { entries } = this.scoreboard;
-    if (isShed(now.samples / this.hop, now.input.lag, this.shouldSkip)) {
+    const { lag } = now.input;
+    const givesWay = this.pausedModels !== undefined || (lag !== null && this.shouldSkip?.(lag));
+    if (givesWay && (now.samples / this.hop) % KEPT_HOP !== 0) {
       now.skipped += entries.length;
       return;
     }
     now.isForecasting = false;
     for (const entry of entries) {
       const forecast = entry.model.forecast();
+      if (entry.model.isPaused) now.skipped++;
       if (!forecast) continue;
       now.isForecasting = true;
       this.reporter.forecast(entry, forecast, entry.scorer.expect(forecast));

@@ -1,6 +1,7 @@
+import type { ErrorCode } from '../messages/codes.js';
 import type { Notice } from '../messages/errors.js';
-import { type Batch, streamOf } from '../signal/reading.js';
-import { type Limits, noSuchStream, tooFast, tooManyStreams } from './limits.js';
+import { type Batch, readingsIn, streamOf } from '../signal/reading.js';
+import { type Limits, noSuchStream, overloaded, tooFast, tooManyStreams } from './limits.js';
 import { Silence } from './silence.js';
 import { TokenBucket } from './token-bucket.js';
 
@@ -21,16 +22,19 @@ export interface TableEntry<Stream> {
   readonly idleness: Silence;
 }
 
+type LimitedEntry<Stream> = TableEntry<Stream> & { bucket: TokenBucket };
+
 export type TableLimits = Pick<Limits, 'maxStreams' | 'maxRate' | 'idle'>;
 
 /** Many streams by name: the limits on their number and rate, and the end of those that stay silent. */
 export class StreamTable<In extends object, Stream extends KeyedStream<In>> {
-  private readonly byName = new Map<string, TableEntry<Stream> & { bucket: TokenBucket }>();
+  private readonly byName = new Map<string, LimitedEntry<Stream>>();
   private isFull = false;
 
   constructor(
     private readonly limits: TableLimits,
     private readonly onNotice?: (notice: Notice) => void,
+    private readonly isOverloaded?: () => boolean,
   ) {}
 
   get entries(): ReadonlyMap<string, TableEntry<Stream>> {
@@ -53,26 +57,21 @@ export class StreamTable<In extends object, Stream extends KeyedStream<In>> {
       return;
     }
     const isOnlyAnEnd = item.last && item.values?.length === 0;
-    if (!this.byName.has(name) && !isOnlyAnEnd && this.hasRoomFor(name))
-      this.add(name, open(name), undefined);
-    const entry = this.byName.get(name);
-    if (!entry) {
-      item.onRefused?.(tooManyStreams(name, this.limits.maxStreams));
-      return;
-    }
+    if (isOnlyAnEnd && !this.byName.has(name)) return;
+    const refusal = this.byName.has(name) ? undefined : this.refusalOf(name, item.arrival !== undefined);
+    if (refusal) return item.onRefused?.(refusal);
+    const entry = this.byName.get(name) ?? this.add(name, open(name), undefined);
     if (item.arrival !== undefined) entry.idleness.since = now;
     entry.stream.push(entry.stream.isRateExempt ? item : this.withinRate(item, entry.bucket), now);
     if (item.last) this.end(name);
   }
 
   /** Takes a stream in whatever the limits, as one that was restored must be. */
-  add(name: string, stream: Stream, lastHeard: number | undefined): void {
+  add(name: string, stream: Stream, lastHeard: number | undefined): LimitedEntry<Stream> {
     const { idle, maxRate } = this.limits;
-    this.byName.set(name, {
-      stream,
-      idleness: new Silence(idle, lastHeard),
-      bucket: new TokenBucket(maxRate),
-    });
+    const entry = { stream, idleness: new Silence(idle, lastHeard), bucket: new TokenBucket(maxRate) };
+    this.byName.set(name, entry);
+    return entry;
   }
 
   advance(now: number): void {
@@ -92,17 +91,18 @@ export class StreamTable<In extends object, Stream extends KeyedStream<In>> {
     entry?.stream.end();
   }
 
-  private hasRoomFor(name: string): boolean {
+  private refusalOf(name: string, isLive: boolean): Notice<ErrorCode> | undefined {
     const { maxStreams } = this.limits;
     const wasFull = this.isFull;
     this.isFull = this.byName.size >= maxStreams;
     if (this.isFull && !wasFull) this.onNotice?.(tooManyStreams(name, maxStreams));
-    return !this.isFull;
+    if (this.isFull) return tooManyStreams(name, maxStreams);
+    return isLive && this.isOverloaded?.() ? overloaded(name) : undefined;
   }
 
   /** The item, or if it comes too fast, a copy whose readings are counted as bad. */
   private withinRate(item: In & Partial<Batch>, bucket: TokenBucket): In {
-    const readings = (item.values?.length ?? 0) / 4;
+    const readings = readingsIn(item);
     if (item.arrival === undefined || bucket.take(readings, item.arrival)) return item;
     const notice = tooFast(this.limits.maxRate);
     item.onRefused?.(notice);

@@ -1,5 +1,5 @@
 /** So many seconds' worth may come at once. */
-const BURST_SECONDS = 10;
+export const BURST_SECONDS = 10;
 
 /** Limits a rate, and lets a burst through. */
 export class TokenBucket {

@@ -4,11 +4,13 @@
 export type LimitCode =
   | 'message-too-large'
   | 'name-too-long'
+  | 'overload'
   | 'record-too-long'
   | 'too-deep'
   | 'too-fast'
   | 'too-many-connections'
-  | 'too-many-streams';
+  | 'too-many-streams'
+  | 'too-wide';
 
 /** Something about a sender's bytes, values or clock. */
 export type InputCode =
@@ -119,7 +121,7 @@ export type NoticeCode =
   | 'not-saved'
   | 'output-expired'
   | 'output-too-large'
-  | 'overload'
+  | 'overload-over'
   | 'sent-again'
   | 'settings-ignored'
   | 'sink-behind'

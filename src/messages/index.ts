@@ -60,6 +60,8 @@ export interface StatusMessage extends Envelope, InputStatus, AnalysisStatus {
   samples: number;
   /** Forecasts left out under overload. */
   skipped: number;
+  /** Only under overload: `forecasts` while most are skipped, and each model that is paused or catching up. */
+  shed?: string[];
   models: Record<string, ModelStatus>;
 }
 

@@ -109,6 +109,7 @@ export class Normalizer {
   push({
     values,
     arrival,
+    waited = 0,
     hints,
     bad = 0,
     notices = [],
@@ -123,7 +124,8 @@ export class Normalizer {
     for (const { code, message } of notices) writer.warn(code, message);
     if (hints) state.hints = hints;
     this.gate.expect(this.statedUnit(), state.hints.likelyUnit);
-    if (arrival !== undefined && values.length > 0) this.delivery.arrived(values.length / 4, arrival);
+    if (arrival !== undefined && values.length > 0)
+      this.delivery.arrived(values.length / 4, arrival + waited);
     if (state.isStalled && values.length > 0) {
       state.isStalled = false;
       writer.event({ kind: 'resumed' });

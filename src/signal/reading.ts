@@ -49,6 +49,8 @@ export interface Batch<Code extends string = InputCode> {
   values: number[];
   /** When a live source received them, in seconds on a steady clock. Files have none. */
   arrival?: number;
+  /** Seconds from its arrival to its turn in the live graph. */
+  waited?: number;
   hints?: FormatHints;
   /** How many lines or messages could not be read. */
   bad?: number;
@@ -65,6 +67,10 @@ export interface Batch<Code extends string = InputCode> {
   last?: boolean;
   /** Hears that the batch was past a limit, so that the sender can be told. */
   onRefused?: (why: Notice<ErrorCode>) => void;
+  /** Hears that it must wait for its turn in the live graph, and until when, so that the sender can be held back. */
+  onQueued?: (done: Promise<void>) => void;
+  /** Its sender waits for an answer, so a stop need not work through it first. */
+  canBeSentAgain?: boolean;
 }
 
 const DEFAULT_STREAM = 'default';
@@ -81,11 +87,23 @@ export function toBatch(item: Reading | Batch<string>): Batch {
   return { stream: streamOf(given), values: [t ?? Number.NaN, x, y, z] };
 }
 
-/** In pieces of so many readings. Its counts, its notices and a restart go with the first. */
+/** A live batch is worked through in pieces of at most so many readings, so that others get their turn. */
+export const READINGS_PER_PIECE = 32;
+
+/** Some of its readings. Its counts, its notices and a restart go with the first, and its stream's end with the last. */
+export function pieceOf(batch: Batch, from: number, to: number): Batch {
+  if (from === 0 && readingsIn(batch) <= to) return batch;
+  const { bad: _bad, notices: _notices, isRestart: _isRestart, ...later } = batch;
+  const piece = { ...(from === 0 ? batch : later), values: batch.values.slice(4 * from, 4 * to) };
+  return batch.last && to < readingsIn(batch) ? { ...piece, last: false } : piece;
+}
+
+/** In pieces of so many readings. */
 export function* split(batch: Batch, readings: number): Generator<Batch> {
-  const size = 4 * readings;
-  const { bad: _bad, notices: _notices, isRestart: _isRestart, ...each } = batch;
-  yield { ...batch, values: batch.values.slice(0, size) };
-  for (let i = size; i < batch.values.length; i += size)
-    yield { ...each, values: batch.values.slice(i, i + size) };
+  for (let from = 0; from === 0 || from < readingsIn(batch); from += readings)
+    yield pieceOf(batch, from, from + readings);
+}
+
+export function readingsIn({ values }: Partial<Batch<string>>): number {
+  return (values?.length ?? 0) / 4;
 }

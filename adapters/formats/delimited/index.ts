@@ -85,6 +85,7 @@ class DelimitedReader implements FormatReader {
     } else if (table.hasRows || this.tagged.size > 0) {
       if (!isComment) table.reject(row);
     } else {
+      this.around.out.unreadInARow++;
       preamble.read(row.text, isComment ? [] : cells);
       if (!header) this.banner = row;
       else if (!isComment && /\d/.test(row.text)) table.reject(row);

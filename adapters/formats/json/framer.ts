@@ -3,6 +3,9 @@ import { LineEnds, rejectTooLong } from '../lines.js';
 
 type Mode = 'between' | 'object' | 'string' | 'escape' | 'stray' | 'skipping';
 
+/** Each object, list or key takes far more memory than its text. Samples never have one in every four characters. */
+const MOST_WIDTH = 2 ** 21;
+
 /**
  * Cuts text into its top-level JSON objects, whether they stand one a line, in arrays or pretty-printed.
  * Whatever else it meets is handed over too, to be refused, and it finds its feet at the next line.
@@ -15,6 +18,8 @@ export class JsonFramer {
   private depth = 0;
   /** Open brackets of both kinds. */
   private nesting = 0;
+  /** The objects, lists and keys in the current record. */
+  private width = 0;
   private isInArray = false;
   private isAtLineStart = true;
   /** The part of the current record that earlier pieces held. */
@@ -29,6 +34,7 @@ export class JsonFramer {
   write(piece: string): void {
     const text = this.lineEnds.unify(piece);
     const { maxLine, maxDepth } = this.out.limits;
+    const maxWidth = Math.max(MOST_WIDTH, Math.floor(maxLine / 4));
     let start = 0;
     for (let i = 0; i < text.length; i++) {
       const char = text[i];
@@ -42,12 +48,16 @@ export class JsonFramer {
       this.isAtLineStart = isLineEnd;
       if (isLineEnd) this.out.line++;
       if (this.isRecording && this.partial.length + i - start >= maxLine) {
-        this.drop();
-        this.mode = 'skipping';
+        this.skipLine();
         rejectTooLong(this.out);
+      } else if (this.width > maxWidth) {
+        this.skipLine();
+        this.out.reject(
+          'too-wide',
+          `JSON with more than ${maxWidth} objects, lists and keys in one record was skipped; send smaller batches.`,
+        );
       } else if (this.nesting > maxDepth) {
-        this.drop();
-        this.mode = 'skipping';
+        this.skipLine();
         this.out.reject(
           'too-deep',
           `JSON that is nested more than ${maxDepth} deep was skipped (--max-depth).`,
@@ -67,6 +77,12 @@ export class JsonFramer {
     this.partial = '';
     this.isInArray = false;
     this.nesting = 0;
+    this.width = 0;
+  }
+
+  private skipLine(): void {
+    this.drop();
+    this.mode = 'skipping';
   }
 
   private get isRecording(): boolean {
@@ -92,6 +108,7 @@ export class JsonFramer {
         return false;
       case 'object':
         if (char === '"') this.mode = 'string';
+        if (char === '{' || char === '[' || char === ':') this.width++;
         if (char === '{') this.depth++;
         return char === '}' && --this.depth === 0;
       case 'string':
@@ -126,6 +143,7 @@ export class JsonFramer {
     this.partial = '';
     this.mode = 'between';
     this.nesting = Number(this.isInArray);
+    this.width = 0;
     this.onRecord(record, this.firstLine);
   }
 }

@@ -26,7 +26,12 @@ function openReader(
   const senml = new SenmlReader(new ValueJoiner(chooser, out, context));
   const sensorLogger = new SensorLoggerReader(out);
   let hasBegun = false;
-  const read = (text: string, line: number): void => {
+  /** A long record that was put down, and all that has come after it. */
+  const backlog: Iterator<void>[] = [];
+  const begin = (work: Iterator<void>): void => {
+    if (backlog.length > 0 || !work.next().done) backlog.push(work);
+  };
+  const read = function* (text: string, line: number, leaves: Leaf[]): Generator<void> {
     const record = parseObject(text);
     // What comes before the first brace is a banner.
     hasBegun ||= text.startsWith('{');
@@ -36,12 +41,22 @@ function openReader(
     } else if (!context.columns && isSensorLoggerPush(record)) sensorLogger.read(record);
     else if (!context.columns && context.isFile && isSensorLoggerExport(record)) sensorLogger.gather(record);
     else if (!context.columns && isSenml(record)) senml.read(record);
-    else records.read(asColumns(record), line, { leaves: prefixOf(), stated: {}, depth: 0 });
+    else yield* records.read(asColumns(record), line, { leaves, stated: {}, depth: 0 });
   };
-  const framer = new JsonFramer(out, read, () => senml.beginPack());
+  const beginPack = { next: (): IteratorResult<void> => ({ value: senml.beginPack(), done: true }) };
+  const framer = new JsonFramer(
+    out,
+    (text, line) => begin(read(text, line, prefixOf())),
+    () => begin(beginPack),
+  );
   return {
     write: (text) => framer.write(text),
     finish: () => framer.finish(),
+    resume(): boolean {
+      if (backlog.length === 0) return false;
+      while (backlog[0]?.next().done) backlog.shift();
+      return true;
+    },
     dropPartial: () => framer.drop(),
     end: () => sensorLogger.end(),
   };

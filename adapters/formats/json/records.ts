@@ -13,6 +13,7 @@ import { isObject, type JsonObject, numberOf, parsePath, valueAt } from './value
 export const EXAMPLE = '{"t":12.34,"x":0.1,"y":-0.2,"z":1}';
 
 const MOST_NESTED_LISTS = 2;
+const ROWS_AT_ONCE = 256;
 
 /** What a record inherits from those that it is listed in. */
 interface Outer {
@@ -41,7 +42,8 @@ export class RecordReader {
     private readonly context: ReadingContext,
   ) {}
 
-  read(record: JsonObject, line: number, outer: Outer): void {
+  /** It yields now and then, so that a record of many rows can be put down. */
+  *read(record: JsonObject, line: number, outer: Outer): Generator<void> {
     const own = leavesOf(record).filter(({ path }) => !isObject(record.buffer) || path.at(-1) === 'buffer');
     const chosen = this.chosenLeaves(record);
     const leaves = [
@@ -53,13 +55,15 @@ export class RecordReader {
     const key = [outer.sensor, unit, chosen.length, holdsOneAxis(own), ...leaves.map(structureOf)].join('\n');
     const plan = entryOf(this.known, key, () => this.plan(record, leaves, chosen.length, { ...outer, unit }));
     if (plan.hasSamples && (chosen.length > 0 || !this.context.columns))
-      return this.readRows(record, leaves, plan, line);
+      return yield* this.readRows(record, leaves, plan, line);
     const lists = own.filter(({ value }) => Array.isArray(value) && isObject(value[0]));
-    if (lists.length === 0 || outer.depth >= MOST_NESTED_LISTS)
-      return this.readOther(record, own, outer, line);
+    if (lists.length === 0 || outer.depth >= MOST_NESTED_LISTS) return this.readOther(own, outer, line);
     for (const { path, value } of lists) {
       const around = this.outerFor(path.join(' '), own, outer);
-      for (const item of (value as unknown[]).filter(isObject)) this.read(item, line, around);
+      for (const [index, item] of (value as unknown[]).entries()) {
+        if (isObject(item)) yield* this.read(item, line, around);
+        if (index % ROWS_AT_ONCE === ROWS_AT_ONCE - 1) yield;
+      }
     }
   }
 
@@ -119,7 +123,7 @@ export class RecordReader {
   }
 
   /** A record with no acceleration is another sensor's, or the protocol's own, or else a fault. */
-  private readOther(record: JsonObject, leaves: Leaf[], outer: Outer, line: number): void {
+  private readOther(leaves: Leaf[], outer: Outer, line: number): void {
     const { sensors } = this.chooser;
     const tags = leaves.filter(({ name }) => isTagName(name)).map(({ value }) => String(value));
     const other = [...tags, outer.sensor ?? '', ...leaves.map(({ name }) => name)].find(
@@ -132,12 +136,12 @@ export class RecordReader {
     this.out.rejectAt(
       line,
       'bad-record',
-      `A record with the keys ${quote(Object.keys(record).join())} was skipped, as ${cure}.`,
+      `A record with the keys ${quote([...new Set(leaves.map(({ path }) => path[0]))].join())} was skipped, as ${cure}.`,
     );
   }
 
   /** Columns may differ in length, and a sender that keeps its buffer repeats the rows that it has sent. */
-  private readRows(record: JsonObject, leaves: Leaf[], plan: TypedPlan, line: number): void {
+  private *readRows(record: JsonObject, leaves: Leaf[], plan: TypedPlan, line: number): Generator<void> {
     const { origins, lists, times, type } = plan;
     // ROS marks a reading that is to be ignored by a covariance of -1.
     if (valueAt(record.msg ?? record, ['linear_acceleration_covariance', '0']) === -1) return;
@@ -145,13 +149,16 @@ export class RecordReader {
     const count = lengths.length > 0 ? Math.min(...lengths) : 1;
     const textOf = (row: number): string => lists.map((origin) => cellAt(leaves, origin, row)).join();
     let first = times ? count : 0;
-    while (first > 0 && textOf(first - 1) !== this.lastRow) first--;
-    for (let row = first; row < count; row++)
+    while (first > 0 && textOf(first - 1) !== this.lastRow)
+      if (--first % ROWS_AT_ONCE === ROWS_AT_ONCE - 1) yield;
+    for (let row = first; row < count; row++) {
       this.chooser.push(
         type,
         origins.map((origin) => cellAt(leaves, origin, row)),
         line,
       );
+      if (row % ROWS_AT_ONCE === ROWS_AT_ONCE - 1) yield;
+    }
     if (times && count > 0) this.lastRow = textOf(count - 1);
   }
 }

@@ -58,6 +58,7 @@ export class SensorLoggerReader {
 
   /** An export's best series may come last, so they are gathered until the end. */
   gather(record: JsonObject): void {
+    this.out.hasFound = true;
     const name = String(record.sensor).toLowerCase();
     const isWanted = name === 'gravity' || SERIES.some((series) => series.name === name);
     if (!isWanted || ++this.gatheredCount > MOST_GATHERED) return;

@@ -10,11 +10,10 @@ import { messageOf, type Notice } from '../../../src/messages/errors.js';
 import type { Message } from '../../../src/messages/index.js';
 import type { NormalizeSettings } from '../../../src/signal/normalize-options.js';
 import { Normalizer } from '../../../src/signal/normalizer.js';
-import { type Batch, split } from '../../../src/signal/reading.js';
+import { type Batch, READINGS_PER_PIECE, split } from '../../../src/signal/reading.js';
 import { fits } from '../../../src/state/shape.js';
 import { DecoderTable } from '../../formats/decoder-table.js';
 import type { Sender } from '../../formats/decoder.js';
-import { READINGS_PER_PIECE } from '../../transports/ingest-scheduler.js';
 import { commandIn } from '../../transports/nats/commands.js';
 import { senderOf } from '../../transports/nats/names.js';
 import type { DecodeOptions } from '../../transports/node-decoder.js';
@@ -83,10 +82,13 @@ export class PartitionStreams {
     const sender = senderOf(subject);
     if (!sender || !this.admits(sender)) return;
     try {
-      const batches = this.decoders.get(sender).read(payload, time);
-      if (isRestart && batches.length > 0) batches[0].isRestart = true;
-      for (const batch of batches) {
-        for (const piece of split({ ...batch, arrival: time }, READINGS_PER_PIECE)) {
+      let followsRestart = isRestart;
+      for (const batches of this.decoders.get(sender).read(payload, time)) {
+        if (followsRestart && batches.length > 0) [batches[0].isRestart, followsRestart] = [true, false];
+        if (batches.length === 0) yield;
+        for (const piece of batches.flatMap((batch) => [
+          ...split({ ...batch, arrival: time }, READINGS_PER_PIECE),
+        ])) {
           this.table.push(piece, time, (name) => this.open(name, sender.isNameFixed === true));
           yield;
         }

@@ -1,6 +1,7 @@
 import type { Batch } from '../../../src/signal/reading.js';
 import { bytes, flag, list, number, record, type Shape, text } from '../../../src/state/shape.js';
 import type { Sender } from '../../formats/decoder.js';
+import { eachOf } from '../../formats/slices.js';
 import { type DecodeOptions, NodeDecoder } from '../../transports/node-decoder.js';
 
 /** Plain data, from which a decoder can be brought to where it was. */
@@ -35,19 +36,22 @@ export class ResumableDecoder extends NodeDecoder {
     this.state = { sender: { name, isForwarded }, primers: [], preamble: [], layout: '', lastHeard: 0 };
   }
 
-  read(payload: Uint8Array, time: number): Batch[] {
+  /** The batches of each slice of a message. */
+  *read(payload: Uint8Array, time: number): Generator<Batch[]> {
     const { state } = this;
-    const batches = this.message(payload);
-    const hints = batches.findLast(({ values }) => values.length > 0)?.hints;
+    let hints: Batch['hints'];
+    for (const batches of eachOf(this.messageInSlices(payload))) {
+      hints = batches.findLast(({ values }) => values.length > 0)?.hints ?? hints;
+      yield batches;
+    }
     state.lastHeard = time;
     if (!hints) {
       state.preamble = [...state.preamble, Uint8Array.from(payload)].slice(-LONGEST_PREAMBLE);
-      return batches;
+      return;
     }
     const layout = JSON.stringify(hints);
     if (layout !== state.layout) state.primers = [...state.preamble, Uint8Array.from(payload)];
     [state.layout, state.preamble] = [layout, []];
-    return batches;
   }
 
   restore(saved: SavedSender): void {

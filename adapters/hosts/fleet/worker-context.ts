@@ -1,7 +1,7 @@
 import type { NatsConnection } from '@nats-io/transport-node';
+import { TimeSlicer } from '../../../pipelines/time-slicer.js';
 import { type NoticeOptions, type Report, reportingOnce } from '../../transports/live.js';
 import { ensureStreams, findFleet, type Fleet, type Retention } from '../../transports/nats/setup.js';
-import { TimeSlicer } from '../../transports/time-slicer.js';
 import { CommittedOffsets } from './committed-offsets.js';
 import { Mutex } from './mutex.js';
 import type { StreamSettings } from './partition-streams.js';

@@ -9,6 +9,7 @@ import {
 } from '../../../src/engine/forecast-options.js';
 import type { Memory } from '../../../src/engine/memory.js';
 import { primedState } from '../../../src/engine/primed-state.js';
+import type { Shedding } from '../../../src/engine/shedding.js';
 import { type EvaluateOptions, resolveEvaluateOptions } from '../../../src/engine/stream-evaluator.js';
 import { type Message, MESSAGE_TYPES, type Normalized } from '../../../src/messages/index.js';
 import type { StreamFormat } from '../../../src/messages/samples.js';
@@ -31,7 +32,7 @@ export class ThreadPool {
   private readonly remotes = new Map<number, RemoteStream>();
   private nextId = 0;
   private relief: { promise: Promise<void>; resolve: () => void } | undefined;
-  private hasHeldBack = false;
+  private shedding: Shedding | undefined;
 
   constructor(private readonly options: PoolOptions) {}
 
@@ -39,17 +40,23 @@ export class ThreadPool {
     memory,
     isWanted,
     shouldSkip,
+    shedding,
     ownModels,
     prime,
     emit = MESSAGE_TYPES,
     ...options
   }: ForecastOptions & { memory?: Memory }): OperatorFunction<Normalized, Message> {
-    const stepFor = (item: Normalized, backlog: number): Step => {
-      // A source that cannot be held back, such as a serial port, lags here instead.
-      const lag =
-        item.type === 'samples' && item.input.lag !== null ? item.input.lag + backlog * item.dt : null;
+    this.shedding = shedding;
+    const stepFor = (item: Normalized): Step => {
+      const lag = item.type === 'samples' ? item.input.lag : null;
       const wanted = emit.filter((type) => isWanted?.(type, item.stream) ?? true);
-      return { type: 'item', item, wanted, isOverloaded: lag !== null && shouldSkip?.(lag) === true };
+      return {
+        type: 'item',
+        item,
+        wanted,
+        skips: lag !== null && shouldSkip?.(lag),
+        pausedModels: shedding?.pausedModels,
+      };
     };
     const settings = resolveForecastOptions({ ...options, ownModels, prime });
     return this.operator({ operator: 'forecast', options }, stepFor, memory, settings);
@@ -58,7 +65,7 @@ export class ThreadPool {
   evaluate(options: EvaluateOptions = {}): OperatorFunction<Normalized, Evaluation> {
     // A wrong option is refused here, as it would be without threads.
     const { primer } = resolveEvaluateOptions(options).forecasting;
-    const stepFor = (item: Normalized): Step => ({ type: 'item', item, wanted: [], isOverloaded: false });
+    const stepFor = (item: Normalized): Step => ({ type: 'item', item, wanted: [] });
     const plain = { ...options, ownModels: undefined, prime: primer?.batches };
     return this.operator({ operator: 'evaluate', options: plain }, stepFor);
   }
@@ -72,15 +79,7 @@ export class ThreadPool {
       });
       this.relief = { promise, resolve };
     }
-    this.hasHeldBack ||= this.relief !== undefined;
     return this.relief?.promise;
-  };
-
-  /** Whether a thread has been behind since this was last asked. */
-  readonly wasBehind = (): boolean => {
-    const { hasHeldBack } = this;
-    this.hasHeldBack = false;
-    return hasHeldBack || this.isBehind();
   };
 
   async close(): Promise<void> {
@@ -89,7 +88,7 @@ export class ThreadPool {
 
   private operator<Result>(
     job: Job,
-    stepFor: (item: Normalized, backlog: number) => Step,
+    stepFor: (item: Normalized) => Step,
     memory?: Memory,
     settings?: ForecastSettings,
   ): OperatorFunction<Normalized, Result> {
@@ -120,7 +119,7 @@ export class ThreadPool {
             remote ??= open(formatOf(item));
             const sent =
               takesReadings && item.type === 'samples' ? { ...item, readings: item.readings } : item;
-            remote.push(stepFor(sent, remote.backlog));
+            remote.push(stepFor(sent));
           },
           error: (error: unknown) => {
             finish = () => subscriber.error(error);
@@ -169,7 +168,9 @@ export class ThreadPool {
     this.relieve();
   }
 
-  private receive({ replies, curves }: Post): void {
+  private receive({ replies, curves, costs }: Post): void {
+    for (const [model, seconds] of costs ?? [])
+      this.shedding?.timer.charge(model, seconds / this.threads.size);
     for (const reply of replies) this.remotes.get(reply.id)?.receive(reply, curves);
     this.relieve();
   }

@@ -10,7 +10,13 @@ export interface Job {
 }
 
 export type Step =
-  | { type: 'item'; item: Normalized; wanted: readonly MessageType[]; isOverloaded: boolean }
+  | {
+      type: 'item';
+      item: Normalized;
+      wanted: readonly MessageType[];
+      skips?: boolean;
+      pausedModels?: readonly string[];
+    }
   | { type: 'save' }
   | { type: 'end' };
 
@@ -38,4 +44,6 @@ export interface Reply {
 export interface Post {
   replies: Reply[];
   curves: Float64Array;
+  /** Under overload, the seconds that each model has taken. */
+  costs?: Map<string, number>;
 }

@@ -1,6 +1,7 @@
 // What each worker thread runs: the engine, from samples on, for each remote stream.
 import { parentPort, workerData } from 'node:worker_threads';
 import { resolveForecastOptions } from '../../../src/engine/forecast-options.js';
+import { ModelTimer } from '../../../src/engine/shedding.js';
 import type { SampleStage } from '../../../src/engine/stream.js';
 import { resolveEvaluateOptions, StreamEvaluator } from '../../../src/engine/stream-evaluator.js';
 import { StreamForecaster } from '../../../src/engine/stream-forecaster.js';
@@ -12,12 +13,17 @@ import { ForecastPacker } from './packed-forecast.js';
 import type { Command, Opening, Post, Reply, Step } from './protocol.js';
 
 const packer = new ForecastPacker();
+const timer = new ModelTimer(() => performance.now() / 1000);
 const ownModels = (await Promise.all((workerData as string[]).map(loadModelFile))).map(({ model }) => model);
 
 class StreamRunner {
   private stage: (SampleStage & { save?(): unknown }) | undefined;
   private results: unknown[] = [];
   private current: Extract<Step, { type: 'item' }> | undefined;
+  private readonly shedding: { pausedModels: readonly string[] | undefined; timer: ModelTimer } = {
+    pausedModels: undefined,
+    timer,
+  };
 
   constructor(private readonly opening: Opening) {}
 
@@ -32,6 +38,8 @@ class StreamRunner {
         this.stage.end();
       } else {
         this.current = step;
+        this.shedding.pausedModels = step.pausedModels;
+        timer.isOn = step.pausedModels !== undefined;
         this.stage.push(step.item);
       }
       return { results };
@@ -52,7 +60,8 @@ class StreamRunner {
       ownModels,
       emit: MESSAGE_TYPES,
       isWanted: (type) => this.current?.wanted.includes(type) ?? false,
-      shouldSkip: () => this.current?.isOverloaded ?? false,
+      shouldSkip: () => this.current?.skips ?? false,
+      shedding: this.shedding,
     });
     const message = (made: Message): void => {
       this.results.push(made.type === 'forecast' ? packer.pack(made) : made);
@@ -70,7 +79,10 @@ const runners = new Map<number, StreamRunner>();
 
 function post(replies: Reply[]): void {
   const curves = packer.take();
-  parentPort?.postMessage({ replies, curves } satisfies Post, [curves.buffer]);
+  const costs = timer.takeCosts();
+  parentPort?.postMessage({ replies, curves, ...(costs.size > 0 && { costs }) } satisfies Post, [
+    curves.buffer,
+  ]);
 }
 
 parentPort?.on('message', (commands: Command[]) => {

@@ -1,9 +1,19 @@
 import type { IncomingMessage } from 'node:http';
-import { lastValueFrom, map, type Observable, type Observer, ReplaySubject, takeUntil, tap } from 'rxjs';
+import {
+  lastValueFrom,
+  map,
+  type Observable,
+  type Observer,
+  ReplaySubject,
+  Subject,
+  takeUntil,
+  tap,
+} from 'rxjs';
 import { KinecastError, messageOf } from '../../../src/messages/errors.js';
 import type { Batch } from '../../../src/signal/reading.js';
 import { type FileOptions, fromFile } from '../../transports/file/source.js';
 import { firstReadableStream } from '../../transports/file/trial.js';
+import { handOver } from '../../transports/hand-over.js';
 import { Refusal } from '../../transports/refusal.js';
 import { removeUpload, saveUpload } from './upload.js';
 
@@ -21,6 +31,10 @@ export function isStreamOf(recording: string, stream: string): boolean {
 export class Play {
   private readonly stopped = new ReplaySubject<void>(1);
   private readonly openStreams = new Set<string>();
+  private readonly refused = new Subject<void>();
+  private refusal: Refusal | undefined;
+  /** When the latest batch has had its turn. */
+  private through: Promise<void> | undefined;
   private path = '';
 
   constructor(
@@ -36,19 +50,18 @@ export class Play {
     const notices: Batch['notices'] = [];
     try {
       const stream = await firstReadableStream(this.read({ ready: undefined }), this.name, this.options);
-      const handOn = (batch: Batch): void => {
-        this.handOn(batch);
-        onPlaying(stream);
-      };
-      await lastValueFrom(this.read({ speed: () => this.speed }).pipe(tap(handOn)), {
-        defaultValue: undefined,
-      });
+      const batches = this.read({ speed: () => this.speed });
+      const handOn = (batch: Batch): void => this.handOn(batch, () => onPlaying(stream));
+      await lastValueFrom(batches.pipe(tap(handOn), takeUntil(this.refused)), { defaultValue: undefined });
+      await this.through;
+      if (this.refusal) throw this.refusal;
     } catch (error) {
       const refusal = this.refusalOf(error);
       notices.push({ code: 'cut-short', message: refusal.message });
       throw refusal;
     } finally {
-      for (const stream of this.openStreams) this.observer.next({ stream, values: [], notices, last: true });
+      const ends = [...this.openStreams].map((stream) => ({ stream, values: [], notices, last: true }));
+      await handOver(ends, this.observer);
       await removeUpload(this.path);
     }
   }
@@ -68,16 +81,16 @@ export class Play {
     );
   }
 
-  private handOn(batch: Batch): void {
-    const refusals: Refusal[] = [];
+  private handOn(batch: Batch, onTaken: () => void): void {
     this.openStreams.add(batch.stream);
-    this.observer.next({
-      ...batch,
-      // The streams are ended later, when it is known whether the recording broke off.
-      last: false,
-      onRefused: ({ code, message }) => refusals.push(new Refusal(429, code, message)),
-    });
-    if (refusals.length > 0) throw refusals[0];
+    const onRefused: Batch['onRefused'] = ({ code, message }) => {
+      this.refusal ??= new Refusal(429, code, message);
+      this.refused.next();
+    };
+    // The streams are ended later, when it is known whether the recording broke off.
+    const pending = handOver([{ ...batch, last: false, onRefused }], this.observer);
+    this.through = Promise.resolve(pending).then(() => (this.refusal ? undefined : onTaken()));
+    if (pending) batch.onQueued?.(this.through);
   }
 
   private refusalOf(error: unknown): Refusal {

@@ -2,12 +2,15 @@ import { createReadStream } from 'node:fs';
 import { basename } from 'node:path';
 import type { Readable } from 'node:stream';
 import { Observable } from 'rxjs';
+import { TimeSlicer } from '../../../pipelines/time-slicer.js';
+import { limitsIn } from '../../../src/engine/limits.js';
 import { checked } from '../../../src/helpers/parameters.js';
 import { quote } from '../../../src/helpers/text.js';
 import { KinecastError, messageOf } from '../../../src/messages/errors.js';
 import { MAX_UNPACKED } from '../../../src/signal/format-options.js';
 import type { Batch } from '../../../src/signal/reading.js';
 import type { Sender } from '../../formats/decoder.js';
+import { eachOf } from '../../formats/slices.js';
 import { SILENCE_SECONDS, type StopOptions } from '../intake.js';
 import { type DecodeOptions, NodeDecoder } from '../node-decoder.js';
 import { type PaceOptions, Pacer } from '../pacer.js';
@@ -66,8 +69,10 @@ function fromInput(
   options: FileOptions,
 ): Observable<Batch> {
   const maxUnpacked = checked('maxUnpacked', MAX_UNPACKED, options.maxUnpacked);
+  const { maxPreamble } = limitsIn(options);
   return new Observable<Batch>((subscriber) => {
     const pacer = new Pacer(subscriber, options);
+    const slicer = new TimeSlicer();
     const read = async (): Promise<void> => {
       const { bytes, sender } = await open(maxUnpacked);
       subscriber.add(() => bytes.destroy());
@@ -80,10 +85,14 @@ function fromInput(
       const isPipe = sender.kind === 'pipe';
       if (isPipe) subscriber.add(options.until?.subscribe(() => flush('stop')));
       subscriber.add(() => silence.stop());
+      let length = 0;
       try {
         for await (const chunk of gunzipped(bytes, name, maxUnpacked)) {
           silence.stop();
-          await pacer.send(decoder.chunk(chunk));
+          for (const batches of eachOf(decoder.chunkInSlices(chunk)))
+            await slicer.step(() => pacer.send(batches));
+          length += chunk.length;
+          if (length > maxPreamble && decoder.isBarren) throw noSampleIn(name, maxPreamble);
           if (isPipe && !subscriber.closed) silence.renew();
         }
       } catch (error) {
@@ -97,6 +106,11 @@ function fromInput(
     };
     read().catch((error: unknown) => subscriber.error(failureOf(error, name)));
   });
+}
+
+function noSampleIn(name: string, bytes: number): KinecastError {
+  const cure = 'see docs/devices.md for what can be read, or raise --max-preamble';
+  return new KinecastError('no-samples', `${name} holds no sample in its first ${bytes} bytes; ${cure}.`);
 }
 
 function failureOf(error: unknown, name: string): KinecastError {

@@ -3,9 +3,9 @@ import type { MqttClient } from 'mqtt';
 import { Observable } from 'rxjs';
 import { limitsIn } from '../../../src/engine/limits.js';
 import { quote } from '../../../src/helpers/text.js';
-import type { InputCode } from '../../../src/messages/codes.js';
 import { KinecastError } from '../../../src/messages/errors.js';
 import type { Batch } from '../../../src/signal/reading.js';
+import { Backlog } from '../backlog.js';
 import { type IntakeOptions, withIntake } from '../intake.js';
 import { NotReady, reconnecting, reportingOnce } from '../live.js';
 import { Watchdog } from '../watchdog.js';
@@ -15,6 +15,9 @@ import { Redelivery, type Take } from './redelivery.js';
 import { checkedFilter } from './topics.js';
 import { parseMqttUrl } from './url.js';
 
+const BACKLOG_BYTES = 2 ** 20;
+/** A message counts as no more than this, so that one long message stops no other topic. */
+const HEAVIEST_MESSAGE = BACKLOG_BYTES / 4;
 const PING_WHILE_BUSY_MS = 5000;
 const NO_SUBACK = `has not answered the subscription in ${ANSWER_SECONDS} s (no SUBACK); check that it is not overloaded, and that this user may subscribe`;
 
@@ -32,33 +35,31 @@ export function subscribe(
   const dialling = diallingOf(url, options, options.session && `${options.session}-${suffix}`);
   return withIntake(options, (intake) => {
     const report = reportingOnce(options);
-    const ignore = (code: InputCode, message: string): Batch[] => {
-      report(code, message);
-      return [];
-    };
-    const decode = (topic: string, payload: Buffer): Batch[] => {
-      if (isIgnored(topic, payload.toString('latin1', 0, 32))) return [];
+    const read = (topic: string, payload: Buffer): Promise<unknown> | void => {
+      if (isIgnored(topic, payload.toString('latin1', 0, 32))) return;
       if (topic.length > maxName) {
-        return ignore(
+        return report(
           'name-too-long',
           `Topics of more than ${maxName} characters, such as ${quote(topic)}, are ignored (--max-name).`,
         );
       }
-      return (
-        decodeTopic(intake.decoders, topic, payload, options.columns) ??
-        ignore(
-          'lone-value',
-          `Topics with a lone value and no axis in their name, such as ${quote(topic)}, are ignored; --columns can name three.`,
-        )
+      const input = decodeTopic(intake.decoders, topic, payload, options.columns);
+      if (input) return intake.read(input.decoder, input.slices);
+      return report(
+        'lone-value',
+        `Topics with a lone value and no axis in their name, such as ${quote(topic)}, are ignored; --columns can name three.`,
       );
     };
+    // In a session, a message is acknowledged only once it is through, so that the broker still has it after a crash.
+    const backlog = new Backlog(options.session ? 0 : BACKLOG_BYTES);
     const redelivery = new Redelivery(Boolean(options.session));
     const connect = (onOpen: () => void): Observable<never> =>
       new Observable<never>((subscriber) => {
         let [isFeeding, wasHeard] = [false, false];
         const take: Take = ({ topic, payload, retain }, done) => {
           // The flag is set only on what was kept from before we subscribed, which is stale.
-          const pending = retain ? undefined : intake.feed(decode(topic, payload as Buffer));
+          const reading = retain ? undefined : (read(topic, payload as Buffer) ?? undefined);
+          const pending = backlog.add(reading, Math.min(payload.length, HEAVIEST_MESSAGE));
           const finish = (): void => {
             [isFeeding, wasHeard] = [false, true];
             done();

@@ -6,7 +6,7 @@ import type { Batch } from '../../../src/signal/reading.js';
 import { valueAt } from '../../formats/json/values.js';
 import { gathered, within } from '../body.js';
 import { type IntakeOptions, withIntake } from '../intake.js';
-import { deliver, type NoticeOptions, reconnecting } from '../live.js';
+import { type NoticeOptions, reconnecting } from '../live.js';
 import { NodeDecoder } from '../node-decoder.js';
 
 const POLL_MS = 50;
@@ -76,7 +76,7 @@ export function fromPhyphox(address: string, options: NoticeOptions & IntakeOpti
   const [, host] = /^phyphox:\/\/([\w.:[\]-]+)\/?$/i.exec(address) ?? [];
   if (!host) throw badSetting('A phyphox address must look like phyphox://HOST:8080, as the app shows it.');
   const { maxMessage } = limitsIn(options);
-  return withIntake(options, () => {
+  return withIntake(options, (intake) => {
     const bookmark = new Bookmark();
     const decoder = new NodeDecoder({ origin: host, isInOrder: true }, options);
     const connect = (onOpen: () => void): Observable<Batch> =>
@@ -104,7 +104,7 @@ export function fromPhyphox(address: string, options: NoticeOptions & IntakeOpti
               );
             if (!isOpen) onOpen();
             isOpen = true;
-            if (bookmark.advance(session, times)) deliver(decoder.message(body), subscriber);
+            if (bookmark.advance(session, times)) await intake.read(decoder, decoder.messageInSlices(body));
             await sleep(POLL_MS);
           }
         };

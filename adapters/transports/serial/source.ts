@@ -3,8 +3,9 @@ import { Observable } from 'rxjs';
 import { SerialPort } from 'serialport';
 import { KinecastError, messageOf } from '../../../src/messages/errors.js';
 import type { Batch } from '../../../src/signal/reading.js';
+import { holdBack } from '../backlog.js';
 import { type IntakeOptions, withIntake } from '../intake.js';
-import { deliver, type NoticeOptions, reconnecting } from '../live.js';
+import { type NoticeOptions, reconnecting } from '../live.js';
 import { NodeDecoder } from '../node-decoder.js';
 import { Watchdog } from '../watchdog.js';
 
@@ -54,12 +55,14 @@ export function fromSerial(options: SerialOptions): Observable<Batch> {
           silence.renew();
           return onOpen();
         });
-        port.on('data', (bytes: Buffer) => {
-          const batches = intake.using(decoder).chunk(trim(bytes));
+        const hold = holdBack(port);
+        const onBatch = ({ values }: Batch): void => {
           // A banner is no sign that the board has finished starting.
-          if (batches.some(({ values }) => values.length > 0)) silence.patience = patience = SILENCE_SECONDS;
+          if (values.length > 0) silence.patience = patience = SILENCE_SECONDS;
+        };
+        port.on('data', (bytes: Buffer) => {
           silence.renew();
-          deliver(batches, subscriber);
+          hold(intake.read(decoder, decoder.chunkInSlices(trim(bytes)), { onBatch }), bytes.length);
         });
         port.on('error', (error) => subscriber.error(hasOpened ? error : cannotOpen(path, error)));
         port.on('close', () => subscriber.error(new Error('it was unplugged')));

@@ -4,6 +4,7 @@ import { limitsIn } from '../../../src/engine/limits.js';
 import { BoundedMap } from '../../../src/helpers/maps.js';
 import { badSetting } from '../../../src/messages/errors.js';
 import type { Batch } from '../../../src/signal/reading.js';
+import { Backlog } from '../backlog.js';
 import { type Intake, type IntakeOptions, withIntake } from '../intake.js';
 import { type NoticeOptions, reportingOnce } from '../live.js';
 import { type Address, cannotListen, isLoopback, showAddress } from '../network.js';
@@ -18,8 +19,8 @@ export interface UdpOptions extends NoticeOptions, IntakeOptions {
 
 /** The system keeps so much, if it may, while we are busy. */
 const RECEIVE_BUFFER_BYTES = 4 * 2 ** 20;
-/** A sender cannot be held back, so past this many waiting datagrams the next are dropped. */
-const MOST_WAITING = 10_000;
+/** A sender cannot be held back, so once so many bytes of datagrams wait, the next are dropped. */
+const BACKLOG_BYTES = 8 * 2 ** 20;
 const DROPS_READ_EVERY_MS = 1000;
 const MOST_STREAMS_TRACKED = 10_000;
 
@@ -38,7 +39,7 @@ function receiver(intake: Intake, options: UdpOptions): (datagram: Buffer, from:
   const { maxMessage } = limitsIn(options);
   const report = reportingOnce(options);
   const lastStamps = new BoundedMap<string, number>(MOST_STREAMS_TRACKED);
-  let waiting = 0;
+  const backlog = new Backlog(BACKLOG_BYTES);
   const checkOrder = ({ stream: name, values: [stamp] }: Batch): void => {
     if (stamp === undefined) return;
     if (stamp < (lastStamps.get(name) ?? stamp)) link?.count('reordered');
@@ -52,7 +53,7 @@ function receiver(intake: Intake, options: UdpOptions): (datagram: Buffer, from:
         `Datagrams of more than ${maxMessage} bytes are dropped (--max-message).`,
       );
     }
-    if (waiting >= MOST_WAITING) {
+    if (backlog.isFull) {
       link?.count('lost');
       return report(
         'overload',
@@ -60,12 +61,11 @@ function receiver(intake: Intake, options: UdpOptions): (datagram: Buffer, from:
       );
     }
     const sender = { origin: stream ?? udpSenderName(from), isNameFixed: stream !== undefined };
-    const batches = intake.decoders.get(sender).message(datagram);
-    for (const batch of batches) checkOrder(batch);
-    const pending = intake.feed(batches);
-    if (!pending) return;
-    waiting++;
-    void pending.then(() => waiting--);
+    const decoder = intake.decoders.get(sender);
+    void backlog.add(
+      intake.read(decoder, decoder.messageInSlices(datagram), { onBatch: checkOrder }),
+      datagram.length,
+    );
   };
 }
 

@@ -5,7 +5,7 @@ import { redactAddress } from '../../../src/helpers/redaction.js';
 import { quote } from '../../../src/helpers/text.js';
 import { badSetting, KinecastError } from '../../../src/messages/errors.js';
 import type { Batch } from '../../../src/signal/reading.js';
-import { holdBack } from '../ingest-scheduler.js';
+import { holdBack } from '../backlog.js';
 import { type IntakeOptions, withIntake } from '../intake.js';
 import { type NoticeOptions, reconnecting } from '../live.js';
 import { NodeDecoder } from '../node-decoder.js';
@@ -55,7 +55,9 @@ export function fromWebSocket(address: string, options: WebSocketOptions = {}): 
           onOpen();
         });
         const hold = holdBack(socket);
-        socket.on('message', (data) => hold(intake.feed(intake.using(decoder).message(data as Buffer))));
+        socket.on('message', (data: Buffer) =>
+          hold(intake.read(decoder, decoder.messageInSlices(data)), data.length),
+        );
         socket.on('unexpected-response', (_request, { statusCode }) =>
           subscriber.error(refusal(name, statusCode)),
         );

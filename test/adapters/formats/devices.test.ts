@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Decoder } from '../../../adapters/formats/decoder.js';
 import { DecoderTable } from '../../../adapters/formats/decoder-table.js';
+import { allOf } from '../../../adapters/formats/slices.js';
 import { decodeTopic } from '../../../adapters/formats/topic-payloads.js';
 import { convert, normalizeBatches, witFrame } from '../../support/decoding.js';
 import { walk } from '../../support/signals.js';
@@ -327,8 +328,10 @@ describe('in messages', () => {
 
   test('topics of one axis each join under their common prefix', () => {
     const decoders = new DecoderTable(10, (sender) => new Decoder(sender));
-    const publish = (name, value) =>
-      decodeTopic(decoders, `node/sensor/${name}/state`, Buffer.from(`${value}`));
+    const publish = (name, value) => {
+      const input = decodeTopic(decoders, `node/sensor/${name}/state`, Buffer.from(`${value}`));
+      return input && allOf(input.slices);
+    };
     const batches = [
       publish('accel_z', 9),
       ...rows.flatMap((row) =>

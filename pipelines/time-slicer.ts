@@ -1,6 +1,7 @@
-const SLICE_MS = 10;
+/** Work that has gone on for so long lets the event loop run. Node accepts only one connection in each turn. */
+export const SLICE_SECONDS = 0.004;
 
-/** Lets the event loop run once. The simulator also runs in a browser, which has no `setImmediate`. */
+/** Lets the event loop run once. A browser has no `setImmediate`. */
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) =>
     'setImmediate' in globalThis ? setImmediate(resolve) : setTimeout(resolve),
@@ -14,7 +15,7 @@ export class TimeSlicer {
 
   /** Takes a step as soon as a slice has room for it. Those who had to wait come first in the next. */
   async step<Result>(work: () => Result): Promise<Result> {
-    while (performance.now() - this.sliceBegun > SLICE_MS) {
+    while (performance.now() - this.sliceBegun > 1000 * SLICE_SECONDS) {
       this.pause ??= nextTurn().then(() => {
         this.sliceBegun = performance.now();
         this.pause = undefined;
