@@ -2,6 +2,7 @@ import { type MonoTypeOperatorFunction, type Observable, tap } from 'rxjs';
 import { KinecastError } from '../../src/messages/errors.js';
 import type { Normalized } from '../../src/messages/index.js';
 import type { Batch } from '../../src/signal/reading.js';
+import { isEmptyRecording } from '../transports/file/recorder.js';
 import type { Log } from './log.js';
 
 export interface Source {
@@ -55,12 +56,14 @@ export class InputWatch {
     };
   }
 
-  /** One for each of these files that has ended without a sample. */
-  takeFailures(sources: readonly Source[]): KinecastError[] {
+  /** One for each of these files that has ended without a sample. `all` names every source of the command. */
+  takeFailures(sources: readonly Source[], all: readonly string[]): KinecastError[] {
     return sources.flatMap(({ fileName = '' }) => {
       const streams = this.barren.get(fileName);
       if (!streams) return [];
       this.barren.delete(fileName);
+      if (isEmptyRecording(fileName) && !all.every(isEmptyRecording))
+        return new KinecastError('empty-file', `${fileName} is empty, and is passed over.`);
       const cause = [...streams.values()].find(Boolean) ?? 'it is empty.';
       return new KinecastError('no-samples', `${fileName} holds no samples that can be read: ${cause}`);
     });

@@ -15,7 +15,7 @@ import type { Sink } from '../../pipelines/sink.js';
 import { BY_NAME, isTurnedOn } from '../../src/analyses/index.js';
 import type { ForecastOptions } from '../../src/engine/forecast-options.js';
 import { type Limits, limitsIn } from '../../src/engine/limits.js';
-import { KinecastError, messageOf } from '../../src/messages/errors.js';
+import { hasCode, KinecastError, messageOf } from '../../src/messages/errors.js';
 import type { Normalized } from '../../src/messages/index.js';
 import { Primer } from '../../src/signal/primer.js';
 import type { ModelFile } from '../hosts/model-files.js';
@@ -135,8 +135,9 @@ export class Session {
     this.stopped.next();
   };
 
-  /** Reports a failure that stops nothing else, and that shows in the exit code. */
+  /** Reports a failure that stops nothing else, and that shows in the exit code. An empty file among others is none. */
   readonly fail = (error: unknown): void => {
+    if (hasCode(error, 'empty-file')) return this.log.notice(error);
     this.failures.push(messageOf(error));
     this.log.error(error);
   };
@@ -182,7 +183,8 @@ export class Session {
     fail: (error: unknown) => void = this.fail,
   ): Promise<void> {
     await lastValueFrom(graph, { defaultValue: undefined });
-    if (!this.isStopped) for (const failure of this.input.takeFailures(sources)) fail(failure);
+    if (!this.isStopped)
+      for (const failure of this.input.takeFailures(sources, this.settings.sources)) fail(failure);
   }
 
   private interrupt(): void {

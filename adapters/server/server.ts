@@ -25,6 +25,7 @@ import { type Certificate, Listener } from './listener.js';
 import { isPage, sendPage } from './pages.js';
 import type { PlaybackOptions } from './playback/play.js';
 import { Playback } from './playback/playback.js';
+import { removeLeftovers } from './playback/upload.js';
 
 export interface ServerOptions extends Address, IntakeOptions, AccessOptions {
   /** What a reader of `/feed` gets unless it asks for something else. */
@@ -94,6 +95,7 @@ class HttpServer implements Server {
   }
 
   async start(): Promise<void> {
+    if (this.playback) await removeLeftovers();
     this.address = await listenOn(this.listener.server, this.options, '--listen');
   }
 

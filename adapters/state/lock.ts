@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { readdirSync, realpathSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
 import { connect, createServer, type Server } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -13,14 +13,21 @@ const LONGEST_SOCKET_PATH = 100;
 const MOST_TRIES = 40;
 const LONGEST_PAUSE_MS = 50;
 
-type Unlock = () => void;
+/** What a file system says when it cannot hold a socket, as FAT and network shares cannot. */
+const NO_SOCKETS = ['EPERM', 'EACCES', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS', 'EINVAL', 'EIO'];
 
-function socketPathFor(folder: string): string {
-  const real = realpathSync(folder);
-  const name = `kinecast-${createHash('sha256').update(real).digest('hex').slice(0, 24)}`;
-  if (process.platform === 'win32') return `\\\\?\\pipe\\${name}`;
-  const inside = join(real, '.lock');
-  return Buffer.byteLength(inside) <= LONGEST_SOCKET_PATH ? inside : join(tmpdir(), name);
+export interface Lock {
+  /** False once it has been released, or the folder or the lock has been removed. */
+  isHeld(): boolean;
+  release(): void;
+}
+
+function inodeOf(path: string): bigint | undefined {
+  try {
+    return statSync(path, { bigint: true }).ino;
+  } catch {
+    return undefined;
+  }
 }
 
 async function isAnswered(path: string): Promise<boolean> {
@@ -50,7 +57,7 @@ async function listenAt(path: string): Promise<Server | undefined> {
  * Removing a dead lock and making a new one are two steps, and two processes could both take them. So each first listens
  * under a name of its own, and only then looks for others: of two that overlap, at least one sees the other and withdraws.
  */
-async function claim(lock: string): Promise<Unlock | undefined> {
+async function claim(lock: string): Promise<Lock | undefined> {
   const prefix = `${lock.slice(0, -2)}~`;
   const own = prefix + randomBytes(2).toString('hex');
   const server = await listenAt(own);
@@ -68,30 +75,53 @@ async function claim(lock: string): Promise<Unlock | undefined> {
     if (codeOf(error) === 'ENOENT') return undefined;
     throw error;
   }
-  return () => {
-    if (server.listening) rmSync(lock, { force: true });
-    server.close();
+  const inode = inodeOf(lock);
+  const isHeld = (): boolean => server.listening && inodeOf(lock) === inode;
+  return {
+    isHeld,
+    release(): void {
+      if (isHeld()) rmSync(lock, { force: true });
+      server.close();
+    },
   };
 }
 
 /** A pipe leaves nothing behind, so listening is all that it takes. */
-async function claimPipe(lock: string): Promise<Unlock | undefined> {
+async function claimPipe(lock: string): Promise<Lock | undefined> {
   const server = await listenAt(lock);
-  return server && (() => server.close());
+  return server && { isHeld: () => server.listening, release: () => server.close() };
+}
+
+/** Undefined if another process holds it. */
+async function lockAt(path: string, attempt: typeof claim): Promise<Lock | undefined> {
+  for (let tries = 0; tries < MOST_TRIES; tries++) {
+    const lock = await attempt(path);
+    if (lock || (await isAnswered(path))) return lock;
+    await sleep(LONGEST_PAUSE_MS * Math.random());
+  }
+  return undefined;
+}
+
+/** A lock outside the folder keeps out only this machine's processes, so it is the second choice. */
+async function lockWhereverPossible(real: string): Promise<Lock | undefined> {
+  const name = `kinecast-${createHash('sha256').update(real).digest('hex').slice(0, 24)}`;
+  if (process.platform === 'win32') return lockAt(`\\\\?\\pipe\\${name}`, claimPipe);
+  const inside = join(real, '.lock');
+  try {
+    if (Buffer.byteLength(inside) <= LONGEST_SOCKET_PATH) return await lockAt(inside, claim);
+  } catch (error) {
+    if (!NO_SOCKETS.includes(codeOf(error))) throw error;
+  }
+  return lockAt(join(tmpdir(), name), claim);
 }
 
 /**
- * Holds a folder until the returned function is called. The lock is a listening socket, because that dies with
- * its process, however it ends, where a file with a process id would outlive a crash or a reboot.
+ * Holds a folder until it is released. The lock is a listening socket, because that dies with its process, however it
+ * ends, where a file with a process id would outlive a crash or a reboot.
  */
-export async function lockFolder(folder: string): Promise<Unlock> {
-  const lock = socketPathFor(folder);
-  for (let tries = 0; tries < MOST_TRIES; tries++) {
-    const unlock = await (process.platform === 'win32' ? claimPipe(lock) : claim(lock));
-    if (unlock) return unlock;
-    if (await isAnswered(lock)) break;
-    await sleep(LONGEST_PAUSE_MS * Math.random());
-  }
+export async function lockFolder(folder: string): Promise<Lock> {
+  const lock = await lockWhereverPossible(realpathSync(folder));
+  if (lock) return { ...lock, isHeld: () => lock.isHeld() && existsSync(folder) };
   throw new KinecastError(
     'state-in-use',
     `Another kinecast is using ${folder}; stop it, or give --state another folder.`,

@@ -1,15 +1,15 @@
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { readFileSync, renameSync } from 'node:fs';
 import { open, rename, rm } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import type { Memory, PartName, Resumable } from '../../src/engine/memory.js';
-import { KinecastError } from '../../src/messages/errors.js';
+import { KinecastError, messageOf } from '../../src/messages/errors.js';
 import { UnreadableState } from '../../src/state/checkpoint.js';
 import { fileNameOf } from '../transports/file/names.js';
 import { type NoticeOptions, type Report, reportingOnce } from '../transports/live.js';
-import { cannotUseFolder, causeOf, codeOf } from '../transports/system-errors.js';
+import { causeOf, codeOf } from '../transports/system-errors.js';
 import { isPassingName } from '../transports/unnamed.js';
 import { decodeState, encodeState } from './codec.js';
-import { lockFolder } from './lock.js';
+import { FolderClaim, STATE_ENDING, UNFINISHED_ENDING } from './folder-claim.js';
 
 export interface StateOptions extends NoticeOptions {
   /** Seconds between two saves of a stream. Default 60. */
@@ -32,7 +32,7 @@ interface Entry {
   timer: NodeJS.Timeout;
 }
 
-const TEMPORARY = '.saving';
+const CHECK_FOLDER_MS = 500;
 /** So many ended streams' states wait in memory for a disk that fails. */
 const MOST_AWAITING_DISK = 20;
 
@@ -47,13 +47,20 @@ class FolderStore implements StateStore {
   private readonly awaitingDisk = new Map<string, Buffer>();
   /** Why each stream's last save failed. */
   private readonly failures = new Map<string, KinecastError>();
+  private claim: FolderClaim | undefined;
+  private checks: NodeJS.Timeout | undefined;
+  private isFolderLost = false;
 
   constructor(
     private readonly folder: string,
     private readonly options: StateOptions,
-    private readonly unlock: () => void,
   ) {
     this.report = reportingOnce(options);
+  }
+
+  async start(): Promise<void> {
+    this.claim = await FolderClaim.take(this.folder, (lostFiles) => this.refill(lostFiles));
+    this.checks = setInterval(() => void this.checkFolder(), CHECK_FOLDER_MS).unref();
   }
 
   open<Part extends Resumable>(stream: string, name: PartName, create: () => Part): Part {
@@ -78,19 +85,52 @@ class FolderStore implements StateStore {
   }
 
   async close(): Promise<void> {
+    clearInterval(this.checks);
     for (const stream of this.entries.keys()) this.release(stream);
     await Promise.all([...this.gathering.values()].map(({ done }) => done));
     await this.writing;
     this.retry();
     if (this.unwritten.size > 0) this.writing ??= this.writeAll();
     await this.writing;
-    this.unlock();
+    await this.claim?.release();
     const [failure] = this.failures.values();
     if (failure) throw failure;
   }
 
-  private pathOf(stream: string): string {
-    return join(this.folder, `${fileNameOf(stream)}.state`);
+  private pathOf(stream: string, ending: string = STATE_ENDING): string {
+    return join(this.folder, fileNameOf(stream) + ending);
+  }
+
+  private async checkFolder(): Promise<void> {
+    try {
+      await this.claim?.ensure();
+    } catch (error) {
+      const message = `${this.folder} was removed, and nothing is saved until it can be had again. ${messageOf(error)}`;
+      if (!this.isFolderLost) this.options.onNotice?.({ code: 'cannot-save', message });
+      this.isFolderLost = true;
+    }
+  }
+
+  /** The folder has been made again. What is in memory can be saved anew, and the rest is gone. */
+  private refill(lostFiles: readonly string[]): void {
+    const inMemory = [this.entries, this.gathering, this.unwritten, this.awaitingDisk].flatMap((map) => [
+      ...map.keys(),
+    ]);
+    const kept = new Set(inMemory.map((stream) => fileNameOf(stream) + STATE_ENDING));
+    const lost = lostFiles.filter((name) => !kept.has(name)).length;
+    const message = `${this.folder} was removed, and has been made again. Open streams are saved anew; other streams whose state is lost: ${lost}.`;
+    this.options.onNotice?.({ code: 'files-removed', message });
+    this.isFolderLost = false;
+    void this.saveAll();
+  }
+
+  /** One after another, since each is a copy of a stream's memory. */
+  private async saveAll(): Promise<void> {
+    for (const stream of [...this.entries.keys()]) {
+      this.saveUnlessBehind(stream);
+      await this.gathering.get(stream)?.done;
+      await this.writing;
+    }
   }
 
   private load(stream: string): Entry {
@@ -191,38 +231,36 @@ class FolderStore implements StateStore {
 
   /** The file is whole on disk before it takes the old one's name, so a crash leaves one or the other. */
   private async write(stream: string, bytes: Buffer): Promise<void> {
-    const path = this.pathOf(stream);
+    const [path, unfinished] = [this.pathOf(stream), this.pathOf(stream, UNFINISHED_ENDING)];
+    let isBegun = false;
     try {
-      const file = await open(path + TEMPORARY, 'w', 0o600);
+      await this.claim?.ensure();
+      isBegun = true;
+      const file = await open(unfinished, 'w', 0o600);
       try {
         await file.writeFile(bytes);
         await file.sync();
       } finally {
         await file.close();
       }
-      await rename(path + TEMPORARY, path);
+      await rename(unfinished, path);
+      this.claim?.noteFile(basename(path));
       this.failures.delete(stream);
     } catch (error) {
-      const failure = new KinecastError(
-        'cannot-save',
-        `Cannot save to ${this.folder}, as ${causeOf(error)}; the last saved state is kept.`,
-      );
+      const message = isBegun
+        ? `Cannot save to ${this.folder}, as ${causeOf(error)}; the last saved state is kept.`
+        : `Nothing is saved. ${messageOf(error)}`;
+      const failure = new KinecastError('cannot-save', message);
       if (this.failures.size === 0) this.options.onNotice?.(failure);
       this.failures.set(stream, failure);
-      await rm(path + TEMPORARY, { force: true }).catch(() => {});
+      if (isBegun) await rm(unfinished, { force: true }).catch(() => {});
     }
   }
 }
 
 /** Keeps each stream's state in a file of its own in `folder`, which no other process may use meanwhile. */
 export async function openStateStore(folder: string, options: StateOptions = {}): Promise<StateStore> {
-  try {
-    mkdirSync(folder, { recursive: true });
-    const unlock = await lockFolder(folder);
-    for (const name of readdirSync(folder))
-      if (name.endsWith(`.state${TEMPORARY}`)) rmSync(join(folder, name));
-    return new FolderStore(folder, options, unlock);
-  } catch (error) {
-    throw error instanceof KinecastError ? error : cannotUseFolder(folder, error, '--state');
-  }
+  const store = new FolderStore(folder, options);
+  await store.start();
+  return store;
 }

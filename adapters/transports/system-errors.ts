@@ -11,6 +11,7 @@ const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file or folder',
   ENOSPC: 'the disk is full',
   ENOTFOUND: 'the host name is unknown',
+  EROFS: 'it is read-only',
   ETIMEDOUT: 'there was no answer',
 };
 

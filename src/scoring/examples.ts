@@ -21,16 +21,22 @@ export interface Examples {
   worst: Example;
 }
 
+/** Its curves are end to end in one array, since a file may have hundreds of streams. */
+type Kept = Pick<Example, 't' | 'rank' | 'mae' | 'relativeError'> & {
+  values: Float32Array;
+  lengths: number[][];
+};
+
 /** The median is taken from an even sample of between this many forecasts and twice as many. */
-const SAMPLE_SIZE = 50;
+const SAMPLE_SIZE = 16;
 /** In g. It keeps the noise of a resting sensor from passing for the best or the worst. */
 const STILLNESS = 0.01;
 
 /** Keeps the best, the worst and a median forecast, against the flat line, in bounded memory. */
 export class ExampleKeeper {
-  private best: Example | undefined;
-  private worst: Example | undefined;
-  private sample: Example[] = [];
+  private best: Kept | undefined;
+  private worst: Kept | undefined;
+  private sample: Kept[] = [];
   private stride = 1;
   private seen = 0;
 
@@ -49,16 +55,16 @@ export class ExampleKeeper {
 
     const { axes, end, unbroken } = history;
     const steps = truth[0].length;
-    const curves = (channels: readonly Float32Array[]): number[][] => axes.map((_, c) => [...channels[c]]);
+    const past = axes.map((axis) => axis.subarray(end - Math.min(unbroken, 3 * steps), end - steps));
+    const curves = [past, truth, prediction.channels, prediction.widths].map((channels) =>
+      channels.slice(0, axes.length),
+    );
     const example = {
       t,
       rank,
       mae: error / values,
       relativeError: flatError > 0 ? error / flatError : 1,
-      past: curves(axes.map((axis) => axis.subarray(end - Math.min(unbroken, 3 * steps), end - steps))),
-      truth: curves(truth),
-      forecast: curves(prediction.channels),
-      widths: curves(prediction.widths),
+      ...packed(curves),
     };
     if (isBest) this.best = example;
     if (isWorst) this.worst = example;
@@ -71,6 +77,21 @@ export class ExampleKeeper {
   examples(): Examples | undefined {
     if (!this.best || !this.worst) return undefined;
     const median = this.sample.toSorted((a, b) => a.rank - b.rank)[this.sample.length >> 1];
-    return { best: this.best, median, worst: this.worst };
+    return { best: unpacked(this.best), median: unpacked(median), worst: unpacked(this.worst) };
   }
+}
+
+function packed(curves: Float32Array[][]): Pick<Kept, 'values' | 'lengths'> {
+  const values = new Float32Array(curves.flat().reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const curve of curves.flat()) values.set(curve, (at += curve.length) - curve.length);
+  return { values, lengths: curves.map((axes) => axes.map(({ length }) => length)) };
+}
+
+function unpacked({ values, lengths, ...figures }: Kept): Example {
+  let at = 0;
+  const [past, truth, forecast, widths] = lengths.map((axes) =>
+    axes.map((length) => Array.from(values.subarray(at, (at += length)))),
+  );
+  return { ...figures, past, truth, forecast, widths };
 }

@@ -1,4 +1,5 @@
-import type { FileHandle } from 'node:fs/promises';
+import { type FileHandle, mkdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { KinecastError } from '../../../src/messages/errors.js';
 import type { NoticeOptions } from '../live.js';
@@ -16,12 +17,20 @@ export interface LineFileOptions extends NoticeOptions {
   open(): Promise<FileHandle>;
 }
 
+/** For a file that is opened anew. At first a missing folder is a mistyped path, and an error. */
+export async function inFolderMadeAgain(path: string, open: () => Promise<FileHandle>): Promise<FileHandle> {
+  await mkdir(dirname(path), { recursive: true });
+  return open();
+}
+
 /** Adds whole lines to a file. While the disk fails, lines are dropped and counted; when it mends, writing goes on. */
 export class LineFile {
   private file: FileHandle | undefined;
   private pieces: Uint8Array[] = [];
   private bytes = 0;
   private count = 0;
+  /** The items that it has added to the present file. */
+  private written = 0;
   private writing: Promise<void> | undefined;
   private hurry = new AbortController();
   private failure: { cause: string; lost: number } | undefined;
@@ -52,6 +61,7 @@ export class LineFile {
   /** It fails if the last lines could not be written. */
   async close(): Promise<void> {
     await this.flush();
+    await this.letGoIfRemoved();
     await this.file?.close();
     this.file = undefined;
     if (!this.failure) return;
@@ -74,14 +84,28 @@ export class LineFile {
       const [data, count] = [Buffer.concat(this.pieces), this.count];
       [this.pieces, this.bytes, this.count] = [[], 0, 0];
       await this.append(data).then(
-        () => this.recover(),
+        () => this.recover(count),
         (error: unknown) => this.lose(count, causeOf(error)),
       );
     }
     this.writing = undefined;
   }
 
+  /** The system lets a file that has been removed be written to for ever, and nobody can read it. */
+  private async letGoIfRemoved(): Promise<void> {
+    const { file, written } = this;
+    const stats = await file?.stat().catch(() => undefined);
+    if (!file || !stats?.isFile() || stats.nlink > 0) return;
+    [this.file, this.written] = [undefined, 0];
+    const { name, items, onNotice, link } = this.options;
+    link?.count('lost', written);
+    const message = `${name} was removed while it was written, with ${written} ${items}; it is made again for those that follow.`;
+    onNotice?.({ code: 'files-removed', message });
+    await file.close().catch(() => {});
+  }
+
   private async append(data: Buffer): Promise<void> {
+    await this.letGoIfRemoved();
     const file = this.file ?? (await this.options.open());
     const { size } = await file.stat();
     this.file = file;
@@ -105,7 +129,8 @@ export class LineFile {
     this.failure = { cause, lost: count + (this.failure?.lost ?? 0) };
   }
 
-  private recover(): void {
+  private recover(count: number): void {
+    this.written += count;
     const { name, items, onNotice, link } = this.options;
     link?.enter('connected');
     if (this.failure)

@@ -1,4 +1,4 @@
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, readFileSync, statSync } from 'node:fs';
 import { type FileHandle, mkdir, open, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Sink } from '../../../pipelines/sink.js';
@@ -21,6 +21,16 @@ export interface RecorderOptions extends NoticeOptions {
 
 /** With its units, so that a recording without gravity reads back too. */
 const HEADER = 't (s),x (g),y (g),z (g)\n';
+
+/** Whether a file holds nothing, or no more than a recording's header, as a crash may leave it. */
+export function isEmptyRecording(path: string): boolean {
+  try {
+    const stats = statSync(path);
+    return stats.isFile() && stats.size <= HEADER.length && HEADER.startsWith(readFileSync(path, 'latin1'));
+  } catch {
+    return false;
+  }
+}
 
 /** Names sort by time. Their `v1` is the format's version, kept out of the file so that any CSV reader takes it. */
 async function createRecording(folder: string, begun: number): Promise<FileHandle> {

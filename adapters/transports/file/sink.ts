@@ -6,7 +6,7 @@ import { serialize } from '../../formats/message-text.js';
 import type { NoticeOptions } from '../live.js';
 import { MOST_UNSENT_BYTES, Outbox } from '../outbox.js';
 import { cannotWrite, codeOf } from '../system-errors.js';
-import { LineFile } from './line-file.js';
+import { inFolderMadeAgain, LineFile } from './line-file.js';
 
 export interface WritableSinkOptions extends NoticeOptions {
   /** Hears that the output has gone: with an error, or without one if its reader closed the pipe. */
@@ -49,7 +49,13 @@ export async function fileSink(path: string, { onNotice, link }: NoticeOptions =
     throw cannotWrite(path, error, '--to');
   });
   const file = new LineFile(
-    { name: path, items: 'messages', onNotice, link, open: () => open(path, 'a') },
+    {
+      name: path,
+      items: 'messages',
+      onNotice,
+      link,
+      open: () => inFolderMadeAgain(path, () => open(path, 'a')),
+    },
     opened,
   );
   return {

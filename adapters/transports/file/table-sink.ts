@@ -11,7 +11,7 @@ import { tableFor } from '../../formats/tables/index.js';
 import { csvLine, type Table } from '../../formats/tables/table.js';
 import type { NoticeOptions } from '../live.js';
 import { cannotWrite } from '../system-errors.js';
-import { LineFile } from './line-file.js';
+import { inFolderMadeAgain, LineFile } from './line-file.js';
 
 export interface TableOptions extends NoticeOptions {
   /** Chooses the rows: forecasts if it names them, else an analysis's own, such as footfalls, and else events. */
@@ -70,7 +70,10 @@ export async function tableSink(
   const opened = await openTable().catch((error: unknown) => {
     throw error instanceof KinecastError ? error : cannotWrite(path, error, '--to');
   });
-  const file = new LineFile({ name: path, items: 'rows', onNotice, link, open: openTable }, opened);
+  const file = new LineFile(
+    { name: path, items: 'rows', onNotice, link, open: () => inFolderMadeAgain(path, openTable) },
+    opened,
+  );
   const add = (rows: Cell[][] = []): void => {
     const lines = rows.map((cells) => csvLine(places.map((place) => cells[place])));
     if (lines.length > 0) file.add(Buffer.from(lines.join('')), lines.length);
