@@ -12,6 +12,7 @@ import {
   OFFSET,
   RANGE,
   RATE,
+  STALL_AFTER,
   TIME_UNIT,
   UNIT,
   WAIT_FOR_LATE,
@@ -69,6 +70,7 @@ export interface Settings extends Limits, AnalysisSettings {
   timeUnit: string | undefined;
   inputRate: number | undefined;
   waitForLate: number | undefined;
+  stallAfter: number | undefined;
   speed: number | undefined;
   rosTopic: string | undefined;
   mqttUsername: string | undefined;
@@ -280,6 +282,14 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     value: optional(TIME_UNIT, 's, ms, us, ns, min or d (default: detected)'),
   },
   inputRate: { group: 'Input', argument: 'hz', value: optional(INPUT_RATE) },
+  stallAfter: {
+    group: 'Input',
+    argument: 'duration',
+    value: optional(
+      STALL_AFTER,
+      'the silence after which a live sender has stalled (default: 2s; longer if it batches or sleeps)',
+    ),
+  },
   waitForLate: {
     group: 'Input',
     argument: 'duration',

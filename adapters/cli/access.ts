@@ -1,10 +1,10 @@
-import { networkInterfaces } from 'node:os';
 import { createSecureContext } from 'node:tls';
 import type { Settings } from '../../config/schema.js';
 import { badSetting } from '../../src/messages/errors.js';
 import { causeOf } from '../transports/system-errors.js';
 import type { Certificate } from '../server/listener.js';
 import { type Address, isLoopback, showAddress } from '../transports/network.js';
+import { reachableHosts } from './own-addresses.js';
 import { readNamedFile } from './settings.js';
 
 /** Who may connect, and how. */
@@ -20,18 +20,6 @@ const LAN_PORT = 8443;
 /** `--lan` opens all interfaces, unless `--listen` names a host. */
 export function listenAddress({ lan, listen }: Settings): Address | undefined {
   return lan ? { host: listen?.host ?? '0.0.0.0', port: listen?.port ?? LAN_PORT } : listen;
-}
-
-/** The addresses that others can reach a server at, the likeliest first. */
-export function reachableHosts(host: string = '127.0.0.1'): string[] {
-  if (host !== '0.0.0.0' && host !== '::') return [host];
-  const outward = Object.entries(networkInterfaces())
-    .filter(([name]) => !/^(docker|br-|veth|virbr|vmnet|vboxnet)/.test(name))
-    .flatMap(([, addresses = []]) =>
-      addresses.filter(({ family, internal }) => family === 'IPv4' && !internal),
-    );
-  const isAtHome = (address: string): number => Number(address.startsWith('192.168.'));
-  return [...outward.map(({ address }) => address).sort((a, b) => isAtHome(b) - isAtHome(a)), '127.0.0.1'];
 }
 
 function ownCertificate({ lanCert, lanKey }: Settings): Certificate | undefined {

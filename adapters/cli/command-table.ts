@@ -71,6 +71,7 @@ const WORKER_LIMIT_KEYS: SettingKey[] = [
   'maxRate',
   'maxStreams',
   'idle',
+  'stallAfter',
 ];
 
 export const COMMANDS: readonly CommandSpec[] = [

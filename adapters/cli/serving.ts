@@ -3,7 +3,8 @@ import { limitsIn } from '../../src/engine/limits.js';
 import type { Attach } from '../views/dashboard/attach.js';
 import type { Server, ServerOptions } from '../server/index.js';
 import { type Address, showAddress } from '../transports/network.js';
-import { type Access, reachableHosts } from './access.js';
+import type { Access } from './access.js';
+import { reachableHosts } from './own-addresses.js';
 import type { Session } from './session.js';
 
 /** A screen is never smudged, so the least error correction will do, and the code fits 24 rows. */
@@ -106,10 +107,16 @@ export async function advertise(
   session.log.pinnedRows = code.length;
   if (!mayShow && access.isTokenOurs)
     code.push('  TOKEN is in lan.json, in the kinecast folder of your configuration folder.');
+  const others = reachableHosts(server.address.host).slice(1, -1);
   return {
     links: shown,
     phoneLines: [
       `Phone: ${shown.phone}`,
+      ...(others.length > 0
+        ? [
+            `  If the phone cannot reach that, this computer also has ${others.join(' and ')}; choose one, as in --lan --listen ${others[0]}:${server.address.port}.`,
+          ]
+        : []),
       '  The browser will warn that it does not know the certificate, since this computer made it: choose Advanced, then Proceed.',
       `  An app that refuses the certificate can send, unencrypted, to ${shown.plainIngest}`,
       // It comes last, so that nothing pushes it off a small screen.

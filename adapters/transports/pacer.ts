@@ -1,5 +1,6 @@
 import type { Subscriber } from 'rxjs';
 import { nextTurn } from '../../pipelines/time-slicer.js';
+import { clamp } from '../../src/helpers/numeric.js';
 import { type NormalizeOptions, resolveNormalizeOptions } from '../../src/signal/normalize-options.js';
 import { Normalizer } from '../../src/signal/normalizer.js';
 import { type Batch, split } from '../../src/signal/reading.js';
@@ -99,6 +100,6 @@ export class Pacer {
     const due = this.start.wall + (1000 * (clock.seconds - this.start.seconds)) / speed;
     // Short naps, so that no timer outlives an unsubscribe for long.
     while (!this.subscriber.closed && performance.now() < due)
-      await sleep(Math.min(100, due - performance.now()));
+      await sleep(clamp(due - performance.now(), 0, 100));
   }
 }

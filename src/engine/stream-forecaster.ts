@@ -17,6 +17,7 @@ import { type Checkpoint, CheckpointReader, savePart, UnreadableState } from '..
 import { copyState } from '../state/copy.js';
 import { forecasterCheckpoint } from '../state/format-2.js';
 import { AnalysisRunner } from './analysis-runner.js';
+import { BurstWatch } from './burst-watch.js';
 import type { ForecastSettings } from './forecast-options.js';
 import { ModelPool } from './model-pool.js';
 import { Progress } from './progress.js';
@@ -45,6 +46,7 @@ export class StreamForecaster {
   private readonly shouldSkip: ForecastSettings['shouldSkip'];
   private readonly shedding: Shedding | undefined;
   private readonly progress = new Progress();
+  private readonly bursts: BurstWatch;
   private readonly reporter: Reporter;
   private readonly pool: ModelPool;
   private readonly scoreboard: Scoreboard;
@@ -68,6 +70,7 @@ export class StreamForecaster {
     this.second = toSamples(1, rate);
     this.shouldSkip = settings.shouldSkip;
     this.shedding = settings.shedding;
+    this.bursts = new BurstWatch(rate, settings.horizon);
     this.reporter = new Reporter(format, settings, this.progress, (message) => listener.message(message));
     this.pool = new ModelPool({ ...format, channels: 3 }, settings, this.reporter.warn, this.shedding?.timer);
     const { history, horizon } = this.pool;
@@ -102,7 +105,13 @@ export class StreamForecaster {
   save(): Checkpoint {
     this.takeUpPrimer();
     const { progress, pool, scoreboard, analyses } = this;
-    const parts = { progress: savePart(progress), ...pool.save(), ...scoreboard.save(), ...analyses.save() };
+    const parts = {
+      progress: savePart(progress),
+      bursts: savePart(this.bursts),
+      ...pool.save(),
+      ...scoreboard.save(),
+      ...analyses.save(),
+    };
     return { rate: this.rate, parts };
   }
 
@@ -111,7 +120,8 @@ export class StreamForecaster {
     this.scoreboard.endPrimer();
     this.analyses.endPrimer();
     const { rate, parts } = this.save();
-    return { rate, parts: { ...parts, progress: savePart(new Progress()) } };
+    const { bursts: _bursts, ...learned } = parts;
+    return { rate, parts: { ...learned, progress: savePart(new Progress()) } };
   }
 
   /** A part that cannot go on from its state is made anew, alone, and a warning names it. */
@@ -150,6 +160,7 @@ export class StreamForecaster {
     const { progress, pool, scoreboard, analyses } = this;
     const hasHistory = pool.restore(reader);
     if (!reader.restore('progress', progress)) progress.now.samples = pool.history.count;
+    if (reader.has('bursts')) reader.restore('bursts', this.bursts);
     // Models that start cold have not earned their old scores, and would not keep within their old bands.
     if (hasHistory) scoreboard.restore(reader);
     analyses.restore(reader);
@@ -203,6 +214,8 @@ export class StreamForecaster {
     if (isNeedless(event, this.analyses.readers)) return;
     if (isBreak(event)) this.interrupt();
     this.reporter.event(event);
+    const warning = event.kind === 'gap' && this.bursts.gap(this.progress.now.samples, event.seconds);
+    if (warning) this.reporter.warn(warning);
     if (event.kind === 'stalled' || event.kind === 'resumed') this.isStalled = event.kind === 'stalled';
     if (event.kind === 'stalled') this.reporter.status('stalled', this.scores);
   }

@@ -1,11 +1,9 @@
 import type { Normalized } from '../messages/index.js';
+import { LEAST_PATIENCE } from '../signal/habit.js';
 import type { Normalizer } from '../signal/normalizer.js';
 import type { Batch } from '../signal/reading.js';
 import { Silence } from './silence.js';
 import type { KeyedStream } from './stream-table.js';
-
-/** A live sender that sends no reading for this many seconds has stalled. */
-const STALL_SECONDS = 2;
 
 /** What a stream's samples go to: a `StreamForecaster`, or whatever leads to one. */
 export interface SampleStage {
@@ -16,7 +14,9 @@ export interface SampleStage {
 /** One stream from readings to messages. `now` is in seconds on the host's clock: the wall's, a log's or a test's. */
 export class Stream<Stage extends SampleStage = SampleStage> implements KeyedStream<Batch> {
   /** Since its last live readings. */
-  readonly stall: Silence = new Silence(STALL_SECONDS);
+  readonly stall: Silence = new Silence(LEAST_PATIENCE);
+  /** Readings wait for later ones no longer than this, however long their sender is wont to pause. */
+  private readonly lull = new Silence(LEAST_PATIENCE);
 
   /** `release` is called before the end. What ending flushes is no part of the state, since the sender may go on later. */
   constructor(
@@ -26,16 +26,23 @@ export class Stream<Stage extends SampleStage = SampleStage> implements KeyedStr
   ) {}
 
   get deadline(): number {
-    return this.stall.deadline;
+    return Math.min(this.lull.deadline, this.stall.deadline);
   }
 
   push(batch: Batch, now: number): void {
-    if (batch.arrival !== undefined && batch.values.length > 0) this.stall.since = now;
-    this.pass(this.normalizer.push(batch));
+    const items = this.normalizer.push(batch);
+    if (batch.arrival !== undefined && batch.values.length > 0) this.heardAt(now);
+    this.pass(items);
+  }
+
+  heardAt(time: number): void {
+    this.stall.patience = this.normalizer.patience;
+    this.stall.since = this.lull.since = time;
   }
 
   advance(now: number): void {
     if (this.stall.hasLasted(now)) this.pass(this.normalizer.stall());
+    if (this.lull.hasLasted(now)) this.pass(this.normalizer.release());
   }
 
   end(): void {

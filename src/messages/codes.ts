@@ -53,6 +53,7 @@ export type WarningCode =
   | 'feed-dropped'
   | 'model-failed'
   | 'no-forecast'
+  | 'short-bursts'
   | 'state-rebuilt';
 
 /** Of an HTTP request that is turned down. */

@@ -13,6 +13,7 @@ const BURST_SPACING = 0.002;
 const LONGEST_BURST = 0.5;
 /** Faster than any accelerometer that streams: this is a backlog. */
 const SHORTEST_PERIOD = 1e-4;
+const BURSTS_OF_A_FLOW = 3;
 
 interface State {
   held: [x: number, y: number, z: number][];
@@ -27,6 +28,8 @@ interface State {
   /** The burst that is still open. */
   burstStart: number | undefined;
   burstSize: number;
+  /** How many bursts have begun since the last silence. An older state has none. */
+  bursts?: number;
 }
 
 const STATE = record<State>({
@@ -40,6 +43,7 @@ const STATE = record<State>({
   readings: number,
   burstStart: optional(number),
   burstSize: natural,
+  bursts: optional(natural),
 });
 
 /** Times live readings that have no stamps: evenly, at the rate at which they arrive on average. */
@@ -105,6 +109,9 @@ export class ArrivalClock extends Stateful<State> implements Clock {
     const { state } = this;
     const longestWait = Math.max(SHORTEST_SILENCE, 3 * state.usualWait);
     const isSilence = wait > longestWait && state.burstStart !== undefined;
+    // A sender that was in full flow has gone to sleep. Only one that sends in lumps may just have longer waits.
+    const isSleep = isSilence && (state.bursts ?? 0) >= BURSTS_OF_A_FLOW;
+    state.bursts = isSilence ? 0 : (state.bursts ?? 0) + 1;
     if (isSilence) {
       this.release();
       this.sink.interrupt('gap');
@@ -117,7 +124,7 @@ export class ArrivalClock extends Stateful<State> implements Clock {
       state.readings = kept * state.readings + state.burstSize;
       if (state.period !== undefined) state.period = this.measuredPeriod(MEASURE_SECONDS) ?? state.period;
     }
-    state.usualWait = Math.min(LONGEST_USUAL_WAIT, Math.max(wait, 0.95 * state.usualWait));
+    if (!isSleep) state.usualWait = Math.min(LONGEST_USUAL_WAIT, Math.max(wait, 0.95 * state.usualWait));
     state.burstStart = arrival;
     state.burstSize = 0;
   }

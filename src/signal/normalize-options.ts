@@ -18,6 +18,8 @@ export interface NormalizeOptions {
   inputRate?: number;
   /** After a hole, the longest wait for readings that were overtaken. Default `2s`, and `0s` on a link that keeps their order. */
   waitForLate?: Duration;
+  /** A live sender that is silent for this long has stalled. Default: `2s`, or longer for one that batches or sleeps. */
+  stallAfter?: Duration;
 }
 
 export type NormalizeSettings = NormalizeOptions & {
@@ -25,6 +27,7 @@ export type NormalizeSettings = NormalizeOptions & {
   range: number;
   offset?: readonly number[];
   waitForLate?: number;
+  stallAfter?: number;
 };
 
 export const RATE: Parameter<number> = real(100, [1, 1000], 'samples a second after normalising');
@@ -38,6 +41,11 @@ export const WAIT_FOR_LATE: Parameter<number> = duration(
   '2s',
   ['0s', '5s'],
   'the longest wait for late readings',
+);
+export const STALL_AFTER: Parameter<number> = duration(
+  '2s',
+  ['500ms', '1000h'],
+  'the silence after which a sender has stalled',
 );
 export const TIME_UNIT: Parameter<string> = choice(Object.keys(SECONDS_PER_TICK), 'unit of the time stamps');
 export const UNIT: Parameter<string> = {
@@ -69,11 +77,12 @@ export const NORMALIZE_KEYS = [
   'timeUnit',
   'inputRate',
   'waitForLate',
+  'stallAfter',
 ] as const;
 
 export function resolveNormalizeOptions(options: NormalizeOptions): NormalizeSettings {
   refuseUnknown('normalize has no option', options, NORMALIZE_KEYS);
-  const { unit, offset, timeUnit, inputRate, waitForLate } = options;
+  const { unit, offset, timeUnit, inputRate, waitForLate, stallAfter } = options;
   return {
     rate: checked('rate', RATE, options.rate),
     range: checked('range', RANGE, options.range),
@@ -82,5 +91,6 @@ export function resolveNormalizeOptions(options: NormalizeOptions): NormalizeSet
     timeUnit: timeUnit === undefined ? undefined : checked('timeUnit', TIME_UNIT, timeUnit),
     inputRate: inputRate === undefined ? undefined : checked('inputRate', INPUT_RATE, inputRate),
     waitForLate: waitForLate === undefined ? undefined : checked('waitForLate', WAIT_FOR_LATE, waitForLate),
+    stallAfter: stallAfter === undefined ? undefined : checked('stallAfter', STALL_AFTER, stallAfter),
   };
 }

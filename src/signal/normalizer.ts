@@ -8,6 +8,7 @@ import { ArrivalClock } from './arrival-clock.js';
 import { BlockWriter } from './block-writer.js';
 import { type BreakKind, type Clock, FixedClock, type TimedSink } from './clock.js';
 import { Delivery } from './delivery.js';
+import { Habit } from './habit.js';
 import { ReadingGuard } from './health/reading-guard.js';
 import { rateWarning } from './health/sender-rate.js';
 import { SensorWatch } from './health/sensor-watch.js';
@@ -64,6 +65,7 @@ export class Normalizer {
   };
   private clock: Clock | undefined;
   private readonly delivery = new Delivery();
+  private readonly habit = new Habit();
   private readonly readings = new ReadingQueue(() => this.gate.perG);
   private readonly writer: BlockWriter;
   private readonly gate: UnitGate;
@@ -124,8 +126,10 @@ export class Normalizer {
     for (const { code, message } of notices) writer.warn(code, message);
     if (hints) state.hints = hints;
     this.gate.expect(this.statedUnit(), state.hints.likelyUnit);
-    if (arrival !== undefined && values.length > 0)
-      this.delivery.arrived(values.length / 4, arrival + waited);
+    if (arrival !== undefined && values.length > 0) {
+      this.delivery.arrived(values.length / 4, arrival, waited);
+      this.habit.arrived(arrival);
+    }
     if (state.isStalled && values.length > 0) {
       state.isStalled = false;
       writer.event({ kind: 'resumed' });
@@ -146,14 +150,25 @@ export class Normalizer {
     return writer.take();
   }
 
-  /** The sender has gone quiet. */
+  /** The seconds of silence after which a live sender has stalled. */
+  get patience(): number {
+    return this.settings.stallAfter ?? this.habit.patience;
+  }
+
+  /** The sender has gone quiet, so nothing waits for its next readings. */
+  release(): NormalizerOutput[] {
+    this.guard.release();
+    this.clock?.release('stall');
+    return this.writer.take();
+  }
+
+  /** It has been quiet for longer than its patience. */
   stall(): NormalizerOutput[] {
     if (this.state.isStalled) return [];
     this.state.isStalled = true;
-    this.guard.release();
-    this.clock?.release('stall');
+    const held = this.release();
     this.writer.event({ kind: 'stalled' });
-    return this.writer.take();
+    return [...held, ...this.writer.take()];
   }
 
   /** The input's present counts, in a block with no samples. */
@@ -183,6 +198,7 @@ export class Normalizer {
       sensor: savePart(this.sensor, readingSettings),
       vibration: savePart(this.vibration),
       readings: savePart(this.readings, readingSettings),
+      habit: savePart(this.habit),
       ...(clock && { clock: savePart(clock, readingSettings) }),
     };
     return { rate: this.settings.rate, parts };
@@ -201,6 +217,7 @@ export class Normalizer {
     if (reader.has('sensor')) reader.restore('sensor', this.sensor, readingSettings);
     if (reader.has('vibration')) reader.restore('vibration', this.vibration);
     if (reader.has('readings')) reader.restore('readings', this.readings, readingSettings);
+    if (reader.has('habit')) reader.restore('habit', this.habit);
     this.clock = this.state.clockKind && this.createClock(this.state.clockKind);
     const hasClock = !this.clock || reader.restore('clock', this.clock, readingSettings);
     const warning = reader.warning();
@@ -219,7 +236,8 @@ export class Normalizer {
   }
 
   private interrupt(kind: BreakKind): void {
-    if (kind === 'restart') this.delivery.restart();
+    // Without stamps, a gap is itself only read from the arrivals.
+    if (kind === 'restart' || this.state.clockKind === 'stamps') this.delivery.interrupt(kind);
     this.resampler.interrupt(kind);
   }
 

@@ -38,14 +38,14 @@ export async function demoCommand(session: Session): Promise<void> {
     `  Send t,x,y,z:   ${links.ingest} or ${mqtt}/imu/NAME`,
   ]);
   log.line('  Attach a board: npm start -- serial:/dev/ttyUSB0 (or kinecast demo serial:COM3)');
-  if (phoneLines.length === 0) log.line('  Attach a phone: npm start -- --lan');
+  if (phoneLines.length === 0) log.line('  Attach a phone: npm run lan');
   log.verbatim(phoneLines);
   const showsView = process.stdout.isTTY && !writesToStandardOutput(session);
   session.addSink(showsView ? new StatusView(process.stdout, log) : new StatusLog(log));
   await forecastSources(session, [...sources, { batches: server.batches }]);
 }
 
-/** The demo must start even beside another broker or web server, so a default port gives way. */
+/** The demo must start even beside another broker or web server, or where Windows has reserved the port, so a default port gives way. */
 async function onUsualPort<Opened>(
   chosen: Address | undefined,
   usual: Address,
@@ -54,7 +54,7 @@ async function onUsualPort<Opened>(
   try {
     return await open(chosen ?? usual);
   } catch (error) {
-    if (chosen || !hasCode(error, 'port-in-use')) throw error;
+    if (chosen || !(hasCode(error, 'port-in-use') || hasCode(error, 'cannot-listen'))) throw error;
     return open({ ...usual, port: 0 });
   }
 }

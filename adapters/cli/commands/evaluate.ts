@@ -68,7 +68,7 @@ function whyUnscored(
   const { settings, log, primer } = session;
   const { horizon, hop } = settings;
   for (const warning of warnings)
-    if (['model-failed', 'analysis-failed', 'baseline-narrow'].includes(warning.code))
+    if (['model-failed', 'analysis-failed', 'baseline-narrow', 'short-bursts'].includes(warning.code))
       log.notice(warning, stream);
   const absent = settings.models.filter((name) => !(name in models));
   if (absent.length < settings.models.length) {

@@ -131,7 +131,7 @@ export class PartitionStreams {
       const stream = this.open(saved.stream, saved.isForwarded);
       stream.normalizer.restore(saved.normalizer);
       stream.stage.restore(saved.forecaster);
-      stream.stall.since = saved.isStalled ? undefined : (saved.lastReading ?? saved.lastHeard);
+      if (!saved.isStalled) stream.heardAt(saved.lastReading ?? saved.lastHeard);
       this.table.add(saved.stream, stream, saved.lastHeard);
       yield;
     }
@@ -155,11 +155,11 @@ export class PartitionStreams {
 
   private open(name: string, isForwarded: boolean): FleetStream {
     const { normalizing, forecasting } = this.settings;
-    const { rate, range, waitForLate } = normalizing;
+    const { rate, range, waitForLate, stallAfter } = normalizing;
     const normalizer = isForwarded
       ? new Normalizer(
           name,
-          { rate, range, waitForLate, unit: 'g', timeUnit: 's' },
+          { rate, range, waitForLate, stallAfter, unit: 'g', timeUnit: 's' },
           'normalised by a gateway',
         )
       : new Normalizer(name, normalizing);

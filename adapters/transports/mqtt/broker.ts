@@ -29,6 +29,11 @@ const HEADER_BYTES = 8192;
 const MOST_RETAINED_BYTES = 16 * 2 ** 20;
 const FALLBACK_MS = 1000;
 const MOST_REFUSED = 1000;
+const REFUSALS_EVERY_MS = 60_000;
+const WRONG_PASSWORD =
+  'The embedded broker refused a client with a wrong password; give it the token as its password, under any user name.';
+const NO_PASSWORD =
+  'The embedded broker refused a client with no password; give it the token as its password, under any user name. An app that cannot log in, such as phyphox, can POST to /ingest?token=TOKEN instead, or needs --no-token.';
 
 /** Follows the lengths in MQTT's fixed headers, so that a packet is refused before its body has been gathered. */
 function packetSizeWatch(limit: number, onTooLarge: () => void): (bytes: Buffer) => void {
@@ -92,6 +97,7 @@ export async function startBroker(options: BrokerOptions): Promise<Broker> {
   const { token } = options;
   const { maxMessage, maxConnections } = limitsIn(options);
   const report = reportingOnce(options);
+  const reportSeldom = reportingOnce(options, REFUSALS_EVERY_MS);
   const noteVersion = versionWatch(() =>
     report(
       'mqtt-5',
@@ -106,8 +112,11 @@ export async function startBroker(options: BrokerOptions): Promise<Broker> {
       noteVersion(packet.clientId, packet.protocolVersion);
       done(null, true);
     },
-    authenticate: (_client, _name, password, done) =>
-      done(null, token === undefined || isSameSecret(password ?? '', token)),
+    authenticate: (_client, _name, password, done) => {
+      const isAdmitted = token === undefined || isSameSecret(password ?? '', token);
+      if (!isAdmitted) reportSeldom('login-refused', password?.length ? WRONG_PASSWORD : NO_PASSWORD);
+      done(null, isAdmitted);
+    },
     authorizePublish: retaining(
       (packet) => void (broker as Aedes & WithStore).persistence.storeRetained(packet),
     ),

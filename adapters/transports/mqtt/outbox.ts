@@ -4,6 +4,7 @@ import { Outbox } from '../outbox.js';
 import { Watchdog } from '../watchdog.js';
 import type { BrokerTerms } from './broker-terms.js';
 import { ANSWER_SECONDS, type MqttOptions, type Qos } from './connection.js';
+import { EchoCheck } from './echo-check.js';
 import { SizeLimit } from './size-limit.js';
 
 export interface OutboxOptions extends MqttOptions {
@@ -38,7 +39,7 @@ export class MqttOutbox extends Outbox<OutboxOptions> {
   private readonly taken = new Set<number | undefined>();
   private readonly watchdog: Watchdog;
   private queue: Outgoing[] = [];
-  private channel: { client: MqttClient; window: number } | undefined;
+  private channel: { client: MqttClient; window: number; echoes: EchoCheck | undefined } | undefined;
   private qos: Qos = 0;
   /** A message in flight that may be too large. */
   private onTrial: Outgoing | undefined;
@@ -106,13 +107,15 @@ export class MqttOutbox extends Outbox<OutboxOptions> {
     });
   }
 
-  open(client: MqttClient, qos: Qos, terms: BrokerTerms): void {
+  open(client: MqttClient, qos: Qos, terms: BrokerTerms, presenceTopic: string): void {
     // The client is through only once it has completed the session's messages.
     this.inFlight.clear();
     this.qos = qos;
     this.channel = {
       client,
       window: qos === 2 ? Math.min(terms.window, MOST_IN_FLIGHT_AT_QOS_2) : MOST_IN_FLIGHT,
+      // At QoS 2 the session outlasts a cut, and the check's subscription with it.
+      echoes: qos === 2 ? undefined : new EchoCheck(client, presenceTopic, this.tellDropped),
     };
     this.pump();
     this.moved();
@@ -154,6 +157,12 @@ export class MqttOutbox extends Outbox<OutboxOptions> {
     super.close();
   }
 
+  private readonly tellDropped = (topic: string, bytes: number): void =>
+    this.report(
+      'output-too-large',
+      `The broker ${this.name} took a message of ${bytes} bytes for ${topic}, and did not pass it on. Raise its limit (message_size_limit in mosquitto), or shorten --horizon; else check its access rules.`,
+    );
+
   private hangUp(): void {
     clearTimeout(this.pingTimer);
     this.watchdog.stop();
@@ -185,6 +194,7 @@ export class MqttOutbox extends Outbox<OutboxOptions> {
 
   private send(item: Outgoing, client: MqttClient): void {
     this.inFlight.add(item);
+    this.channel?.echoes?.expect(item.topic, Buffer.byteLength(item.payload));
     if (this.qos === 0) return void client.publish(item.topic, item.payload);
     if (!this.watchdog.isRunning) this.watchdog.renew();
     client.publish(item.topic, item.payload, { qos: this.qos }, (error) => {

@@ -153,7 +153,7 @@ export class Publisher {
           onOpen();
           this.tellLacks(terms, qos);
           this.gain(client);
-          outbox.open(client, qos, terms);
+          outbox.open(client, qos, terms, will.topic);
         }),
       );
     };

@@ -1,5 +1,5 @@
 /** No broker refuses less. */
-const ALWAYS_TAKEN_BYTES = 256;
+export const ALWAYS_TAKEN_BYTES = 256;
 const CUTS_TO_BELIEVE = 3;
 const BELIEVED_MS = 600_000;
 

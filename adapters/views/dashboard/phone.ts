@@ -100,7 +100,6 @@ function showProgress(uplink: Uplink, status: StatusMessage | undefined, rate: n
 
 /** `arrivals` holds the times of the latest samples. */
 function showRun(stream: string, uplink: Uplink, arrivals: number[], signal: AbortSignal): void {
-  keepAwake(signal, () => (byId('awake').hidden = false));
   const drawForecast = followForecast(stream, signal);
   let lastFrame = performance.now();
   const frame = (time: number): void => {
@@ -127,6 +126,8 @@ function start(): void {
   signal.addEventListener('abort', () => uplink.stop());
   setRunning(true);
   show('warming', 'Starting');
+  // Safari grants the lock only within the tap.
+  keepAwake(signal, () => (byId('awake').hidden = false));
   const motion = fromDeviceMotion().subscribe({
     next({ values }): void {
       uplink.add(values.map((value) => Number(value.toFixed(5))) as Sample);

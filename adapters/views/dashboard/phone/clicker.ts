@@ -8,9 +8,16 @@ const SAME_FOOTFALL = 0.22;
 const SAME_CLOCK = 2;
 const CLICK = { hertz: 1800, seconds: 0.03 };
 
+/** An iPhone's silent switch mutes a page, unless its sound counts as playback. */
+function openAudio(): AudioContext {
+  const { audioSession } = navigator as { audioSession?: { type: string } };
+  if (audioSession) audioSession.type = 'playback';
+  return new AudioContext({ latencyHint: 'interactive' });
+}
+
 /** Makes a click land on each predicted step. Browsers allow sound only if it is made in a tap. */
 export class Clicker {
-  private readonly audio = new AudioContext({ latencyHint: 'interactive' });
+  private readonly audio = openAudio();
   private lastClicked = Number.NEGATIVE_INFINITY;
 
   hear({ t, next }: GaitMessage): void {
