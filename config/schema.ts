@@ -84,6 +84,7 @@ export interface Settings extends Limits, AnalysisSettings {
   snapshotEvery: number;
   keepInput: number;
   keepOutput: number;
+  replicas: number | undefined;
   tlsCa: string | undefined;
   tlsCert: string | undefined;
   tlsKey: string | undefined;
@@ -365,6 +366,17 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     group: 'Fleet',
     argument: 'duration',
     value: duration('5m', ['0s', '1000h'], "how long it keeps messages, or 0s; the first worker's counts"),
+  },
+  replicas: {
+    group: 'Fleet',
+    argument: 'count',
+    value: optional(
+      whole(
+        3,
+        [1, 5],
+        'servers that keep a copy of everything; it raises those of an existing fleet (default: 3 for a new one on a cluster)',
+      ),
+    ),
   },
   tlsCa: {
     group: 'Connections',

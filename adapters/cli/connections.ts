@@ -29,7 +29,9 @@ export function isMqtt(spec: string): boolean {
 
 export function fleetAddress({ settings }: Session): string {
   if (settings.sources.length === 1) return settings.sources[0];
-  throw badSetting('Name one server, such as nats://localhost:4222.');
+  throw badSetting(
+    'Give one address, such as nats://localhost:4222, or nats://A,B,C for the servers of a cluster.',
+  );
 }
 
 /** An address's own certificate and key replace those of the flags, as a pair. */
@@ -73,11 +75,13 @@ export function natsConnection(session: Session, spec: string): Connection<NatsO
   const { natsUsername: username, natsPassword } = session.settings;
   const { address, tls, password } = ownFiles(session, spec);
   const options = { username, password: password ?? natsPassword, tls, onNotice: session.log.notice };
-  if (password === undefined || !URL.canParse(address)) return { address, options };
+  if (password === undefined) return { address, options };
   // The address's user alone would be taken for a token.
-  const url = new URL(address);
-  if (url.username) url.password ||= encodeURIComponent(password);
-  return { address: url.href, options };
+  const withPassword = address.replace(
+    /^(\w+:\/\/[^:@/]+):?@/,
+    (_, user: string) => `${user}:${encodeURIComponent(password)}@`,
+  );
+  return { address: withPassword, options };
 }
 
 export function mqttConnection(session: Session, spec: string): Connection<MqttOptions> {

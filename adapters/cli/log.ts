@@ -4,7 +4,7 @@ import { type Report, reportingOnce } from '../transports/live.js';
 import { printable, type SharedLog } from '../views/terminal/terminal.js';
 import { redact } from './secrets.js';
 
-const GOOD_NEWS: Notice['code'][] = ['connected', 'overload-over'];
+const GOOD_NEWS: Notice['code'][] = ['connected', 'overload-over', 'replicas-raised'];
 
 /** Sentences on standard error: plain for a person, or as JSON lines for a log collector. */
 export class Log implements SharedLog {

@@ -27,6 +27,41 @@ export async function natsServer(context, edit = (text) => text) {
   };
 }
 
+/** Three servers on the shipped configuration, with ports and folders of their own. */
+export async function natsCluster(context, edit = (text) => text) {
+  const program = need(context, 'nats-server');
+  const ports = [];
+  while (new Set(ports).size < 9) ports.push(await freePort());
+  const [clients, mqtts, routes] = [0, 3, 6].map((at) => [...new Set(ports)].slice(at, at + 3));
+  const shipped = readFileSync('config/nats-cluster.conf', 'utf8');
+  const config = scratchFile(
+    'cluster.conf',
+    edit(shipped.replace(/:622([234])"/g, (_, last) => `:${routes[last - 2]}"`)),
+  );
+  const servers = ['a', 'b', 'c'].map((NAME, i) => {
+    const env = {
+      NAME,
+      PORT: clients[i],
+      MQTT_PORT: mqtts[i],
+      ROUTE_PORT: routes[i],
+      STORE: `fleet-${NAME}`,
+    };
+    const cwd = scratch();
+    const server = {
+      name: NAME,
+      url: `nats://127.0.0.1:${clients[i]}`,
+      async start() {
+        server.running = launch(program, ['-c', config], { cwd, env });
+        await until(() => server.running.output.stderr.includes('Server is ready'));
+      },
+      kill: () => server.running.stop('SIGKILL'),
+    };
+    return server;
+  });
+  await Promise.all(servers.map((server) => server.start()));
+  return { servers, url: `nats://${clients.map((port) => `127.0.0.1:${port}`).join()}` };
+}
+
 export const withPartitions = (count) => (text) =>
   text.replace(/(?<=partition\(|partitions\.)64/g, `${count}`);
 

@@ -1,7 +1,7 @@
 import { lastValueFrom, takeUntil, tap } from 'rxjs';
 import { writeTo } from '../../../pipelines/sink.js';
 import { badSetting } from '../../../src/messages/errors.js';
-import { parseNatsAddress } from '../../transports/nats/connection.js';
+import { parseNatsAddress } from '../../transports/nats/address.js';
 import { fromFleet } from '../../transports/nats/index.js';
 import { Refusal } from '../../transports/refusal.js';
 import type { Attach } from '../../views/dashboard/attach.js';

@@ -19,7 +19,7 @@ export async function workerCommand(session: Session): Promise<void> {
   session.stopped.subscribe(() => leaving.abort());
   const working = runWorker(address, {
     ...options,
-    ...pick(settings, ['lease', 'snapshotEvery', 'keepInput', 'keepOutput']),
+    ...pick(settings, ['lease', 'snapshotEvery', 'keepInput', 'keepOutput', 'replicas']),
     decoding: session.decoding,
     normalizing: resolveNormalizeOptions(normalizeOptions(settings)),
     forecasting: resolveForecastOptions({ ...session.forecasting, emit }),

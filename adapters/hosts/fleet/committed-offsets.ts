@@ -1,6 +1,6 @@
 import { type KV, Kvm } from '@nats-io/kv';
 import { OFFSET_BUCKET } from '../../transports/nats/names.js';
-import type { Fleet } from '../../transports/nats/setup.js';
+import type { Fleet } from '../../transports/nats/fleet.js';
 
 /**
  * For each partition, an entry of its log up to which all output has been sent. A new owner catches up to there in
@@ -9,8 +9,8 @@ import type { Fleet } from '../../transports/nats/setup.js';
 export class CommittedOffsets {
   private constructor(private readonly keys: KV) {}
 
-  static async open({ connection }: Fleet): Promise<CommittedOffsets> {
-    return new CommittedOffsets(await new Kvm(connection).create(OFFSET_BUCKET, { history: 1 }));
+  static async open({ client }: Fleet, replicas: number): Promise<CommittedOffsets> {
+    return new CommittedOffsets(await new Kvm(client).create(OFFSET_BUCKET, { history: 1, replicas }));
   }
 
   async read(partition: number, epoch: number): Promise<number> {

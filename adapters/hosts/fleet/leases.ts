@@ -1,9 +1,15 @@
 import { JetStreamApiCodes, JetStreamApiError, type JetStreamManager } from '@nats-io/jetstream';
 import { type KV, Kvm } from '@nats-io/kv';
 import { LEASE_BUCKET } from '../../transports/nats/names.js';
-import type { Fleet } from '../../transports/nats/setup.js';
+import type { Fleet } from '../../transports/nats/fleet.js';
 
 const MEMBERS = `$KV.${LEASE_BUCKET}.member.*`;
+
+/** A replicated bucket gives the second while the rival's write is still under way. */
+const LOST_RACE: number[] = [
+  JetStreamApiCodes.StreamWrongLastSequence,
+  JetStreamApiCodes.StreamWrongLastSequenceUnknown,
+];
 
 function keyOf(partition: number): string {
   return `partition.${partition}`;
@@ -14,9 +20,7 @@ async function unlessBeaten<Result>(attempt: Promise<Result>): Promise<Result | 
   try {
     return await attempt;
   } catch (error) {
-    const isBeaten =
-      error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamWrongLastSequence;
-    if (isBeaten) return undefined;
+    if (error instanceof JetStreamApiError && LOST_RACE.includes(error.code)) return undefined;
     throw error;
   }
 }
@@ -55,8 +59,12 @@ export class Leases {
   }
 
   /** A bucket that exists keeps its own life of a lease. */
-  static async open(fleet: Fleet, worker: string, seconds: number): Promise<Leases> {
-    const keys = await new Kvm(fleet.connection).create(LEASE_BUCKET, { ttl: 1000 * seconds, history: 1 });
+  static async open(fleet: Fleet, worker: string, seconds: number, replicas: number): Promise<Leases> {
+    const keys = await new Kvm(fleet.client).create(LEASE_BUCKET, {
+      ttl: 1000 * seconds,
+      history: 1,
+      replicas,
+    });
     return new Leases(fleet, keys, (await keys.status()).ttl, worker);
   }
 

@@ -1,21 +1,21 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { jetstream, type JsMsg } from '@nats-io/jetstream';
+import type { JsMsg } from '@nats-io/jetstream';
 import { type MessageType, wakesAnAnalysis } from '../../../src/messages/index.js';
 import { encodeState } from '../../state/codec.js';
 import { followsRestart } from '../../transports/nats/entry-headers.js';
 import type { FleetMark } from '../../transports/nats/fleet-message.js';
+import { Follower } from '../../transports/nats/follower.js';
 import { logStream, logSubject } from '../../transports/nats/names.js';
 import { causeOf } from '../../transports/system-errors.js';
 import type { Lease } from './leases.js';
 import { Mutex } from './mutex.js';
 import { PartitionStreams } from './partition-streams.js';
-import { recover } from './recovery.js';
+import { recover, whileLeased } from './recovery.js';
 import type { Snapshot } from './snapshot-format.js';
 import type { WorkerContext } from './worker-context.js';
 
 const TICK_MS = 1000;
 const COMMIT_MS = 1000;
-const ENTRIES_PER_PULL = 100;
 /** Seconds. An entry that is older than this, with more behind it, shows a worker that cannot keep up. */
 const FAR_BEHIND = 60;
 
@@ -86,11 +86,13 @@ export class Partition {
 
   private async restore(): Promise<void> {
     const { lease, mark, context } = this;
-    const { created } = await context.fleet.manager.streams.info(logStream(mark.partition));
+    const { created } = await this.patiently(() =>
+      context.fleet.manager.streams.info(logStream(mark.partition)),
+    );
     mark.epoch = Date.parse(created);
     const [snapshot, committedOffset] = await Promise.all([
       recover(lease, context, (saved) => this.finish(this.streams.restore(saved))),
-      context.offsets.read(mark.partition, mark.epoch),
+      this.patiently(() => context.offsets.read(mark.partition, mark.epoch)),
     ]);
     if (!snapshot) this.streams = this.freshStreams();
     mark.sequence = snapshot?.epoch === mark.epoch ? snapshot.sequence : 0;
@@ -101,18 +103,26 @@ export class Partition {
 
   private async readLog(): Promise<void> {
     const { signal } = this.stopping;
-    const { consumers } = jetstream(this.context.fleet.connection);
-    const { partition, sequence } = this.mark;
-    const consumer = await consumers.get(logStream(partition), { opt_start_seq: sequence + 1 });
-    const entries = await consumer.consume({ max_messages: ENTRIES_PER_PULL });
-    signal.addEventListener('abort', () => entries.stop());
-    if (signal.aborted) entries.stop();
-    for await (const entry of entries) {
-      await this.context.publisher.whenFree();
+    const { fleet, publisher, report } = this.context;
+    const { partition, sequence: after } = this.mark;
+    const onStuck = (): void =>
+      report(
+        'partition-stuck',
+        `Partition ${partition} had stopped moving, as when a server of the cluster dies; it is opened anew, and nothing is lost.`,
+      );
+    for await (const entry of new Follower(fleet, {
+      stream: logStream(partition),
+      after,
+      signal,
+      onStuck,
+    }).entries()) {
+      await publisher.whenFree();
       await this.mutex.run(() => (signal.aborted || !this.lease.isValid ? undefined : this.read(entry)));
     }
-    // If this fails, the server removes it after five minutes.
-    await consumer.delete().catch(() => {});
+  }
+
+  private patiently<Result>(attempt: () => Promise<Result>): Promise<Result> {
+    return whileLeased(this.lease, this.context, attempt);
   }
 
   private async read({ subject, data, headers, info }: JsMsg): Promise<void> {
@@ -137,7 +147,7 @@ export class Partition {
     const quietMs = performance.now() - this.lastReadAt;
     if (quietMs < TICK_MS || this.streams.time + quietMs / 1000 <= this.streams.deadline) return;
     this.lastReadAt = performance.now();
-    await jetstream(this.context.fleet.connection).publish(logSubject(this.mark.partition, 'tick'));
+    await this.patiently(() => this.context.fleet.client.publish(logSubject(this.mark.partition, 'tick')));
   }
 
   private async commitOffset(): Promise<void> {
@@ -146,7 +156,7 @@ export class Partition {
     if (sequence <= this.committedOffset) return;
     await context.publisher.confirm();
     if (!this.lease.isValid) return;
-    await context.offsets.write(mark.partition, mark.epoch, sequence);
+    await this.patiently(() => context.offsets.write(mark.partition, mark.epoch, sequence));
     this.committedOffset = sequence;
   }
 

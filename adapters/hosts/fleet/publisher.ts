@@ -4,7 +4,9 @@ import type { Message } from '../../../src/messages/index.js';
 import { serializeToBytes } from '../../formats/message-text.js';
 import { type NoticeOptions, type Report, reportingOnce } from '../../transports/live.js';
 import type { FleetMark } from '../../transports/nats/fleet-message.js';
+import type { Fleet } from '../../transports/nats/fleet.js';
 import { outputSubject } from '../../transports/nats/names.js';
+import { throughOutages } from '../../transports/nats/outages.js';
 
 const MOST_UNCONFIRMED = 256;
 const CONFIRM_TIMEOUT_MS = 30_000;
@@ -17,12 +19,17 @@ export class Publisher {
   private unconfirmed = 0;
   private confirmations: Promise<unknown> = Promise.resolve();
 
+  /** In a cluster: when each partition's last message will have been acknowledged. */
+  private readonly turns = new Map<number, Promise<unknown>>();
+  private readonly connection: NatsConnection;
+
   constructor(
-    private readonly connection: NatsConnection,
+    private readonly fleet: Fleet,
     isKept: boolean,
     options: NoticeOptions,
   ) {
-    this.keeper = isKept ? jetstream(connection, { timeout: CONFIRM_TIMEOUT_MS }) : undefined;
+    this.connection = fleet.connection;
+    this.keeper = isKept ? jetstream(fleet.connection, { timeout: CONFIRM_TIMEOUT_MS }) : undefined;
     this.report = reportingOnce(options);
   }
 
@@ -44,7 +51,11 @@ export class Publisher {
       this.connection.publish(outputSubject(message), bytes);
       return;
     }
-    const acknowledged = this.keeper.publish(outputSubject(message), bytes).then(() => this.unconfirmed--);
+    const subject = outputSubject(message);
+    const kept = this.fleet.isCluster
+      ? this.sendInTurn(mark.partition, subject, bytes)
+      : this.keeper.publish(subject, bytes);
+    const acknowledged = kept.then(() => this.unconfirmed--);
     // One failure fails every later confirmation, and so no snapshot gets past a message that was lost.
     this.confirmations = Promise.all([this.confirmations, acknowledged]).then(() => {});
     this.confirmations.catch(() => {
@@ -65,5 +76,18 @@ export class Publisher {
     const { unconfirmed } = this;
     await this.connection.flush();
     this.unconfirmed = Math.max(0, this.unconfirmed - unconfirmed);
+  }
+
+  /** A change of leader can lose one message and keep the next, and readers would then drop the first as a repeat. */
+  private sendInTurn(partition: number, subject: string, bytes: Buffer): Promise<unknown> {
+    const { client, connection } = this.fleet;
+    const send = (): Promise<unknown> =>
+      throughOutages(
+        () => client.publish(subject, bytes),
+        () => !connection.isClosed(),
+      );
+    const turn = this.turns.get(partition)?.then(send) ?? send();
+    this.turns.set(partition, turn);
+    return turn;
   }
 }

@@ -1,16 +1,33 @@
 import { KinecastError } from '../../../src/messages/errors.js';
 import { UnreadableState } from '../../../src/state/checkpoint.js';
 import { ofShape } from '../../../src/state/shape.js';
+import { NO_LEADER, throughOutages } from '../../transports/nats/outages.js';
 import { causeOf } from '../../transports/system-errors.js';
 import { decodeState } from '../../state/codec.js';
 import type { Lease } from './leases.js';
 import { SNAPSHOT, type Snapshot } from './snapshot-format.js';
 import type { WorkerContext } from './worker-context.js';
 
+/** A change of leader stops only the partitions that need that leader, and only for as long as it takes. */
+export function whileLeased<Result>(
+  lease: Lease,
+  { report }: WorkerContext,
+  attempt: () => Promise<Result>,
+): Promise<Result> {
+  return throughOutages(
+    attempt,
+    () => lease.isValid,
+    () => report('no-leader', `The server ${NO_LEADER}. This worker waits.`),
+  );
+}
+
 async function fetchSnapshot(lease: Lease, context: WorkerContext): Promise<Buffer | undefined> {
   const { partition } = lease;
+  const read = (): Promise<Buffer | undefined> =>
+    whileLeased(lease, context, () => context.snapshots.read(partition));
   try {
-    return await context.snapshots.read(partition).catch(() => context.snapshots.read(partition));
+    // The last owner may replace it while it is read.
+    return await read().catch(read);
   } catch (error) {
     if (!lease.isValid || context.fleet.connection.isClosed()) throw error;
     const message = `The snapshot of partition ${partition} cannot be read (${causeOf(error)}), so the log is read anew.`;

@@ -1,16 +1,15 @@
 import { type ObjectStore, Objm } from '@nats-io/obj';
 import { firstValueFrom, from, type Observable, throwError, timeout } from 'rxjs';
 import { SNAPSHOT_BUCKET } from '../../transports/nats/names.js';
-import type { Fleet } from '../../transports/nats/setup.js';
-import { asBuffer } from '../../transports/node-decoder.js';
+import type { Fleet } from '../../transports/nats/fleet.js';
 import type { Lease } from './leases.js';
 import { Mutex } from './mutex.js';
 
 const CHUNK_BYTES = 2 ** 19;
 /** After a timeout the client deletes what it wrote, though the server may have made it the snapshot. */
 const WRITE_TIMEOUT_MS = 3_600_000;
-/** The client waits for ever for chunks that were replaced while it read. */
-const READ_TIMEOUT_MS = 60_000;
+/** A write whose answer was lost in a change of leader must not hold all later ones up. */
+const WRITE_PATIENCE_MS = 20_000;
 /** The server cuts off a client to which it has too much to send. */
 const READS_AT_ONCE = 8;
 const STREAM = `OBJ_${SNAPSHOT_BUCKET}`;
@@ -29,20 +28,29 @@ export class Snapshots {
     private readonly objects: ObjectStore,
   ) {}
 
-  static async open(fleet: Fleet): Promise<Snapshots> {
-    return new Snapshots(fleet, await new Objm(fleet.connection).create(SNAPSHOT_BUCKET));
+  static async open(fleet: Fleet, replicas: number = 1): Promise<Snapshots> {
+    return new Snapshots(fleet, await new Objm(fleet.client).create(SNAPSHOT_BUCKET, { replicas }));
   }
 
   read(partition: number): Promise<Buffer | undefined> {
     return this.readers[partition % READS_AT_ONCE].run(() => this.get(partition));
   }
 
+  /** The client's own reading makes a consumer, which a cluster may put on a server that has died. */
   private async get(partition: number): Promise<Buffer | undefined> {
-    const reading = from(this.objects.getBlob(nameOf(partition)));
-    const late = (): Observable<never> =>
-      throwError(() => new Error(`the snapshot of partition ${partition} did not arrive`));
-    const bytes = await firstValueFrom(reading.pipe(timeout({ first: READ_TIMEOUT_MS, with: late })));
-    return bytes ? asBuffer(bytes) : undefined;
+    const info = await this.objects.info(nameOf(partition));
+    if (!info || info.deleted) return undefined;
+    const chunks: Uint8Array[] = [];
+    for (let seq = 1; ; ) {
+      const query = { seq, next_by_subj: CHUNKS.replace('*', info.nuid) };
+      const chunk = await this.fleet.manager.streams.getMessage(STREAM, query);
+      if (!chunk) break;
+      chunks.push(chunk.data);
+      seq = chunk.seq + 1;
+    }
+    if (chunks.length !== info.chunks)
+      throw new Error(`it has ${chunks.length} parts, and should have ${info.chunks}`);
+    return Buffer.concat(chunks);
   }
 
   /** By compare-and-set, so that a worker that was paused cannot write over its successor's. */
@@ -73,6 +81,8 @@ export class Snapshots {
 
   private async put(name: string, bytes: Buffer, previousRevision: number): Promise<void> {
     const meta = { name, options: { max_chunk_size: CHUNK_BYTES } };
-    await this.objects.putBlob(meta, bytes, { previousRevision, timeout: WRITE_TIMEOUT_MS });
+    const writing = from(this.objects.putBlob(meta, bytes, { previousRevision, timeout: WRITE_TIMEOUT_MS }));
+    const late = (): Observable<never> => throwError(() => new Error('there was no answer'));
+    await firstValueFrom(writing.pipe(timeout({ first: WRITE_PATIENCE_MS, with: late })));
   }
 }

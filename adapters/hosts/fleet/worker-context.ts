@@ -1,14 +1,19 @@
 import type { NatsConnection } from '@nats-io/transport-node';
 import { TimeSlicer } from '../../../pipelines/time-slicer.js';
-import { type NoticeOptions, type Report, reportingOnce } from '../../transports/live.js';
-import { ensureStreams, findFleet, type Fleet, type Retention } from '../../transports/nats/setup.js';
+import { type Report, reportingOnce } from '../../transports/live.js';
+import { findFleet, type Fleet } from '../../transports/nats/fleet.js';
+import { checkReplicas, type ReplicaOptions } from '../../transports/nats/replicas.js';
+import { ensureStreams, type Retention } from '../../transports/nats/setup.js';
 import { CommittedOffsets } from './committed-offsets.js';
+import { Leases } from './leases.js';
 import { Mutex } from './mutex.js';
 import type { StreamSettings } from './partition-streams.js';
 import { Publisher } from './publisher.js';
 import { Snapshots } from './snapshots.js';
 
-export interface WorkerContextOptions extends NoticeOptions, Retention, StreamSettings {
+export interface WorkerContextOptions extends ReplicaOptions, Retention, StreamSettings {
+  /** In seconds. */
+  lease: number;
   /** In seconds. */
   snapshotEvery: number;
 }
@@ -17,6 +22,7 @@ export interface WorkerContextOptions extends NoticeOptions, Retention, StreamSe
 export interface WorkerContext {
   fleet: Fleet;
   settings: WorkerContextOptions;
+  leases: Leases;
   snapshots: Snapshots;
   offsets: CommittedOffsets;
   /** One snapshot at a time, since each is a copy of a partition's memory. */
@@ -29,23 +35,30 @@ export interface WorkerContext {
 /** A kind of notice that many partitions or messages could give is given no more often than this. */
 const QUIET_MS = 600_000;
 
-/** It makes whatever the server still lacks. */
+/** It makes whatever the server still lacks. Only the first time does it see to the replicas, and sweep. */
 export async function openWorkerContext(
   connection: NatsConnection,
   settings: WorkerContextOptions,
+  { name, isFirstTime }: { name: string; isFirstTime: boolean },
 ): Promise<WorkerContext> {
   const fleet = await findFleet(connection);
-  const isKept = await ensureStreams(fleet, settings);
-  const snapshots = await Snapshots.open(fleet);
-  await snapshots.sweep();
+  const { isKept, replicas } = await ensureStreams(fleet, settings);
+  const [leases, snapshots, offsets] = await Promise.all([
+    Leases.open(fleet, name, settings.lease, replicas),
+    Snapshots.open(fleet, replicas),
+    CommittedOffsets.open(fleet, replicas),
+  ]);
+  if (isFirstTime) await Promise.all([checkReplicas(fleet, settings), snapshots.sweep()]);
+  const report = reportingOnce(settings, QUIET_MS);
   return {
     fleet,
     settings,
+    leases,
     snapshots,
-    offsets: await CommittedOffsets.open(fleet),
+    offsets,
     snapshotMutex: new Mutex(),
-    publisher: new Publisher(connection, isKept, settings),
+    publisher: new Publisher(fleet, isKept, settings),
     slicer: new TimeSlicer(),
-    report: reportingOnce(settings, QUIET_MS),
+    report,
   };
 }

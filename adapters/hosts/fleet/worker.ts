@@ -2,16 +2,15 @@ import { createHash, randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { lastValueFrom, Subject, takeUntil } from 'rxjs';
 import { KinecastError } from '../../../src/messages/errors.js';
+import { parseNatsAddress } from '../../transports/nats/address.js';
 import { logCommands } from '../../transports/nats/commands.js';
-import { type NatsOptions, overConnections, parseNatsAddress } from '../../transports/nats/connection.js';
+import { type NatsOptions, overConnections } from '../../transports/nats/connection.js';
 import { causeOf } from '../../transports/system-errors.js';
-import { Leases } from './leases.js';
+import type { Leases } from './leases.js';
 import { Partition } from './partition.js';
 import { openWorkerContext, type WorkerContext, type WorkerContextOptions } from './worker-context.js';
 
 export interface WorkerOptions extends NatsOptions, WorkerContextOptions {
-  /** In seconds. */
-  lease: number;
   /** Aborting it makes the worker hand its partitions over and leave. */
   leaving: AbortSignal;
   /** Hears how many partitions the worker has, whenever that has settled on a new number. */
@@ -87,7 +86,7 @@ class Membership {
       if (isHandedOver) return;
       this.context.report(
         'lease-lost',
-        'This worker was held up for longer than --lease, so its partitions are shared out anew.',
+        'This worker or its server was held up for longer than --lease, so its partitions are shared out anew.',
       );
     };
     await Promise.all([...this.held.values()].map(renewOrRelease));
@@ -135,19 +134,16 @@ class Membership {
 export async function runWorker(address: string, options: WorkerOptions): Promise<void> {
   const name = `${randomBytes(6).toString('hex')}-${fingerprintOf(options)}`;
   const over = new Subject<void>();
-  let isMember = false;
+  let [isMember, isFirstTime] = [false, true];
   // Without a connection there is nothing to hand over.
   const quitIfAlone = (): void => {
     if (options.leaving.aborted && !isMember) over.next();
   };
   options.leaving.addEventListener('abort', quitIfAlone);
   const work = overConnections(parseNatsAddress(address), options, async (connection, { onOpen, signal }) => {
-    const context = await openWorkerContext(connection, options);
-    const membership = new Membership(
-      context,
-      await Leases.open(context.fleet, name, options.lease),
-      options,
-    );
+    const context = await openWorkerContext(connection, options, { name, isFirstTime });
+    const membership = new Membership(context, context.leases, options);
+    isFirstTime = false;
     signal.throwIfAborted();
     logCommands(context.fleet, (error) =>
       options.onNotice?.({

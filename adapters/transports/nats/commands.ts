@@ -6,7 +6,7 @@ import { COMMANDS } from '../../../src/analyses/index.js';
 import type { Command } from '../../../src/messages/samples.js';
 import { toTopicLevel } from '../mqtt/topics.js';
 import { logSubject } from './names.js';
-import type { Fleet } from './setup.js';
+import type { Fleet } from './fleet.js';
 
 export interface StreamCommand {
   stream: string;

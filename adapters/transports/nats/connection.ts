@@ -5,11 +5,12 @@ import {
   connect,
   type NatsConnection,
 } from '@nats-io/transport-node';
-import { unescape } from 'node:querystring';
 import { Observable } from 'rxjs';
-import { badSetting, KinecastError, messageOf } from '../../../src/messages/errors.js';
-import { type NoticeOptions, reconnecting } from '../live.js';
+import { KinecastError, messageOf } from '../../../src/messages/errors.js';
+import { type NoticeOptions, NotReady, reconnecting } from '../live.js';
 import { explainTls, secureSettings, type TlsOptions } from '../tls.js';
+import type { NatsAddress } from './address.js';
+import { isOutage, NO_LEADER } from './outages.js';
 
 export interface NatsOptions extends NoticeOptions {
   /** Used unless the address has its own. A password with no user name is a token. */
@@ -19,60 +20,66 @@ export interface NatsOptions extends NoticeOptions {
   tls?: TlsOptions;
 }
 
-export interface NatsAddress {
-  server: string;
-  host: string;
-  needsTls: boolean;
-  username: string | undefined;
-  password: string | undefined;
-  /** Without any credentials: safe to show. */
-  name: string;
-}
+/** A server that has not answered three pings is taken as lost. */
+const PING = { pingInterval: 4000, maxPingOut: 3 };
+const MOST_SERVERS = 100;
 
-const PING_MS = 10_000;
+/** The servers of an address, and those that they tell of. Each attempt begins after the one that was used last. */
+class ServerList {
+  private servers: string[];
 
-export function parseNatsAddress(address: string): NatsAddress {
-  const url = URL.canParse(address) ? new URL(address) : undefined;
-  // The address is not repeated, as it may hold a password.
-  if (
-    !url ||
-    !/^(nats|tls):$/.test(url.protocol) ||
-    !url.hostname ||
-    url.pathname.length > 1 ||
-    url.search ||
-    url.hash
-  ) {
-    throw badSetting(
-      'A NATS address must look like nats://[USER:PASSWORD@]HOST[:PORT], or begin with tls:// to insist on TLS.',
-    );
+  constructor(private readonly address: NatsAddress) {
+    this.servers = [...address.servers];
   }
-  const server = `${url.hostname}:${url.port || 4222}`;
-  const [username, password] = [url.username, url.password].map((text) => unescape(text) || undefined);
-  return {
-    server,
-    host: url.hostname.replace(/^\[|\]$/g, ''),
-    needsTls: url.protocol === 'tls:',
-    username,
-    password,
-    name: `${url.protocol}//${server}`,
-  };
+
+  async connect(options: NatsOptions): Promise<NatsConnection> {
+    const failures: unknown[] = [];
+    for (const server of this.servers) {
+      const connection = await connectOnce(server, this.address, options).catch(
+        (error: unknown) => void failures.push(error),
+      );
+      if (!connection) continue;
+      this.servers = [...this.servers.filter((other) => other !== server), server];
+      this.learnFrom(connection);
+      void this.keepLearning(connection);
+      return connection;
+    }
+    // A refusal says more than a server that is away.
+    throw failures.find((error) => error instanceof KinecastError) ?? failures[0];
+  }
+
+  private async keepLearning(connection: NatsConnection): Promise<void> {
+    for await (const { type } of connection.status()) if (type === 'update') this.learnFrom(connection);
+  }
+
+  private learnFrom(connection: NatsConnection): void {
+    const told = connection.info?.connect_urls ?? [];
+    const unknown = told.filter((server) => !this.servers.includes(server));
+    if (this.servers.length < MOST_SERVERS) this.servers.splice(-1, 0, ...unknown);
+  }
 }
 
-async function connectOnce(address: NatsAddress, options: NatsOptions): Promise<NatsConnection> {
+async function connectOnce(
+  server: string,
+  address: NatsAddress,
+  options: NatsOptions,
+): Promise<NatsConnection> {
   const { username, password } = address.username || address.password ? address : options;
   // Without the host, the client would hold the certificate of a numeric address against "localhost".
-  const tls = { ...secureSettings(options.tls), host: address.host } as ConnectionOptions['tls'];
+  // A cluster tells of its servers by number, so their certificates must bear the name that was given.
+  const host = (address.servers.includes(server) ? server : address.servers[0]).replace(/^\[|\]?:\d+$/g, '');
+  const tls = { ...secureSettings(options.tls), host } as ConnectionOptions['tls'];
   const hasFiles = Boolean(options.tls?.ca ?? options.tls?.cert);
   const dial = (offersTls: boolean): Promise<NatsConnection> =>
     connect({
-      servers: address.server,
+      servers: server,
       name: 'kinecast',
       ...(username && password ? { user: username, pass: password } : { token: password ?? username }),
       tls: offersTls ? tls : undefined,
       // Its own reconnecting drops what was being sent and goes on with the next, which would leave holes.
       reconnect: false,
       timeout: 5000,
-      pingInterval: PING_MS,
+      ...PING,
       noAsyncTraces: true,
     });
   // The client takes any TLS setting as a demand for TLS.
@@ -106,6 +113,7 @@ async function connectOnce(address: NatsAddress, options: NatsOptions): Promise<
 const NO_ROOM = [10_023, 10_028, 10_047];
 
 function explainStore({ name }: NatsAddress, error: unknown): unknown {
+  if (isOutage(error)) return new NotReady(NO_LEADER);
   if (!(error instanceof JetStreamApiError && NO_ROOM.includes(error.code))) return error;
   return new KinecastError(
     'store-too-small',
@@ -125,6 +133,7 @@ export function overConnections<Item>(
   options: NatsOptions,
   work: ConnectionWork<Item>,
 ): Observable<Item> {
+  const servers = new ServerList(address);
   const once = (onOpen: () => void): Observable<Item> =>
     new Observable<Item>((subscriber) => {
       const controller = new AbortController();
@@ -138,11 +147,14 @@ export function overConnections<Item>(
         if (!signal.aborted)
           await work(connection, { onOpen, emit: (item) => subscriber.next(item), signal });
       };
-      connectOnce(address, options)
-        .then(run)
+      const runAndExplain = (connection: NatsConnection): Promise<void> =>
+        run(connection).catch((error: unknown) => Promise.reject(explainStore(address, error)));
+      servers
+        .connect(options)
+        .then(runAndExplain)
         .then(
           () => subscriber.complete(),
-          (error: unknown) => subscriber.error(explainStore(address, error)),
+          (error: unknown) => subscriber.error(error),
         );
     });
   return reconnecting(address.name, once, options);

@@ -15,6 +15,11 @@ export function logStream(partition: number): string {
   return `kinecast-log-${partition}`;
 }
 
+/** The buckets are streams too. */
+export function isFleetStream(name: string): boolean {
+  return /^(KV_|OBJ_)?kinecast-/.test(name);
+}
+
 export function logSubject(partition: number, rest: string): string {
   return `kinecast-log.${partition}.${rest}`;
 }

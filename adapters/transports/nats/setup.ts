@@ -1,15 +1,8 @@
-import {
-  JetStreamApiCodes,
-  JetStreamApiError,
-  type JetStreamManager,
-  jetstreamManager,
-  type StreamConfig,
-  type StreamInfo,
-} from '@nats-io/jetstream';
-import { type NatsConnection, nanos } from '@nats-io/transport-node';
-import { KinecastError } from '../../../src/messages/errors.js';
-import { NotReady } from '../live.js';
-import { logStream, logSubject, OUTPUT_STREAM, outputFilter, PARTITION_QUESTION } from './names.js';
+import { jetstreamManager, type StreamConfig } from '@nats-io/jetstream';
+import { nanos } from '@nats-io/transport-node';
+import { type Fleet, streamInfo } from './fleet.js';
+import { logStream, logSubject, OUTPUT_STREAM, outputFilter } from './names.js';
+import { addFirstStream, inGroups, refuseReplicasWithoutCluster, type ReplicaOptions } from './replicas.js';
 
 /** In seconds. They count only for streams that do not exist yet. */
 export interface Retention {
@@ -17,84 +10,55 @@ export interface Retention {
   keepOutput: number;
 }
 
-export interface Fleet {
-  connection: NatsConnection;
-  manager: JetStreamManager;
-  partitions: number;
-}
+type NewStream = Partial<StreamConfig> & { name: string };
 
 /** Past this many bytes the oldest output goes, however young it is. */
 const MOST_OUTPUT_BYTES = 2 ** 30;
 /** A gateway may send a batch again within this many milliseconds, and have it logged only once. */
 const DUPLICATE_WINDOW_MS = 60_000;
+/** In a cluster, a new stream answers only once it has elected its leader. */
+const CREATION_MS = 10_000;
 
-/** The server's mappings rewrite the question into its answer. */
-async function askPartitions(connection: NatsConnection): Promise<number | undefined> {
-  let partitions: number | undefined;
-  const answers = connection.subscribe(`${PARTITION_QUESTION}.*`, {
-    callback: (error, { subject }) => {
-      if (!error) partitions = Number(subject.split('.')[1]);
-    },
-  });
-  connection.publish(PARTITION_QUESTION);
-  await connection.flush();
-  answers.unsubscribe();
-  return partitions;
-}
-
-export async function findFleet(connection: NatsConnection): Promise<Fleet> {
-  const partitions = await askPartitions(connection);
-  if (!connection.info?.jetstream || !partitions) {
-    throw new KinecastError(
-      'not-a-fleet',
-      `The server ${connection.getServer()} lacks JetStream or the mappings for a fleet; start it with kinecast's config/nats-server.conf.`,
-    );
-  }
-  return { connection, manager: await jetstreamManager(connection), partitions };
-}
-
-export async function streamInfo({ manager }: Fleet, name: string): Promise<StreamInfo | undefined> {
-  try {
-    return await manager.streams.info(name);
-  } catch (error) {
-    if (error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound)
-      return undefined;
-    throw error;
-  }
-}
-
-/** Fails until a worker has set the fleet up. */
-export async function requireStreams(fleet: Fleet): Promise<void> {
-  if (!(await streamInfo(fleet, logStream(fleet.partitions - 1))))
-    throw new NotReady('has no fleet yet; start a "kinecast worker"');
-}
-
-/** Makes what is missing and changes nothing, so an operator's own settings stand. Returns whether output is kept. */
-export async function ensureStreams(fleet: Fleet, { keepInput, keepOutput }: Retention): Promise<boolean> {
-  const existing = new Set<string>();
-  for await (const name of fleet.manager.streams.names()) existing.add(name);
-  const ensure = async (config: Partial<StreamConfig> & { name: string }): Promise<void> => {
-    if (!existing.has(config.name)) await fleet.manager.streams.add(config);
-  };
-  const keeping = (seconds: number): Partial<StreamConfig> => ({
+function keeping(seconds: number): Partial<StreamConfig> {
+  return {
     max_age: nanos(1000 * seconds),
     duplicate_window: nanos(Math.min(DUPLICATE_WINDOW_MS, 1000 * seconds)),
-  });
-  const startsKeeping = keepOutput > 0 && !existing.has(logStream(0));
-  if (startsKeeping) {
-    await ensure({
-      name: OUTPUT_STREAM,
-      subjects: [outputFilter()],
-      max_bytes: MOST_OUTPUT_BYTES,
-      ...keeping(keepOutput),
-    });
-  }
-  for (let partition = 0; partition < fleet.partitions; partition++) {
-    await ensure({
-      name: logStream(partition),
-      subjects: [logSubject(partition, '>')],
-      ...keeping(keepInput),
-    });
-  }
-  return startsKeeping || existing.has(OUTPUT_STREAM);
+  };
+}
+
+/**
+ * Makes what is missing and changes nothing, so an operator's own settings stand. It gives whether output is kept,
+ * and the replicas that anything else should be made with.
+ */
+export async function ensureStreams(
+  fleet: Fleet,
+  options: Retention & ReplicaOptions,
+): Promise<{ isKept: boolean; replicas: number }> {
+  refuseReplicasWithoutCluster(fleet, options);
+  const { streams } = await jetstreamManager(fleet.connection, { timeout: CREATION_MS, checkAPI: false });
+  const existing = new Set<string>();
+  for await (const name of fleet.manager.streams.names()) existing.add(name);
+  const isKept = existing.has(OUTPUT_STREAM) || (options.keepOutput > 0 && !existing.has(logStream(0)));
+  const output = {
+    name: OUTPUT_STREAM,
+    subjects: [outputFilter()],
+    max_bytes: MOST_OUTPUT_BYTES,
+    ...keeping(options.keepOutput),
+  };
+  const logs = Array.from({ length: fleet.partitions }, (_, partition) => ({
+    name: logStream(partition),
+    subjects: [logSubject(partition, '>')],
+    ...keeping(options.keepInput),
+  }));
+  const [first, ...others]: NewStream[] = isKept ? [output, ...logs] : logs;
+  const add = (config: NewStream, replicas: number): Promise<unknown> =>
+    streams.add({ ...config, num_replicas: replicas });
+  const known = existing.has(first.name) ? await streamInfo(fleet, first.name) : undefined;
+  const replicas =
+    known?.config.num_replicas ?? (await addFirstStream(fleet, options, (count) => add(first, count)));
+  const missing = others.filter(({ name }) => !existing.has(name));
+  // Gateways take the last log as the sign that all are there.
+  for (const group of [missing.slice(0, -1), missing.slice(-1)])
+    await inGroups(group, (config) => add(config, replicas));
+  return { isKept, replicas };
 }

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { jetstream, type JetStreamClient } from '@nats-io/jetstream';
+import type { JetStreamClient } from '@nats-io/jetstream';
 import type { NatsConnection } from '@nats-io/transport-node';
 import type { Subscription } from 'rxjs';
 import type { Sink } from '../../../pipelines/sink.js';
@@ -9,11 +9,13 @@ import type { Message, MessageType } from '../../../src/messages/index.js';
 import { readingsOf, type SampleBlock } from '../../../src/messages/samples.js';
 import { CSV_HEADER, csvReadings } from '../../formats/csv-writer.js';
 import { LONGEST_GOODBYE_MS, MOST_UNSENT_BYTES, Outbox } from '../outbox.js';
+import { parseNatsAddress } from './address.js';
 import { commandSubject, type StreamCommand } from './commands.js';
-import { type NatsOptions, overConnections, parseNatsAddress } from './connection.js';
+import { type NatsOptions, overConnections } from './connection.js';
 import { entryHeaders } from './entry-headers.js';
 import { forwardedSubject } from './names.js';
-import { findFleet, requireStreams } from './setup.js';
+import { throughOutages } from './outages.js';
+import { findFleet, requireStreams } from './fleet.js';
 
 export interface NatsSinkOptions extends NatsOptions {
   /** Hears of a final failure, such as a refused login. */
@@ -34,6 +36,7 @@ interface Queue {
   isSending: boolean;
 }
 
+const LONGEST_ELECTION_MS = 10_000;
 const ENTRY_BYTES = 2 ** 13;
 /** A file is held back while so much is unsent. */
 const FEW_BYTES = 2 ** 20;
@@ -58,13 +61,14 @@ class NatsSink implements Sink {
     this.name = parsed.name;
     this.outbox = new Outbox(parsed.name, options);
     this.connection = overConnections(parsed, options, async (connection, { onOpen, signal }) => {
-      await requireStreams(await findFleet(connection));
+      const fleet = await findFleet(connection);
+      await requireStreams(fleet);
       signal.throwIfAborted();
       signal.addEventListener('abort', () => {
         this.link = undefined;
       });
       onOpen();
-      await new Promise((_resolve, fail) => this.gain({ connection, client: jetstream(connection), fail }));
+      await new Promise((_resolve, fail) => this.gain({ connection, client: fleet.client, fail }));
     }).subscribe({
       error: (error: unknown) => {
         this.outbox.close();
@@ -130,11 +134,12 @@ class NatsSink implements Sink {
       queue.entry ??= { id: randomBytes(12).toString('base64url'), ...takeEntry(queue.waiting) };
       const { id, rows, followsRestart } = queue.entry;
       const csv = Buffer.concat([Buffer.from(CSV_HEADER), rows]);
+      const [{ client }, deadline] = [link, performance.now() + LONGEST_ELECTION_MS];
       try {
-        await link.client.publish(forwardedSubject(stream), csv, {
-          msgID: id,
-          headers: entryHeaders(followsRestart),
-        });
+        const publish = (): Promise<unknown> =>
+          client.publish(forwardedSubject(stream), csv, { msgID: id, headers: entryHeaders(followsRestart) });
+        // One partition's election should not cut all the others off.
+        await throughOutages(publish, () => this.link === link && performance.now() < deadline);
         queue.entry = undefined;
         this.unsentBytes -= rows.length;
         this.outbox.moved();

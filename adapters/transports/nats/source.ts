@@ -3,11 +3,13 @@ import { defer, filter, type Observable } from 'rxjs';
 import type { Duration } from '../../../src/helpers/duration.js';
 import { checked, duration } from '../../../src/helpers/parameters.js';
 import { reportingOnce } from '../live.js';
+import { parseNatsAddress } from './address.js';
 import { commandIn, commandSubject, type StreamCommand } from './commands.js';
-import { type ConnectionWork, type NatsOptions, overConnections, parseNatsAddress } from './connection.js';
+import { type ConnectionWork, type NatsOptions, overConnections } from './connection.js';
 import type { FleetMark, FleetMessage } from './fleet-message.js';
+import { Follower } from './follower.js';
 import { OUTPUT_STREAM, outputFilter } from './names.js';
-import { findFleet, type Fleet, requireStreams, streamInfo } from './setup.js';
+import { findFleet, type Fleet, requireStreams, streamInfo } from './fleet.js';
 
 export interface FleetOptions extends NatsOptions {
   /** Only this stream's messages. Default: all. */
@@ -94,15 +96,17 @@ export function fromFleet(address: string, options: FleetOptions = {}): Observab
         sequence: since > 0 ? await sequenceBefore(fleet, start) : kept.state.last_seq,
       };
       if (place.created !== kept.created) place = { created: kept.created, sequence: 0 };
-      const consumer = await jetstream(connection).consumers.get(OUTPUT_STREAM, {
-        filter_subjects: subjects,
-        opt_start_seq: place.sequence + 1,
-      });
-      const messages = await consumer.consume();
-      signal.addEventListener('abort', () => messages.stop());
-      onOpen();
-      for await (const { subject, data, seq } of messages) {
-        if (signal.aborted) return;
+      const onStuck = (): void =>
+        report(
+          'partition-stuck',
+          "The fleet's output had stopped moving, as when a server of the cluster dies; it is opened anew, and nothing is lost.",
+        );
+      const following = { stream: OUTPUT_STREAM, after: place.sequence, signal, onOpen, onStuck };
+      const follower = new Follower(
+        fleet,
+        options.stream === undefined ? following : { ...following, filter: subjects },
+      );
+      for await (const { subject, data, seq } of follower.entries()) {
         if (options.stream === undefined && seq > place.sequence + 1) {
           report(
             'output-expired',

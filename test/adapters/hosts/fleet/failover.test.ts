@@ -2,48 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { jetstream } from '@nats-io/jetstream';
 import mqtt from 'mqtt';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { device, finishSending, MODEL_FLAGS, shareOut, singleProcess } from '../../../support/devices.js';
 import { forecastsByStream, keptOutput, natsClient, natsServer, worker } from '../../../support/fleet.js';
-import { kinecast, parseLines, scratchFile, until } from '../../../support/parts.js';
-import { csvPart, served } from '../../../support/served.js';
-import { walk } from '../../../support/signals.js';
-
-const MODEL_FLAGS = ['--hop', '500ms', '--history', '20s', '--emit', 'forecast,gait,event,status,samples'];
-const BATCH = 10;
-const MOST_SAMPLES = 15_000;
-
-/** Sends a walk at its own pace. What cannot be sent at its time follows as soon as it can. */
-function device(stream, seed, send) {
-  const rows = walk(MOST_SAMPLES, seed);
-  const state = { stream, rows, sent: 0, limit: MOST_SAMPLES };
-  const begun = performance.now();
-  const run = async () => {
-    for (; state.sent < state.limit; state.sent += BATCH) {
-      await sleep(Math.max(0, begun + 10 * state.sent - performance.now()));
-      await send(csvPart(rows, state.sent, state.sent + BATCH), state.sent);
-    }
-  };
-  onTestFinished(() => {
-    state.limit = 0;
-  });
-  return Object.assign(state, { done: run() });
-}
-
-async function singleProcess(devices) {
-  const lines = devices.flatMap(({ stream, rows, sent }) =>
-    rows.slice(0, sent).map((row, i) => `${i / 100},${row.join()},${stream}\n`),
-  );
-  const file = scratchFile('all.csv', `t,x,y,z,stream\n${lines.join('')}`);
-  return forecastsByStream(parseLines((await kinecast(['run', file, ...MODEL_FLAGS]).done).stdout));
-}
-
-const shareOut = (workers) =>
-  vi.waitUntil(
-    () => {
-      const shares = workers.map(({ share }) => share());
-      return shares.reduce((a, b) => a + b) === 64 && Math.max(...shares) - Math.min(...shares) <= 1;
-    },
-    { timeout: 40_000 },
-  );
+import { kinecast, parseLines, until } from '../../../support/parts.js';
+import { served } from '../../../support/served.js';
 
 test('20 devices get the forecasts and footfalls of a single process through a kill, a pause, a join and a server restart', async (context) => {
   const server = await natsServer(context);
@@ -99,9 +61,7 @@ test('20 devices get the forecasts and footfalls of a single process through a k
   await restarting;
   await until(() => joined.output.stderr.match(/Connected/g).length > 1);
   await sendFor(5);
-  const limit = 50 * Math.ceil(Math.max(...devices.map(({ sent }) => sent)) / 50) + 50;
-  for (const each of devices) each.limit = limit;
-  await Promise.all(devices.map(({ done }) => done));
+  await finishSending(devices);
 
   const expected = await singleProcess(devices);
   const total = Object.values(expected).flat().length;

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { jetstreamManager } from '@nats-io/jetstream';
 import { expect, test } from 'vitest';
-import { findFleet } from '../../../../adapters/transports/nats/setup.js';
+import { findFleet } from '../../../../adapters/transports/nats/fleet.js';
 import { Snapshots } from '../../../../adapters/hosts/fleet/snapshots.js';
 import { decodeState, encodeState } from '../../../../adapters/state/codec.js';
 import { csvPart } from '../../../support/served.js';
