@@ -26,6 +26,9 @@ export interface PoolOptions extends NoticeOptions {
   modelFiles?: readonly string[];
 }
 
+/** Seconds of work for one thread. What is more waits in the live graph, where it shows as lag, and can be shed. */
+const LONGEST_BACKLOG = 0.25;
+
 /** Runs `forecast` and `evaluate` on worker threads, each stream on one, with the results of a single thread. */
 export class ThreadPool {
   private readonly threads = new Map<Thread, Set<RemoteStream>>();
@@ -176,10 +179,10 @@ export class ThreadPool {
   }
 
   private isBehind(): boolean {
-    for (const remotes of this.threads.values()) {
+    for (const [thread, remotes] of this.threads) {
       let samples = 0;
       for (const { backlog } of remotes) samples += backlog;
-      if (samples > this.options.backlog) return true;
+      if (samples > this.options.backlog || thread.secondsFor(samples) > LONGEST_BACKLOG) return true;
     }
     return false;
   }

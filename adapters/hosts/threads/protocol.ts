@@ -44,6 +44,8 @@ export interface Reply {
 export interface Post {
   replies: Reply[];
   curves: Float64Array;
+  /** The samples that the replies are for, and the seconds that they took. */
+  work: { samples: number; seconds: number };
   /** Under overload, the seconds that each model has taken. */
   costs?: Map<string, number>;
 }

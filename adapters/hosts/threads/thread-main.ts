@@ -77,26 +77,29 @@ const LONGEST_HOLD_MS = 2;
 
 const runners = new Map<number, StreamRunner>();
 
-function post(replies: Reply[]): void {
+function post(replies: Reply[], work: Post['work']): void {
   const curves = packer.take();
   const costs = timer.takeCosts();
-  parentPort?.postMessage({ replies, curves, ...(costs.size > 0 && { costs }) } satisfies Post, [
+  parentPort?.postMessage({ replies, curves, work, ...(costs.size > 0 && { costs }) } satisfies Post, [
     curves.buffer,
   ]);
 }
 
 parentPort?.on('message', (commands: Command[]) => {
   const replies: Reply[] = [];
-  let heldSince = performance.now();
+  let [heldSince, samples] = [performance.now(), 0];
+  const send = (): void => {
+    post(replies.splice(0), { samples, seconds: (performance.now() - heldSince) / 1000 });
+    [heldSince, samples] = [performance.now(), 0];
+  };
   for (const command of commands) {
     const { id } = command;
     const runner = runners.get(id);
     if (command.type === 'open') runners.set(id, new StreamRunner(command));
     else if (command.type === 'close') runners.delete(id);
     else if (runner) replies.push({ id, ...runner.run(command) });
-    if (performance.now() - heldSince < LONGEST_HOLD_MS) continue;
-    post(replies.splice(0));
-    heldSince = performance.now();
+    if (command.type === 'item' && command.item.type === 'samples') samples += command.item.x.length;
+    if (performance.now() - heldSince >= LONGEST_HOLD_MS) send();
   }
-  if (replies.length > 0) post(replies);
+  if (replies.length > 0) send();
 });

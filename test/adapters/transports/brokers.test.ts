@@ -38,7 +38,24 @@ async function embedded(options) {
   return { url: `mqtt://127.0.0.1:${broker.address.port}`, port: broker.address.port, codes };
 }
 
+test('the embedded broker says why it has refused a login', async () => {
+  const said = [];
+  const { url } = await embedded({ token: 'sesame', onNotice: ({ message }) => said.push(message) });
+  await expect(mqttSink(`${url}/out`)).rejects.toThrow('refused the login');
+  expect(said).toEqual([expect.stringMatching(/no password.*phyphox.*POST/)]);
+});
+
 describe('a sink', () => {
+  test.for([0, 1])('at QoS %d notices what message_size_limit drops, and only that', async (qos, context) => {
+    const { url } = await mosquitto(context, { settings: [ANYONE, 'message_size_limit 2000'] });
+    const [small, large] = [await openSink(`${url}/small`, { qos }), await openSink(`${url}/large`, { qos })];
+    small.sink.write(event(0, 'x'.repeat(1000)));
+    large.sink.write(event(0, 'x'.repeat(3000)));
+    await until(() => large.said.some((message) => message.includes('message_size_limit')));
+    await small.sink.close();
+    expect(small.said).toEqual([expect.stringContaining('Connected')]);
+  });
+
   test.for([20, 2])('at QoS 2 keeps within a window of %d, and all arrives', async (window, context) => {
     const { url } = await mosquitto(context, {
       settings: [ANYONE, `max_inflight_messages ${window}`, 'set_tcp_nodelay true'],

@@ -62,6 +62,24 @@ test("an iPhone's motion comes back as forecasts, with its sign evened out and n
   expect(ofType(messages(), 'forecast').length).toBeGreaterThan(10);
 });
 
+test('as Safari needs, the wake lock is asked for within the tap, and the click is playback', async (context) => {
+  const { page, shows } = await openPage(context);
+  const { url, token } = await lan();
+  await emulateMotion(page, walk(1000));
+  await page.addInitScript(() => {
+    navigator.audioSession = { type: 'auto' };
+    navigator.wakeLock.request = async () => void (globalThis.askedDuring = globalThis.event?.type);
+  });
+  await page.goto(`${url}/phone?token=${token}`);
+  await page.getByRole('button', { name: 'Start' }).click();
+  await shows('Live');
+  await page.locator('input[type=checkbox]').check();
+  expect(await page.evaluate(() => [globalThis.askedDuring, navigator.audioSession.type])).toEqual([
+    'click',
+    'playback',
+  ]);
+});
+
 test('without the token, the phone and the dashboard are refused, and say so', async (context) => {
   const { page, shows } = await openPage(context);
   const { url, messages } = await lan();

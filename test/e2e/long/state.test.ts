@@ -12,6 +12,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { decodeState, encodeState } from '../../../adapters/state/codec.js';
 import { fileNameOf } from '../../../adapters/transports/file/names.js';
+import { Normalizer } from '../../../src/signal/normalizer.js';
 import { kinecast, parseLines, scratch, until } from '../../support/parts.js';
 import { csvPart, served } from '../../support/served.js';
 import { ofType, walk } from '../../support/signals.js';
@@ -238,5 +239,24 @@ test("a state with the watch on the sensor's health opens whole", async () => {
   const args = ['--history', '20s', '--models', 'last', '--emit', 'samples'];
   cpSync('test/fixtures/state-v3-health', folder, { recursive: true });
   const run = await runPart(2000, 2100, [...args, '--state', folder]);
+  expect([run.stderr, run.messages[0].t]).toEqual(['', 20]);
+});
+
+test("a state with a sender's habit of 5 s batches opens whole", async () => {
+  const folder = scratch();
+  cpSync('test/fixtures/state-v3-habit', folder, { recursive: true });
+  const normalizer = new Normalizer('a', { rate: 100, range: 6 });
+  normalizer.restore(decodeState(readFileSync(stateFile(folder))).normalizer);
+  expect(normalizer.patience).toBe(8);
+  const run = await runPart(2000, 2100, [
+    '--history',
+    '20s',
+    '--models',
+    'last',
+    '--emit',
+    'samples',
+    '--state',
+    folder,
+  ]);
   expect([run.stderr, run.messages[0].t]).toEqual(['', 20]);
 });

@@ -83,21 +83,14 @@ test('as each of three servers is killed in turn, and a worker too, every sensor
     ...sockets.map((socket, i) => device(`phone${i}`, 20 + i, (text) => socket.send(text))),
   ];
   await watch.forecastsAgain(devices);
-  try {
-    for (const [i, server] of servers.entries()) {
-      const t0 = Date.now();
-      await server.kill();
-      if (i === 1) await workers.pop().stop('SIGKILL');
-      await watch.forecastsAgain(devices);
-      const t1 = Date.now();
-      await server.start();
-      await untilWhole(connection, 68);
-      console.log('DEBUG back', t1 - t0, 'whole', Date.now() - t1);
-    }
-    await expectAsSingleProcess(watch, devices);
-  } finally {
-    console.log('DEBUG', [...workers, gateway, watch].map(({ output }) => output.stderr).join('\n---\n'));
+  for (const [i, server] of servers.entries()) {
+    await server.kill();
+    if (i === 1) await workers.pop().stop('SIGKILL');
+    await watch.forecastsAgain(devices);
+    await server.start();
+    await untilWhole(connection, 68);
   }
+  await expectAsSingleProcess(watch, devices);
   await shareOut(workers);
   const ends = await Promise.all([...workers, gateway, watch].map(({ stop }) => stop()));
   expect(ends.map(({ code }) => code)).toEqual([0, 0, 0, 0]);
