@@ -123,6 +123,8 @@ export class OverloadJudge {
   private pauseDearest({ seconds, signal, costs }: Interval, needed: number, isUrgent: boolean): void {
     const running = [...costs].filter(([name]) => !this.pausedModels?.includes(name));
     const total = running.reduce((sum, [, cost]) => sum + cost / seconds, 0);
+    // A thread may still be working off what it was given before the last cut.
+    if (total < [...costs.values()].reduce((sum, cost) => sum + cost / seconds, 0) / 2) return;
     const enough = Math.min(needed, isUrgent ? SATURATED : total / 2);
     let freed = 0;
     for (const [name, cost] of running.sort((a, b) => b[1] - a[1])) {
