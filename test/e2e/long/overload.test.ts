@@ -45,12 +45,12 @@ function dearModel(switchFile) {
 }
 
 test.for([
-  ['a WebSocket', []],
-  ['a WebSocket, on threads', ['--workers', '2']],
-  ['MQTT in a session, whose backlog stays with the broker', ['--mqtt-session', 's']],
+  { way: 'a WebSocket', flags: [] },
+  { way: 'a WebSocket, on threads', flags: ['--workers', '2'] },
+  { way: 'MQTT in a session', flags: ['--mqtt-session', 's'] },
 ])(
-  'over %s, overload sheds forecasts and then the dearest model, says so, loses no sample, and ends by itself',
-  async ([way, flags], context) => {
+  'over $way, overload sheds forecasts and then the dearest model, says so, loses no sample, and ends by itself',
+  async ({ way, flags }, context) => {
     const [load, recordings] = [scratchFile('load', ''), scratch()];
     const broker = way.startsWith('MQTT') ? await mosquitto(context) : undefined;
     const output = ['--to', '-', '--emit', 'status', '--record', recordings];
