@@ -1,4 +1,5 @@
 import type { Detected, InputStatus } from '../messages/samples.js';
+import { STANDINGS_OF_CHOICES } from '../signal/standing.js';
 import { flag, list, natural, nullable, number, optional, record, text } from '../state/shape.js';
 import { Stateful } from '../state/stateful.js';
 
@@ -22,6 +23,8 @@ const STATE = record<State>({
       unit: known,
       unitReason: known,
       timeUnit: known,
+      dateOrder: known,
+      standing: optional(STANDINGS_OF_CHOICES),
       passedOver: optional(list(text)),
     }),
     rate: nullable(number),

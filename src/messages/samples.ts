@@ -26,6 +26,11 @@ export type InputEvent =
 
 export type EventOf<Body> = Envelope & { type: 'event' } & Body;
 
+/** How firm a choice is: given by the user, stated by the input, borne out by the data, or guessed. The earlier wins. */
+export type Standing = 'given' | 'stated' | 'borne-out' | 'guessed';
+
+export type Standings = Partial<Record<'columns' | 'unit' | 'timeUnit' | 'rate' | 'dateOrder', Standing>>;
+
 /** What was found out about a sender. A field is absent until it is known. */
 export interface Detected {
   format?: string;
@@ -34,6 +39,9 @@ export interface Detected {
   /** Why that unit was chosen. */
   unitReason?: string;
   timeUnit?: string;
+  /** `dmy` or `mdy`, for dates that could be read either way. */
+  dateOrder?: string;
+  standing?: Standings;
   /** Other fields, sensors or files that could have been read, each with the reason against it. */
   passedOver?: string[];
 }

@@ -1,6 +1,6 @@
 import { median } from '../helpers/numeric.js';
 import type { Stamped } from '../signal/sequencer.js';
-import { SECONDS_PER_TICK, unitOfStamps } from '../signal/stamp-clock.js';
+import { SECONDS_PER_TICK, unitOfStamps } from '../signal/time-unit.js';
 import { guessUnit, perG } from '../signal/units.js';
 import type { PredictorSettings } from './options.js';
 

@@ -1,6 +1,7 @@
 import { list, natural, number, optional, record } from '../state/shape.js';
 import { Stateful } from '../state/stateful.js';
 import type { Clock, TimedSink } from './clock.js';
+import { CHANGE, warnOfNewRate } from './pace-watch.js';
 
 const MEASURE_SECONDS = 2;
 const MOST_HELD = 10_000;
@@ -30,6 +31,8 @@ interface State {
   burstSize: number;
   /** How many bursts have begun since the last silence. An older state has none. */
   bursts?: number;
+  /** The period that a change is measured against. */
+  settled?: number;
 }
 
 const STATE = record<State>({
@@ -44,6 +47,7 @@ const STATE = record<State>({
   burstStart: optional(number),
   burstSize: natural,
   bursts: optional(natural),
+  settled: optional(number),
 });
 
 /** Times live readings that have no stamps: evenly, at the rate at which they arrive on average. */
@@ -73,7 +77,13 @@ export class ArrivalClock extends Stateful<State> implements Clock {
     return this.state.period;
   }
 
-  push(_stamp: number, x: number, y: number, z: number, arrival: number): void {
+  get isRateGuessed(): boolean {
+    return (
+      this.state.period === 1 / this.fallbackRate && this.measuredPeriod(MEASURE_SECONDS / 10) === undefined
+    );
+  }
+
+  push(_stamp: number, x: number, y: number, z: number, arrival: number = 0): void {
     const { state } = this;
     const wait = arrival - (state.lastArrival ?? arrival);
     state.lastArrival = arrival;
@@ -122,11 +132,22 @@ export class ArrivalClock extends Stateful<State> implements Clock {
       const kept = state.period === undefined ? 1 : Math.exp(-span / FORGET_SECONDS);
       state.seconds = kept * state.seconds + span;
       state.readings = kept * state.readings + state.burstSize;
-      if (state.period !== undefined) state.period = this.measuredPeriod(MEASURE_SECONDS) ?? state.period;
+      if (state.period !== undefined) this.follow(this.measuredPeriod(MEASURE_SECONDS));
     }
     if (!isSleep) state.usualWait = Math.min(LONGEST_USUAL_WAIT, Math.max(wait, 0.95 * state.usualWait));
     state.burstStart = arrival;
     state.burstSize = 0;
+  }
+
+  private follow(period: number | undefined): void {
+    if (period === undefined) return;
+    const { state } = this;
+    state.period = period;
+    state.settled ??= period;
+    if (Math.abs(Math.log(period / state.settled)) < Math.log(CHANGE.ofRate)) return;
+    warnOfNewRate(this.sink, state.settled, period);
+    // What was measured before the change would only slow the next estimate down.
+    [state.settled, state.seconds, state.readings] = [undefined, 0, 0];
   }
 
   private measuredPeriod(leastSeconds: number): number | undefined {

@@ -1,4 +1,5 @@
 import type { InputCode } from '../messages/codes.js';
+import type { Standing } from '../messages/samples.js';
 import type { Part } from '../state/checkpoint.js';
 import { natural, oneOf, record, type Shape } from '../state/shape.js';
 import { Stateful } from '../state/stateful.js';
@@ -32,8 +33,10 @@ export interface Clock extends Part {
   readonly period: number | undefined;
   /** The unit of the stamps, if they are used. */
   readonly timeUnit?: string;
+  readonly timeUnitStanding?: Standing;
+  readonly isRateGuessed?: boolean;
   readonly steps?: Steps;
-  push(stamp: number, x: number, y: number, z: number, arrival: number): void;
+  push(stamp: number, x: number, y: number, z: number, arrival: number | undefined): void;
   /** Stops waiting for more, because the sender has gone quiet or the stream has ended. */
   release(reason: 'stall' | 'end'): void;
   /** The next stamp has nothing to do with the last. */

@@ -1,6 +1,6 @@
 import type { Duration } from '../helpers/duration.js';
 import { checked, choice, duration, type Parameter, real, refuseUnknown } from '../helpers/parameters.js';
-import { SECONDS_PER_TICK } from './stamp-clock.js';
+import { SECONDS_PER_TICK } from './time-unit.js';
 import { unitName } from './units.js';
 
 export interface NormalizeOptions {

@@ -1,5 +1,5 @@
 import { roundTo } from '../helpers/numeric.js';
-import type { InputStatus, NormalizerOutput } from '../messages/samples.js';
+import type { InputStatus, NormalizerOutput, Standing } from '../messages/samples.js';
 import { type Checkpoint, CheckpointReader, type Part, savePart } from '../state/checkpoint.js';
 import { copyState } from '../state/copy.js';
 import { normalizerCheckpoint } from '../state/format-2.js';
@@ -18,7 +18,8 @@ import { ReadingQueue } from './reading-queue.js';
 import { type Batch, FORMAT_HINTS, type FormatHints } from './reading.js';
 import { Resampler } from './resampler.js';
 import { StampClock } from './stamp-clock.js';
-import { type UnitChoice, UnitGate } from './unit-gate.js';
+import { type Claim, disputeOf, firmClaims, weigh } from './standing.js';
+import { UnitGate } from './unit-gate.js';
 import { STANDARD_GRAVITY } from './units.js';
 
 /** Beyond any sensor's counts, and small enough that sums of readings stay finite. */
@@ -87,8 +88,8 @@ export class Normalizer {
   constructor(
     stream: string,
     private readonly settings: NormalizeSettings,
-    /** Why the settings have a unit, if they do. */
-    private readonly unitReason: string = 'set by --unit',
+    /** Why the settings have a unit, if no flag gave it. */
+    private readonly unitReason?: string,
   ) {
     const { rate, range } = settings;
     this.writer = new BlockWriter({ stream, rate, range }, this.readings, () => ({
@@ -246,9 +247,11 @@ export class Normalizer {
     return { unit, offset, timeUnit, inputRate };
   }
 
-  private statedUnit(): UnitChoice | undefined {
-    if (this.settings.unit) return { unit: this.settings.unit, why: this.unitReason };
-    return this.state.hints.unit ? { unit: this.state.hints.unit, why: 'stated by the format' } : undefined;
+  private statedUnit(): Claim | undefined {
+    const verdict = weigh(firmClaims('--unit', this.settings.unit, this.state.hints.unit));
+    const dispute = verdict && disputeOf('The unit', verdict, '--unit');
+    if (dispute) this.writer.warn('choices-conflict', dispute);
+    return verdict && this.unitReason ? { ...verdict, why: this.unitReason } : verdict;
   }
 
   private checkRate(): void {
@@ -284,7 +287,7 @@ export class Normalizer {
       [this.clock, state.clockKind] = [undefined, undefined];
     state.clockKind ??= this.chooseClock(hasStamp, arrival !== undefined);
     this.clock ??= this.createClock(state.clockKind);
-    this.clock.push(t, x, y, z, arrival ?? 0);
+    this.clock.push(t, x, y, z, arrival);
   }
 
   private checkGravity(metricSize: number): void {
@@ -297,6 +300,12 @@ export class Normalizer {
   }
 
   private chooseClock(hasStamp: boolean, isLive: boolean): ClockKind {
+    const rates = [this.settings.inputRate, this.state.hints.rate].map((rate) =>
+      rate === undefined ? undefined : `${Number(rate.toPrecision(2))} Hz`,
+    );
+    const verdict = weigh(firmClaims('--input-rate', rates[0], rates[1]));
+    const dispute = verdict && disputeOf('The rate', verdict, '--input-rate');
+    if (dispute) this.writer.warn('choices-conflict', dispute);
     if (this.settings.inputRate !== undefined) return 'fixed';
     if (hasStamp) return 'stamps';
     if (isLive) return 'arrival';
@@ -323,7 +332,12 @@ export class Normalizer {
       isResent: () => this.batch.isResent === true,
       longestWait: () => this.settings.waitForLate ?? (this.batch.isInOrder ? 0 : WAIT_FOR_LATE.fallback),
     };
-    if (kind === 'stamps') return new StampClock(sink, timeUnit ?? this.state.hints.timeUnit);
+    if (kind === 'stamps')
+      return new StampClock(
+        sink,
+        firmClaims('--time-unit', timeUnit, this.state.hints.timeUnit),
+        this.state.hints.rate,
+      );
     return kind === 'arrival'
       ? new ArrivalClock(sink, rate)
       : new FixedClock(sink, inputRate ?? this.state.hints.rate ?? rate);
@@ -338,6 +352,14 @@ export class Normalizer {
     );
   }
 
+  private rateStanding(): Standing | undefined {
+    const { clock, settings, state } = this;
+    if (clock?.period === undefined) return undefined;
+    if (state.clockKind !== 'fixed') return clock.isRateGuessed ? 'guessed' : 'borne-out';
+    if (settings.inputRate !== undefined) return 'given';
+    return state.hints.rate === undefined ? 'guessed' : 'stated';
+  }
+
   private inputStatus(): InputStatus {
     const { hints, bad, late, missing } = this.state;
     const [period, jitter, lag] = [this.period(), this.clock?.steps?.jitter, this.delivery.lag];
@@ -348,6 +370,13 @@ export class Normalizer {
         unit: this.gate.choice?.unit,
         unitReason: this.gate.choice?.why,
         timeUnit: this.clock?.timeUnit,
+        ...(hints.dateOrder && { dateOrder: hints.dateOrder }),
+        standing: {
+          ...hints.standing,
+          unit: this.gate.standing,
+          timeUnit: this.clock?.timeUnitStanding,
+          rate: this.rateStanding(),
+        },
         ...(hints.passedOver && { passedOver: hints.passedOver }),
       },
       rate: period === undefined ? null : roundTo(1 / period, 10),

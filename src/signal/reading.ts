@@ -1,7 +1,8 @@
 import type { ErrorCode, InputCode } from '../messages/codes.js';
 import type { Notice } from '../messages/errors.js';
-import type { Command } from '../messages/samples.js';
+import type { Command, Standings } from '../messages/samples.js';
 import { flag, list, number, optional, record, type Shape, text } from '../state/shape.js';
+import { STANDINGS_OF_CHOICES } from './standing.js';
 
 /** One sample as a sender gives it: any unit, any rate, with or without a time stamp. */
 export interface Reading {
@@ -28,6 +29,11 @@ export interface FormatHints {
   rateAdvice?: string;
   /** Other fields, sensors or files that could have been read, each with the reason against it. */
   passedOver?: string[];
+  /** The field that names the device or the sensor, so that there may be several streams. */
+  identity?: string;
+  dateOrder?: string;
+  /** Of the columns, and of the order of dates. */
+  standing?: Standings;
 }
 
 export const FORMAT_HINTS: Shape<FormatHints> = record<FormatHints>({
@@ -40,6 +46,9 @@ export const FORMAT_HINTS: Shape<FormatHints> = record<FormatHints>({
   rate: optional(number),
   rateAdvice: optional(text),
   passedOver: optional(list(text)),
+  identity: optional(text),
+  dateOrder: optional(text),
+  standing: optional(STANDINGS_OF_CHOICES),
 });
 
 /** Readings of one stream that arrived together. This is what every source emits. */

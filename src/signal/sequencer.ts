@@ -95,6 +95,12 @@ export class Sequencer extends Stateful<SequencerState> {
     return this.state.behind.at(-1) ?? this.state.ahead.at(-1);
   }
 
+  /** The sender has another rate, so what was measured of the last is of no use. */
+  restartAt(period: number): void {
+    this.period = period;
+    this.state.steps = { mean: 0, jitter: 0, count: 0 };
+  }
+
   push(t: number, x: number, y: number, z: number): void {
     const { state } = this;
     if (state.last !== undefined && t <= state.last) {

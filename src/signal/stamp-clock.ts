@@ -1,44 +1,46 @@
 import { median } from '../helpers/numeric.js';
+import type { Standing } from '../messages/samples.js';
 import { copyState } from '../state/copy.js';
 import { list, natural, number, ofShape, oneOf, optional, record } from '../state/shape.js';
 import type { Clock, Steps, TimedSink } from './clock.js';
 import { alternates } from './health/alternation.js';
+import { BURST_PERIOD, PACE, type Pace, paceAt, watchPace } from './pace-watch.js';
 import { SEQUENCER_STATE, Sequencer, type SequencerState, STAMPED, type Stamped } from './sequencer.js';
-import { sharedStamps, SPREAD, type Spread, spreadOf, spreadStamp } from './stamp-spreader.js';
-
-export const SECONDS_PER_TICK: Record<string, number> = {
-  s: 1,
-  ms: 1e-3,
-  us: 1e-6,
-  ns: 1e-9,
-  min: 60,
-  d: 86_400,
-};
+import {
+  sharedStamps,
+  SPREAD,
+  type Spread,
+  spreadOf,
+  spreadStamp,
+  stepWithinDeliveries,
+} from './stamp-spreader.js';
+import { type Claim, disputeOf, isFirm, STANDING, type Verdict, weigh } from './standing.js';
+import { isBeyondDoubt, SECONDS_PER_TICK, timeUnitClaims, unitOfStamps, unitThatMakes } from './time-unit.js';
 
 /** Enough for a median step that a few odd ones do not move. A slow sender is judged after `LONGEST_HOLD` seconds. */
 const STAMPS_TO_JUDGE = 24;
 const LONGEST_HOLD = 2;
 /** Jitter alone repeats a stamp less often than this. */
 const SHARED_STAMPS = 1 / 5;
-/** In seconds. Dates that are further apart than this are taken as no rival reading of the stamps. */
-const SLOWEST_LOGGER = 5;
-/** Where readings share their stamps, so many may wait for the stamps to advance twice. */
-const MOST_SHARING = 6000;
-/** No sender changes its rate by this factor, but one that changes its unit seems to. */
-const SPACING_CHANGE = 100;
+/** So many readings may wait for shared stamps to advance twice, and so many for very close ones to show that they are bursts. */
+const MOST_HELD = { sharing: 6000, close: 480 };
 const COUNTER_SIZES = [2 ** 16, 2 ** 24, 2 ** 31, 2 ** 32];
-/** Units lie a factor of 1,000 apart, so one range of periods this wide picks exactly one. */
-const LONGEST_LIKELY_PERIOD = 0.55;
+/** A live sender's stamps are held against their arrivals over so many seconds. */
+const WITNESS_SECONDS = 4;
 
 interface State {
   held: Stamped[];
   timeUnit: string | undefined;
   lastStamp: number;
   overflow: number;
-  /** The step between stamps when their unit was settled, and how many in a row have been far from it. */
+  /** The step between stamps when their unit was settled. */
   spacing: number;
-  misfits: number;
   spread: Spread | undefined;
+  // An older state has none of these.
+  standing?: Standing;
+  pace?: Pace;
+  /** While the unit is a guess: the first stamp of an earlier batch, and the readings since. */
+  witness?: { stamp: number; arrival: number; latestArrival: number; readings: number };
 }
 
 const SAVED = record<[State, SequencerState]>([
@@ -48,8 +50,10 @@ const SAVED = record<[State, SequencerState]>([
     lastStamp: number,
     overflow: number,
     spacing: number,
-    misfits: natural,
     spread: optional(SPREAD),
+    standing: optional(STANDING),
+    pace: optional(PACE),
+    witness: optional(record({ stamp: number, arrival: number, latestArrival: number, readings: natural })),
   }),
   SEQUENCER_STATE,
 ]);
@@ -62,32 +66,51 @@ export class StampClock implements Clock {
     lastStamp: Number.NaN,
     overflow: 0,
     spacing: 0,
-    misfits: 0,
     spread: undefined,
   };
   private readonly sequencer: Sequencer;
+  private readonly firmUnit: Verdict | undefined;
 
+  /** `firm` is what the user and the input say of the unit, and `statedRate` what the input says of the rate. */
   constructor(
     private readonly sink: TimedSink,
-    private readonly statedUnit: string | undefined,
+    private readonly firm: readonly Claim[],
+    private readonly statedRate?: number,
   ) {
     this.sequencer = new Sequencer(sink);
+    this.firmUnit = weigh(firm);
   }
 
   get period(): number | undefined {
     return this.state.timeUnit === undefined ? undefined : this.sequencer.period;
   }
 
+  /** Where every step is a gap, the sequencer has measured none. */
   get steps(): Steps | undefined {
-    return this.sequencer.steps;
+    const { pace } = this.state;
+    return pace && pace.period > this.sequencer.longestBridge
+      ? { mean: pace.period, jitter: 0 }
+      : this.sequencer.steps;
   }
 
   get timeUnit(): string | undefined {
     return this.state.timeUnit;
   }
 
-  push(stamp: number, x: number, y: number, z: number): void {
+  get timeUnitStanding(): Standing | undefined {
+    return this.state.timeUnit === undefined
+      ? undefined
+      : (this.state.standing ?? this.firmUnit?.standing ?? 'guessed');
+  }
+
+  get isRateGuessed(): boolean {
+    return this.timeUnitStanding === 'guessed';
+  }
+
+  push(stamp: number, x: number, y: number, z: number, arrival?: number): void {
     const { state } = this;
+    const isOpen = !this.firmUnit && (state.timeUnit === undefined || state.standing === 'guessed');
+    if (isOpen && arrival !== undefined && !Number.isNaN(stamp)) this.holdAgainstArrival(stamp, arrival);
     if (state.timeUnit !== undefined) {
       const own = state.spread ? spreadStamp(state.spread, stamp) : stamp;
       this.sequencer.push(this.secondsOf(own, SECONDS_PER_TICK[state.timeUnit]), x, y, z);
@@ -96,12 +119,7 @@ export class StampClock implements Clock {
     // Before the first stamp, there is nothing to count a time from.
     if (Number.isNaN(stamp) && state.held.length === 0) return this.sink.lost('bad', 1);
     state.held.push([stamp, x, y, z]);
-    // A slow sender is not kept waiting, where the unit is known.
-    const span = (stamp - state.held[0][0]) * SECONDS_PER_TICK[this.statedUnit ?? ''];
-    const { length } = state.held;
-    const isEnough =
-      length % STAMPS_TO_JUDGE === 0 && (length >= MOST_SHARING || sharedStamps(state.held).length > 2);
-    if (isEnough || (length >= 4 && span > LONGEST_HOLD && sharedStamps(state.held).length > 2)) this.judge();
+    if (this.hasEnough()) this.judge();
   }
 
   release(reason: 'stall' | 'end'): void {
@@ -123,12 +141,28 @@ export class StampClock implements Clock {
     this.sequencer.restore(sequencer);
   }
 
-  private judge(): void {
+  private hasEnough(): boolean {
+    const { held } = this.state;
+    const [[first], { length }] = [held[0], held];
+    // A slow sender is not kept waiting, where the unit is known.
+    const isSlow =
+      length >= 4 &&
+      (held[length - 1][0] - first) * SECONDS_PER_TICK[this.firmUnit?.value ?? ''] > LONGEST_HOLD;
+    if (!isSlow && length % STAMPS_TO_JUDGE !== 0) return false;
+    if (sharedStamps(held).length <= 2) return length >= MOST_HELD.sharing;
+    const step = median(stepsBetween(held).filter((each) => each > 0));
+    const areClose =
+      step * SECONDS_PER_TICK[this.firmUnit?.value ?? unitOfStamps(step, first)] < BURST_PERIOD;
+    return !areClose || length >= MOST_HELD.close || stepWithinDeliveries(held) !== undefined;
+  }
+
+  private judge(byArrival: Claim[] = []): void {
     const held = this.state.held.splice(0);
     const steps = stepsBetween(held);
+    const near = stepWithinDeliveries(held);
     const areShared =
-      steps.filter((step) => step === 0).length > SHARED_STAMPS * steps.length && !alternates(held);
-    const spread = areShared ? spreadOf(held) : undefined;
+      near !== undefined || steps.filter((step) => step === 0).length > SHARED_STAMPS * steps.length;
+    const spread = areShared && !alternates(held) ? spreadOf(held, near) : undefined;
     const spacing = held.length === 1 ? 0.01 : (spread?.period ?? median(steps));
     if (!(spacing > 0)) {
       this.sink.lost('bad', held.length);
@@ -139,26 +173,81 @@ export class StampClock implements Clock {
       this.sink.warn('clock-stuck', `The time stamps ${cause}.`);
       return;
     }
-    const unit = this.statedUnit ?? unitOfStamps(spacing, held[0][0]);
-    const doubt = this.statedUnit === undefined && doubtAbout(spacing, held[0][0], unit);
-    if (doubt) {
-      this.sink.warn(
-        'time-unit-assumed',
-        `The stamps are taken as ${unit}, but ${doubt}; set --time-unit or --input-rate if that is wrong.`,
-      );
-    }
-    if (spread) {
-      const rate = Number((1 / (spacing * SECONDS_PER_TICK[unit])).toPrecision(3));
-      this.sink.warn(
-        'stamps-shared',
-        `Several samples share each time stamp, so they are spread evenly, at about ${rate} Hz; if that is wrong, give --input-rate.`,
-      );
-    }
-    this.state.spread = spread;
-    this.state.timeUnit = unit;
-    this.state.spacing = spacing;
-    this.sequencer.period = spacing * SECONDS_PER_TICK[unit];
+    const { value: unit, standing } = this.chooseUnit(held, spacing, byArrival);
+    Object.assign(this.state, { spread, spacing });
+    this.adopt(unit, standing);
+    this.tellOfRate(1 / (spacing * SECONDS_PER_TICK[unit]), spread !== undefined);
     for (const reading of held) this.push(...reading);
+  }
+
+  private chooseUnit(held: readonly Stamped[], spacing: number, byArrival: Claim[]): Verdict {
+    const { statedRate, firm } = this;
+    const isLive = this.state.witness !== undefined;
+    const byRate =
+      statedRate === undefined || this.firmUnit ? undefined : unitThatMakes(spacing, 1 / statedRate, spacing);
+    const stated: Claim[] = byRate
+      ? [{ value: byRate, standing: 'stated', why: `that gives the stated ${statedRate} Hz` }]
+      : [];
+    const verdict = weigh([
+      ...firm,
+      ...stated,
+      ...byArrival,
+      ...timeUnitClaims(held, spacing, isLive),
+    ]) as Verdict;
+    const dispute = disputeOf('The unit of the stamps', verdict, '--time-unit');
+    if (dispute) this.sink.warn(isFirm(verdict) ? 'choices-conflict' : 'time-unit-assumed', dispute);
+    const isBorneOut =
+      verdict.standing === 'guessed' && !dispute && !isLive && isBeyondDoubt(verdict.value, spacing, held);
+    return isBorneOut ? { ...verdict, standing: 'borne-out' } : verdict;
+  }
+
+  private adopt(timeUnit: string, standing: Standing): void {
+    const period = this.state.spacing * SECONDS_PER_TICK[timeUnit];
+    Object.assign(this.state, { timeUnit, standing, pace: paceAt(period) });
+    this.sequencer.restartAt(period);
+  }
+
+  private tellOfRate(exact: number, isSpread: boolean): void {
+    const { statedRate = exact, sink } = this;
+    const rate = Number(exact.toPrecision(3));
+    if (isSpread)
+      sink.warn(
+        'stamps-shared',
+        `Several samples share each time stamp, or nearly, as when they are stamped on arrival. They are spread evenly, at about ${rate} Hz; if that is wrong, give --input-rate.`,
+      );
+    if (Math.abs(Math.log(exact / statedRate)) > Math.log(1.5))
+      sink.warn(
+        'choices-conflict',
+        `The input states a rate of ${Number(statedRate.toPrecision(3))} Hz, but its stamps give ${rate} Hz, and they are used; if they are wrong, give --input-rate.`,
+      );
+  }
+
+  /** A live sender's stamps keep pace with the clock of whoever receives them. */
+  private holdAgainstArrival(stamp: number, arrival: number): void {
+    const { state } = this;
+    const witness = (state.witness ??= { stamp, arrival, latestArrival: arrival, readings: 0 });
+    const isDue =
+      arrival !== witness.latestArrival &&
+      arrival - witness.arrival >= WITNESS_SECONDS &&
+      witness.readings >= 3;
+    witness.latestArrival = arrival;
+    if (!isDue) return void witness.readings++;
+    const ticks = stamp - witness.stamp;
+    const unit = unitThatMakes(ticks, arrival - witness.arrival, ticks / witness.readings);
+    state.witness = { stamp, arrival, latestArrival: arrival, readings: 1 };
+    if (unit === undefined) return;
+    if (state.timeUnit === undefined)
+      return this.judge([{ value: unit, standing: 'borne-out', why: 'they arrive at that pace' }]);
+    state.standing = 'borne-out';
+    if (unit === state.timeUnit) return;
+    this.sink.warn(
+      'guess-corrected',
+      `The stamps were taken as ${state.timeUnit}, but the pace at which they arrive shows ${unit}. That holds from here on; set --time-unit ${unit} to have it from the start.`,
+    );
+    this.sequencer.release('end');
+    this.sequencer.forget();
+    this.sink.interrupt('restart');
+    this.adopt(unit, 'borne-out');
   }
 
   private secondsOf(stamp: number, tick: number): number {
@@ -170,20 +259,11 @@ export class StampClock implements Clock {
         state.lastStamp < size && size > back && (size - back) * tick <= sequencer.longestBridge;
       state.overflow += COUNTER_SIZES.find(fits) ?? 0;
     }
-    this.checkSpacing(ticks - state.lastStamp);
+    state.pace ??= paceAt(state.spacing * tick);
+    const period = watchPace(state.pace, (ticks - state.lastStamp) * tick || state.pace.period, this.sink);
+    if (period !== undefined) sequencer.restartAt(period);
     state.lastStamp = ticks;
     return (ticks + state.overflow) * tick;
-  }
-
-  private checkSpacing(step: number): void {
-    const { state } = this;
-    const fits = step > state.spacing / SPACING_CHANGE && step < state.spacing * SPACING_CHANGE;
-    state.misfits = fits ? 0 : state.misfits + 1;
-    if (state.misfits !== STAMPS_TO_JUDGE) return;
-    this.sink.warn(
-      'spacing-changed',
-      `The stamps were ${Number(state.spacing.toPrecision(3))} apart and are now ${Number(step.toPrecision(3))}; if their unit has changed, send them under a new stream name.`,
-    );
   }
 }
 
@@ -200,27 +280,4 @@ function stepsBetween(readings: Stamped[]): number[] {
     else if (!isRepeat && !Number.isNaN(step)) steps.push(step);
   }
   return steps;
-}
-
-/** The unit that gives a likely rate. A smaller one, and so a fast sensor, is plain where it makes a date of the stamp. */
-export function unitOfStamps(spacing: number, stamp: number): string {
-  const fitting = ['s', 'ms', 'us', 'ns'].filter(
-    (unit) => spacing * SECONDS_PER_TICK[unit] <= LONGEST_LIKELY_PERIOD,
-  );
-  const [likely = 'ns', smaller] = fitting;
-  return smaller && isDate(stamp * SECONDS_PER_TICK[smaller]) ? smaller : likely;
-}
-
-/** Whether these are seconds since 1970, from 2001 to 2096. */
-export function isDate(seconds: number): boolean {
-  return seconds > 1e9 && seconds < 4e9;
-}
-
-/** Why stamps this far apart may be in another unit than the one that their spacing suggests. */
-function doubtAbout(spacing: number, first: number, unit: string): string | undefined {
-  if (spacing === 1) return 'rise by exactly 1, as a count of samples or whole seconds would';
-  const larger = 1000 * SECONDS_PER_TICK[unit];
-  return isDate(first * larger) && spacing * larger <= SLOWEST_LOGGER
-    ? 'would be dates in the next larger unit'
-    : undefined;
 }

@@ -1,6 +1,7 @@
-import { median } from '../helpers/numeric.js';
-import { natural, number, record, type Shape } from '../state/shape.js';
+import { mean, median } from '../helpers/numeric.js';
+import { natural, number, optional, record, type Shape } from '../state/shape.js';
 import type { Stamped } from './sequencer.js';
+import { isSmooth, jumpsOf } from './time-unit.js';
 
 /** Of a sender whose readings share their stamps. All times are in the stamps' own ticks. */
 export interface Spread {
@@ -11,6 +12,9 @@ export interface Spread {
   /** Readings so far under that stamp. */
   count: number;
   last: number;
+  /** A stamp this soon after the `latest` one is of the same delivery. Without it, only an equal stamp is. */
+  near?: number;
+  latest?: number;
 }
 
 export const SPREAD: Shape<Spread> = record<Spread>({
@@ -19,25 +23,57 @@ export const SPREAD: Shape<Spread> = record<Spread>({
   stamp: number,
   count: natural,
   last: number,
+  near: optional(number),
+  latest: optional(number),
 });
 
 /** Each reading moves so far towards where its stamp would put it, which evens out bursts. */
 const PULL = 0.1;
 
-/** The stamps of some readings, each with how many in a row bear it. */
-export function sharedStamps(readings: readonly Stamped[]): { stamp: number; count: number }[] {
+/** No sensor takes so few samples at a time, so such bursts can only be deliveries. */
+const FEW_IN_A_BURST = 8;
+const LEAST_BURSTS = 4;
+
+/** The stamps of some readings, each with how many in a row bear it, or follow one another within `near`. */
+export function sharedStamps(
+  readings: readonly Stamped[],
+  near: number = 0,
+): { stamp: number; count: number }[] {
   const groups: { stamp: number; count: number }[] = [];
+  let latest = Number.NaN;
   for (const [stamp] of readings) {
-    const latest = groups.at(-1);
-    if (latest && (latest.stamp === stamp || Number.isNaN(stamp))) latest.count++;
+    const group = groups.at(-1);
+    if (group && (isNear(stamp, latest, near) || Number.isNaN(stamp))) group.count++;
     else groups.push({ stamp, count: 1 });
+    if (!Number.isNaN(stamp)) latest = stamp;
   }
   return groups;
 }
 
+function isNear(stamp: number, before: number, near: number): boolean {
+  return stamp >= before && stamp - before <= near;
+}
+
+/**
+ * If the stamps tell when bursts of readings were delivered: the longest step within a burst. Long bursts may also be
+ * a sensor that sleeps between them, unless the movement runs on smoothly from each to the next.
+ */
+export function stepWithinDeliveries(readings: readonly Stamped[]): number | undefined {
+  const steps = readings.slice(1).map(([stamp], i) => stamp - readings[i][0]);
+  const near = mean(steps) / 3;
+  const between = steps.filter((step) => step > near);
+  const isRegular = Math.max(...between) < 4 * median(between) && steps.every((step) => step >= 0);
+  const size = steps.length / between.length;
+  if (between.length < LEAST_BURSTS - 1 || size < 1.4 || !isRegular) return undefined;
+  if (size <= FEW_IN_A_BURST) return near;
+  const jumps = jumpsOf(readings);
+  const runsOn = mean(jumps.filter((_, i) => steps[i] > near)) < 3 * mean(jumps);
+  return runsOn && isSmooth(readings) ? near : undefined;
+}
+
 /** Undefined if the stamps do not advance. */
-export function spreadOf(readings: readonly Stamped[]): Spread | undefined {
-  const groups = sharedStamps(readings);
+export function spreadOf(readings: readonly Stamped[], near?: number): Spread | undefined {
+  const groups = sharedStamps(readings, near);
   const spans = groups
     .slice(1)
     .map(({ stamp }, i) => ({ step: stamp - groups[i].stamp, count: groups[i].count }));
@@ -51,12 +87,23 @@ export function spreadOf(readings: readonly Stamped[]): Spread | undefined {
   if (!(period > 0)) return undefined;
   const [first] = groups;
   const before = Math.max(0, Math.round(step / period) - first.count);
-  return { period, step, stamp: first.stamp, count: before, last: first.stamp + (before - 1) * period };
+  return {
+    period,
+    step,
+    stamp: first.stamp,
+    count: before,
+    last: first.stamp + (before - 1) * period,
+    near,
+    latest: first.stamp,
+  };
 }
 
 /** Gives the next reading a time of its own, with no waiting for the next stamp. */
 export function spreadStamp(spread: Spread, stamp: number): number {
-  if (stamp !== spread.stamp && !Number.isNaN(stamp)) {
+  const isSameDelivery =
+    Number.isNaN(stamp) || isNear(stamp, spread.latest ?? spread.stamp, spread.near ?? 0);
+  if (!Number.isNaN(stamp)) spread.latest = stamp;
+  if (!isSameDelivery) {
     const step = stamp - spread.stamp;
     const share = Math.min(0.3, spread.count / 50);
     if (step > 0 && step < 3 * Math.max(spread.step, spread.count * spread.period))

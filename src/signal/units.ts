@@ -61,9 +61,15 @@ export function guessUnit(x: number[], y: number[], z: number[], areWhole: boole
   return { unit, evidence: isLikely ? 'likely' : 'none', size };
 }
 
-/** Whether all three axes hover around one level, as those of an analog sensor do around their reading at 0 g. */
+/** An analog sensor's reading at 0 g is at least 1.5 times its change for 1 g, which keeps its axes within this factor. */
+const ANALOG_SPREAD = 3.2;
+
+/** The level that all three axes hover around, if they may be those of an analog sensor around its reading at 0 g. */
 export function sharedLevel(x: number[], y: number[], z: number[]): number | undefined {
   const levels = [x, y, z].map((axis) => mean(axis));
   const [least, most] = [Math.min(...levels), Math.max(...levels)];
-  return least > 0 && most > least && most < 1.6 * least ? median(levels) : undefined;
+  const staysPositive = [x, y, z].every((axis) => Math.min(...axis) >= 0);
+  return least > 0 && most > least && most < (staysPositive ? ANALOG_SPREAD : 1.6) * least
+    ? median(levels)
+    : undefined;
 }

@@ -2,6 +2,7 @@ import { takeUntil, tap, timer } from 'rxjs';
 import { type Inspection, inspect } from '../../../pipelines/inspect.js';
 import type { WarningCode } from '../../../src/messages/codes.js';
 import { badSetting, KinecastError } from '../../../src/messages/errors.js';
+import type { Standing, Standings } from '../../../src/messages/samples.js';
 import { checked, duration } from '../../../src/helpers/parameters.js';
 import { showBytes } from '../../formats/unreadable.js';
 import { printable } from '../../views/terminal/terminal.js';
@@ -16,6 +17,24 @@ export interface InspectFlags {
 }
 
 const LISTENING = duration('5s', ['100ms', '1h'], 'how long to listen');
+
+const STANDING_WORDS: Record<Standing, string> = {
+  given: 'given by you',
+  stated: 'stated by the input',
+  'borne-out': 'borne out by the data',
+  guessed: 'guessed',
+};
+
+/** What to say of a guess that no warning has named. */
+const GUESSES: [keyof Standings, WarningCode, string][] = [
+  ['columns', 'columns-assumed', 'The columns are a guess; if they are wrong, give --columns.'],
+  ['unit', 'unit-assumed', 'The unit is a guess; if it is wrong, set --unit.'],
+  [
+    'timeUnit',
+    'time-unit-assumed',
+    'The unit of the stamps is a guess; if the rate is wrong, set --time-unit.',
+  ],
+];
 
 export async function inspectCommand(session: Session, flags: InspectFlags): Promise<void> {
   const { settings, log } = session;
@@ -98,18 +117,33 @@ function adviceFor({
     advice.push(
       'The clock jumps back. Unless the device restarted, it is the wrong one (--columns), or several recordings are joined.',
     );
+  const { standing = {} } = input.detected;
+  for (const [choice, code, text] of GUESSES)
+    if (standing[choice] === 'guessed' && !isWarnedOf(code)) advice.push(text);
   return advice;
 }
 
 function describe(inspection: Inspection): string[] {
   const { stream, input, samples, seconds, gaps, restarts, peak, range } = inspection;
-  const { format, columns, unit, unitReason, timeUnit, passedOver = [] } = input.detected;
+  const {
+    format,
+    columns,
+    unit,
+    unitReason,
+    timeUnit,
+    dateOrder,
+    standing = {},
+    passedOver = [],
+  } = input.detected;
+  const rated = (fact: string | undefined, choice: keyof Standings): string | undefined =>
+    fact && standing[choice] ? `${fact}; ${STANDING_WORDS[standing[choice]]}` : fact;
   const facts: [string, string | undefined][] = [
     ['Format', format],
-    ['Columns', columns],
-    ['Unit', unit && `${unit} (${unitReason})`],
-    ['Time', timeUnit ? `stamps in ${timeUnit}` : 'no stamps are used'],
-    ['Rate', input.rate === null ? undefined : `${input.rate} Hz`],
+    ['Columns', rated(columns, 'columns')],
+    ['Unit', rated(unit && `${unit} (${unitReason})`, 'unit')],
+    ['Time', timeUnit ? rated(`stamps in ${timeUnit}`, 'timeUnit') : 'no stamps are used'],
+    ['Dates', rated(dateOrder && (dateOrder === 'dmy' ? 'day first' : 'month first'), 'dateOrder')],
+    ['Rate', input.rate === null ? undefined : rated(`${input.rate} Hz`, 'rate')],
     ['Jitter', input.jitter === null ? undefined : `${(1000 * input.jitter).toFixed(2)} ms`],
     ['Length', `${Number(seconds.toFixed(2))} s, ${samples} samples once normalised`],
     [

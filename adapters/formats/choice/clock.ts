@@ -1,5 +1,5 @@
 import { mean, median } from '../../../src/helpers/numeric.js';
-import { isDate, SECONDS_PER_TICK } from '../../../src/signal/stamp-clock.js';
+import { isDate, SECONDS_PER_TICK } from '../../../src/signal/time-unit.js';
 import { type Column, isWhole, LEAST_EVIDENCE, shareOf, stepsOf } from './columns.js';
 import { RANK } from './names.js';
 import type { Stated } from './record-type.js';

@@ -1,5 +1,5 @@
 import { unitName } from '../../../src/signal/units.js';
-import { SECONDS_PER_TICK } from '../../../src/signal/stamp-clock.js';
+import { SECONDS_PER_TICK } from '../../../src/signal/time-unit.js';
 import { meaningOf, wordsOf } from './names.js';
 import type { Stated } from './record-type.js';
 

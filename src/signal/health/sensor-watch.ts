@@ -1,5 +1,5 @@
 import type { InputCode } from '../../messages/codes.js';
-import { flag, float64s, natural, number, record } from '../../state/shape.js';
+import { flag, float64s, list, natural, number, optional, record } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';
 import type { BreakKind, TimedSink } from '../clock.js';
 import type { GridSink } from '../resampler.js';
@@ -15,6 +15,9 @@ interface State {
   frozen: number;
   misfit: number;
   stuck: Float64Array;
+  /** Gravity in the first rest, and the still seconds in a row. An older state has neither. */
+  firstRest?: number[];
+  still?: number;
 }
 
 const STATE = record<State>({
@@ -26,13 +29,17 @@ const STATE = record<State>({
   frozen: natural,
   misfit: number,
   stuck: float64s(3),
+  firstRest: optional(list(number)),
+  still: optional(natural),
 });
 
 /** In g. Resampling a constant leaves only rounding errors, and no sensor's last digit is so small. */
 const STILL = 1e-7;
 const MOVING = 0.15;
+/** Gravity's length differs by less than this share between the postures of a sound sensor. So many radians make a turn. */
+const POSTURES = { length: 0.15, turn: 0.05 };
 /** Seconds that a symptom must last. A sensor that is starting up sends zeros for a while. */
-const PATIENCE = { frozen: 2, asleep: 10, stuck: 3, misfit: 3 };
+const PATIENCE = { frozen: 2, asleep: 10, stuck: 3, misfit: 3, still: 3 };
 /** What gravity shrinks to where g is taken for m/s² or mg, or the range is not the one that was meant. */
 const MISTAKEN = [1 / 2, 1 / 4, 1 / 8, 1 / 9.81, 1 / 16, 1 / 1000];
 
@@ -72,6 +79,7 @@ export class SensorWatch extends Stateful<State> implements GridSink {
   }
 
   interrupt(kind: BreakKind): void {
+    if (kind === 'restart') this.state.firstRest = undefined;
     this.sink.interrupt(kind);
   }
 
@@ -87,6 +95,9 @@ export class SensorWatch extends Stateful<State> implements GridSink {
     const isFrozen = this.checkFrozen(ranges, gravity);
     this.checkAxes(ranges);
     this.checkGravity(isSteady && !isFrozen && !this.isUnitGuessed() ? gravity : undefined);
+    const isStill = !isFrozen && Math.max(...ranges) < MOVING && gravity > 0.5 && !this.isUnitGuessed();
+    this.state.still = isStill ? (this.state.still ?? 0) + 1 : 0;
+    if (this.state.still >= PATIENCE.still) this.checkTurn([0, 1, 2].map((axis) => sums[axis] / count));
     Object.assign(this.state, emptySecond());
   }
 
@@ -122,6 +133,18 @@ export class SensorWatch extends Stateful<State> implements GridSink {
           `The ${'xyz'[axis]} axis stands still while the others move; the sensor may be broken, or that column is no axis (--columns).`,
         );
     });
+  }
+
+  /** Gravity keeps its length as the sensor turns, unless the axes do not read 0 at 0 g. */
+  private checkTurn(gravity: number[]): void {
+    const first = (this.state.firstRest ??= gravity);
+    const [before, now] = [Math.hypot(...first), Math.hypot(...gravity)];
+    const turn = Math.hypot(...gravity.map((value, axis) => value / now - first[axis] / before));
+    if (turn < POSTURES.turn || Math.abs(Math.log(now / before)) < POSTURES.length) return;
+    this.warn(
+      'unit-doubted',
+      `Gravity measures ${before.toFixed(2)} g in one posture and ${now.toFixed(2)} g in another, so the axes do not read 0 at 0 g. Check --offset and --unit.`,
+    );
   }
 
   /** `gravity` is undefined where it cannot be judged. A signal with gravity taken out is small, and keeps no direction. */
