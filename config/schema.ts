@@ -6,7 +6,7 @@ import { WARMUP } from '../src/engine/stream-evaluator.js';
 import { choice, duration, type Parameter, toggle, whole } from '../src/helpers/parameters.js';
 import { DEFAULT_EMIT, MESSAGE_TYPES, type MessageType } from '../src/messages/index.js';
 import { DEFAULT_MODELS, MODELS } from '../src/models/table.js';
-import { COLUMNS, FORMAT, MAX_UNPACKED } from '../src/signal/format-options.js';
+import { COLUMNS, DATE_ORDER, FORMAT, MAX_UNPACKED } from '../src/signal/format-options.js';
 import {
   INPUT_RATE,
   OFFSET,
@@ -68,6 +68,7 @@ export interface Settings extends Limits, AnalysisSettings {
   maxUnpacked: number;
   maxRecording: number;
   timeUnit: string | undefined;
+  dateOrder: string | undefined;
   inputRate: number | undefined;
   waitForLate: number | undefined;
   stallAfter: number | undefined;
@@ -281,6 +282,11 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     group: 'Input',
     argument: 'unit',
     value: optional(TIME_UNIT, 's, ms, us, ns, min or d (default: detected)'),
+  },
+  dateOrder: {
+    group: 'Input',
+    argument: 'order',
+    value: optional(DATE_ORDER, 'dmy if 4/3/2027 is in March, mdy if in April (default: detected)'),
   },
   inputRate: { group: 'Input', argument: 'hz', value: optional(INPUT_RATE) },
   stallAfter: {

@@ -60,6 +60,7 @@ const WORKER_INPUT_KEYS: SettingKey[] = [
   'unit',
   'offset',
   'timeUnit',
+  'dateOrder',
   'inputRate',
   'waitForLate',
 ];

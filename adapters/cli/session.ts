@@ -91,11 +91,12 @@ export class Session {
   }
 
   get decoding(): IntakeOptions & Limits {
-    const { format, columns } = this.settings;
+    const { format, columns, dateOrder } = this.settings;
     return {
       ...limitsIn(this.settings),
       format,
       columns,
+      dateOrder,
       onBytes: this.onBytes,
       until: this.stopping,
     };

@@ -9,6 +9,8 @@ export class Collector {
   line = 1;
   /** Records that were rejected, or passed over as a banner, since the last reading. */
   unreadInARow = 0;
+  /** Records that were rejected in all. */
+  rejected = 0;
   /** Whether there has been any reading. A reader that holds them all back until the end sets it itself. */
   hasFound = false;
   private batches: Batch[] = [];
@@ -62,6 +64,7 @@ export class Collector {
     const batch = this.batch();
     batch.bad = (batch.bad ?? 0) + 1;
     this.unreadInARow++;
+    this.rejected++;
     this.warn(code, message);
   }
 

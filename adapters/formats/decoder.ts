@@ -1,12 +1,13 @@
 import { type Limits, limitsIn } from '../../src/engine/limits.js';
 import { checked } from '../../src/helpers/parameters.js';
-import { COLUMNS, FORMAT } from '../../src/signal/format-options.js';
+import { COLUMNS, DATE_ORDER, FORMAT } from '../../src/signal/format-options.js';
 import type { Batch, FormatHints } from '../../src/signal/reading.js';
 import { asciiText, joinBytes, NO_BYTES, utf8Text } from './bytes.js';
 import { CharacterDecoder } from './characters.js';
 import { Chooser } from './choice/chooser.js';
 import { otherSensorIn } from './choice/names.js';
 import { Collector } from './collector.js';
+import { CutWatch } from './cut-watch.js';
 import { Detector, TEXT_FORMATS } from './detection.js';
 import type { Format, FormatReader } from './format.js';
 import { LabelledReader } from './labelled.js';
@@ -30,6 +31,8 @@ export interface DecoderOptions extends Partial<Limits> {
   format?: string;
   /** x, y and z, after the time if there are four: names, positions from 1, or JSON paths. Default: detected. */
   columns?: readonly string[];
+  /** `dmy` if 4/3/2027 is in March, and `mdy` if it is in April. Default: detected. */
+  dateOrder?: string;
   /** Sees the bytes as they arrive. */
   onBytes?: (bytes: Uint8Array) => void;
   /** Unpacks a message, and throws a `RangeError` past `most` bytes. Without it, gzip is refused. */
@@ -68,6 +71,7 @@ export class Decoder {
   private readonly context: ReadingContext;
   private readonly out: Collector;
   private readonly chooser: Chooser;
+  private readonly cuts: CutWatch;
   private readonly readers = new Map<Format, FormatReader>();
   private readonly streams = new Set<string>();
   private characters = new CharacterDecoder();
@@ -83,16 +87,18 @@ export class Decoder {
     private readonly sender: Sender,
     options: DecoderOptions = {},
   ) {
-    const { format, columns } = options;
+    const { format, columns, dateOrder } = options;
     this.options = { ...options, format: format && checked('format', FORMAT, format) };
     this.context = {
       columns: columns && checked('columns', COLUMNS, columns),
+      dateOrder: dateOrder && checked('dateOrder', DATE_ORDER, dateOrder),
       otherSensor: sender.isNameFixed ? undefined : otherSensorIn(sender.address ?? sender.origin),
       lookahead: LOOKAHEAD[sender.kind ?? 'live'],
       isFile: sender.kind === 'file',
     };
     this.out = new Collector(sender.origin, sender.isNameFixed ?? false, limitsIn(options));
     this.chooser = new Chooser(this.out, this.context);
+    this.cuts = new CutWatch(this.out);
     this.opening = this.freshOpening();
   }
 
@@ -113,6 +119,7 @@ export class Decoder {
     else if (this.reader) this.reader.write(this.characters.write(bytes));
     else this.detect(bytes, false);
     while (this.reader?.resume?.()) yield this.take();
+    if (!this.binary) this.cuts.chunk(bytes);
     return this.take();
   }
 
@@ -133,6 +140,7 @@ export class Decoder {
       yield this.take();
     }
     this.chooser.settle();
+    if (!this.binary) this.cuts.message(bytes);
     return this.take();
   }
 
@@ -176,6 +184,7 @@ export class Decoder {
       reader.end?.();
     }
     this.chooser.end();
+    if (!this.binary) this.cuts.judge();
     const batches = this.take();
     if (this.unanswered && utf8Text(this.unanswered).trim()) {
       const advice = 'it has only a header, or text in no known format; see docs/devices.md';

@@ -1,4 +1,5 @@
 import { isDateTime } from './date-times.js';
+import { ZONE_NAME } from './zones.js';
 
 /** A line without what a terminal, a logger or a script has put around it. */
 export interface Line {
@@ -32,7 +33,7 @@ const PREFIXES = [
   String.raw`\w+\(\): `,
   // Logging libraries
   String.raw`(?:(${TIME})[\s|-]+)?(?:[\w.]+ - )?(?:${LEVEL})\b[\s:|-]+(?:root:|__main__:)?`,
-  String.raw`(${TIME})\s+(?=\[)`,
+  String.raw`(${TIME})\s+(?=\[(?!(?:${ZONE_NAME})\][,;\t]))`,
 ].map((pattern) => new RegExp(`^${pattern}`));
 const BRACKET = /^\[\s*([^[\]{}"]{1,60})\]\s*:?\s*/;
 const LIST = /^[-+\d.e]+([\s,;]+[-+\d.e]+){2}/;

@@ -10,6 +10,11 @@ export const FORMAT: Parameter<string> = {
   read: (given) => (given === 'csv' ? 'delimited' : FAMILIES.read(given)),
 };
 
+export const DATE_ORDER: Parameter<string> = choice(
+  ['dmy', 'mdy'],
+  'whether the day or the month comes first in a date such as 4/3/2027',
+);
+
 export const COLUMNS: Parameter<readonly string[]> = {
   about: 'x,y,z or t,x,y,z as names, positions from 1, or JSON paths',
   fallback: [],

@@ -151,7 +151,11 @@ export class Sequencer extends Stateful<SequencerState> {
   }
 
   private isUnconfirmed(hole: number): boolean {
-    return hole > this.longestBridge && this.state.ahead.length < WITNESSES;
+    const { holes, last, ahead } = this.state;
+    const [from, to] = holes.at(-1) ?? [0, 0];
+    // A logger that is slower than any period has such a hole before every reading.
+    const isAsBefore = to === last && hole <= 1.75 * (to - from);
+    return hole > this.longestBridge && ahead.length < WITNESSES && !isAsBefore;
   }
 
   private mayYetFill(hole: number): boolean {

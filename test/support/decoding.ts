@@ -4,8 +4,11 @@ import { Normalizer } from '../../src/signal/normalizer.js';
 import { cutInto, kinds, ofType, rowsOf } from './signals.js';
 
 /** Bytes through a decoder and a normaliser, as `convert` takes a file. */
-export function convert(body, { sizes = [2 ** 16], origin = 'a', kind, format, columns, ...options } = {}) {
-  const decoder = new Decoder({ origin, kind }, { format, columns });
+export function convert(
+  body,
+  { sizes = [2 ** 16], origin = 'a', kind, format, columns, dateOrder, ...options } = {},
+) {
+  const decoder = new Decoder({ origin, kind }, { format, columns, dateOrder });
   return normalizeBatches(
     [...cutInto(Buffer.from(body), sizes).flatMap((bytes) => decoder.chunk(bytes)), ...decoder.end()],
     options,

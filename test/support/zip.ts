@@ -12,7 +12,7 @@ function fields(...pairs) {
 }
 
 /** A zip archive of texts by their paths, laid out as in PKWARE's APPNOTE, section 4.3. */
-export function zipOf(files) {
+export function zipOf(files, method = 8) {
   let [body, directory] = [Buffer.alloc(0), Buffer.alloc(0)];
   for (const [path, text] of Object.entries(files)) {
     const [name, plain] = [Buffer.from(path), Buffer.from(text)];
@@ -20,7 +20,7 @@ export function zipOf(files) {
     const about = fields(
       [20, 2],
       [0, 2],
-      [8, 2],
+      [method, 2],
       [0, 4],
       [crc32(plain), 4],
       [packed.length, 4],

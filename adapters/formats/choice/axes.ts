@@ -10,7 +10,7 @@ import {
   stepsOf,
   vectorsOf,
 } from './columns.js';
-import { axisSets, RANK } from './names.js';
+import { axisSets, isAcceleration, meaningOf, RANK } from './names.js';
 import type { Verdicts } from './verdicts.js';
 
 export function titlesOf(columns: readonly Column[]): string {
@@ -51,7 +51,7 @@ function doubtIfOnlyTurning(axes: readonly Column[], verdicts: Verdicts): void {
 }
 
 /** The best set of three that the names offer, unless its values speak against it. */
-export function axesByName(columns: readonly Column[], verdicts: Verdicts): Column[] | undefined {
+export function axesByName(columns: readonly Column[], verdicts: Verdicts): { axes: Column[] } | undefined {
   const isRotation = (set: Column[]): boolean => {
     const w = columns.find(({ meaning }) => meaning.group === `${set[0].meaning.group} w`.trim());
     return w !== undefined && set[0].meaning.rank === RANK.unnamed && isQuaternion([...set, w]);
@@ -60,7 +60,7 @@ export function axesByName(columns: readonly Column[], verdicts: Verdicts): Colu
     .map((set) => set.map((i) => columns[i]))
     .filter((set) => !isRotation(set));
   const axes = sets.find((set) => flawOf(set) === undefined) ?? sets.at(0);
-  if (!axes) return undefined;
+  if (!axes) return onlyThreeAccelerations(columns, verdicts);
   for (const set of sets.filter((other) => other !== axes)) {
     const flaw = flawOf(set);
     const isRival = flaw === undefined && set[0].meaning.rank === axes[0].meaning.rank;
@@ -74,7 +74,26 @@ export function axesByName(columns: readonly Column[], verdicts: Verdicts): Colu
   const others = columns.filter(({ meaning }) => meaning.axis !== undefined && meaning.rank === RANK.other);
   if (others.length > 0) verdicts.passOver(titlesOf(others), 'their names are not those of an acceleration');
   doubtIfOnlyTurning(axes, verdicts);
-  return axes;
+  return { axes };
+}
+
+/** Three columns that are accelerations by their names or units, and have no x, y and z in their names. */
+function onlyThreeAccelerations(
+  columns: readonly Column[],
+  verdicts: Verdicts,
+): { axes: Column[] } | undefined {
+  const axes = columns.filter(({ kind, meaning }) => kind === 'number' && isAcceleration(meaning));
+  if (axes.length !== 3) return undefined;
+  verdicts.doubt(
+    `No names say which axis is which, so ${titlesOf(axes)} are taken as x,y,z; for another order, give --columns.`,
+  );
+  return { axes };
+}
+
+/** x, y and z, from three columns that stand in the `order` that the input states. A column's own name beats that. */
+export function inStatedOrder(axes: Column[], order: string | undefined): Column[] {
+  if (!order || axes.some(({ name }) => meaningOf(name).axis !== undefined)) return axes;
+  return ['x', 'y', 'z'].map((axis) => axes[order.indexOf(axis)]);
 }
 
 /** Whether a column hardly ever falls, and either rises or is too large to be an axis. */

@@ -1,7 +1,7 @@
 import type { FormatHints } from '../../../src/signal/reading.js';
 import { quote } from '../../../src/helpers/text.js';
 import type { ReadingContext } from '../reading-context.js';
-import { axesByName, axesByPosition, columnsAsChosen, titlesOf } from './axes.js';
+import { axesByName, axesByPosition, columnsAsChosen, inStatedOrder, titlesOf } from './axes.js';
 import { type ClockChoice, chooseClock, clockAsChosen } from './clock.js';
 import { type Column, columnsOf, narrowed } from './columns.js';
 import { kindColumnOf, onlyValueWithGravity, sourceColumnOf } from './identity.js';
@@ -55,10 +55,9 @@ function findAxes(
     if (typeof chosen === 'string') return oneValueARecord(columns, context.columns) ?? chosen;
     return { axes: chosen.slice(-3), time: chosen.length === 4 ? chosen[0] : undefined };
   }
-  if (isPositional(type))
-    return axesByPosition(columns, verdicts) ?? 'The rows have fewer than three numbers for x, y and z.';
-  const axes = axesByName(columns, verdicts);
-  if (axes) return { axes };
+  const found = isPositional(type) ? axesByPosition(columns, verdicts) : axesByName(columns, verdicts);
+  if (found) return { ...found, axes: inStatedOrder(found.axes, type.stated.axisOrder) };
+  if (isPositional(type)) return 'The rows have fewer than three numbers for x, y and z.';
   return (
     oneValueARecord(columns) ??
     `The header ${quote(titlesOf(columns), 120)} names no accelerometer axes; if it has some, choose them with --columns.`
@@ -83,7 +82,7 @@ function ofFirstValue(
 /** Decides from a type's names and its first records, or says why they hold no acceleration. */
 export function choose(type: RecordType, rows: readonly Cell[][], context: ReadingContext): Choice | string {
   const verdicts = new Verdicts();
-  const all = columnsOf(type, rows);
+  const all = columnsOf(type, rows, context.dateOrder);
   const kind = kindColumnOf(all);
   const device = all.find(({ name }) => isDeviceName(name));
   const wanted = ofBestKind(all, kind);
@@ -115,9 +114,21 @@ export function choose(type: RecordType, rows: readonly Cell[][], context: Readi
     verdicts.doubt(
       `The rows have no header, so columns ${shown} are taken as ${clock ? 't,x,y,z' : 'x,y,z'}; if that is wrong, give --columns.`,
     );
-  const { tick: _tick, sensor: _sensor, ...stated } = type.stated;
-  const passedOver = verdicts.passedOver.length > 0 ? verdicts.passedOver : undefined;
-  const hints = { ...stated, columns: shown, unit: unit ?? stated.unit, timeUnit: clock?.unit, passedOver };
+  const { tick: _tick, sensor: _sensor, axisOrder: _axisOrder, ...stated } = type.stated;
+  const dates = clock?.column.dateOrder;
+  const hints: FormatHints = {
+    ...stated,
+    columns: shown,
+    unit: unit ?? stated.unit,
+    timeUnit: clock?.unit,
+    passedOver: verdicts.passedOver.length > 0 ? verdicts.passedOver : undefined,
+    identity: (device ?? source?.column)?.title,
+    dateOrder: dates?.value,
+    standing: {
+      columns: context.columns ? 'given' : verdicts.standing(found.leading === undefined),
+      dateOrder: dates?.standing,
+    },
+  };
   for (const column of [...used, device, kind, source?.column]) forgetRecords(column);
   const ownClock = clock && {
     column: clock.column,

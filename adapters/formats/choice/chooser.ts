@@ -33,7 +33,7 @@ export class Chooser {
     private readonly out: Collector,
     private readonly context: ReadingContext,
   ) {
-    this.sensors = new SensorChoice(out);
+    this.sensors = new SensorChoice(out, context.isFile);
   }
 
   push(type: RecordType, cells: Cell[], line: number = this.out.line): void {
@@ -70,7 +70,7 @@ export class Chooser {
   /** What follows has a new header, and is decided anew. */
   startAfresh(): void {
     this.settle();
-    this.sensors = new SensorChoice(this.out);
+    this.sensors = new SensorChoice(this.out, this.context.isFile);
   }
 
   end(): void {

@@ -1,7 +1,7 @@
 import { mean, median } from '../../../src/helpers/numeric.js';
 import { isDate, SECONDS_PER_TICK } from '../../../src/signal/time-unit.js';
 import { type Column, isWhole, LEAST_EVIDENCE, shareOf, stepsOf } from './columns.js';
-import { RANK } from './names.js';
+import { nearnessOf, RANK } from './names.js';
 import type { Stated } from './record-type.js';
 import type { Verdicts } from './verdicts.js';
 
@@ -20,6 +20,7 @@ interface Candidate extends ClockChoice {
   /** How uneven its steps are, as a share of a step. */
   jitter: number;
   rank: number;
+  nearness: number;
 }
 
 /** Whole seconds tick over at few of the rows. A column that does so at more than this share counts something else. */
@@ -80,6 +81,7 @@ function candidateOf(column: Column, spare: readonly Column[]): Candidate {
     advance: shareOf(steps, (step) => step > 0),
     jitter: mean(steps.map((step) => Math.min(1, Math.abs(step / typical - 1)))),
     rank: column.role === 'loose-clock' ? FALLBACK_RANKS.loose : namedRank,
+    nearness: column.role === 'loose-clock' || rank === RANK.other ? -1 : nearnessOf(column.name),
   };
 }
 
@@ -90,11 +92,17 @@ function lackOf(other: Candidate, best: Candidate): string | undefined {
   if (best.advance > CLEARLY_OFTENER * other.advance) return 'it does not advance with every sample';
   if (other.advance > CLEARLY_OFTENER * best.advance) return undefined;
   if (isCount(other) !== isCount(best)) return isCount(other) ? 'it only counts the rows' : undefined;
-  if (best.rank !== other.rank) return best.rank > other.rank ? 'its name says less' : undefined;
-  const isUneven =
-    other.steps.length >= LEAST_EVIDENCE &&
-    other.jitter > Math.max(UNEVEN.beyond, UNEVEN.times * best.jitter);
-  return isUneven ? 'its steps are less even' : undefined;
+  if (best.nearness !== other.nearness && !disagree(best, other))
+    return best.nearness > other.nearness ? "it is not the sensor's own" : undefined;
+  // A time of receipt is the sensor's own with the link's jitter, whatever it is called.
+  const keepPace = !best.column.role && !other.column.role && !disagree(best, other);
+  if (isLessEven(other, best) && (keepPace || best.rank === other.rank)) return 'its steps are less even';
+  if (isLessEven(best, other) && keepPace) return undefined;
+  return best.rank > other.rank ? 'its name says less' : undefined;
+}
+
+function isLessEven({ steps, jitter }: Candidate, than: Candidate): boolean {
+  return steps.length >= LEAST_EVIDENCE && jitter > Math.max(UNEVEN.beyond, UNEVEN.times * than.jitter);
 }
 
 function startsAgain({ column: { values }, fraction }: Candidate): boolean {

@@ -1,5 +1,7 @@
 import { median } from '../../../src/helpers/numeric.js';
+import { type Claim, firmClaims, weigh } from '../../../src/signal/standing.js';
 import { guessUnit } from '../../../src/signal/units.js';
+import { dateOrderIn } from '../date-order.js';
 import { DateTimeReader, isDateTime } from '../date-times.js';
 import { type DecimalMark, toNumber } from '../numbers.js';
 import { type Cell, type Field, type RecordType, textOf } from './record-type.js';
@@ -16,6 +18,8 @@ export interface Column extends Field {
   /** Date-times are in seconds, and anything unreadable is NaN. */
   values: number[];
   kind: 'number' | 'date' | 'text' | 'empty';
+  /** Set if it holds dates that end in their year. */
+  dateOrder: Claim | undefined;
 }
 
 export function numberIn(cell: Cell | undefined, mark: DecimalMark | undefined): number {
@@ -26,13 +30,22 @@ export function timeIn(cell: Cell | undefined, mark: DecimalMark | undefined, da
   return typeof cell === 'string' && cell.includes(':') ? dates.read(cell) : numberIn(cell, mark);
 }
 
-export function columnsOf({ fields, mark }: RecordType, rows: readonly Cell[][]): Column[] {
+export function columnsOf(
+  { fields, mark, stated }: RecordType,
+  rows: readonly Cell[][],
+  givenOrder: string | undefined,
+): Column[] {
   return fields.map((field, index) => {
-    const dates = new DateTimeReader();
+    const read = (dates: DateTimeReader): number[] => rows.map((row) => timeIn(row[index], mark, dates));
+    const firm = weigh(firmClaims('--date-order', givenOrder, dateOrderIn(field.name) ?? stated.dateOrder));
+    const scout = new DateTimeReader(firm);
+    const scouted = read(scout);
+    const dateOrder = scout.order.isNeeded ? scout.order.claim : undefined;
+    // A later date may have shown how the first is to be read.
+    const values = dateOrder ? read(new DateTimeReader(dateOrder)) : scouted;
     const texts = rows.map((row) => textOf(row[index]));
-    const values = rows.map((row) => timeIn(row[index], mark, dates));
     const title = field.name.slice(0, 100) || `${index + 1}`;
-    return { ...field, index, title, texts, values, kind: kindOf(texts, values) };
+    return { ...field, index, title, texts, values, kind: kindOf(texts, values), dateOrder };
   });
 }
 

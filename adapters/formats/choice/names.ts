@@ -28,7 +28,7 @@ const OTHER_SENSOR =
 const DERIVED =
   /^(bias|offset|cov\p{L}*|var|variance|std|min|max|mean|rms|scale|range|gain|noise|error|err|drift|offsets|calibration|accuracy|jerk)$/u;
 const TIME =
-  /^(t|ts|time\p{L}*|\p{L}*time(stamp)?|created|changed|updated|stamp|datetime|epoch|unix|uptime|zeit\p{L}*|temps|tiempo|tempo|время|时间)$/u;
+  /^(t|ts|time\p{L}*|\p{L}*time(stamp)?|created|changed|updated|received|stamp|datetime|epoch|unix|uptime|zeit\p{L}*|temps|tiempo|tempo|время|时间)$/u;
 const NOT_TIME = /^(delta|dt|diff|interval|step|zone|timezone|timeout|timed|timer)$/;
 const GLUED_AXIS =
   /^(?:(a|acc|accl|accel|acceleration|accelerometer|gf|g|gy|gyr|gyro|w|m|mag|raw)([xyz])|([xyz])(a|acc|accl|accel|acceleration|axis|g|mg|gyr|gyro|mag|raw|val|value|out))$/;
@@ -56,10 +56,13 @@ export function wordsOf(text: string): string[] {
 /** Splits off a unit in brackets, or one at the end such as `_mg`, `_ms2` or ` m/s^2`. */
 function splitUnit(text: string): [name: string, unit: string | undefined] {
   const match = /^(.*?)[([]([^()[\]]*\p{L}[^()[\]]*)[)\]](.*)$/u.exec(text);
-  if (match) return [`${match[1]} ${match[3]}`, match[2].trim()];
+  const rest = match ? `${match[1]} ${match[3]}` : text;
   const [, name, unit] =
-    /^(.+?)[ _,/-]+(?:in )?(m?g|m[ _/p]?s[ _^-]{0,2}[2²]|mss|(?:rad|deg|°)[_/]s|dps)$/i.exec(text) ?? [];
-  return unit ? [name, unit] : [text, undefined];
+    /^(.+?)[ _,/-]+(?:in )?(m?g|m[ _/p]?s[ _^-]{0,2}[2²]|mss|(?:rad|deg|°)[_/]s|dps)$/i.exec(rest.trim()) ??
+    [];
+  // Brackets may hold a remark, as in `X, g (serial 7)`.
+  const isRemark = match === null || /\d{2}|:/.test(match[2]);
+  return unit && isRemark ? [name, unit] : [rest, match?.[2].trim()];
 }
 
 function rankOf(words: string[], unit: string | undefined): number {
@@ -71,13 +74,13 @@ function rankOf(words: string[], unit: string | undefined): number {
   const isWithout = /^(without|no|minus|excl\w*) | (free|removed|compensated)$/.test(gravity ?? '');
   if (gravity !== undefined && !isWith && !isWithout) return RANK.other;
   // The innermost name decides: in `gyro_board.accel.x` it is the accelerometer, and in `a.gyro.x` it is not.
-  const isAcceleration = (word: string): boolean =>
+  const isAccelerometer = (word: string): boolean =>
     ACCELERATION.test(word.replace(/^(total|linear|user)/, '')) || word === 'gf';
   const sensor = words.findLast(
-    (word, i) => isAcceleration(word) || (OTHER_SENSOR.test(word) && i !== gravityAt),
+    (word, i) => isAccelerometer(word) || (OTHER_SENSOR.test(word) && i !== gravityAt),
   );
   if (sensor === undefined) return RANK.unnamed;
-  if (!isAcceleration(sensor)) return RANK.other;
+  if (!isAccelerometer(sensor)) return RANK.other;
   if (isWith || has(TOTAL)) return RANK.total;
   return isWithout || has(GRAVITY_FREE) ? RANK.gravityFree : RANK.named;
 }
@@ -118,6 +121,11 @@ export function meaningOf(text: string): Meaning {
       : 0,
     timeUnit,
   };
+}
+
+/** By its name or by its unit. */
+export function isAcceleration({ rank, unit }: Meaning): boolean {
+  return rank > RANK.unnamed || (rank === RANK.unnamed && unit !== undefined);
 }
 
 /** The indices of x, y and z of each sensor that may be an accelerometer, best first. */
@@ -163,6 +171,17 @@ export function otherSensorIn(name: string): string | undefined {
   if (words.some((word) => word.length > 1 && ACCELERATION.test(word))) return undefined;
   if (words.join() === 'gravity') return 'gravity';
   return words.find((word) => /^(gyr|gyro|gyroscope|magnetometer|magnetic)(uncalibrated)?$/.test(word));
+}
+
+const OF_RECEIPT =
+  /^(rec(v|eiv|eipt|eption)\p{L}*|rx|arriv\p{L}*|host|pc|computer|server|gateway|broker|log(ged|ging|ger)?|ingest\p{L}*|insert\p{L}*|created|publish\p{L}*|wall)$/u;
+const OF_SENSOR = /^(sensor|device|imu|board|mcu|sample|measure\p{L}*|acc\p{L}*|header)$/u;
+
+/** 1 if a clock's name says that it is the sensor's own, -1 if that of whoever received the sample, and else 0. */
+export function nearnessOf(name: string): number {
+  const words = wordsOf(name.slice(0, 200));
+  if (words.some((word) => OF_RECEIPT.test(word))) return -1;
+  return Number(words.some((word) => OF_SENSOR.test(word)));
 }
 
 const DEVICE_NAME = /^(stream|device([ _-]?(id|name))?)$/i;

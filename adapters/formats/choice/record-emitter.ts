@@ -1,9 +1,10 @@
 import { quote } from '../../../src/helpers/text.js';
+import type { Claim } from '../../../src/signal/standing.js';
 import type { Collector } from '../collector.js';
 import { DateTimeReader } from '../date-times.js';
 import type { ReadingContext } from '../reading-context.js';
 import type { Choice } from './choose.js';
-import { numberIn, timeIn } from './columns.js';
+import { type Column, numberIn, timeIn } from './columns.js';
 import { type Meaning, RANK } from './names.js';
 import { type Cell, fieldOf, isBlank, type RecordSink, type RecordType, textOf } from './record-type.js';
 import { ValueJoiner } from './value-joiner.js';
@@ -12,7 +13,7 @@ const [DEVICE, SOURCE] = [fieldOf('device'), fieldOf('sensor id')];
 
 /** Reads the records of one type as has been chosen, each into the stream of its sensor. */
 export class RecordEmitter {
-  private readonly dates = new DateTimeReader();
+  private readonly dates: DateTimeReader;
   private joiner: ValueJoiner | undefined;
   private firstSource: string | undefined;
   private isAnnounced = false;
@@ -23,7 +24,11 @@ export class RecordEmitter {
     private readonly chooser: RecordSink,
     private readonly out: Collector,
     private readonly context: ReadingContext,
-  ) {}
+  ) {
+    this.dates = new DateTimeReader(choice.clock?.column.dateOrder, ({ code, message }) =>
+      out.warn(code, message),
+    );
+  }
 
   get isPlain(): boolean {
     const { axisName, clock, device, kind, source } = this.choice;
@@ -50,7 +55,7 @@ export class RecordEmitter {
 
   emit(cells: readonly Cell[], line: number): void {
     const { out, type } = this;
-    const { axes, axisName, clock, source, hints } = this.choice;
+    const { axes, axisName, clock, source } = this.choice;
     if (axisName) return this.join(cells, textOf(cells[axisName.index]));
     if (source?.only !== undefined && textOf(cells[source.column.index]) !== source.only) return;
     // Where sensors share a table, a row may belong to another.
@@ -58,13 +63,26 @@ export class RecordEmitter {
     if (!this.chooser.sensors.accepts(...this.sensorOf(cells)) || !this.enterStream(cells)) return;
     const [x, y, z] = axes.map(({ index }) => numberIn(cells[index], type.mark));
     const t = this.timeOf(cells);
+    const { claim } = this.dates.order;
+    if (clock?.column.dateOrder && claim !== clock.column.dateOrder) this.noteOrder(clock.column, claim);
     const isStamped = clock !== undefined && !isBlank(cells[clock.column.index]);
+    const { hints } = this.choice;
     if (!Number.isNaN(x + y + z + (isStamped ? t : 0))) return out.reading(t, x, y, z, hints);
     const { code, message } = type.complaint?.(cells, hints.columns ?? '') ?? {
       code: 'bad-record',
       message: `A sample was skipped, as one of ${hints.columns} was no number.`,
     };
     out.rejectAt(line, code, message);
+  }
+
+  private noteOrder(column: Column, claim: Claim | undefined): void {
+    const { hints } = this.choice;
+    column.dateOrder = claim;
+    this.choice.hints = {
+      ...hints,
+      dateOrder: claim?.value,
+      standing: { ...hints.standing, dateOrder: claim?.standing },
+    };
   }
 
   private timeOf(cells: readonly Cell[]): number {

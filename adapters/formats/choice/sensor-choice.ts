@@ -26,7 +26,11 @@ export class SensorChoice {
   private ignoredInARow = 0;
   private lastOther = '';
 
-  constructor(private readonly out: Collector) {}
+  /** A file may have one sensor after another, so only its end shows that none is an accelerometer. */
+  constructor(
+    private readonly out: Collector,
+    private readonly isFile: boolean,
+  ) {}
 
   meaning(name: string): Meaning {
     return entryOf(this.meanings, name, () => meaningOf(name));
@@ -61,7 +65,7 @@ export class SensorChoice {
 
   ignore(name: string): void {
     this.lastOther = name;
-    if (++this.others === PATIENCE) this.reportIfNone();
+    if (++this.others === PATIENCE && !this.isFile) this.reportIfNone();
   }
 
   passedOver(): string[] {

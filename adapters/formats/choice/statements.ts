@@ -1,6 +1,7 @@
 import { unitName } from '../../../src/signal/units.js';
 import { SECONDS_PER_TICK } from '../../../src/signal/time-unit.js';
-import { meaningOf, wordsOf } from './names.js';
+import { dateOrderIn } from '../date-order.js';
+import { meaningOf, RANK, wordsOf } from './names.js';
 import type { Stated } from './record-type.js';
 
 const OF_SAMPLES =
@@ -8,7 +9,7 @@ const OF_SAMPLES =
 const named = (words: string): RegExp => new RegExp(`^${OF_SAMPLES}(?:${words})$`);
 
 const RATE = named('(?:sampl\\w*|data)?(?:rate|freq\\w*)(?: k?hz| sps)?|odr(?: hz)?|fs|sr|hz|sps');
-const INTERVAL = named('(?:sampl\\w*)?(?:interval|period|dt)(?: [a-zµ]+)?');
+const INTERVAL = named('(?:sampl\\w*)?(?:interval|period|dt|delta [tx])(?: [a-zµ]+)?');
 const TIME_SCALE = /^(?:t|time ?)scale$/;
 const SCALE = /^(?:a|acc\w*?) ?scale$/;
 const SENSITIVITY = /^(?:acc\w* )?(?:sensitivity|(?:counts|lsb) (?:per )?g)$/;
@@ -36,14 +37,28 @@ export function statementOf(name: string, value: number, unit: string = ''): Sta
   return stated ? { unit: stated } : {};
 }
 
+const LISTED_AXES = /(?<![\p{L}\d])([xyz])[\s,;/]{1,3}([xyz])[\s,;/]{1,3}([xyz])(?![\p{L}\d])/iu;
+/** Run together, the letters need a word before them, since `ZYX` is mostly an order of rotations. */
+const JOINED_AXES = /(?:ax[ei]s|order|acc\p{L}*)[\W_]{0,4}([xyz])([xyz])([xyz])(?![\p{L}\d])/iu;
+
+/** What a text such as `Accelerometer (z,x,y)` or `axis order: ZXY` says. */
+export function axisOrderIn(text: string): Stated {
+  const start = text.slice(0, 200);
+  const match = LISTED_AXES.exec(start) ?? JOINED_AXES.exec(start);
+  const axisOrder = match?.slice(1).join('').toLowerCase();
+  const isOfAcceleration = match && meaningOf(start.slice(0, match.index)).rank !== RANK.other;
+  return isOfAcceleration && new Set(axisOrder).size === 3 ? { axisOrder } : {};
+}
+
 const PAIR =
   /(\p{L}[\p{L}_ ()[\]/]{0,50}?)["']?[\s:=,;]+["']?(\d+(?:\.\d+)?(?:e-?\d+)?)["']?(?:[ ,]?([\p{L}/]+)(?![\p{L}_ ]*[:=]))?/gu;
 
 /** The statements in a line above the rows, such as `# data_rate = 50 Hz, filter = 21 Hz`. */
 export function statementsIn(line: string): Stated {
   const pairs = [...line.matchAll(PAIR)].reverse();
+  const dateOrder = dateOrderIn(line);
   return Object.assign(
-    {},
+    { ...axisOrderIn(line), ...(dateOrder && { dateOrder }) },
     ...pairs.map(([, name, value, unit]) => statementOf(name, Number(value), unit)),
   ) as Stated;
 }

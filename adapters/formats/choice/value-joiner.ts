@@ -13,6 +13,8 @@ import {
   type Stated,
 } from './record-type.js';
 
+/** Values of one axis that may come before the others. For a file, that is 11 hours at 100 Hz. */
+const MOST_WAITING = { file: 4_000_000, live: 100_000 };
 const OWN_TIME: Field = { ...fieldOf('time'), role: 'clock' };
 
 /** One axis of one sample. */
@@ -53,7 +55,7 @@ export class ValueJoiner {
     const assembler = entryOf(
       this.assemblers,
       around.cells.filter(isIdentity).join(),
-      () => new AxisAssembler(this.out),
+      () => new AxisAssembler(this.out, MOST_WAITING[this.context.isFile ? 'file' : 'live']),
     );
     for (const [t, ...xyz] of assembler.add(axis, value, time)) {
       const isTimed = !Number.isNaN(t);

@@ -1,3 +1,5 @@
+import type { Standing } from '../../../src/messages/samples.js';
+
 const MOST_PASSED_OVER = 8;
 const LONGEST_NAMES = 120;
 
@@ -9,6 +11,12 @@ export class Verdicts {
 
   doubt(message: string): void {
     this.doubts.push(message);
+  }
+
+  /** With no names to go by, the values have left no other choice. */
+  standing(isNamed: boolean): Standing {
+    if (this.doubts.length > 0) return 'guessed';
+    return isNamed ? 'stated' : 'borne-out';
   }
 
   passOver(names: string, why: string): void {

@@ -68,3 +68,7 @@ export function looksLikeRow(cells: readonly string[]): boolean {
   const values = cells.filter(isValue).length;
   return values >= 3 && values >= cells.filter(Boolean).length / 2 && cells.length <= MOST_CELLS;
 }
+
+export function beginsWithWord([first]: readonly string[]): boolean {
+  return /^\p{L}/u.test(first ?? '') && !isValue(first) && !/^(nan|inf|ovf|null|none)$/i.test(first);
+}

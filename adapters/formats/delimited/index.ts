@@ -1,23 +1,27 @@
 import { axisSets, isValueName, meaningOf, namesSensor, RANK } from '../choice/names.js';
+import { isNamed } from '../choice/value-joiner.js';
 import { undecorate } from '../decoration.js';
 import type { Format, FormatReader } from '../format.js';
 import { LineSplitter } from '../lines.js';
 import { isNumber } from '../numbers.js';
-import { cellsOf, isValue, looksLikeRow, separatorOf } from './cells.js';
-import { bareUnit, isUnitRow, Preamble } from './preamble.js';
+import { beginsWithWord, cellsOf, isValue, looksLikeRow, separatorOf } from './cells.js';
+import { Preamble } from './preamble.js';
 import { type Row, type Surroundings, Table } from './table.js';
 
 const COMMENT = /^\s*(#|%|\/\/|;(?=\p{L}))/u;
 const TAG = /^\$?(?!nan$|inf$|ovf$|null$|none$)\p{L}[\p{L}\d_. ]{0,40}$/iu;
 const MOST_TAGS = 200;
 
-/** Whether cells name three axes of acceleration, or a time and one value a row. */
-function isHeader(cells: readonly string[]): boolean {
+/** Whether cells name three axes of acceleration, or a time and one value a row, or the columns that the user has `chosen`. */
+function isHeader(cells: readonly string[], chosen?: readonly string[]): boolean {
   if (cells.filter(isNumber).length >= 3) return false;
   const meanings = cells.map(meaningOf);
   const isLong =
     cells.length >= 3 && cells.some(isValueName) && meanings.some(({ timeRank }) => timeRank > 0);
-  return isLong || axisSets(meanings).length > 0;
+  const isChosen = chosen?.every(
+    (wanted) => !isNumber(wanted) && cells.some((cell) => isNamed(cell, wanted)),
+  );
+  return isLong || isChosen === true || axisSets(meanings).length > 0;
 }
 
 /** Rows of numbers, with or without a header, after any title or banner. */
@@ -66,6 +70,8 @@ class DelimitedReader implements FormatReader {
     const isRow =
       looksLikeRow(cells) ||
       (cells.length === table.heading.header?.length && cells.filter(isValue).length >= 2);
+    if (!isRow || isComment || !beginsWithWord(cells))
+      for (const { text } of table.takeSettings()) this.around.preamble.read(text, cellsOf(text));
     const tag = isComment ? undefined : this.tagOf(cells);
     if (tag !== undefined && cells.some(isValue) && !isHeader(cells)) {
       if (isRow) this.tableFor(tag, cells).add(row);
@@ -76,25 +82,25 @@ class DelimitedReader implements FormatReader {
   private readWords(row: Row, cells: string[], isComment: boolean): void {
     const { table } = this;
     const { header } = table.heading;
-    const { preamble } = this.around;
+    const { preamble, context } = this.around;
     preamble.remember(cells);
-    if (isHeader(cells) || (!isComment && this.isOtherHeader(row.text, cells))) {
+    if (isHeader(cells, context.columns) || (!isComment && this.isOtherHeader(row.text, cells))) {
       this.begin(preamble.qualified(cells));
-    } else if (header && !table.hasRows && isUnitRow(cells)) {
-      this.begin(header.map((name, i) => (cells[i] ? `${name} (${bareUnit(cells[i])})` : name)));
     } else if (table.hasRows || this.tagged.size > 0) {
       if (!isComment) table.reject(row);
     } else {
       this.around.out.unreadInARow++;
       preamble.read(row.text, isComment ? [] : cells);
+      const isPartOfHeader = cells.length === header?.length && !cells.some(isValue);
       if (!header) this.banner = row;
-      else if (!isComment && /\d/.test(row.text)) table.reject(row);
+      else if (!isComment && !isPartOfHeader && /\d/.test(row.text)) table.reject(row);
     }
   }
 
   /** A header may come again at any time, as when a board restarts. A few lines of numbers above the first are settings. */
   private begin(header: string[]): void {
     if (this.table.heading.header) this.table.judge();
+    if (this.table.hasRows) this.around.preamble.units = [];
     if (this.tagged.size === 0) this.around.chooser.startAfresh();
     this.table = new Table({ header }, this.around);
     this.banner = undefined;
@@ -136,10 +142,10 @@ class DelimitedReader implements FormatReader {
 }
 
 export const delimited: Format = {
-  evidence({ text }): number {
+  evidence({ text }, { columns }): number {
     const cells = cellsOf(text.replace(COMMENT, ''));
     if (looksLikeRow(cells)) return 0.3;
-    if (!/[:=]/.test(text) && isHeader(cells)) return 0.8;
+    if (!/[:=]/.test(text) && isHeader(cells, columns)) return 0.8;
     // A row with one value has a time and a name beside it.
     return cells.length === 3 && cells.filter(isValue).length === 2 ? 0.05 : 0;
   },

@@ -4,7 +4,7 @@ import type { Stated } from '../choice/record-type.js';
 import type { ReadingContext } from '../reading-context.js';
 import { type DecimalMark, decimalMarkOf } from '../numbers.js';
 import { cellsOf, type Separator, separatorOf, valuedWidth } from './cells.js';
-import type { Preamble } from './preamble.js';
+import { type Preamble, withUnits } from './preamble.js';
 
 /** What a table's rows stand under. */
 export interface Heading {
@@ -77,9 +77,12 @@ export function layoutOf(
   const rows = typical.map(cellsOf);
   const separator = separatorOf(typical[0]);
   const above = tag === undefined ? preamble.lastCells : [];
+  const units = tag === undefined ? preamble.units : [];
+  const named = header ? withUnits(header, units) : bannerAsNames(above, width, rows[0].length, separator);
+  const unnamed = units.length === width ? units.map(() => '') : [];
   const names = header
-    ? aligned(header, width, rows[0].length)
-    : bannerAsNames(above, width, rows[0].length, separator);
+    ? aligned(named, width, rows[0].length)
+    : withUnits(named.length > 0 ? named : unnamed, units);
   if (separator === ',' && hasDecimalCommas(rows, names)) return DECIMAL_COMMAS;
   const [axes = []] = axisSets(names.map(meaningOf));
   if (axes.length > 0 && !context.columns && (names.length < width || Math.max(...axes) >= rows[0].length))

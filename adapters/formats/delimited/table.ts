@@ -6,7 +6,7 @@ import { fieldOf, LOG_TIME, type RecordType } from '../choice/record-type.js';
 import type { Collector } from '../collector.js';
 import type { ReadingContext } from '../reading-context.js';
 import { decimalMarkOf } from '../numbers.js';
-import { cellsOf, splitCells, valuedWidth } from './cells.js';
+import { beginsWithWord, cellsOf, splitCells, valuedWidth } from './cells.js';
 import { type Heading, type Layout, layoutOf } from './layout.js';
 import type { Preamble } from './preamble.js';
 import { readPlainRow } from './quick-row.js';
@@ -101,6 +101,14 @@ export class Table {
     const isWithin =
       plain && [...plain.axes, plain.clock?.column].every((column) => (column?.index ?? 0) < layout.fewest);
     this.plain = isWithin ? plain : undefined;
+  }
+
+  /** Gives up the first rows if each begins with a word of its own, as `Range 2 2 2` does. Those are settings, and no samples. */
+  takeSettings(): Row[] {
+    if (this.heading.header) return [];
+    const rows = this.held.map(({ text }) => cellsOf(text));
+    const words = new Set(rows.filter(beginsWithWord).map(([word]) => word));
+    return words.size === rows.length ? this.held.splice(0) : [];
   }
 
   reject({ text, number }: Row): void {

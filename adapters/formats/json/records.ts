@@ -3,7 +3,7 @@ import { quote } from '../../../src/helpers/text.js';
 import type { Chooser } from '../choice/chooser.js';
 import { isDeviceName, isSourceName, isTagName, meaningOf, RANK } from '../choice/names.js';
 import { MOST_LAYOUTS, type RecordType, type Stated } from '../choice/record-type.js';
-import { statementOf } from '../choice/statements.js';
+import { axisOrderIn, statementOf } from '../choice/statements.js';
 import type { Collector } from '../collector.js';
 import type { ReadingContext } from '../reading-context.js';
 import { cellAt, holdsOneAxis, type Leaf, leavesOf, type Plan, planFor, structureOf } from './plan.js';
@@ -30,6 +30,15 @@ function statementsOf(leaves: readonly Leaf[]): Stated {
   return Object.assign({}, ...statements.reverse()) as Stated;
 }
 
+/** From a text such as `"name": "Accelerometer (z,x,y)"`, a list of three letters, or a key. */
+function axisOrderOf(leaves: readonly Leaf[]): Stated {
+  const orders = leaves.map(({ name, value }) => {
+    const isText = typeof value === 'string' || (Array.isArray(value) && typeof value[0] === 'string');
+    return axisOrderIn(`${name}: ${isText ? String(value.slice(0, 200)) : ''}`);
+  });
+  return orders.find(({ axisOrder }) => axisOrder) ?? {};
+}
+
 /** Turns JSON records of any structure into rows for the chooser: flat, nested, as a vector, in columns or in lists. */
 export class RecordReader {
   private readonly known = new BoundedMap<string, TypedPlan>(MOST_LAYOUTS);
@@ -52,7 +61,14 @@ export class RecordReader {
       ...outer.leaves,
     ];
     const unit = typeof record.unit === 'string' ? record.unit : undefined;
-    const key = [outer.sensor, unit, chosen.length, holdsOneAxis(own), ...leaves.map(structureOf)].join('\n');
+    const key = [
+      outer.sensor,
+      outer.stated.axisOrder,
+      unit,
+      chosen.length,
+      holdsOneAxis(own),
+      ...leaves.map(structureOf),
+    ].join('\n');
     const plan = entryOf(this.known, key, () => this.plan(record, leaves, chosen.length, { ...outer, unit }));
     if (plan.hasSamples && (chosen.length > 0 || !this.context.columns))
       return yield* this.readRows(record, leaves, plan, line);
@@ -91,6 +107,7 @@ export class RecordReader {
       unit,
       ...outer.stated,
       ...(isBatch && statementsOf(leaves)),
+      ...axisOrderOf(leaves),
       ...senderHints(record),
       sensor: rank === RANK.other ? ofUnit : outer.sensor,
     };
@@ -116,6 +133,7 @@ export class RecordReader {
       stated: {
         ...outer.stated,
         ...statementsOf(plain),
+        ...axisOrderOf(own),
         ...(typeof unit === 'string' && { unit: sensors.meaning(`x (${unit})`).unit }),
       },
       depth: outer.depth + 1,

@@ -4,8 +4,8 @@ import { type JsonObject, numberOf } from './values.js';
 
 const BASE_FIELDS = ['bn', 'bt', 'bu', 'bv'];
 
-/** The part of a name that identifies a device, and says nothing of its sensor. */
-const DEVICE_ID = /urn:dev:\w+:[\w-]+|urn:uuid:[\w-]+|\b[\da-f]{2}([:-]?[\da-f]{2}){5,}\b/i;
+/** The part of a name that identifies a device, and says nothing of its sensor. Words at its very end, as in `…0063_x`, do. */
+const DEVICE_ID = /urn:(?:dev:\w+|uuid):[\w-]+?(?=_[a-z_]+$|[^\w-]|$)|\b[\da-f]{2}([:-]?[\da-f]{2}){5,}\b/i;
 const AROUND = { fields: [fieldOf('sensor id')], stated: { format: 'SenML', timeUnit: 's' } };
 
 const FIELDS = new Set([...BASE_FIELDS, 'bs', 'bver', 'n', 'u', 'v', 'vs', 'vb', 'vd', 's', 't', 'ut']);
@@ -35,7 +35,7 @@ export class SenmlReader {
     // In SenML, `g` is the gram, so it says nothing here.
     const unit = stated === 'g' ? undefined : stated;
     const whole = [base.bn, record.n].filter((part) => typeof part === 'string').join(' ');
-    const name = whole.replace(DEVICE_ID, '').replace(/^\W+/, '');
+    const name = whole.replace(DEVICE_ID, '').replace(/^[\W_]+/, '');
     const t = numberOf(base.bt ?? 0) + numberOf(record.t ?? 0);
     // RFC 8428: with no base time, a time of 0 is now, and one below it is so long ago.
     const isStamp = base.bt !== undefined || t > 0;

@@ -27,6 +27,8 @@ function fingerprintOf({ decoding, normalizing, forecasting }: WorkerOptions): s
     normalizing,
     forecasting,
     [...forecasting.emit].sort(),
+    // Left out unless it is set, so that workers of a release without it still agree.
+    ...(decoding.dateOrder ? [decoding.dateOrder] : []),
   ];
   return createHash('sha256').update(JSON.stringify(settings)).digest('hex').slice(0, 8);
 }

@@ -3,7 +3,8 @@ import { Readable } from 'node:stream';
 import { type Entry, openPromise, type ZipFile } from 'yauzl';
 import { quote } from '../../../src/helpers/text.js';
 import { KinecastError } from '../../../src/messages/errors.js';
-import { meaningOf, RANK } from '../../formats/choice/names.js';
+import type { Batch } from '../../../src/signal/reading.js';
+import { isAcceleration, meaningOf, RANK } from '../../formats/choice/names.js';
 import { Decoder } from '../../formats/decoder.js';
 import type { DecodeOptions } from '../node-decoder.js';
 import { gunzipped, refuseIfTooLarge } from './unpack.js';
@@ -12,7 +13,7 @@ import zlib from 'node:zlib';
 const MOST_ENTRIES = 10_000;
 const MOST_TRIED = 40;
 const TRIED_BYTES = 2 ** 17;
-const HIDDEN = /(^|\/)(__MACOSX\/|\.)|\/$/;
+const HIDDEN = /(^|\/)(__MACOSX\/|\.(?!\/))|\/$/;
 
 /** Other formats that are zip archives, by a file that they hold. */
 const CLOSED: [member: RegExp, advice: string][] = [
@@ -20,6 +21,17 @@ const CLOSED: [member: RegExp, advice: string][] = [
   [/^(xl\/workbook\.|content\.xml$)/, 'it is a workbook; save it as CSV'],
   [/\.npy$/, 'it holds NumPy arrays; load them, and save them as CSV'],
 ];
+
+/** By their numbers in PKWARE's APPNOTE, section 4.4.5. Only storing and Deflate are read. */
+const METHODS: Record<number, string> = {
+  9: 'Deflate64',
+  12: 'bzip2',
+  14: 'LZMA',
+  93: 'Zstandard',
+  95: 'xz',
+  98: 'PPMd',
+};
+const READ_METHODS = [0, 8];
 
 export interface Member {
   name: string;
@@ -43,22 +55,30 @@ function rankOf({ fileName }: Entry): number {
 /** As a column is chosen: by its name, checked against its first values. It is 0 if it holds no acceleration. */
 async function worthOf(zip: ZipFile, entry: Entry, { format, columns }: DecodeOptions): Promise<number> {
   const decoder = new Decoder({ origin: entry.fileName }, { format, columns });
-  const values: number[] = [];
+  const batches: Batch[] = [];
   let length = 0;
   for await (const chunk of gunzipped(await zip.openReadStreamPromise(entry), entry.fileName, Infinity)) {
-    for (const batch of decoder.chunk(chunk)) for (const value of batch.values) values.push(value);
+    batches.push(...decoder.chunk(chunk));
     length += chunk.length;
     if (length >= TRIED_BYTES) break;
   }
-  for (const batch of decoder.end()) for (const value of batch.values) values.push(value);
-  if (values.length === 0) return 0;
+  batches.push(...decoder.end());
+  const values = batches.flatMap((batch) => batch.values);
+  const lastAxis =
+    batches
+      .find(({ hints }) => hints)
+      ?.hints?.columns?.split(',')
+      .at(-1) ?? '';
+  // What the header says beats the file's name.
+  const rank = rankOf(entry) || Number(isAcceleration(meaningOf(lastAxis)));
+  if (values.length === 0 || rank === RANK.other) return 0;
   const sums = [0, 0, 0, 0];
   for (let i = 0; i < values.length; i += 4) {
     const reading = values.slice(i + 1, i + 4);
     for (const [axis, value] of [...reading, Math.hypot(...reading)].entries()) sums[axis] += value;
   }
   const keepsDirection = Math.hypot(...sums.slice(0, 3)) > 0.4 * sums[3];
-  return rankOf(entry) + 0.75 * Number(keepsDirection);
+  return rank + 0.75 * Number(keepsDirection);
 }
 
 /** yauzl leaves the checksum to its caller. Node has had `crc32` since 20.15. */
@@ -88,11 +108,17 @@ export async function openMember(path: string, options: DecodeOptions, maxUnpack
     const closed = CLOSED.find(([member]) => entries.some(({ fileName }) => member.test(fileName)));
     if (closed) throw refusal(closed[1]);
     if (entries.some((entry) => entry.isEncrypted())) throw refusal('it has a password; unpack it first');
-    const likely = entries.filter((entry) => rankOf(entry) > RANK.other);
     const tried: Tried[] = [];
-    for (const entry of likely
+    for (const entry of entries
       .sort((a, b) => rankOf(b) - rankOf(a) || b.uncompressedSize - a.uncompressedSize)
       .slice(0, MOST_TRIED)) {
+      const method = entry.compressionMethod;
+      const isAnyRead = tried.some(({ worth }) => worth > 0);
+      if (isAnyRead && (rankOf(entry) === RANK.other || !READ_METHODS.includes(method))) continue;
+      if (!READ_METHODS.includes(method))
+        throw refusal(
+          `it is packed with ${METHODS[method] ?? `method ${method}`}, which is not read; unpack it first`,
+        );
       // yauzl makes sure that an entry is no larger than it claims.
       refuseIfTooLarge(path, entry.uncompressedSize, entry.compressedSize, maxUnpacked);
       tried.push({ entry, worth: await worthOf(zip, entry, options) });

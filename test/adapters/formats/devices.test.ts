@@ -61,7 +61,7 @@ const SENDERS = {
     `--- Data File Created By ActiGraph at 50 Hz  Filter Normal ---,,\nEpoch Period (hh:mm:ss) 00:00:00,,\nAccelerometer X,Accelerometer Y,Accelerometer Z\n${each((row) => row.join())}`,
   ],
   'day-first dates past midnight': [
-    `Timestamp,Accelerometer X,Accelerometer Y,Accelerometer Z\n${each((row, t) => `${t < 1 ? 2 : 3}/3/2027 ${clock(86_399 + t)},${row.join()}`)}`,
+    `Timestamp,Accelerometer X,Accelerometer Y,Accelerometer Z\n${each((row, t) => `${t < 1 ? 22 : 23}/3/2027 ${clock(86_399 + t)},${row.join()}`)}`,
   ],
   'x-IMU3, serial': [each((row, t, i) => `I,${2e4 * i},1.5,-2.5,0.5,${row.join()}\nQ,${2e4 * i},1,0,0,0`)],
   'a data frame with row numbers': [

@@ -89,3 +89,49 @@ test('convert --stream chooses among several, and lists them if it finds none', 
   expect([chosen.code, chosen.stdout]).toEqual([0, (await command('a.csv', CSV)).stdout]);
   expect([wrong.code, wrong.stderr]).toEqual([1, expect.stringContaining('"a.csv/left", "a.csv/right"')]);
 });
+
+test.each([
+  ['a path that begins with a dot', { './walk.csv': CSV }],
+  [
+    "another sensor's name over a header of accelerations",
+    { 'rotation.csv': CSV.replace('x,y,z', 'ax,ay,az') },
+  ],
+])('a member of a zip is read despite %s', async (_, files) => {
+  const { code, stdout } = await command('a.zip', zipOf({ ...files, 'position.csv': toCsv(walk(4000)) }));
+  expect([code, stdout.split('\n').length]).toEqual([0, 3002]);
+});
+
+test.each([
+  [9, 'Deflate64'],
+  [12, 'bzip2'],
+])('a zip that is packed with method %i is refused by its name, %s', async (method, name) => {
+  const { code, stderr } = await command('a.zip', zipOf({ 'a.csv': CSV }, method));
+  expect([code, stderr]).toEqual([1, expect.stringMatching(new RegExp(`${name}.*unpack it`))]);
+});
+
+test('convert says that a file has a second sensor before it writes a row of the first', async () => {
+  const rowsOf = (device) => ROWS.map((row, i) => `${device},${i / 100},${row}\n`).join('');
+  const [one, two] = await Promise.all(
+    [rowsOf('hip'), rowsOf('hip') + rowsOf('knee')].map((rows) =>
+      command('a.csv', `device,t,x,y,z\n${rows}`),
+    ),
+  );
+  expect([one.code, one.stdout.split('\n').length]).toEqual([0, 3002]);
+  expect([two.code, two.stdout, two.stderr]).toEqual([
+    1,
+    '',
+    expect.stringMatching(/"hip" and "knee".*--stream/),
+  ]);
+});
+
+test('inspect shows the standing of each choice, and has something to change while a guess has a rival', async () => {
+  const dated = ROWS.map((row, i) => `4/3/2027 10:20:${(i / 100).toFixed(2).padStart(5, '0')},${row}\n`).join(
+    '',
+  );
+  const inspect = (...flags) => command('a.csv', `time,x (g),y (g),z (g)\n${dated}`, 'inspect', ...flags);
+  const [guessed, given] = await Promise.all([inspect(), inspect('--date-order', 'dmy')]);
+  expect(guessed.stdout).toMatch(
+    /Unit .*stated by the input.*Dates +month first; guessed.*To change:.*--date-order dmy/s,
+  );
+  expect(given.stdout).toMatch(/Dates +day first; given by you.*Nothing to change/s);
+});
