@@ -17,6 +17,7 @@ type Cut = { capacity: number } & ({ kind: 'forecasts' | 'new streams' } | { kin
 /** Loads. */
 const SATURATED = 0.85;
 const RELAXED = 0.6;
+const NEGLIGIBLE = 0.02;
 /** Seconds of lag. */
 const BEHIND = 0.4;
 const URGENT = 1.2;
@@ -108,26 +109,36 @@ export class OverloadJudge {
 
   private tighten(interval: Interval, behind: number, growth: number): void {
     const capacity = interval.signal / interval.seconds;
+    const isHopeless = this.losingReviews >= REVIEWS_TO_REFUSE && behind > HOPELESS;
     if (this.cuts.length === 0) {
       if (this.losingReviews >= REVIEWS_TO_BEGIN) this.cut({ kind: 'forecasts', capacity });
     } else if (this.refusesStreams) {
       return;
     } else if (!this.pausedModelsAreAll(interval)) {
-      this.pauseDearest(interval, 1 - (1 - growth) / (1 + SPARE_SPEED), behind > URGENT);
-    } else if (this.losingReviews >= REVIEWS_TO_REFUSE && behind > HOPELESS) {
+      const needed = 1 - (1 - growth) / (1 + SPARE_SPEED);
+      if (this.wouldPausingHelp(interval, isHopeless ? 0 : NEGLIGIBLE))
+        this.pauseDearest(interval, needed, behind > URGENT);
+    } else if (isHopeless) {
       this.cut({ kind: 'new streams', capacity });
     }
+  }
+
+  /** Not if the running models cost next to nothing, or a thread is still working off what it was given before the last cut. */
+  private wouldPausingHelp({ seconds, costs }: Interval, leastShare: number): boolean {
+    const shares = { running: 0, paused: 0 };
+    for (const [name, cost] of costs)
+      shares[this.pausedModels?.includes(name) ? 'paused' : 'running'] += cost / seconds;
+    return shares.running >= Math.max(leastShare, shares.paused);
   }
 
   /** Until they add up to a share of the time. Fits come in waves, so unless it is urgent, the cheaper half may wait. */
   private pauseDearest({ seconds, signal, costs }: Interval, needed: number, isUrgent: boolean): void {
     const running = [...costs].filter(([name]) => !this.pausedModels?.includes(name));
     const total = running.reduce((sum, [, cost]) => sum + cost / seconds, 0);
-    // A thread may still be working off what it was given before the last cut.
-    if (total < [...costs.values()].reduce((sum, cost) => sum + cost / seconds, 0) / 2) return;
     const enough = Math.min(needed, isUrgent ? SATURATED : total / 2);
     let freed = 0;
     for (const [name, cost] of running.sort((a, b) => b[1] - a[1])) {
+      if (freed > 0 && cost / seconds < NEGLIGIBLE) return;
       this.cut({ kind: 'model', name, capacity: signal / seconds / (1 - freed) });
       freed += cost / seconds;
       if (freed >= enough) return;

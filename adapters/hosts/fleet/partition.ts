@@ -5,6 +5,7 @@ import { encodeState } from '../../state/codec.js';
 import { followsRestart } from '../../transports/nats/entry-headers.js';
 import type { FleetMark } from '../../transports/nats/fleet-message.js';
 import { Follower } from '../../transports/nats/follower.js';
+import { epochOf } from '../../transports/nats/log-epoch.js';
 import { logStream, logSubject } from '../../transports/nats/names.js';
 import { causeOf } from '../../transports/system-errors.js';
 import type { Lease } from './leases.js';
@@ -86,10 +87,7 @@ export class Partition {
 
   private async restore(): Promise<void> {
     const { lease, mark, context } = this;
-    const { created } = await this.patiently(() =>
-      context.fleet.manager.streams.info(logStream(mark.partition)),
-    );
-    mark.epoch = Date.parse(created);
+    mark.epoch = await this.patiently(() => epochOf(context.fleet, mark.partition));
     const [snapshot, committedOffset] = await Promise.all([
       recover(lease, context, (saved) => this.finish(this.streams.restore(saved))),
       this.patiently(() => context.offsets.read(mark.partition, mark.epoch)),

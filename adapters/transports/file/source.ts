@@ -92,6 +92,8 @@ function fromInput(
           for (const batches of eachOf(decoder.chunkInSlices(chunk)))
             await slicer.step(() => pacer.send(batches));
           length += chunk.length;
+          // A few rows may be held back to judge the columns by.
+          if (length > maxPreamble && decoder.isBarren) flush('silence');
           if (length > maxPreamble && decoder.isBarren) throw noSampleIn(name, maxPreamble);
           if (isPipe && !subscriber.closed) silence.renew();
         }

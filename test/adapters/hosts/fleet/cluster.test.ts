@@ -1,5 +1,6 @@
 import { jetstream, jetstreamManager } from '@nats-io/jetstream';
 import { expect, test, vi } from 'vitest';
+import { logStream } from '../../../../adapters/transports/nats/names.js';
 import { device, finishSending, MODEL_FLAGS, shareOut, singleProcess } from '../../../support/devices.js';
 import {
   forecastsByStream,
@@ -52,7 +53,12 @@ async function expectAsSingleProcess(watch, devices) {
   const expected = await singleProcess(devices);
   const total = Object.values(expected).flat().length;
   await within(30, () => watch.output.stdout.split('\n').length > total).catch(() => {});
-  const got = forecastsByStream(parseLines(watch.output.stdout));
+  const messages = parseLines(watch.output.stdout);
+  const distinct = (keyOf) => new Set(messages.map(({ fleet }) => keyOf(fleet))).size;
+  expect(distinct(({ partition, epoch }) => `${partition} ${epoch}`)).toBe(
+    distinct(({ partition }) => partition),
+  );
+  const got = forecastsByStream(messages);
   const counts = (streams) => devices.map(({ stream }) => streams[stream]?.length);
   expect(Math.min(...counts(expected))).toBeGreaterThan(20);
   expect(counts(got)).toEqual(counts(expected));
@@ -122,5 +128,8 @@ test('a fleet with one replica keeps its data, is warned of, and outlives its se
   await servers.find(({ name }) => name === leader).kill();
   await watch.forecastsAgain(devices);
   await expectAsSingleProcess(watch, devices);
+  const { partition, epoch } = parseLines(watch.output.stdout)[0].fleet;
+  const log = (await streamsOf(connection)).find(({ config }) => config.name === logStream(partition));
+  expect(log.config.description).toBe(`epoch ${epoch}`);
   expect(raising.output.stderr).toContain('8 JetStream streams now have 3 replicas');
 });
