@@ -6,7 +6,7 @@ import { WARMUP } from '../src/engine/stream-evaluator.js';
 import { choice, duration, type Parameter, toggle, whole } from '../src/helpers/parameters.js';
 import { DEFAULT_EMIT, MESSAGE_TYPES, type MessageType } from '../src/messages/index.js';
 import { DEFAULT_MODELS, MODELS } from '../src/models/table.js';
-import { COLUMNS, DATE_ORDER, FORMAT, MAX_UNPACKED } from '../src/signal/format-options.js';
+import { STRUCT, SYNC, COLUMNS, DATE_ORDER, FORMAT, MAX_UNPACKED } from '../src/signal/format-options.js';
 import {
   INPUT_RATE,
   OFFSET,
@@ -63,6 +63,8 @@ export interface Settings extends Limits, AnalysisSettings {
   range: number;
   format: string | undefined;
   columns: readonly string[] | undefined;
+  struct: string | undefined;
+  sync: string | undefined;
   unit: string | undefined;
   offset: readonly number[] | undefined;
   maxUnpacked: number;
@@ -166,7 +168,7 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     isSecret: true,
     value: list(
       text(
-        'where messages go: -, FILE.ndjson, FILE.csv, mqtt://HOST/PREFIX or nats://HOST; may be repeated, and may end in a filter such as ?emit=event&models=ensemble',
+        'where messages go: -, FILE.ndjson, FILE.csv, mqtt://HOST/PREFIX, udp://HOST:PORT or nats://HOST; may be repeated, and may end in a filter such as ?emit=event&models=ensemble',
       ),
       [],
       SPACES,
@@ -272,6 +274,8 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
     ),
   },
   columns: { group: 'Input', argument: 'list', value: optional(COLUMNS) },
+  struct: { group: 'Input', argument: 'layout', value: optional(STRUCT) },
+  sync: { group: 'Input', argument: 'hex', value: optional(SYNC) },
   unit: {
     group: 'Input',
     argument: 'unit',

@@ -26,6 +26,7 @@ export {
 } from '../src/predictor/index.js';
 export type { PredictorOptions } from '../src/predictor/options.js';
 export * from './footfalls/index.js';
+export { type Chunk, decode, type DecodeOptions } from './decode.js';
 export { evaluate } from './evaluate.js';
 export { forecast } from './forecast.js';
 export type { Memory } from '../src/engine/memory.js';

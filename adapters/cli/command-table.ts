@@ -55,6 +55,8 @@ const NATS_KEYS: SettingKey[] = ['natsUsername', 'natsPassword', 'tlsCa', 'tlsCe
 const WORKER_INPUT_KEYS: SettingKey[] = [
   'format',
   'columns',
+  'struct',
+  'sync',
   'rate',
   'range',
   'unit',

@@ -7,6 +7,7 @@ import {
   Subject,
   tap,
 } from 'rxjs';
+import { packingOf } from '../../src/signal/format-options.js';
 import { forecastOptions, normalizeOptions } from '../../config/options.js';
 import type { Settings } from '../../config/schema.js';
 import type { InputOptions, LiveOptions } from '../../pipelines/live-options.js';
@@ -91,11 +92,15 @@ export class Session {
   }
 
   get decoding(): IntakeOptions & Limits {
-    const { format, columns, dateOrder } = this.settings;
+    const { format, columns, struct, sync, dateOrder } = this.settings;
+    // A live source would meet a wrong pair only at its first message.
+    packingOf({ format, struct, sync });
     return {
       ...limitsIn(this.settings),
       format,
       columns,
+      struct,
+      sync,
       dateOrder,
       onBytes: this.onBytes,
       until: this.stopping,

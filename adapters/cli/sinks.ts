@@ -19,6 +19,18 @@ function isTable(address: string): boolean {
   return /\.csv$/i.test(address);
 }
 
+function isUdp(address: string): boolean {
+  return /^udp:\/\//i.test(address);
+}
+
+/** A forecast has x, y and z, so it would come back as samples. */
+function refuseOwnSource(address: string, sources: readonly string[]): void {
+  const portOf = (spec: string): string | undefined => /(\d+)\/?(\?|$)/.exec(spec)?.[1];
+  const isHere = /^udp:\/\/(|localhost|127\.[\d.]+|\[::1\]):?\d+\/?$/i.test(address);
+  if (isHere && sources.some((source) => isUdp(source) && portOf(source) === portOf(address)))
+    throw badSetting(`--to ${address} is where this run listens for samples; send to another port.`);
+}
+
 /** Comes before any file is made. */
 export function checkLeads({ settings: { leads, horizon, rate, emit, to } }: Session): void {
   checkedLeads(leads, horizon, rate);
@@ -61,9 +73,13 @@ async function openSink(spec: string, session: Session): Promise<Sink> {
   const { bare, query } = splitAddress(spec);
   const filter = parseFilter(query ?? new URLSearchParams(), offered);
   if (bare === '-') return filtered(stdoutSink(options), filter);
-  const [scheme] = /^\w{2,}:\/\//.exec(bare) ?? [];
+  if (isUdp(bare)) {
+    refuseOwnSource(bare, settings.sources);
+    return filtered(await (await import('../transports/udp/index.js')).udpSink(bare, options), filter);
+  }
+  const [scheme] = /^([a-z][\w+.-]+:\/\/|serial:)/i.exec(bare) ?? [];
   if (scheme || !/\.(ndjson|jsonl|csv)$/i.test(bare)) {
-    const kinds = '-, a file ending in .ndjson or .csv, mqtt://HOST/PREFIX or nats://HOST';
+    const kinds = '-, a file ending in .ndjson or .csv, mqtt://HOST/PREFIX, udp://HOST:PORT or nats://HOST';
     throw badSetting(`--to must be ${kinds}, not ${quote(scheme ?? bare)}.`);
   }
   refuseSourceAsOutput(bare, '--to', settings.sources);

@@ -1,8 +1,8 @@
 import { type Limits, limitsIn } from '../../src/engine/limits.js';
 import { checked } from '../../src/helpers/parameters.js';
-import { COLUMNS, DATE_ORDER, FORMAT } from '../../src/signal/format-options.js';
+import { COLUMNS, DATE_ORDER, FORMAT, packingOf } from '../../src/signal/format-options.js';
 import type { Batch, FormatHints } from '../../src/signal/reading.js';
-import { asciiText, joinBytes, NO_BYTES, utf8Text } from './bytes.js';
+import { asciiText, joinBytes, latin1Text, NO_BYTES, utf8Text } from './bytes.js';
 import { CharacterDecoder } from './characters.js';
 import { Chooser } from './choice/chooser.js';
 import { otherSensorIn } from './choice/names.js';
@@ -12,10 +12,11 @@ import { Detector, TEXT_FORMATS } from './detection.js';
 import type { Format, FormatReader } from './format.js';
 import { LabelledReader } from './labelled.js';
 import { type Gunzip, unpackMessage } from './packed-message.js';
+import { PackedReader } from './packed/index.js';
 import type { ReadingContext } from './reading-context.js';
 import { allOf, type Slices } from './slices.js';
-import { foreignKind, isNoise, showBytes } from './unreadable.js';
-import { witFrameSize, WitMotionReader } from './witmotion.js';
+import { foreignKind, isNoise, showBytes, STRUCT_ADVICE } from './unreadable.js';
+import { witFrameSize, WitMotionReader } from './packed/witmotion.js';
 
 /** So much is kept while no format is recognised, and so much passes before that is reported. */
 const LONGEST_PREAMBLE = 32_768;
@@ -31,6 +32,10 @@ export interface DecoderOptions extends Partial<Limits> {
   format?: string;
   /** x, y and z, after the time if there are four: names, positions from 1, or JSON paths. Default: detected. */
   columns?: readonly string[];
+  /** The layout of packed binary records in the notation of Python's `struct`, such as `<Ihhh2x`. */
+  struct?: string;
+  /** The bytes before each such record, in hexadecimal, such as `AA55`. */
+  sync?: string;
   /** `dmy` if 4/3/2027 is in March, and `mdy` if it is in April. Default: detected. */
   dateOrder?: string;
   /** Sees the bytes as they arrive. */
@@ -78,7 +83,7 @@ export class Decoder {
   private opening: Opening;
   private format: Format | undefined;
   private reader: FormatReader | undefined;
-  private binary: WitMotionReader | undefined;
+  private binary: FormatReader<Uint8Array> | undefined;
   private axisReader: LabelledReader | undefined;
   /** The first bytes, for as long as nothing has been read or said. */
   private unanswered: Uint8Array | undefined = NO_BYTES;
@@ -99,6 +104,8 @@ export class Decoder {
     this.out = new Collector(sender.origin, sender.isNameFixed ?? false, limitsIn(options));
     this.chooser = new Chooser(this.out, this.context);
     this.cuts = new CutWatch(this.out);
+    const packing = packingOf(options);
+    this.binary = packing && new PackedReader(packing, this.chooser, this.out, this.context);
     this.opening = this.freshOpening();
   }
 
@@ -131,7 +138,7 @@ export class Decoder {
   *messageInSlices(packed: Uint8Array): Slices {
     this.options.onBytes?.(packed);
     const bytes = unpackMessage(packed, this.out, this.options.gunzip);
-    if (!bytes) return this.take();
+    if (!bytes || this.binary?.refuses?.(bytes)) return this.take();
     this.context.lookahead = LOOKAHEAD.message;
     [this.out.line, this.out.unreadInARow] = [1, 0];
     const pauses = this.readMessage(bytes);
@@ -168,7 +175,7 @@ export class Decoder {
     const { leader } = this.opening.detector;
     if (leader && reason === 'stop') this.adopt(leader);
     while (this.reader?.resume?.());
-    for (const reader of this.readers.values()) reader.flush?.(reason);
+    for (const reader of [this.binary, ...this.readers.values()]) reader?.flush?.(reason);
     this.chooser.settle();
     return this.take();
   }
@@ -179,15 +186,17 @@ export class Decoder {
     else this.reader?.write(this.characters.write(NO_BYTES, true));
     (this.binary ?? this.reader)?.finish();
     while (this.reader?.resume?.());
-    for (const reader of this.readers.values()) {
-      reader.flush?.('stop');
-      reader.end?.();
+    for (const reader of [this.binary, ...this.readers.values()]) {
+      reader?.flush?.('stop');
+      reader?.end?.();
     }
     this.chooser.end();
     if (!this.binary) this.cuts.judge();
     const batches = this.take();
     if (this.unanswered && utf8Text(this.unanswered).trim()) {
-      const advice = 'it has only a header, or text in no known format; see docs/devices.md';
+      const advice = isNoise(latin1Text(this.unanswered), 1)
+        ? `if these are packed records, ${STRUCT_ADVICE}`
+        : 'it has only a header, or text in no known format; see docs/devices.md';
       this.out.warn(
         'unknown-format',
         `Data arrived, but no sample (${showBytes(this.unanswered)}): ${advice}.`,
@@ -273,8 +282,12 @@ export class Decoder {
     const isHopeless =
       isWhole || opening.foreignKind || opening.bytes.length > LONGEST_PREAMBLE || isNoise(opening.text);
     if (!isHopeless) return 'undecided';
+    const { advice: ofSender } = this.sender;
+    const ofBinary = `${ofSender ? `${ofSender}. If` : 'if'} they are packed records, ${STRUCT_ADVICE}`;
+    const ofText = ofSender ?? 'send rows of numbers or JSON, or see docs/devices.md';
     const advice =
-      opening.foreignKind ?? this.sender.advice ?? 'send rows of numbers or JSON, or see docs/devices.md';
+      opening.foreignKind ??
+      (isNoise(latin1Text(opening.bytes.subarray(0, SLICE_BYTES)), 1) ? ofBinary : ofText);
     this.out.reject(
       'unknown-format',
       `Data arrives, but holds no samples (${showBytes(opening.bytes)}): ${advice}.`,
@@ -298,7 +311,12 @@ export class Decoder {
     if (wanted !== undefined) return TEXT_FORMATS[wanted];
     const found = opening.detector.read(text);
     // A message that says nothing for itself, such as a log line, belongs to the format of those before it.
-    return found ?? (isWhole && !isNoise(opening.text) ? opening.detector.settle(this.format) : undefined);
+    return (
+      found ??
+      (isWhole && !isNoise(opening.text, this.format ? undefined : 1)
+        ? opening.detector.settle(this.format)
+        : undefined)
+    );
   }
 
   private take(): Batch[] {

@@ -1,10 +1,13 @@
 import { undecorate } from './decoration.js';
+import { cellsOf, looksLikeRow } from './delimited/cells.js';
 import { delimited } from './delimited/index.js';
 import type { Format } from './format.js';
 import type { ReadingContext } from './reading-context.js';
 import { json, loggedJson } from './json/index.js';
 import { labelled } from './labelled.js';
 import { lineProtocol } from './line-protocol.js';
+import { LEAST_PRINTED, printedIn, type PrintedLine } from './packed/printed.js';
+import { printedBytes } from './packed/unexplained.js';
 
 export const TEXT_FORMATS: Record<string, Format> = {
   json,
@@ -17,10 +20,16 @@ export const TEXT_FORMATS: Record<string, Format> = {
 /** A line is judged by so much of its start. */
 const LONGEST_JUDGED = 4096;
 
+/** A banner may have a few lines of bytes, so it takes a dozen to choose them. */
+const PRINTED_EVIDENCE = 0.09;
+/** So many lines such as `00 12 03 99 10 04` wait for one with a letter, which would show that they are hex. */
+const PATIENCE_WITH_DIGITS = 48;
+
 /** Weighs text line by line until one format has enough evidence. One line of a banner is never enough. */
 export class Detector {
   private readonly totals = new Map<Format, number>();
   private line = '';
+  private linesOfDigits = 0;
 
   constructor(private readonly context: ReadingContext) {}
 
@@ -53,13 +62,29 @@ export class Detector {
   private weigh(line: string): Format | undefined {
     if (line === '') return undefined;
     const bare = undecorate(line.slice(0, LONGEST_JUDGED));
-    for (const format of Object.values(TEXT_FORMATS)) {
-      const evidence = format.evidence(bare, this.context);
-      if (evidence === 0) continue;
-      const total = evidence + (this.totals.get(format) ?? 0);
-      this.totals.set(format, total);
-      if (total >= 1) return format;
-    }
-    return undefined;
+    const printed = this.context.columns ? undefined : bytesAloneIn(line.slice(0, LONGEST_JUDGED));
+    if (printed && (!printed.areDigits || this.totals.has(printedBytes)))
+      return this.add(printedBytes, PRINTED_EVIDENCE);
+    if (printed && ++this.linesOfDigits <= PATIENCE_WITH_DIGITS) return undefined;
+    return Object.values(TEXT_FORMATS).find((format) =>
+      this.add(format, format.evidence(bare, this.context)),
+    );
   }
+
+  private add(format: Format, evidence: number): Format | undefined {
+    if (evidence === 0) return undefined;
+    const total = evidence + (this.totals.get(format) ?? 0);
+    this.totals.set(format, total);
+    return total >= 1 ? format : undefined;
+  }
+}
+
+/** The bytes of a line that has nothing else to read. A row may end in a device's address or a checksum. */
+function bytesAloneIn(line: string): PrintedLine | undefined {
+  const printed = printedIn(line);
+  if (!printed || printed.bytes.length < LEAST_PRINTED) return undefined;
+  const lead = undecorate(`${printed.lead}0`);
+  const isRow = looksLikeRow(cellsOf(lead.text.slice(0, -1))) || /[xyz]\W{0,3}[:=]\s*-?\d/i.test(lead.text);
+  const isPadded = !printed.areDigits || /^(\d\d[ :-]?)+$/.test(line.slice(printed.lead.length).trim());
+  return isRow || !isPadded ? undefined : printed;
 }

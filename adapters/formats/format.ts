@@ -6,6 +6,8 @@ import type { ReadingContext } from './reading-context.js';
 /** Reads one sender's text or bytes, however they are cut into pieces. */
 export interface FormatReader<Piece = string> {
   write(piece: Piece): void;
+  /** Whether a whole message is of a length that cannot be read. It is then counted. */
+  refuses?(message: Piece): boolean;
   /** The data is complete here, as at the end of a message or a file. */
   finish(): void;
   /** A record of many rows is put down part of the way. This goes on with it a little, and says whether there was any. */

@@ -1,10 +1,11 @@
 import type { FormatHints } from '../../src/signal/reading.js';
 import { latin1Text } from './bytes.js';
 import { meaningOf } from './choice/names.js';
-import type { Decoder, Sender } from './decoder.js';
+import type { Decoder, DecoderOptions, Sender } from './decoder.js';
 import { oneSlice, type Slices } from './slices.js';
 
 const LONGEST_SCALAR = 40;
+const HEX = /^(?=.*[a-f])([\da-f]{2}){7,}$/i;
 const ONE_AXIS: FormatHints = {
   format: 'one topic per axis',
   likelyUnit: 'm/s2',
@@ -19,9 +20,10 @@ export function decodeTopic(
   decoders: { get(sender: Sender): Decoder },
   topic: string,
   payload: Uint8Array,
-  columns: readonly string[] | undefined,
+  { columns, struct }: Pick<DecoderOptions, 'columns' | 'struct'> = {},
 ): { decoder: Decoder; slices: Slices } | undefined {
-  const isScalar = payload.length <= LONGEST_SCALAR && /^\s*[\w.+-]+\s*$/.test(latin1Text(payload));
+  const word = payload.length <= LONGEST_SCALAR && !struct ? latin1Text(payload) : '';
+  const isScalar = /^\s*[\w.+-]+\s*$/.test(word) && !HEX.test(word);
   if (!isScalar) {
     const decoder = decoders.get({ origin: topic });
     return { decoder, slices: decoder.messageInSlices(payload) };

@@ -2,6 +2,7 @@ import { latin1Text } from './bytes.js';
 
 /* oxlint-disable no-control-regex -- these are signatures of binary files */
 const SAVE_AS_CSV = 'save it as CSV';
+export const STRUCT_ADVICE = "give their layout with --struct, such as '<hhh' for three 16-bit numbers";
 const UNPACK = 'unpack it first';
 
 /** Formats that are known by their first bytes, and are not read. */
@@ -48,9 +49,9 @@ export function isGzip(bytes: Uint8Array): boolean {
 const LEAST_NOISE = 400;
 
 /** Whether decoded bytes are no text at all, as at a wrong baud rate. */
-export function isNoise(text: string): boolean {
+export function isNoise(text: string, least: number = LEAST_NOISE): boolean {
   const strange = text.replace(/[^\p{Cc}\x80-\xff]|\s/gu, '').length;
-  return text.length >= LEAST_NOISE && strange > text.length / 3;
+  return text.length >= least && strange > text.length / 3;
 }
 
 /** The first few bytes, in hexadecimal and as text. */

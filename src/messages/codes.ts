@@ -17,6 +17,7 @@ export type InputCode =
   | LimitCode
   | 'axis-stuck'
   | 'bad-frame'
+  | 'bad-layout'
   | 'bad-json'
   | 'bad-line'
   | 'bad-record'
@@ -94,6 +95,7 @@ export type ErrorCode =
   | 'lan-identity'
   | 'login-refused'
   | 'mixed-streams'
+  | 'no-bluetooth'
   | 'no-motion'
   | 'no-samples'
   | 'no-score'

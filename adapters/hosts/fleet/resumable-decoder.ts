@@ -24,6 +24,7 @@ export const SAVED_SENDER: Shape<SavedSender> = record<SavedSender>({
 });
 
 const LONGEST_PREAMBLE = 8;
+const UNSET = { format: undefined, columns: undefined, struct: undefined, sync: undefined };
 
 /** A header outlives its message, and so must outlive a takeover too. */
 export class ResumableDecoder extends NodeDecoder {
@@ -32,7 +33,7 @@ export class ResumableDecoder extends NodeDecoder {
   /** Only a gateway fixes a name. What the settings say about the devices' format does not hold for its own. */
   constructor(sender: Sender, options: DecodeOptions) {
     const { origin: name, isNameFixed: isForwarded = false } = sender;
-    super(sender, isForwarded ? { ...options, format: undefined, columns: undefined } : options);
+    super(sender, isForwarded ? { ...options, ...UNSET } : options);
     this.state = { sender: { name, isForwarded }, primers: [], preamble: [], layout: '', lastHeard: 0 };
   }
 

@@ -27,8 +27,8 @@ function fingerprintOf({ decoding, normalizing, forecasting }: WorkerOptions): s
     normalizing,
     forecasting,
     [...forecasting.emit].sort(),
-    // Left out unless it is set, so that workers of a release without it still agree.
-    ...(decoding.dateOrder ? [decoding.dateOrder] : []),
+    // Left out unless they are set, so that workers of a release without them still agree.
+    ...[decoding.dateOrder, decoding.struct, decoding.sync].filter(Boolean),
   ];
   return createHash('sha256').update(JSON.stringify(settings)).digest('hex').slice(0, 8);
 }

@@ -53,8 +53,12 @@ function rankOf({ fileName }: Entry): number {
 }
 
 /** As a column is chosen: by its name, checked against its first values. It is 0 if it holds no acceleration. */
-async function worthOf(zip: ZipFile, entry: Entry, { format, columns }: DecodeOptions): Promise<number> {
-  const decoder = new Decoder({ origin: entry.fileName }, { format, columns });
+async function worthOf(
+  zip: ZipFile,
+  entry: Entry,
+  { format, columns, struct, sync }: DecodeOptions,
+): Promise<number> {
+  const decoder = new Decoder({ origin: entry.fileName }, { format, columns, struct, sync });
   const batches: Batch[] = [];
   let length = 0;
   for await (const chunk of gunzipped(await zip.openReadStreamPromise(entry), entry.fileName, Infinity)) {

@@ -43,7 +43,7 @@ export function subscribe(
           `Topics of more than ${maxName} characters, such as ${quote(topic)}, are ignored (--max-name).`,
         );
       }
-      const input = decodeTopic(intake.decoders, topic, payload, options.columns);
+      const input = decodeTopic(intake.decoders, topic, payload, options);
       if (input) return intake.read(input.decoder, input.slices);
       return report(
         'lone-value',

@@ -4,6 +4,7 @@ import { get, readFeed } from './data/server.js';
 import { Streams, type Warning } from './data/streams.js';
 import { byId, setText, withFlags } from './dom.js';
 import { loadAttachPanel } from './panels/attach-panel.js';
+import { BluetoothButton } from './panels/bluetooth-button.js';
 import { listenToControls, showControls } from './panels/controls.js';
 import { watchLinks } from './panels/link-list.js';
 import { Player } from './panels/player.js';
@@ -102,6 +103,7 @@ readFeed(
     },
   },
 );
+new BluetoothButton(pick);
 watchLinks();
 listenToControls(() => view);
 setInterval(showLists, LISTS_EVERY_MS);

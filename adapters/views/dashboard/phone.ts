@@ -1,14 +1,16 @@
+import { defer, type Observable } from 'rxjs';
 import { leadOf, type Message, type StatusMessage } from '../../../src/messages/index.js';
-import { fromDeviceMotion } from '../../browser/index.js';
+import { type Batch, fromBluetooth, fromDeviceMotion } from '../../browser/index.js';
 import { SignalChart } from './charts/signal-chart.js';
 import { Playhead } from './data/playhead.js';
 import { type Scene, usualSpan } from './data/scene.js';
 import { readFeed } from './data/server.js';
 import { Track } from './data/track.js';
+import { Uplink } from './data/uplink.js';
 import { byId, setText } from './dom.js';
+import { packingAsked } from './panels/bluetooth-button.js';
 import { Clicker } from './phone/clicker.js';
 import { showGait } from './phone/gait-figures.js';
-import { type Sample, Uplink } from './phone/uplink.js';
 import { keepAwake } from './phone/wake-lock.js';
 import { gainOf, percentOf } from './words.js';
 
@@ -83,15 +85,8 @@ function followForecast(stream: string, signal: AbortSignal): (seconds: number) 
 
 function showProgress(uplink: Uplink, status: StatusMessage | undefined, rate: number): void {
   setText(byId('rate'), `${Math.round(rate)} Hz`);
-  if (uplink.state === 'locked')
-    show('locked', 'Refused', 'The server wants its token. Scan the QR code again.');
-  else if (uplink.state === 'refused') show('locked', 'Refused', `The server says: ${uplink.reason}`);
-  else if (uplink.state === 'offline')
-    show(
-      'disconnected',
-      'Offline',
-      'The server does not answer. The samples are kept, and go out when it is back.',
-    );
+  if (uplink.state === 'refused') show('locked', 'Refused', uplink.trouble);
+  else if (uplink.state === 'offline') show('disconnected', 'Offline', uplink.trouble);
   else if (rate === 0)
     show('stalled', 'No motion', 'The sensor has gone quiet. Keep this page in front, with the screen on.');
   else if (status?.state === 'live') show('live', 'Live');
@@ -116,7 +111,7 @@ function showRun(stream: string, uplink: Uplink, arrivals: number[], signal: Abo
   requestAnimationFrame(frame);
 }
 
-function start(): void {
+function start(sensor: Observable<Batch>): void {
   const stream = nameField.value.trim() || 'phone';
   const uplink = new Uplink(stream);
   const arrivals: number[] = [];
@@ -128,10 +123,12 @@ function start(): void {
   show('warming', 'Starting');
   // Safari grants the lock only within the tap.
   keepAwake(signal, () => (byId('awake').hidden = false));
-  const motion = fromDeviceMotion().subscribe({
-    next({ values }): void {
-      uplink.add(values.map((value) => Number(value.toFixed(5))) as Sample);
-      arrivals.push(performance.now());
+  const motion = sensor.subscribe({
+    next(batch): void {
+      if (!hasBegun && batch.notices) show('stalled', 'No samples', batch.notices[0].message);
+      if (batch.values.length === 0) return;
+      uplink.add(batch);
+      for (let i = 0; i < batch.values.length; i += 4) arrivals.push(performance.now());
       if (!hasBegun) showRun(stream, uplink, arrivals, signal);
       hasBegun = true;
     },
@@ -144,6 +141,7 @@ function setRunning(isRunning: boolean): void {
   setText(button, isRunning ? 'Stop' : 'Start');
   document.body.dataset.view = isRunning ? 'stream' : 'none';
   nameField.disabled = isRunning;
+  byId('bluetooth').hidden = isRunning;
 }
 
 function stop(problem?: string): void {
@@ -175,5 +173,7 @@ clickSwitch.addEventListener('change', () => {
 button.addEventListener('click', () => {
   rememberedName(nameField.value);
   if (running) stop();
-  else start();
+  else start(fromDeviceMotion());
 });
+byId('bluetooth').addEventListener('click', () => start(defer(() => fromBluetooth(packingAsked()))));
+addEventListener('pagehide', () => stop());

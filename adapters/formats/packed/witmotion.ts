@@ -1,7 +1,7 @@
-import type { FormatHints } from '../../src/signal/reading.js';
-import { joinBytes, NO_BYTES } from './bytes.js';
-import type { Collector } from './collector.js';
-import type { FormatReader } from './format.js';
+import type { FormatHints } from '../../../src/signal/reading.js';
+import { joinBytes, NO_BYTES } from '../bytes.js';
+import type { Collector } from '../collector.js';
+import type { FormatReader } from '../format.js';
 
 const START = 0x55;
 const ACCELERATION = 0x51;
