@@ -231,7 +231,8 @@ export class StampClock implements Clock {
       arrival - witness.arrival >= WITNESS_SECONDS &&
       witness.readings >= 3;
     witness.latestArrival = arrival;
-    if (!isDue) return void witness.readings++;
+    witness.readings += Number(!isDue);
+    if (!isDue) return;
     const ticks = stamp - witness.stamp;
     const unit = unitThatMakes(ticks, arrival - witness.arrival, ticks / witness.readings);
     state.witness = { stamp, arrival, latestArrival: arrival, readings: 1 };

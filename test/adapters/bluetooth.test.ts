@@ -69,7 +69,7 @@ const POLAR = { service: polar(0), data: polar(2), control: polar(1) };
 
 test("a UART's pieces are joined, and after a drop it is connected again, without the line that was cut", async () => {
   const sensor = attach(UART);
-  const text = Buffer.from(`x,y,z\n${ROWS.map((row) => `${row}\n`).join('')}12,3`);
+  const text = Buffer.from(`x,y,z\n${ROWS.map((row) => `${row.join()}\n`).join('')}12,3`);
   await sensor.started();
   sensor.send(cutInto(text, [20]));
   sensor.drop();

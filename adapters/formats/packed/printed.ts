@@ -103,7 +103,8 @@ export class PrintedReader implements FormatReader {
     const printed = printedIn(line);
     const lead = printed?.lead.replace(/\d/g, '');
     const isData = printed && (printed.bytes.length >= LEAST_PRINTED || lead === (this.usualLead ?? ''));
-    if (!isData) return void this.out.unreadInARow++;
+    this.out.unreadInARow += Number(!isData);
+    if (!isData) return;
     this.usualLead = lead;
     this.target.write(printed.bytes);
   }

@@ -16,7 +16,7 @@ const LARGEST_DATAGRAM = 65_507;
 /** What one packet holds on Ethernet and Wi-Fi. Many small boards cannot put a larger datagram together again. */
 const ONE_PACKET = 1472;
 const FEW_BYTES = 2 ** 16;
-const LIGHTER = 'send less with a filter such as ?emit=gait, or ?models=ensemble&every=50ms&bands=no';
+const LIGHTER = 'send less with a filter such as ?emit=event, or ?models=ensemble&every=50ms&bands=no';
 
 class UdpSink implements Sink {
   private readonly outbox: Outbox;

@@ -138,7 +138,7 @@ describe('packed records', () => {
     ['without', (row) => shorts(row), { struct: '<hhh' }, 1],
   ])('go on after a lost byte %s, and the loss is counted', (_, write, options, mostWrong) => {
     const body = all(write);
-    const isTrue = (row) => COUNTS.some((sent) => `${sent}` === `${row}`);
+    const isTrue = (row) => COUNTS.some((sent) => sent.join() === row.join());
     fc.assert(
       fc.property(fc.integer({ min: body.length / 2, max: body.length - 200 }), (lost) => {
         const { axes, bad } = read(

@@ -14,7 +14,7 @@ const nanos = (ms) => `${1.9e12 + ms}000000`;
 const late = (i) => (i * i) % 17;
 const commas = (row) => row.join('\t').replaceAll('.', ',');
 
-/** Each has its text, the warnings that it must draw, and the options that it needs. */
+/** Each has its text, the warnings that it must draw, and any columns that must be chosen. */
 const KINDS = {
   'line protocol with one field a line, series after series': [
     `# DDL\nCREATE DATABASE shed WITH NAME autogen\n# DML\n${each((_, ms) => `imu,place=door temp=21 ${nanos(ms)}`)}${[0, 1, 2].map((axis) => each((row, ms) => `imu,place=door a${'xyz'[axis]}=${row[axis]} ${nanos(ms)}`)).join('')}`,
@@ -39,7 +39,7 @@ const KINDS = {
   'a header of three rows, with columns chosen from the first': [
     `zeit,runde,quer,vor,hoch\ns,,G,G,G\n,,12: calc,calc,calc\n${each((row, ms) => `${ms / 1000},1,${row}`)}`,
     [],
-    { columns: ['zeit', 'quer', 'vor', 'hoch'] },
+    ['zeit', 'quer', 'vor', 'hoch'],
   ],
   'declared kinds of rows, with their units': [
     `$COL,HUM,time,humidity,temperature\n$UNIT,HUM,s,percent,deg C\n$COL,MOT,time,ax,ay,az\n$UNIT,MOT,ms,mg,mg,mg\n$DATA\n${each((row, ms) => `$HUM,${ms},40,21\n$HUM,${ms + 9},41,21\n$MOT,${ms},${row.map((value) => 1000 * value)}`)}`,
@@ -73,9 +73,9 @@ const KINDS = {
   ],
 };
 
-describe.each(Object.entries(KINDS))('%s', (_, [body, warnings = [], options = {}]) => {
+describe.each(Object.entries(KINDS))('%s', (_, [body, warnings = [], columns]) => {
   test.each([[[2 ** 16]], [[7, 130]]])('is read right in chunks of %j', (sizes) => {
-    const { rows, events, bad } = convert(body, { kind: 'file', sizes, ...options });
+    const { rows, events, bad } = convert(body, { kind: 'file', sizes, columns });
     expect([events, bad, rows.length]).toEqual([warnings, 0, 2 * ROWS.length - 1]);
     for (const i of [0, 1, 150, ROWS.length - 1])
       expect(rows[2 * i].slice(1)).toEqual(ROWS[i].map((value) => expect.closeTo(value, 3)));
@@ -94,7 +94,7 @@ describe('a date that ends in its year', () => {
     const stamp = (i) =>
       new Date(start + 10 * i).toISOString().replace(/(\d+)-(\d+)-(\d+)T(.*)Z/, `${pattern} $4`);
     return `${header},x,y,z\n${walk(count)
-      .map((row, i) => `${stamp(i)},${row}\n`)
+      .map((row, i) => `${stamp(i)},${row.join()}\n`)
       .join('')}`;
   };
   const read = (body, options) => {
@@ -197,14 +197,16 @@ describe('a zone', () => {
 });
 
 describe('lines that a bridge has cut', () => {
-  const counts = ROWS.map((row, i) => `${9000 + 20 * i},${row.map((value) => Math.round(16384 * value))}`);
+  const counts = ROWS.map(
+    (row, i) => `${9000 + 20 * i},${row.map((value) => Math.round(16384 * value)).join()}`,
+  );
   const decimals = ROWS.map((row) => row.map((value) => value.toFixed(4)).join());
   const warningsOf = (messages) => {
     const decoder = new Decoder({ origin: 'a' });
     const batches = messages.flatMap((message) => decoder.message(Buffer.from(message)));
     return normalizeBatches(batches, { inputRate: 50 }).events;
   };
-  const padded = ROWS.map((row, i) => `${90000 + 20 * i},${row.map((value) => value.toFixed(2))}0000`);
+  const padded = ROWS.map((row, i) => `${90000 + 20 * i},${row.map((value) => value.toFixed(2)).join()}0000`);
 
   test.each([
     ['at 20 bytes', padded.map((line) => line.slice(0, 20))],

@@ -110,7 +110,7 @@ test.each([
 });
 
 test('convert says that a file has a second sensor before it writes a row of the first', async () => {
-  const rowsOf = (device) => ROWS.map((row, i) => `${device},${i / 100},${row}\n`).join('');
+  const rowsOf = (device) => ROWS.map((row, i) => `${device},${i / 100},${row.join()}\n`).join('');
   const [one, two] = await Promise.all(
     [rowsOf('hip'), rowsOf('hip') + rowsOf('knee')].map((rows) =>
       command('a.csv', `device,t,x,y,z\n${rows}`),
@@ -125,9 +125,9 @@ test('convert says that a file has a second sensor before it writes a row of the
 });
 
 test('inspect shows the standing of each choice, and has something to change while a guess has a rival', async () => {
-  const dated = ROWS.map((row, i) => `4/3/2027 10:20:${(i / 100).toFixed(2).padStart(5, '0')},${row}\n`).join(
-    '',
-  );
+  const dated = ROWS.map(
+    (row, i) => `4/3/2027 10:20:${(i / 100).toFixed(2).padStart(5, '0')},${row.join()}\n`,
+  ).join('');
   const inspect = (...flags) => command('a.csv', `time,x (g),y (g),z (g)\n${dated}`, 'inspect', ...flags);
   const [guessed, given] = await Promise.all([inspect(), inspect('--date-order', 'dmy')]);
   expect(guessed.stdout).toMatch(

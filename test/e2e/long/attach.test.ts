@@ -67,7 +67,8 @@ test('a layout holds on a serial port, MQTT, UDP, a WebSocket and POST', async (
   onTestFinished(() => client.end(true));
   writeFileSync(cable.board, Buffer.concat(records));
   socket.send(Buffer.concat(records), udp, '127.0.0.1');
-  for (const record of records) [client.publish('mqtt', record), webSocket.send(record)];
+  for (const record of records) client.publish('mqtt', record);
+  for (const record of records) webSocket.send(record);
   await run.post('post', Buffer.concat(records).toString('hex'));
   for (const name of ['serial', 'mqtt', 'udp', 'socket', 'post']) {
     const samples = () => rowsOf(parseLines(run.output.stdout).filter(({ stream }) => stream === name));
@@ -198,4 +199,5 @@ test('a browser without Web Bluetooth is told so', async (context) => {
   await page.goto(`http://127.0.0.1:${run.port}/`);
   await page.getByRole('button', { name: 'Connect a Bluetooth sensor' }).click();
   await shows('has no Web Bluetooth', '#bluetooth-answer');
+  expect(await page.locator('#bluetooth').textContent()).toBe('Connect a Bluetooth sensor');
 });

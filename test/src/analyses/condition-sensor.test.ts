@@ -89,7 +89,7 @@ describe("at the sensor's own rate", () => {
     expect(changes(run(timed(rows)))).toEqual(['usual', 'vibration']);
   });
 
-  test('a sensor that has become faster is judged by the bands that were learned, with one warning', () => {
+  test('a sensor that has become faster is judged by the bands that were learned, and says so', () => {
     const tone = (t) => [t, 0.1 * Math.sin(2 * Math.PI * 30 * t), 0, 1];
     const slow = Array.from({ length: 2500 }, (_, i) => tone(i / 100));
     const fast = Array.from({ length: 15_000 }, (_, i) => tone(25 + i / 1000)).map(([t, x, , z]) => [
@@ -99,7 +99,7 @@ describe("at the sensor's own rate", () => {
       z,
     ]);
     const messages = run([...slow, ...fast]);
-    expect(kinds(messages)).toEqual(['usual', 'baseline-narrow']);
+    expect(kinds(messages)).toEqual(['usual', 'rate-changed', 'baseline-narrow']);
     expect(messages.at(-1).condition.spectrum.edges).toEqual([0.5, 6, 20, 50]);
   });
 });
