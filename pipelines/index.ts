@@ -1,4 +1,5 @@
 export { type ForecastPoint, forecastAt } from '../src/messages/forecast-at.js';
+export type { BareForecast } from '../src/messages/lighten.js';
 export type { Duration } from '../src/helpers/duration.js';
 export type { ErrorCode, NoticeCode, WarningCode } from '../src/messages/codes.js';
 export type { Notice } from '../src/messages/errors.js';

@@ -71,6 +71,10 @@ export class InputScheduler {
     return this.lanes.size > 0;
   }
 
+  get streamsWaiting(): number {
+    return this.lanes.size;
+  }
+
   takeUsage(): Usage {
     return this.meter.take();
   }

@@ -39,13 +39,21 @@ export function live(options: LiveOptions): Observable<Message> {
   const { sinks = [], host = forecast, isOneOff } = options;
   const { maxStreams } = limitsIn(options.limits ?? {});
   const modelling = { ...options.forecast, prime: primerOf(options.prime ?? options.forecast?.prime) };
-  const unfiltered = options.memory ?? Remnants.for(resolveForecastOptions(modelling), maxStreams);
+  const settings = resolveForecastOptions(modelling);
+  const unfiltered = options.memory ?? Remnants.for(settings, maxStreams);
   const memory = unfiltered && isOneOff ? exempting(unfiltered, isOneOff) : unfiltered;
   const emit = checkedEmit(options.forecast?.emit);
-  const isTaken = (type: MessageType, stream: string): boolean =>
-    sinks.length === 0 ? emit.includes(type) : sinks.some((sink) => takes(sink, emit, type, stream));
-  const isWanted = (type: MessageType, stream: string): boolean =>
-    isTaken(type, stream) && (options.forecast?.isWanted?.(type, stream) ?? true);
+  const isTaken = (type: MessageType, stream: string, model?: string): boolean =>
+    sinks.length === 0 ? emit.includes(type) : sinks.some((sink) => takes(sink, emit, type, stream, model));
+  const isWanted = (type: MessageType, stream: string, model?: string): boolean =>
+    isTaken(type, stream, model) && (options.forecast?.isWanted?.(type, stream, model) ?? true);
+  const names = settings.models.map(({ name }) => name);
+  // Saved state is a taker too, and so is whoever subscribes where there is no sink.
+  const isUntaken = (name: string): boolean =>
+    !options.memory &&
+    sinks.length > 0 &&
+    sinks.every((sink) => sink.modelsTaken?.(names).includes(name) === false);
+  const idleModels = names.filter(isUntaken);
   const commands = merge(...sinks.map((sink) => sink.commands ?? EMPTY));
   const onNotice = options.onNotice ?? options.limits?.onNotice;
   const graph = (): Observable<Message> => {
@@ -54,7 +62,14 @@ export function live(options: LiveOptions): Observable<Message> {
     const overload = modelling.shouldSkip
       ? undefined
       : new OverloadWatch(input, { ...options, onNotice }, options.scheduler);
-    const forecasting = host({ ...modelling, emit: MESSAGE_TYPES, isWanted, memory, shedding: overload });
+    const forecasting = host({
+      ...modelling,
+      emit: MESSAGE_TYPES,
+      isWanted,
+      memory,
+      shedding: overload,
+      ...(idleModels.length > 0 && { idleModels }),
+    });
     const limits = { onNotice, ...options.limits };
     return eachStream({ ...options, limits, memory, commands }, forecasting, input, overload).pipe(
       writeTo(sinks, emit),

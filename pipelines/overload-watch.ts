@@ -26,6 +26,7 @@ export class OverloadWatch implements Shedding {
   private readonly arrears = new Arrears();
   private reviews: Subscription | undefined;
   private signal = 0;
+  private readonly heard = new Set<string>();
   /** How many things the last warning named, and the reviews since nothing is shed. */
   private told = { count: 0, quiet: 0 };
 
@@ -44,6 +45,7 @@ export class OverloadWatch implements Shedding {
   note(item: Normalized): void {
     if (item.type !== 'samples' || item.input.lag === null) return;
     this.signal += item.x.length * item.dt;
+    this.heard.add(item.stream);
     // Within a long batch, the lag tells only how long the batch is.
     if (!this.input.isMidBatch) this.arrears.note(item.stream, item.input.lag);
     if (this.reviews) return;
@@ -60,8 +62,10 @@ export class OverloadWatch implements Shedding {
     const { judge, signal } = this;
     const before = judge.shed.length;
     const { seconds, load } = this.input.takeUsage();
+    const streams = Math.max(this.heard.size, this.input.streamsWaiting);
     this.signal = 0;
-    judge.review({ seconds, load, signal, costs: this.timer.takeCosts() }, this.arrears.take(load));
+    this.heard.clear();
+    judge.review({ seconds, load, signal, streams, costs: this.timer.takeCosts() }, this.arrears.take(load));
     this.pausedModels = judge.pausedModels;
     this.timer.isOn = this.pausedModels !== undefined;
     if (judge.shed.length !== before) this.options.onShed?.(judge.shed);

@@ -4,8 +4,10 @@ import type { Batch } from '../src/signal/reading.js';
 
 /** Somewhere that messages go. */
 export interface Sink {
-  /** Whether it takes such a message. Without this, it takes the types that `emit` names. */
-  wants?(type: MessageType, stream: string): boolean;
+  /** Whether it takes such a message. Without this, it takes the types that `emit` names. A forecast or a detail that is about to be built has a `model`. */
+  wants?(type: MessageType, stream: string, model?: string): boolean;
+  /** The models whose forecasts, scores or surprises it may ever take. Without this, it is all that run. */
+  modelsTaken?(running: readonly string[]): readonly string[];
   write(message: Message): void;
   /** What its subscribers tell the streams to do. */
   readonly commands?: Observable<Batch>;
@@ -15,8 +17,14 @@ export interface Sink {
   close(): Promise<void>;
 }
 
-export function takes(sink: Sink, emit: readonly MessageType[], type: MessageType, stream: string): boolean {
-  return sink.wants?.(type, stream) ?? emit.includes(type);
+export function takes(
+  sink: Sink,
+  emit: readonly MessageType[],
+  type: MessageType,
+  stream: string,
+  model?: string,
+): boolean {
+  return sink.wants?.(type, stream, model) ?? emit.includes(type);
 }
 
 /** Writes each message to the sinks that take it. */

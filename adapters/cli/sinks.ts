@@ -126,12 +126,12 @@ export function openRecorder(session: Session): void {
   const link = session.links.add('sinks', record);
   const atOwnRate = takeOwnReadings(turnedOnIn(settings));
   const sink = recorder(record, { every, atOwnRate, onNotice: log.notice, link });
-  if (!atOwnRate) return session.addSink(sink);
   // No message has the sender's own readings, so they are taken before the models.
-  session.onNormalized = (item) => sink.write(item);
+  if (atOwnRate) session.onNormalized = (item) => sink.write(item);
   session.addSink({
-    wants: (type) => type === 'status',
-    write: (status) => sink.write(status),
+    wants: (type, stream) => (atOwnRate ? type === 'status' : (sink.wants?.(type, stream) ?? true)),
+    modelsTaken: () => [],
+    write: (message) => sink.write(message),
     drained: () => sink.drained(),
     close: () => sink.close(),
   });

@@ -115,17 +115,30 @@ class ForecastWriter {
 
 const writer = new ForecastWriter();
 
-let latest: { message?: Message; text?: string; bytes?: Uint8Array } = {};
+interface Written {
+  message: Message;
+  text?: string;
+  bytes?: Uint8Array;
+}
 
-/** The sinks get each message in turn, so remembering one is enough to write it only once. */
-function written(message: Message): typeof latest {
-  if (latest.message !== message) {
-    const isForecast = message.type === 'forecast';
-    latest = isForecast
-      ? { message, bytes: writer.bytesOf(message) }
-      : { message, text: JSON.stringify(message) };
-  }
-  return latest;
+/** Readers get each message in turn, in a few forms at most, so remembering so many is enough to write each only once. */
+const REMEMBERED = 4;
+const latest: Written[] = [];
+
+function remember(forms: Written): Written {
+  if (latest.unshift(forms) > REMEMBERED) latest.pop();
+  return forms;
+}
+
+function written(message: Message): Written {
+  return (
+    latest.find((forms) => forms.message === message) ??
+    remember(
+      message.type === 'forecast'
+        ? { message, bytes: writer.bytesOf(message) }
+        : { message, text: JSON.stringify(message) },
+    )
+  );
 }
 
 /** A message's JSON. */
@@ -144,5 +157,5 @@ export function serializeToBytes(message: Message): Uint8Array {
 
 /** Spares `serialize` its work on a message whose JSON has been written elsewhere. */
 export function rememberText(message: Message, text: string): void {
-  latest = { message, text };
+  remember({ message, text });
 }

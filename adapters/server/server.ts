@@ -103,8 +103,8 @@ class HttpServer implements Server {
     return this.playback?.playingOf(stream) !== undefined;
   }
 
-  wants(type: MessageType, stream: string): boolean {
-    return this.feed.wants(type, stream);
+  wants(type: MessageType, stream: string, model?: string): boolean {
+    return this.feed.wants(type, stream, model);
   }
 
   write(message: Message): void {
@@ -230,7 +230,7 @@ class HttpServer implements Server {
     }
     if (url.pathname !== '/feed') throw new Refusal(404, 'no-such-route', USAGE);
     const filter = parseFeedFilter(url.searchParams, this.options);
-    return (socket) => this.feed.join(socketConnection(socket), filter);
+    return (socket) => this.feed.join(socketConnection(socket, request.socket), filter);
   }
 }
 

@@ -26,7 +26,9 @@ export interface ForecastOptions extends ModelOptions, AnalysisOptions {
   /** `live` gives this to its host, which passes it on. */
   shedding?: Shedding;
   /** Narrows `emit` from moment to moment: a message that nobody wants is never built. */
-  isWanted?: (type: MessageType, stream: string) => boolean;
+  isWanted?: (type: MessageType, stream: string, model?: string) => boolean;
+  /** `live` names here the models that no sink takes anything of. They run only as members of others. */
+  idleModels?: readonly string[];
 }
 
 export interface ChosenAnalysis {
@@ -87,6 +89,7 @@ export function resolveForecastOptions(options: ForecastOptions): ForecastSettin
     'isWanted',
     'shouldSkip',
     'shedding',
+    'idleModels',
   ]);
   const { models, members, horizon, history, level } = resolveModelOptions(options);
   const hop = checked('hop', HOP, options.hop);
@@ -95,9 +98,10 @@ export function resolveForecastOptions(options: ForecastOptions): ForecastSettin
       `horizon (${horizon}s) may span ${MOST_HOPS_PER_HORIZON} hops at most; raise hop (${hop}s).`,
     );
   }
+  const isIdle = ({ name }: { name: string }): boolean => options.idleModels?.includes(name) ?? false;
   return {
-    models,
-    members,
+    models: models.filter((model) => !isIdle(model)),
+    members: [...members, ...models.filter(isIdle)],
     horizon,
     hop,
     history,

@@ -7,6 +7,8 @@ export interface Interval {
   load: number;
   /** Seconds of live signal that it has worked through. */
   signal: number;
+  /** The streams that this signal was of, or that were waiting. */
+  streams: number;
   /** Seconds by model. They are measured only once forecasts are skipped. */
   costs: ReadonlyMap<string, number>;
 }
@@ -24,6 +26,8 @@ const URGENT = 1.2;
 const HOPELESS = 2;
 /** Lag is made up this much faster than it would grow by itself, as a share of real time. */
 const SPARE_SPEED = 0.3;
+/** Streams that get through their signal so many times faster than real time have a backlog, as after an outage, which will pass. */
+const BACKLOG_SPEED = 2;
 /** The first cut and the last wait for more evidence: a hiccup should cost nothing, and a refusal costs samples. */
 const REVIEWS_TO_BEGIN = 2;
 const REVIEWS_TO_REFUSE = 4;
@@ -97,7 +101,8 @@ export class OverloadJudge {
     const growth = (behind - this.last.behind) / this.last.ago;
     this.last = { behind, ago: 0 };
     const tolerated = this.cuts.length === 0 || this.pausedModelsAreAll(interval) ? 0 : -SPARE_SPEED / 2;
-    this.losingReviews = behind > 0 && growth > tolerated ? this.losingReviews + 1 : 0;
+    const isBacklog = interval.signal > BACKLOG_SPEED * interval.streams * interval.seconds;
+    this.losingReviews = behind > 0 && growth > tolerated && !isBacklog ? this.losingReviews + 1 : 0;
     if (behind < BEHIND) return this.relax(interval);
     this.calm = { seconds: 0, signal: 0 };
     if (this.losingReviews > 0) this.tighten(interval, behind, growth);

@@ -42,9 +42,9 @@ export class Reporter {
     const { level } = this.settings;
     const { t } = this.progress.now;
     const heading = { stream, model: model.name, t, dt: 1 / rate };
-    if (this.isWanted('forecast'))
+    if (this.isWanted('forecast', model.name))
       this.send(forecastMessage({ ...heading, level }, forecast, prediction, range));
-    if (!this.isWanted('detail')) return;
+    if (!this.isWanted('detail', model.name)) return;
     this.send({
       type: 'detail',
       v: 1,
@@ -76,7 +76,9 @@ export class Reporter {
     });
   }
 
-  isWanted(type: MessageType): boolean {
-    return this.settings.emit.has(type) && (this.settings.isWanted?.(type, this.format.stream) ?? true);
+  isWanted(type: MessageType, model?: string): boolean {
+    return (
+      this.settings.emit.has(type) && (this.settings.isWanted?.(type, this.format.stream, model) ?? true)
+    );
   }
 }

@@ -25,8 +25,8 @@ export class Scoreboard {
     this.entries = named.map((model) => ({ model, scorer: new Scorer(history, settings) }));
     const names = named.map((model) => model.name);
     const name = leadOf(names);
-    const { scorer } = this.entries[names.indexOf(name)];
-    this.lead = { name, justReached: (steps) => scorer.justReached(steps) };
+    const leading = this.entries.find(({ model }) => model.name === name);
+    this.lead = { name, justReached: (steps) => leading?.scorer.justReached(steps) };
   }
 
   get hasForecast(): boolean {

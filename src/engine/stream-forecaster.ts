@@ -93,7 +93,12 @@ export class StreamForecaster {
   end(): void {
     const count = this.progress.now.samples;
     this.analyses.end();
-    if (count > 0 && !this.scoreboard.hasForecast && this.progress.now.skipped === 0) {
+    if (
+      count > 0 &&
+      this.scoreboard.entries.length > 0 &&
+      !this.scoreboard.hasForecast &&
+      this.progress.now.skipped === 0
+    ) {
       const [seconds, hop] = [count, this.hop].map((samples) => roundTo(samples / this.rate, 100));
       const cure = `the models need some seconds without a gap, and --hop is ${hop} s`;
       const message = `The stream ended after ${seconds} s with no forecast: ${cure}.`;

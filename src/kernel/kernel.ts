@@ -113,7 +113,7 @@ export interface Kernel {
 }
 
 export function scratchForNearest(length: number): number {
-  return length + Math.ceil(length / 60) + 160;
+  return length + Math.ceil(length / 30) + 160;
 }
 
 export function scratchForWarp(length: number, band: number): number {

@@ -9,6 +9,8 @@ export interface ForecastPoint extends Point {
   upper: Point;
 }
 
+const NO_EDGE: Point = Object.freeze({ x: Number.NaN, y: Number.NaN, z: Number.NaN, magnitude: Number.NaN });
+
 /** Times are rounded to the microsecond. */
 const SLACK_SECONDS = 2e-6;
 
@@ -30,5 +32,11 @@ export function forecastAt(forecast: ForecastMessage, t: number): ForecastPoint 
     z: read(curves.z),
     magnitude: read(curves.magnitude),
   });
-  return { ...pointOf(forecast), lower: pointOf(forecast.lower), upper: pointOf(forecast.upper) };
+  const { lower, upper }: Partial<ForecastMessage> = forecast;
+  // Past the filter `bands=no`, the edges are unknown.
+  return {
+    ...pointOf(forecast),
+    lower: lower ? pointOf(lower) : NO_EDGE,
+    upper: upper ? pointOf(upper) : NO_EDGE,
+  };
 }

@@ -63,9 +63,13 @@ export class ForecastTable implements Table {
   }
 
   private add(forecast: ForecastMessage): void {
-    const { stream, model, t, dt, lower, upper } = forecast;
+    const { stream, model, t, dt } = forecast;
+    const { lower, upper }: Partial<ForecastMessage> = forecast;
     const horizon = forecast.x.length;
-    const leads = this.leads.length > 0 ? this.leads.map((lead) => toSamples(lead, 1 / dt)) : [horizon];
+    const leads =
+      this.leads.length > 0
+        ? this.leads.map((lead) => Math.min(horizon, toSamples(lead, 1 / dt)))
+        : [horizon];
     const rows = entryOf(this.waiting, stream, () => []);
     for (const steps of new Set(leads)) {
       rows.push({
@@ -78,7 +82,7 @@ export class ForecastTable implements Table {
           ...CHANNELS.map((channel) => forecast[channel][steps - 1]),
         ],
         truth: undefined,
-        band: CHANNELS.flatMap((channel) => [lower[channel][steps - 1], upper[channel][steps - 1]]),
+        band: CHANNELS.flatMap((channel) => [lower?.[channel][steps - 1], upper?.[channel][steps - 1]]),
       });
     }
   }

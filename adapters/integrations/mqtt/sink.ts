@@ -12,7 +12,9 @@ import {
   letsThrough,
   matches,
   type MessageFilter,
+  modelsTakenBy,
   parseFilter,
+  shaped,
   splitAddress,
 } from '../../transports/message-filter.js';
 import { Publisher, type PublisherOptions } from '../../transports/mqtt/publisher.js';
@@ -67,18 +69,22 @@ export async function mqttSink(address: string, options: MqttSinkOptions = {}): 
   if (options.correctsConditions) correctLeftoverStates(publisher);
   if (options.homeAssistant) keepers.push(homeAssistant(publisher, options.takesCommands === true));
   const commands = options.takesCommands ? commandsFrom(publisher, filter, options) : undefined;
-  const wants = (type: MessageType, stream: string): boolean =>
-    letsThrough(filter, type, stream) ||
+  const wants = (type: MessageType, stream: string, model?: string): boolean =>
+    letsThrough(filter, type, stream, model) ||
     (hasStream(filter, stream) && keepers.some(({ takes }) => takes.includes(type)));
   await publisher.firstAttempt;
   return {
     wants: isChoosy ? wants : undefined,
+    modelsTaken: isChoosy && !options.homeAssistant ? (running) => modelsTakenBy(filter, running) : undefined,
     commands,
     write(message: Message): void {
       if (message.type === 'status' && hasStream(filter, message.stream))
         for (const keeper of keepers) keeper.keep(message);
       if (!isChoosy || matches(filter, message))
-        publisher.publish(topicOf(publisher.prefix, message), asBuffer(serializeToBytes(message)));
+        publisher.publish(
+          topicOf(publisher.prefix, message),
+          asBuffer(serializeToBytes(shaped(filter, message))),
+        );
     },
     drained: () => publisher.drained(),
     close: () => publisher.close(),

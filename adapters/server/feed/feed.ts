@@ -1,7 +1,7 @@
 import type { Message, MessageType } from '../../../src/messages/index.js';
 import { eventMessage } from '../../../src/messages/samples.js';
-import { serialize } from '../../formats/message-text.js';
-import { letsThrough, matches } from '../../transports/message-filter.js';
+import { serializeToBytes } from '../../formats/message-text.js';
+import { letsThrough, matches, shaped } from '../../transports/message-filter.js';
 import type { FeedConnection } from './connections.js';
 import type { FeedFilter } from './filter.js';
 import { Recent } from './recent.js';
@@ -23,7 +23,7 @@ class Viewer {
   /** Returns whether an older message was dropped to make room. */
   offer(message: Message): boolean {
     if (!matches(this.filter, message)) return false;
-    this.queue.push(message);
+    this.queue.push(shaped(this.filter, message));
     const last = this.queue.length > MOST_QUEUED ? this.queue.shift() : undefined;
     if (last) this.missed = { count: (this.missed?.count ?? 0) + 1, last };
     this.pump();
@@ -34,7 +34,7 @@ class Viewer {
     while (this.connection.unsentBytes() < MOST_UNSENT_BYTES) {
       const message = this.queue.shift() ?? this.takeWarning();
       if (!message) return;
-      this.connection.send(serialize(message), this.pump);
+      this.connection.send(serializeToBytes(message), this.pump);
     }
   };
 
@@ -63,9 +63,9 @@ export class Feed {
     connection.onClose(() => this.viewers.delete(viewer));
   }
 
-  wants(type: MessageType, stream: string): boolean {
-    if (this.recent.wants(type, stream)) return true;
-    for (const { filter } of this.viewers) if (letsThrough(filter, type, stream)) return true;
+  wants(type: MessageType, stream: string, model?: string): boolean {
+    if (this.recent.wants(type, stream, model)) return true;
+    for (const { filter } of this.viewers) if (letsThrough(filter, type, stream, model)) return true;
     return false;
   }
 

@@ -25,8 +25,8 @@ export class Recent {
   private readonly streams = new Map<string, Kept>();
   private readonly ended = new BoundedMap<string, true>(MOST_ENDED, (stream) => this.streams.delete(stream));
 
-  wants(type: MessageType, stream: string): boolean {
-    return type !== 'detail' || (this.summaryOf(stream)?.wantsDetail ?? true);
+  wants(type: MessageType, stream: string, model?: string): boolean {
+    return model === undefined || (this.summaryOf(stream)?.wants(type, model) ?? true);
   }
 
   keep(message: Message): void {

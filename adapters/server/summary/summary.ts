@@ -13,8 +13,8 @@ import { ClusterTally } from './cluster-tally.js';
 import { MarkList } from './marks.js';
 import { REMEMBERED_SECONDS, TrendRing } from './trends.js';
 
-/** Details are costly, and only the last are kept, so one in so many seconds will do. */
-const DETAIL_EVERY = 1;
+/** Of details, and of most models' forecasts, only the last is kept, so one in so many seconds will do. */
+const LAST_EVERY = 1;
 /** A stream has raced if it ran at more than this many times its own pace. */
 const RACING = 5;
 /** In seconds. Less than this is rounding. */
@@ -42,7 +42,6 @@ function isComplete(message: Message): boolean {
 /** What the server remembers of one stream's last hour. Every part of it has a bound. */
 export class Summary {
   readonly archive: Archive = new Archive();
-  wantsDetail = true;
   /** The stream time of the newest sample or status. */
   private latest = Number.NEGATIVE_INFINITY;
   private readonly trends = new TrendRing();
@@ -51,7 +50,6 @@ export class Summary {
   private readonly times = TIMES.map((declared) => ({ ...declared, kept: [] as number[] }));
   /** Each model's last forecast and detail. */
   private readonly lastOfModels = new Map<string, Message>();
-  private lastDetail = Number.NEGATIVE_INFINITY;
   private lead: string | undefined;
   /** When the first samples and the last came on the wall's clock, and the seconds of signal in all. */
   private readonly pace = { first: Number.NaN, last: Number.NaN, signal: 0 };
@@ -67,14 +65,20 @@ export class Summary {
       this.marks.hearEvent(message);
     } else if (message.type === 'forecast' || message.type === 'detail') {
       this.lastOfModels.set(`${message.type} ${message.model}`, message);
-      if (message.type === 'detail') this.lastDetail = message.t;
-      else this.addForecast(message);
+      if (message.type === 'forecast') this.addForecast(message);
     }
     for (const { messageType, field, kept } of this.times) {
       if (message.type !== messageType) continue;
       kept.push(...Reflect.get(message, field));
       while (kept[0] < message.t - REMEMBERED_SECONDS) kept.shift();
     }
+  }
+
+  /** Whether a model's forecast or detail of this moment would be kept. Samples come before each hop. */
+  wants(type: MessageType, model: string): boolean {
+    if (type === 'forecast' && (model === this.lead || model === 'cluster')) return true;
+    const last = this.lastOfModels.get(`${type} ${model}`);
+    return !last || this.latest + LEAST_STEP_BACK >= last.t + LAST_EVERY;
   }
 
   /** A stream that has ended may begin again under its name, from an earlier time. */
@@ -114,8 +118,6 @@ export class Summary {
     pace.last = arrival;
     pace.signal += x.length * dt;
     this.latest = t + (x.length - 1) * dt;
-    // Samples come before each hop, so this holds for all of that hop's models.
-    this.wantsDetail = this.latest >= this.lastDetail + DETAIL_EVERY;
     this.marks.hearSamples(samples);
     this.trends.observe(samples);
     this.archive.addSamples(samples);

@@ -3,6 +3,7 @@ import type { Sink } from '../../../pipelines/sink.js';
 import { KinecastError } from '../../../src/messages/errors.js';
 import type { Message } from '../../../src/messages/index.js';
 import { serialize } from '../../formats/message-text.js';
+import { joinWrites } from '../join-writes.js';
 import type { NoticeOptions } from '../live.js';
 import { MOST_UNSENT_BYTES, Outbox } from '../outbox.js';
 import { cannotWrite, codeOf } from '../system-errors.js';
@@ -33,6 +34,7 @@ export function stdoutSink(options: WritableSinkOptions = {}): Sink {
       if (outbox.isClosed) return;
       if (stdout.writableLength > MOST_UNSENT_BYTES) return outbox.dropped();
       if (stdout.writableLength === 0) outbox.settle();
+      joinWrites(stdout);
       stdout.write(render(message));
     },
     drained: () => outbox.until(() => !stdout.writableNeedDrain || stdout.destroyed),

@@ -79,14 +79,17 @@ export function advance(
   }
 }
 
+function leastOfSixteen(at: usize): v128 {
+  const low = i32x4.min_s(v128.load(at), v128.load(at, 16));
+  return i32x4.min_s(low, i32x4.min_s(v128.load(at, 32), v128.load(at, 48)));
+}
+
+/** Costs are never negative, so they compare as integers do. */
 function leastOfStretch(start: i32): f32 {
-  let even = f32x4.splat(Infinity);
-  let odd = even;
-  for (let i = start; i < start + STRETCH; i += 8) {
-    even = f32x4.pmin(even, readFour(i));
-    odd = f32x4.pmin(odd, readFour(i + 4));
-  }
-  return leastLane(f32x4.pmin(even, odd));
+  const at = address(start);
+  const low = i32x4.min_s(inline.always(leastOfSixteen(at)), inline.always(leastOfSixteen(at + 64)));
+  const high = i32x4.min_s(inline.always(leastOfSixteen(at + 128)), inline.always(leastOfSixteen(at + 192)));
+  return inline.always(leastLane(i32x4.min_s(low, high)));
 }
 
 /** The last index of a stretch that holds the value. */
@@ -99,24 +102,30 @@ function lastIndexOf(start: i32, value: f32): i32 {
   return 31 - clz(i32x4.bitmask(f32x4.eq(readFour(start), values)) | 1);
 }
 
-/** Scores whole stretches, and keeps the least of each in the same pass. */
-function scoreAll(cost: i32, bar: i32, scores: i32, length: i32, ageCost: f32, minima: i32): void {
+/** No score of a stretch is below its least cost, aged as its newest cell is. That takes one pass over the costs alone. */
+function boundAll(cost: i32, length: i32, ageCost: f32, minima: i32, isScored: i32): void {
+  const stretches = (length + STRETCH - 1) / STRETCH;
+  for (let stretch = 0; stretch < stretches; stretch++) {
+    const age = length + 1 - (stretch + 1) * STRETCH;
+    // The last may reach past the end.
+    const bound = age > 0 ? leastOfStretch(cost + stretch * STRETCH) * (1 + (age as f32) * ageCost) : 0;
+    write(minima + stretch, bound);
+    write(isScored + stretch, 0);
+  }
+}
+
+function scoreStretch(cost: i32, bar: i32, scores: i32, start: i32, length: i32, ageCost: f32): void {
   const ageCosts = f32x4.splat(ageCost);
   const ones = f32x4.splat(1);
   const fours = f32x4.splat(4);
-  let ages = f32x4.sub(f32x4.splat(length as f32), f32x4(0, 1, 2, 3));
-  for (let start = 0; start < length; start += STRETCH) {
-    let least = f32x4.splat(Infinity);
-    const end = min(start + STRETCH, length);
-    for (let i = start; i < end; i += 4) {
-      const aged = f32x4.mul(readFour(cost + i), f32x4.add(ones, f32x4.mul(ages, ageCosts)));
-      const four = f32x4.add(aged, readFour(bar + i));
-      writeFour(scores + i, four);
-      least = f32x4.pmin(least, four);
-      ages = f32x4.sub(ages, fours);
-    }
-    write(minima + start / STRETCH, leastLane(least));
+  const end = min(start + STRETCH, length);
+  let ages = f32x4.sub(f32x4.splat((length - start) as f32), f32x4(0, 1, 2, 3));
+  for (let i = start; i < end; i += 4) {
+    const aged = f32x4.mul(readFour(cost + i), f32x4.add(ones, f32x4.mul(ages, ageCosts)));
+    writeFour(scores + i, f32x4.add(aged, readFour(bar + i)));
+    ages = f32x4.sub(ages, fours);
   }
+  for (let i = end; i < start + STRETCH; i++) write(scores + i, Infinity);
 }
 
 /** Brings one level of minima up to date, after cells `first` to `last` of the level below have changed. */
@@ -142,28 +151,36 @@ export function nearest(
   const groups = (stretches + STRETCH - 1) / STRETCH;
   const minima = scratch + stretches * STRETCH;
   const summit = minima + groups * STRETCH;
-  scoreAll(cost, bar, scratch, length, ageCost, minima);
-  for (let i = scratch + length; i < minima; i++) write(i, Infinity);
+  const isScored = summit + groups;
+  boundAll(cost, length, ageCost, minima, isScored);
   for (let i = minima + stretches; i < summit; i++) write(i, Infinity);
-  updateMinima(scratch, length - 1, length - 1, minima);
   updateMinima(minima, 0, stretches - 1, summit);
 
-  for (let found = 0; found < wanted; found++) {
+  let found = 0;
+  while (found < wanted) {
     let group = 0;
     for (let i = 1; i < groups; i++) if (read(summit + i) <= read(summit + group)) group = i;
     const score = read(summit + group);
-    if (!(score < UNREACHABLE)) return found;
+    if (!(score < UNREACHABLE)) break;
     const stretch = group * STRETCH + lastIndexOf(minima + group * STRETCH, score);
-    const at = stretch * STRETCH + lastIndexOf(scratch + stretch * STRETCH, score);
-    write(out + 2 * found, at as f32);
-    write(out + 2 * found + 1, score);
-    const first = max(0, at - spacing + 1);
-    const last = min(length - 1, at + spacing - 1);
-    for (let i = first; i <= last; i++) write(scratch + i, Infinity);
+    // While its least is only a bound, a stretch is scored, and nothing is taken.
+    const isPick = read(isScored + stretch) !== 0;
+    const at = stretch * STRETCH + (isPick ? lastIndexOf(scratch + stretch * STRETCH, score) : 0);
+    const first = isPick ? max(0, at - spacing + 1) : at;
+    const last = isPick ? min(length - 1, at + spacing - 1) : at;
+    for (let each = first / STRETCH; each <= last / STRETCH; each++) {
+      if (read(isScored + each) === 0) scoreStretch(cost, bar, scratch, each * STRETCH, length, ageCost);
+      write(isScored + each, 1);
+    }
+    if (isPick) {
+      write(out + 2 * found, at as f32);
+      write(out + 2 * found++ + 1, score);
+      for (let i = first; i <= last; i++) write(scratch + i, Infinity);
+    }
     updateMinima(scratch, first, last, minima);
     updateMinima(minima, first / STRETCH, last / STRETCH, summit);
   }
-  return wanted;
+  return found;
 }
 
 function addSquare(sum: v128, difference: v128, weight: v128): v128 {
