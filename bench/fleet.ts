@@ -16,7 +16,7 @@ const DEFAULTS: Profile = { name: 'Defaults', devices: 20, flags: [] };
 const LEAN: Profile = {
   name: 'Lean',
   devices: 200,
-  flags: '--models knn-dtw --hop 1s --emit forecast,event --keep-output 0s --snapshot-every 1m'.split(' '),
+  flags: '--models knn-dtw --hop 1s --emit forecast,event --keep-output 0s'.split(' '),
 };
 const MEASURED_SECONDS = 60;
 const KILLS = 4;

@@ -1,6 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { StatusMessage } from '../src/messages/index.js';
-import { DEFAULT_MODELS } from '../src/models/table.js';
 import { csvOf, simulatedRows } from './data.js';
 import { FULL_HISTORY } from './layers.js';
 import { printTable } from './measure.js';
@@ -21,22 +19,37 @@ interface Build {
   close(): Promise<unknown>;
 }
 
-async function startBuild(rig: Rig, models: readonly string[], checkout: string): Promise<Build> {
+interface Case {
+  name: string;
+  flags: string[];
+  /** For this build, and for another that may not know all of it. */
+  filters: [own: string, other: string];
+}
+
+const ENSEMBLE = '?models=ensemble&emit=forecast';
+const CASES: Case[] = [
+  { name: 'knn-dtw', flags: ['--models', 'knn-dtw'], filters: ['', ''] },
+  { name: 'The defaults', flags: [], filters: ['', ''] },
+  { name: 'The light ensemble', flags: [], filters: [`${ENSEMBLE}&every=50ms&bands=no`, ENSEMBLE] },
+];
+
+async function startBuild(rig: Rig, { flags, filters }: Case, checkout: string): Promise<Build> {
   const url = await startMosquitto(rig);
   const program = rig.kinecast(
-    ['run', `${url}/imu/#`, '--to', `${url}/kinecast`, '--models', models.join()],
+    ['run', `${url}/imu/#`, '--to', `${url}/kinecast${filters[Number(checkout !== '.')]}`, ...flags],
     checkout,
   );
   await program.logged(/Connected[\s\S]*Connected/);
   const signals = Array.from({ length: SENSORS }, (_, seed) => simulatedRows(FULL_HISTORY + 10_000, seed));
-  const statuses = new Map<string, StatusMessage>();
-  const total = (key: 'samples' | 'skipped'): number =>
-    [...statuses.values()].reduce((sum, status) => sum + status[key], 0);
+  // A status would make every model run, so one model's forecasts show how far each sensor is.
+  const reached = new Map<string, number>();
+  let forecasts = 0;
   const client = await connect(url);
-  client.on('message', (topic, payload) =>
-    statuses.set(topic, JSON.parse(payload.toString()) as StatusMessage),
-  );
-  await client.subscribeAsync('kinecast/+/status');
+  client.on('message', (topic, payload) => {
+    reached.set(topic, Number(/"t":([\d.]+)/.exec(payload.toString('latin1', 0, 200))?.[1]));
+    forecasts++;
+  });
+  await client.subscribeAsync(`kinecast/+/forecast/${flags[1] ?? 'ensemble'}`);
 
   let sent = 0;
   const send = (samples: number): void => {
@@ -52,9 +65,12 @@ async function startBuild(rig: Rig, models: readonly string[], checkout: string)
   };
   while (sent < FULL_HISTORY) {
     send(500);
-    await until(() => total('samples') === SENSORS * sent);
+    await until(() => reached.size === SENSORS && Math.min(...reached.values()) > sent / 100 - 1.5);
   }
-  const spent: Build['spent'] = () => ({ cpu: cpuSeconds([program]), skipped: total('skipped') });
+  const spent: Build['spent'] = () => ({
+    cpu: cpuSeconds([program]),
+    skipped: (SENSORS * sent) / 10 - forecasts,
+  });
   return { sendLive, spent, close: () => client.endAsync() };
 }
 
@@ -76,14 +92,14 @@ async function costsOf(
 export async function benchLive(against: string | undefined): Promise<void> {
   needProcessFigures();
   const rows: Record<string, string | number>[] = [];
-  for (const models of [['knn-dtw'], DEFAULT_MODELS]) {
+  for (const each of CASES) {
     await Rig.use(async (rig) => {
       const checkouts = against === undefined ? ['.'] : ['.', against];
-      const builds = await Promise.all(checkouts.map((checkout) => startBuild(rig, models, checkout)));
+      const builds = await Promise.all(checkouts.map((checkout) => startBuild(rig, each, checkout)));
       for (const samples of SAMPLES_PER_MESSAGE) {
         const [{ sensorsPerCore, skipped }, other] = await costsOf(builds, samples);
         rows.push({
-          Models: models.join(', '),
+          Output: each.name,
           'Samples a message': samples,
           'Sensors a core': sensorsPerCore,
           'Forecasts skipped': skipped,

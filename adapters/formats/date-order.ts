@@ -67,10 +67,10 @@ export class DateOrder {
   private evidenceIn(days: Days): Claim | undefined {
     for (const order of ['dmy', 'mdy'] as const) {
       const other = otherThan(order);
-      if (Number.isNaN(days[other])) return borneOut(order, 'there is no such month');
+      if (Number.isNaN(days[other])) return borneOut(order, 'there is no such date the other way');
       const isNextDay = days[order] - (this.last?.[order] ?? Number.NaN) === 1;
       if (isNextDay && days[other] - (this.last?.[other] ?? 0) !== 1)
-        return borneOut(order, 'it would jump a month at midnight');
+        return borneOut(order, 'it would jump a month at midnight the other way');
     }
     return undefined;
   }
@@ -79,7 +79,7 @@ export class DateOrder {
     const { claim } = this;
     const order = evidence.value as Order;
     if (claim && claim.value !== order) {
-      const finding = `${text} has ${WORDS[order]} (${shown(days[order])}), or else ${evidence.why}`;
+      const finding = `${text} has ${WORDS[order]} (${shown(days[order])}), since ${evidence.why}`;
       if (isFirm(claim))
         this.warn({
           code: 'choices-conflict',
@@ -88,7 +88,7 @@ export class DateOrder {
       else
         this.warn({
           code: 'guess-corrected',
-          message: `Dates were taken with ${WORDS[otherThan(order)]}, but ${finding}. The times so far are in the wrong month, so there is a break here; set --date-order ${order} to have them right.`,
+          message: `Dates were taken with ${WORDS[otherThan(order)]}, but ${finding}. Forecasts begin anew here, and the times may be in the wrong month; set --date-order ${order} to have them right.`,
         });
     }
     if (!claim || !isFirm(claim)) this.claim = evidence;

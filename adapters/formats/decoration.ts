@@ -58,9 +58,13 @@ function unquoted(line: string): string {
   );
 }
 
+export function withoutColour(line: string): string {
+  return line.replace(COLOUR, '');
+}
+
 export function undecorate(raw: string): Line {
   if (raw.length > LONGEST || ONLY_NUMBERS.test(raw)) return { raw, text: raw, stamp: undefined };
-  const plain = unquoted(raw.replace(COLOUR, '')).replace(NMEA_CHECKSUM, '$1');
+  const plain = unquoted(withoutColour(raw)).replace(NMEA_CHECKSUM, '$1');
   let text = plain;
   let stamp: string | undefined;
   let name: string | undefined;

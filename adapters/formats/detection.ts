@@ -20,8 +20,8 @@ export const TEXT_FORMATS: Record<string, Format> = {
 /** A line is judged by so much of its start. */
 const LONGEST_JUDGED = 4096;
 
-/** A banner may have a few lines of bytes, so it takes a dozen to choose them. */
-const PRINTED_EVIDENCE = 0.09;
+/** A banner may have a dump of registers, so it takes so many lines, or so many bytes in long ones, to choose them. */
+const PRINTED_TO_BELIEVE = { lines: 40, bytes: 2048 };
 /** So many lines such as `00 12 03 99 10 04` wait for one with a letter, which would show that they are hex. */
 const PATIENCE_WITH_DIGITS = 48;
 
@@ -64,7 +64,10 @@ export class Detector {
     const bare = undecorate(line.slice(0, LONGEST_JUDGED));
     const printed = this.context.columns ? undefined : bytesAloneIn(line.slice(0, LONGEST_JUDGED));
     if (printed && (!printed.areDigits || this.totals.has(printedBytes)))
-      return this.add(printedBytes, PRINTED_EVIDENCE);
+      return this.add(
+        printedBytes,
+        Math.max(1 / PRINTED_TO_BELIEVE.lines, printed.bytes.length / PRINTED_TO_BELIEVE.bytes),
+      );
     if (printed && ++this.linesOfDigits <= PATIENCE_WITH_DIGITS) return undefined;
     return Object.values(TEXT_FORMATS).find((format) =>
       this.add(format, format.evidence(bare, this.context)),
@@ -84,7 +87,8 @@ function bytesAloneIn(line: string): PrintedLine | undefined {
   const printed = printedIn(line);
   if (!printed || printed.bytes.length < LEAST_PRINTED) return undefined;
   const lead = undecorate(`${printed.lead}0`);
-  const isRow = looksLikeRow(cellsOf(lead.text.slice(0, -1))) || /[xyz]\W{0,3}[:=]\s*-?\d/i.test(lead.text);
+  const isRow =
+    looksLikeRow(cellsOf(lead.text.slice(0, -1))) || /\{\s*["']|(?<!\d)[xyz]\W{1,4}\d/i.test(line);
   const isPadded = !printed.areDigits || /^(\d\d[ :-]?)+$/.test(line.slice(printed.lead.length).trim());
   return isRow || !isPadded ? undefined : printed;
 }

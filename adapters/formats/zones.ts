@@ -10,10 +10,11 @@ const ABBREVIATIONS = new Map(
 );
 
 /** A place, as in `Europe/Paris`, or an abbreviation. */
-export const ZONE_NAME: string = String.raw`[A-Z][a-z]+(?:\/[A-Z][\w+-]+){1,2}|[A-Z]{1,4}T|UTC|MSK`;
+export const ZONE_NAME: string = String.raw`[A-Z][A-Za-z]+(?:\/[A-Z][\w+-]+){1,2}|[A-Z]{1,4}T|UTC|MSK`;
 
 /** Clocks are changed only at multiples of so many seconds. */
 const QUARTER_HOUR = 900;
+const DAY = 86_400;
 const MOST_PLACES = 100;
 const places = new BoundedMap<string, Intl.DateTimeFormat | null>(MOST_PLACES);
 
@@ -46,7 +47,7 @@ export class NamedZone {
     if (clock) {
       // In autumn an hour comes twice, and the clock's going back shows the second time.
       const instant = Math.max(local, this.lastLocal + QUARTER_HOUR * Number(local < this.lastLocal));
-      this.offset = offsetAt(clock, instant - (this.offset ?? offsetAt(clock, local)));
+      this.offset = offsetAt(clock, instant - (this.offset ?? offsetAt(clock, local - DAY)));
     }
     [this.key, this.lastLocal] = [key, local];
     return this.offset;

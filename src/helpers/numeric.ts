@@ -45,3 +45,9 @@ export function joined(rows: readonly Float64Array[]): Float64Array {
 export function createChannels(count: number, length: number): Float32Array[] {
   return Array.from({ length: count }, () => new Float32Array(length));
 }
+
+/** Of those that are equally common, the first. */
+export function commonest<Item>(items: readonly Item[]): Item {
+  const votes = (item: Item): number => items.filter((other) => other === item).length;
+  return items.toSorted((a, b) => votes(b) - votes(a))[0];
+}

@@ -64,7 +64,12 @@ export function stepWithinDeliveries(readings: readonly Stamped[]): number | und
   const between = steps.filter((step) => step > near);
   const isRegular = Math.max(...between) < 4 * median(between) && steps.every((step) => step >= 0);
   const size = steps.length / between.length;
-  if (between.length < LEAST_BURSTS - 1 || size < 1.4 || !isRegular) return undefined;
+  // Long steps that all come first, or all last, are a change of rate.
+  const halves = [steps.slice(0, steps.length / 2), steps.slice(steps.length / 2)];
+  const areMixed = halves.every(
+    (half) => half.some((step) => step > near) && half.some((step) => step <= near),
+  );
+  if (between.length < LEAST_BURSTS - 1 || size < 1.4 || !isRegular || !areMixed) return undefined;
   if (size <= FEW_IN_A_BURST) return near;
   const jumps = jumpsOf(readings);
   const runsOn = mean(jumps.filter((_, i) => steps[i] > near)) < 3 * mean(jumps);

@@ -43,3 +43,23 @@ export function parseStruct(notation: string): StructLayout | undefined {
   }
   return layout.fields.length >= 3 && layout.fields.length <= STRUCT_LIMITS.numbers ? layout : undefined;
 }
+
+/** The same numbers as a compiler for a 32-bit board lays them out, after `lead` bytes of the same struct. */
+export function paddedAsInC(
+  { fields, isLittleEndian }: StructLayout,
+  lead: number,
+): { notation: string; size: number } {
+  let [notation, end] = [isLittleEndian ? '<' : '>', lead];
+  const padTo = (multiple: number): void => {
+    const gap = (multiple - (end % multiple)) % multiple;
+    if (gap > 0) notation += `${gap}x`;
+    end += gap;
+  };
+  for (const { code, size } of fields) {
+    padTo(size);
+    notation += code;
+    end += size;
+  }
+  padTo(Math.max(...fields.map(({ size }) => size)));
+  return { notation, size: end - lead };
+}

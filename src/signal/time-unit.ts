@@ -17,9 +17,9 @@ const UNITS = ['s', 'ms', 'us', 'ns'];
 const LONGEST_LIKELY_PERIOD = 0.55;
 /** No sensor streams faster, so a unit that would make it do so is no rival. */
 const SHORTEST_PERIOD = 2e-5;
-/** A logger's interval is up to so many seconds, or else a multiple of ten minutes. */
+/** A logger's interval is up to so many seconds, or else mostly a multiple of half an hour. */
 const SLOWEST_FREE_INTERVAL = 900;
-const TEN_MINUTES = 600;
+const HALF_HOUR = 1800;
 /** A pace is within this share of another that it matches. */
 const SAME_PACE = 0.25;
 
@@ -63,8 +63,8 @@ function paceOf(seconds: number): string {
 }
 
 function isLoggersInterval(seconds: number): boolean {
-  const offBy = Math.abs(seconds - TEN_MINUTES * Math.round(seconds / TEN_MINUTES));
-  return seconds <= SLOWEST_FREE_INTERVAL || (offBy < TEN_MINUTES / 100 && seconds <= SECONDS_PER_TICK.d);
+  const offBy = Math.abs(seconds - HALF_HOUR * Math.round(seconds / HALF_HOUR));
+  return seconds <= SLOWEST_FREE_INTERVAL || offBy < HALF_HOUR / 100;
 }
 
 /**
@@ -82,10 +82,13 @@ export function timeUnitClaims(readings: readonly Stamped[], spacing: number, is
   if (dated === likely) return [{ value: likely, standing: 'borne-out', why: asDates as string }];
 
   const byRate: Claim = { value: likely, standing: 'guessed', why: `that gives ${paceOf(periodIn(likely))}` };
-  if (dated && asDates && isLoggersInterval(periodIn(dated))) {
+  if (dated && asDates && periodIn(dated) <= SECONDS_PER_TICK.d) {
     const byDate: Claim = { value: dated, standing: 'guessed', why: asDates };
+    const isUsual = isLoggersInterval(periodIn(dated));
     // A live sender's arrivals will soon tell.
-    return isLive || isSmooth(readings) ? [byRate, byDate] : [byDate, byRate];
+    const seemsFast = isLive || isSmooth(readings);
+    if (isUsual && !seemsFast) return [byDate, byRate];
+    if (isUsual || !seemsFast) return [byRate, byDate];
   }
   if (spacing === 1)
     return [

@@ -158,7 +158,7 @@ export class UnitGate extends Stateful<State> implements GridSink {
     const { unit, evidence, size, level, isFrozen } = this.measure(samples);
     if (evidence !== 'clear' && !isFinal) return;
     if (level !== undefined && !fallback) {
-      const cure = `--offset ${Number(level.toPrecision(3))} --unit counts:N, with its own reading at 0 g and its change for 1 g`;
+      const cure = `--offset ${Number(level.toPrecision(3))} --unit counts:N, but with its true reading at 0 g, and its change for 1 g as N`;
       this.sink.warn(
         'unit-assumed',
         `All three axes stay above 0, as an analog sensor's do, so their unit is a guess: ${unit}. For such a sensor, give ${cure}.`,

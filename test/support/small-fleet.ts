@@ -13,7 +13,7 @@ export async function smallFleet(context, flags = [], serverSettings = '') {
     ...server,
     connection,
     async start(more = [], env = {}) {
-      const run = worker(server.url, [...FLAGS, ...flags, ...more], env);
+      const run = worker(server.url, [...FLAGS, '--snapshot-every', '5s', ...flags, ...more], env);
       await until(() => run.share() >= 0 || run.child.exitCode !== null);
       return run;
     },

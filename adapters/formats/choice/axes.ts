@@ -11,6 +11,7 @@ import {
   vectorsOf,
 } from './columns.js';
 import { axisSets, isAcceleration, meaningOf, RANK } from './names.js';
+import type { Stated } from './record-type.js';
 import type { Verdicts } from './verdicts.js';
 
 export function titlesOf(columns: readonly Column[]): string {
@@ -90,9 +91,18 @@ function onlyThreeAccelerations(
   return { axes };
 }
 
-/** x, y and z, from three columns that stand in the `order` that the input states. A column's own name beats that. */
-export function inStatedOrder(axes: Column[], order: string | undefined): Column[] {
-  if (!order || axes.some(({ name }) => meaningOf(name).axis !== undefined)) return axes;
+/** x, y and z, from three columns that stand in the order that the input states. A column's own name beats that. */
+export function inStatedOrder(axes: Column[], { axisOrder }: Stated, verdicts: Verdicts): Column[] {
+  const { order = 'xyz', isOfAxes } = axisOrder ?? {};
+  if (order === 'xyz' || axes.some(({ name }) => meaningOf(name).axis !== undefined)) return axes;
+  const shown = order.split('').join();
+  if (!isOfAxes) {
+    verdicts.doubt(
+      `The input mentions the order ${shown}, but not of what, so ${titlesOf(axes)} are taken as x,y,z; if that is wrong, give --columns.`,
+    );
+    return axes;
+  }
+  verdicts.passOver(`${titlesOf(axes)} as x,y,z`, `the input says that they are ${shown}`);
   return ['x', 'y', 'z'].map((axis) => axes[order.indexOf(axis)]);
 }
 

@@ -14,6 +14,8 @@ export interface Choice {
   /** x, y and z. Where each record has one value, it is that alone, and `axisName` says which. */
   axes: Column[];
   axisName?: Column;
+  /** With `axisName`: InfluxDB's tags, which together tell one series from another. */
+  tags: Column[];
   clock: ClockChoice | undefined;
   /** It names the stream. */
   device: Column | undefined;
@@ -56,7 +58,7 @@ function findAxes(
     return { axes: chosen.slice(-3), time: chosen.length === 4 ? chosen[0] : undefined };
   }
   const found = isPositional(type) ? axesByPosition(columns, verdicts) : axesByName(columns, verdicts);
-  if (found) return { ...found, axes: inStatedOrder(found.axes, type.stated.axisOrder) };
+  if (found) return { ...found, axes: inStatedOrder(found.axes, type.stated, verdicts) };
   if (isPositional(type)) return 'The rows have fewer than three numbers for x, y and z.';
   return (
     oneValueARecord(columns) ??
@@ -129,14 +131,17 @@ export function choose(type: RecordType, rows: readonly Cell[][], context: Readi
       dateOrder: dates?.standing,
     },
   };
-  for (const column of [...used, device, kind, source?.column]) forgetRecords(column);
+  const isTag = ({ name, index }: Column): boolean =>
+    index > (axisName?.index ?? 0) && /^[^_]/.test(name) && !isDeviceName(name);
+  const tags = axisName?.name === '_field' ? all.filter(isTag) : [];
+  for (const column of [...used, ...tags, device, kind, source?.column]) forgetRecords(column);
   const ownClock = clock && {
     column: clock.column,
     scale: clock.scale,
     fraction: clock.fraction,
     unit: clock.unit,
   };
-  return { axes, axisName, clock: ownClock, device, kind, source, hints, doubts: verdicts.doubts };
+  return { axes, axisName, tags, clock: ownClock, device, kind, source, hints, doubts: verdicts.doubts };
 }
 
 /** A choice lasts as long as its sender is remembered, and the records that it was made from would be most of its size. */

@@ -134,11 +134,12 @@ export class RecordEmitter {
   }
 
   private join(cells: readonly Cell[], name: string): void {
-    const { axes, axisName, clock, device, kind, source, hints } = this.choice;
+    const { axes, axisName, tags, clock, device, kind, source, hints } = this.choice;
     const label = `${kind && kind.index !== axisName?.index ? textOf(cells[kind.index]) : (this.type.stated.sensor ?? '')} ${name}`;
     const identity = [device, source?.column].map((column) =>
       column && column !== kind ? textOf(cells[column.index]) : null,
     );
+    if (tags.length > 0) identity[1] = tags.map(({ index }) => textOf(cells[index])).join('-');
     this.joiner ??= new ValueJoiner(this.chooser, this.out, this.context);
     this.joiner.add(
       { name, label, value: numberIn(cells[axes[0].index], this.type.mark), time: this.timeOf(cells) },

@@ -20,8 +20,8 @@ export interface Field {
 export interface Stated extends FormatHints {
   /** Seconds for each step of the time field. */
   tick?: number;
-  /** Of axes that have no names of their own, such as `zxy`. */
-  axisOrder?: string;
+  /** Such as `zxy`, and whether it is said to be that of the axes. */
+  axisOrder?: { order: string; isOfAxes: boolean };
   /** The name under which the records stand, such as the tag of a row or the key of a list. */
   sensor?: string;
 }

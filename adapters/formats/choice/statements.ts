@@ -38,16 +38,17 @@ export function statementOf(name: string, value: number, unit: string = ''): Sta
 }
 
 const LISTED_AXES = /(?<![\p{L}\d])([xyz])[\s,;/]{1,3}([xyz])[\s,;/]{1,3}([xyz])(?![\p{L}\d])/iu;
-/** Run together, the letters need a word before them, since `ZYX` is mostly an order of rotations. */
-const JOINED_AXES = /(?:ax[ei]s|order|acc\p{L}*)[\W_]{0,4}([xyz])([xyz])([xyz])(?![\p{L}\d])/iu;
+const JOINED_AXES = /(?<=(?:ax[ei]s|order|acc\p{L}*)[\W_]{0,4})([xyz])([xyz])([xyz])(?![\p{L}\d])/iu;
+const OF_AXES = /acc|ax[ei]s|column|channel|field/i;
 
-/** What a text such as `Accelerometer (z,x,y)` or `axis order: ZXY` says. */
+/** What a text such as `Accelerometer (z,x,y)` or `axis order: ZXY` says. A bare `order: ZYX` is mostly one of rotations. */
 export function axisOrderIn(text: string): Stated {
   const start = text.slice(0, 200);
   const match = LISTED_AXES.exec(start) ?? JOINED_AXES.exec(start);
-  const axisOrder = match?.slice(1).join('').toLowerCase();
-  const isOfAcceleration = match && meaningOf(start.slice(0, match.index)).rank !== RANK.other;
-  return isOfAcceleration && new Set(axisOrder).size === 3 ? { axisOrder } : {};
+  const order = match?.slice(1).join('').toLowerCase();
+  const lead = start.slice(0, match?.index);
+  if (!order || new Set(order).size < 3 || meaningOf(lead).rank === RANK.other) return {};
+  return { axisOrder: { order, isOfAxes: OF_AXES.test(lead) } };
 }
 
 const PAIR =

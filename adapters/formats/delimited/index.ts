@@ -147,7 +147,9 @@ export const delimited: Format = {
     if (looksLikeRow(cells)) return 0.3;
     if (!/[:=]/.test(text) && isHeader(cells, columns)) return 0.8;
     // A row with one value has a time and a name beside it.
-    return cells.length === 3 && cells.filter(isValue).length === 2 ? 0.05 : 0;
+    const isTable =
+      cells.length === 3 || (cells.length > 3 && separatorOf(text) !== ' ' && !text.includes('='));
+    return isTable && cells.filter(isValue).length >= 2 ? 0.05 : 0;
   },
   usualMessage: /^[-\d][-\d.,\r\n]*$/,
   open: (chooser, out, context) => new DelimitedReader({ chooser, out, context, preamble: new Preamble() }),

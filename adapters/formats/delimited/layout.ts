@@ -1,3 +1,4 @@
+import { commonest } from '../../../src/helpers/numeric.js';
 import { quote } from '../../../src/helpers/text.js';
 import { axisSets, meaningOf, RANK } from '../choice/names.js';
 import type { Stated } from '../choice/record-type.js';
@@ -35,11 +36,6 @@ const X_IMU3 = [
 const DECIMAL_COMMAS =
   'The rows have decimal commas as well as commas between their cells, so no number can be told from the next; export them with a decimal point, or with semicolons.';
 
-function commonest(values: number[]): number {
-  const votes = (value: number): number => values.filter((other) => other === value).length;
-  return values.toSorted((a, b) => votes(b) - votes(a) || b - a)[0];
-}
-
 /** What is known of particular senders, by the marks that their tables bear. */
 function knownSender(rows: string[][], names: string[], tag: string | undefined): Partial<Layout> {
   if (tag === 'I' && rows[0].length === X_IMU3.length)
@@ -72,7 +68,7 @@ export function layoutOf(
   context: ReadingContext,
 ): Layout | string {
   if (preamble.refusal && !context.columns) return preamble.refusal;
-  const width = commonest(lines.map((line) => valuedWidth(cellsOf(line))));
+  const width = commonest(lines.map((line) => valuedWidth(cellsOf(line))).sort((a, b) => b - a));
   const typical = lines.filter((line) => valuedWidth(cellsOf(line)) === width);
   const rows = typical.map(cellsOf);
   const separator = separatorOf(typical[0]);

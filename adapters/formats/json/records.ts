@@ -36,7 +36,9 @@ function axisOrderOf(leaves: readonly Leaf[]): Stated {
     const isText = typeof value === 'string' || (Array.isArray(value) && typeof value[0] === 'string');
     return axisOrderIn(`${name}: ${isText ? String(value.slice(0, 200)) : ''}`);
   });
-  return orders.find(({ axisOrder }) => axisOrder) ?? {};
+  return (
+    orders.find(({ axisOrder }) => axisOrder?.isOfAxes) ?? orders.find(({ axisOrder }) => axisOrder) ?? {}
+  );
 }
 
 /** Turns JSON records of any structure into rows for the chooser: flat, nested, as a vector, in columns or in lists. */
@@ -63,7 +65,7 @@ export class RecordReader {
     const unit = typeof record.unit === 'string' ? record.unit : undefined;
     const key = [
       outer.sensor,
-      outer.stated.axisOrder,
+      outer.stated.axisOrder?.order,
       unit,
       chosen.length,
       holdsOneAxis(own),

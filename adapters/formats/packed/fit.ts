@@ -1,5 +1,5 @@
 // Whether bytes fit a layout. A sensor's readings change little from one record to the next, so their high bytes do too.
-import type { StructField, StructLayout } from '../../../src/signal/struct-layout.js';
+import { paddedAsInC, type StructField, type StructLayout } from '../../../src/signal/struct-layout.js';
 
 const LONGEST_GUESSED = 128;
 /** The share of the records that must begin with the sync bytes. */
@@ -32,22 +32,6 @@ function highStep(a: number, b: number, { code }: StructField): number {
 
 function highByteOf({ offset, size }: StructField, isLittleEndian: boolean): number {
   return isLittleEndian ? offset + size - 1 : offset;
-}
-
-/** How far the record at `at` is from an earlier one. */
-export function distanceOf(
-  earlier: Uint8Array,
-  from: number,
-  bytes: Uint8Array,
-  at: number,
-  layout: StructLayout,
-): number {
-  let sum = 0;
-  for (const field of layout.fields) {
-    const place = highByteOf(field, layout.isLittleEndian);
-    sum += highStep(earlier[from + place], bytes[at + place], field);
-  }
-  return sum / layout.fields.length;
 }
 
 /** The share of large steps in the high bytes, if the first record began at `start`. */
@@ -90,19 +74,23 @@ function strideByLikeness(bytes: Uint8Array, wanted: number): number | undefined
   return isOther ? best : undefined;
 }
 
-function misfitOfSize(
-  bytes: Uint8Array,
-  { size }: StructLayout,
-  sync: readonly number[],
-): string | undefined {
-  const cure = `--struct has ${size}; add what is missing, as numbers or as x for each byte to skip`;
+function misfitOfSize(bytes: Uint8Array, layout: StructLayout, sync: readonly number[]): string | undefined {
+  const { size } = layout;
+  const cure = (found: number): string => {
+    const padded = paddedAsInC(layout, sync.length);
+    if (found < size) return `--struct has ${size}; take out what is too much`;
+    if (padded.size === found)
+      return `--struct has ${size}; with a compiler's padding it would be '${padded.notation}'`;
+    return `--struct has ${size}; add what is missing, as numbers or as x for each byte to skip`;
+  };
   if (sync.length === 0) {
     const stride = strideByLikeness(bytes, size);
-    return stride ? `The records seem to have ${stride} bytes, and ${cure}.` : undefined;
+    return stride ? `The records seem to have ${stride} bytes, and ${cure(stride)}.` : undefined;
   }
   const stride = strideBySync(bytes, sync, sync.length + size);
   if (stride === sync.length + size) return undefined;
-  if (stride) return `The records have ${stride - sync.length} bytes after the sync bytes, and ${cure}.`;
+  if (stride)
+    return `The records have ${stride - sync.length} bytes after the sync bytes, and ${cure(stride - sync.length)}.`;
   const reversed = sync.toReversed();
   if (strideBySync(bytes, reversed, sync.length + size))
     return `The records begin with ${hexOf(reversed)}, and not with ${hexOf(sync)}; give --sync in the order of sending.`;
@@ -110,6 +98,13 @@ function misfitOfSize(
 }
 
 function misfitOfOrder(records: Uint8Array, layout: StructLayout, hasSync: boolean): string | undefined {
+  const isMisplaced = ({ code, offset }: StructField): boolean => {
+    const [lowest, low, high] = layout.isLittleEndian ? [0, 1, 2] : [3, 2, 1];
+    const isStill = (byte: number): boolean => isConstantAt(records, offset + byte, layout);
+    return 'IL'.includes(code) && isStill(lowest) && isStill(low) && !isStill(high);
+  };
+  if (layout.fields.some(isMisplaced))
+    return 'A 32-bit number changes only in its upper half, so padding seems to stand before it; put 2x there in --struct.';
   if (hasConstantLowBytes(records, layout)) return undefined;
   const enough = roughnessOf(records, 0, layout) - CLEARLY_CALMER;
   const noise = 'The numbers jump about as noise does';
@@ -149,8 +144,11 @@ export function misfitOf(
 
 /** A chip with few bits fills the low byte with zeros, which would pass for a calm high byte. */
 function hasConstantLowBytes(records: Uint8Array, layout: StructLayout): boolean {
-  return layout.fields.every((field) => {
-    const first = highByteOf(field, !layout.isLittleEndian);
-    return records.every((byte, at) => at % layout.size !== first || byte === records[first]);
-  });
+  return layout.fields.every((field) =>
+    isConstantAt(records, highByteOf(field, !layout.isLittleEndian), layout),
+  );
+}
+
+function isConstantAt(records: Uint8Array, offset: number, { size }: StructLayout): boolean {
+  return records.every((byte, at) => at % size !== offset || byte === records[offset]);
 }

@@ -5,13 +5,14 @@ import type { Chooser } from '../choice/chooser.js';
 import type { Collector } from '../collector.js';
 import type { FormatReader } from '../format.js';
 import type { ReadingContext } from '../reading-context.js';
-import { LEAST_PRINTED, printedIn, PrintedReader } from './printed.js';
+import { PrintedReader } from './printed-reader.js';
+import { LEAST_PRINTED, printedIn } from './printed.js';
 import { StructReader } from './struct.js';
 
 // oxlint-disable-next-line no-control-regex -- text has no other control characters
 const NO_TEXT = /[^\t\n\r\x1b -~]/;
-/** Text before binary records is a banner if it is in lines, and has so many characters. */
-const LEAST_BANNER = 8;
+/** Text before binary records, which they themselves would hardly spell. */
+const BANNER = /^([^]{8}|[ -~]{2,}\r\n)/;
 const MOST_OPENING = 4096;
 const BYTE_ORDER_MARK = /^\xef(\xbb(\xbf|$)|$)/;
 /** A board's banner may have a line or two of bytes, such as its address. */
@@ -32,7 +33,11 @@ export class PackedReader implements FormatReader<Uint8Array> {
     context: ReadingContext,
   ) {
     this.records = new StructReader(packing, chooser, out, context);
-    this.printed = new PrintedReader(this.records, out);
+    this.printed = new PrintedReader(
+      this.records,
+      out,
+      packing.sync.length > 0 ? undefined : packing.layout.size,
+    );
   }
 
   /** With no sync bytes, a message must hold whole records. It counts one that does not. */
@@ -54,8 +59,7 @@ export class PackedReader implements FormatReader<Uint8Array> {
     const firstBinary = this.opening.replace(BYTE_ORDER_MARK, '   ').search(NO_TEXT);
     const text = firstBinary < 0 ? this.opening : this.opening.slice(0, firstBinary);
     if (spellsBytes(text, this.packing.layout.size)) this.begin('printed', 0);
-    else if (firstBinary >= 0)
-      this.begin('binary', text.length < LEAST_BANNER ? 0 : text.lastIndexOf('\n') + 1);
+    else if (firstBinary >= 0) this.begin('binary', BANNER.test(text) ? text.lastIndexOf('\n') + 1 : 0);
     else if (this.opening.length > MOST_OPENING) this.refuseText();
   }
 
@@ -74,7 +78,7 @@ export class PackedReader implements FormatReader<Uint8Array> {
   }
 
   flush(reason: 'silence' | 'stop'): void {
-    this.records.flush(reason);
+    this.printed.flush(reason);
   }
 
   end(): void {

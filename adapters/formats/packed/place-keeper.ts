@@ -1,5 +1,7 @@
+import { median } from '../../../src/helpers/numeric.js';
 import type { StructLayout } from '../../../src/signal/struct-layout.js';
-import { beginsWith, distanceOf } from './fit.js';
+import { beginsWith } from './fit.js';
+import { valuesAt } from './values.js';
 
 /** Finds the records in a stream of bytes, of which some may have been lost. */
 export interface PlaceKeeper {
@@ -27,44 +29,56 @@ export function bySync(sync: readonly number[], size: number): PlaceKeeper {
 
 /** After a jump, so many records show whether it was the signal's. */
 const WITNESSES = 8;
-/** A jump is so many times the usual step of the high bytes, and so many of their steps beyond that. */
-const JUMP = { times: 4, beyond: 6 };
+/** A jump is so many times the usual step. */
+const JUMP = 4;
 /** Another place is believed if the records follow on so many times better there. */
 const CLEARLY_BETTER = 3;
+
+function distanceOf(a: readonly number[], b: readonly number[]): number {
+  const distance = a.reduce((sum, value, i) => sum + Math.abs(value - b[i]), 0);
+  return Number.isNaN(distance) ? Number.POSITIVE_INFINITY : distance;
+}
 
 /** With no sync bytes, a lost byte shows as records that no longer follow on from each other. */
 export class ByContinuity implements PlaceKeeper {
   readonly lead = 0;
-  private last: Uint8Array | undefined;
-  private usual: number | undefined;
-  /** Records that have been seen to be sound. */
-  private trusted = 0;
+  private last: number[] | undefined;
+  private usual = 0;
+  private count = 0;
+  /** So many more records have been seen to be sound. */
+  private trusted = WITNESSES;
 
   constructor(private readonly layout: StructLayout) {}
 
   skipAt(bytes: Uint8Array, at: number, isLast: boolean): number | undefined {
     const { layout, last } = this;
-    const step = last ? distanceOf(last, 0, bytes, at, layout) : 0;
-    if (last && this.trusted <= 0 && step > JUMP.times * (this.usual ?? step) + JUMP.beyond) {
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const values = valuesAt(view, at, layout);
+    const step = last ? distanceOf(last, values) : 0;
+    if (last && this.trusted <= 0 && step > JUMP * this.usual) {
       const hasWitnesses = at + (WITNESSES + 1) * layout.size <= bytes.length;
       if (!hasWitnesses && !isLast) return undefined;
-      const skip = hasWitnesses ? this.bestSkip(last, bytes, at) : 0;
-      this.trusted = WITNESSES;
+      const skip = hasWitnesses ? this.bestSkip(last, view, at) : 0;
+      this.trusted = 1;
       if (skip > 0) return skip;
     }
     this.trusted--;
-    if (last) this.usual = 0.9 * (this.usual ?? step) + 0.1 * step;
-    this.last = Uint8Array.from(bytes.subarray(at, at + layout.size));
+    if (!Number.isFinite(step)) return 0;
+    this.usual += (step - this.usual) / Math.min(++this.count, 2 * WITNESSES);
+    this.last = values;
     return 0;
   }
 
-  private bestSkip(last: Uint8Array, bytes: Uint8Array, at: number): number {
+  /** A loss of whole numbers only swaps the axes, which shows in the first step alone. So that counts as much as all the others. */
+  private bestSkip(last: readonly number[], view: DataView, at: number): number {
     const { layout } = this;
     const costs = Array.from({ length: layout.size }, (_, skip) => {
-      let cost = distanceOf(last, 0, bytes, at + skip, layout);
-      for (let i = 1, from = at + skip; i < WITNESSES; i++, from += layout.size)
-        cost += distanceOf(bytes, from, bytes, from + layout.size, layout);
-      return cost;
+      const records = Array.from({ length: WITNESSES }, (_, i) =>
+        valuesAt(view, at + skip + i * layout.size, layout),
+      );
+      const steps = records.slice(1).map((record, i) => distanceOf(records[i], record));
+      // The first may be the damaged one.
+      return Math.min(distanceOf(last, records[0]), distanceOf(last, records[1])) + median(steps);
     });
     const least = Math.min(...costs);
     return CLEARLY_BETTER * least < costs[0] ? costs.indexOf(least) : 0;

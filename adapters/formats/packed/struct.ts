@@ -63,7 +63,7 @@ export class StructReader implements FormatReader<Uint8Array> {
     if (this.rest.length > 0)
       this.out.reject(
         'bad-frame',
-        `The last ${this.rest.length} bytes are no whole record, and were skipped.`,
+        `The last ${this.rest.length} bytes are no whole record, and were skipped.${this.caveat}`,
       );
   }
 
@@ -71,6 +71,10 @@ export class StructReader implements FormatReader<Uint8Array> {
     this.flush('stop');
     [this.rest, this.skipped, this.keeper] = [NO_BYTES, undefined, this.freshKeeper()];
     this.doesFit &&= this.packing.sync.length > 0;
+  }
+
+  private get caveat(): string {
+    return this.packing.sync.length > 0 ? '' : ' With no --sync, lost bytes may have swapped the axes.';
   }
 
   private freshKeeper(): PlaceKeeper {
@@ -122,7 +126,7 @@ export class StructReader implements FormatReader<Uint8Array> {
     if (this.skipped % this.stride === 0)
       this.out.reject(
         'bad-frame',
-        'A damaged record was skipped; if there are many, check the link, and --struct.',
+        `A damaged record was skipped; if there are many, check the link, and --struct.${this.caveat}`,
       );
     this.skipped += bytes;
   }

@@ -2,7 +2,7 @@ import { joinBytes, NO_BYTES } from '../bytes.js';
 import type { Collector } from '../collector.js';
 import type { Format, FormatReader } from '../format.js';
 import { showBytes, STRUCT_ADVICE } from '../unreadable.js';
-import { PrintedReader } from './printed.js';
+import { PrintedReader } from './printed-reader.js';
 import { witFrameSize, WitMotionReader } from './witmotion.js';
 
 /** Enough for three of WitMotion's longest frames, wherever the first begins. */
@@ -39,7 +39,7 @@ class UnexplainedBytes implements FormatReader<Uint8Array> {
     else
       out.reject(
         'unknown-format',
-        `The text spells out bytes (${showBytes(held)}), and no numbers; ${STRUCT_ADVICE}.`,
+        `The text spells out bytes (${showBytes(held)}), and no numbers; ${STRUCT_ADVICE}. If they are numbers after all, choose three with --columns.`,
       );
   }
 }

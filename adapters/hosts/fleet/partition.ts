@@ -42,19 +42,21 @@ export class Partition {
 
   /** Resolves once it has been stopped. */
   async run(): Promise<void> {
+    const { snapshotPlan, snapshotMutex } = this.context;
     await this.restore();
     await Promise.all([
       this.readLog(),
       this.repeat(TICK_MS, () => this.tick()),
       this.repeat(COMMIT_MS, () => this.commitOffset()),
-      this.repeat(1000 * this.context.settings.snapshotEvery, () =>
-        this.context.snapshotMutex.run(() => this.snapshot()),
+      this.repeat(1000 * snapshotPlan.checkEvery, () =>
+        snapshotMutex.run(async () => (snapshotPlan.isDue(this) ? this.snapshot() : undefined)),
       ),
     ]);
   }
 
   stop(): void {
     this.stopping.abort();
+    this.context.snapshotPlan.forget(this);
   }
 
   /** Stops with a last snapshot, so that the next owner has nothing to repeat. */
@@ -136,8 +138,19 @@ export class Partition {
       context.report('worker-behind', message);
     }
     [mark.sequence, mark.index] = [info.streamSequence, 0];
-    await this.finish(this.streams.read({ subject, time, payload: data, isRestart }));
+    await this.finish(this.timed(this.streams.read({ subject, time, payload: data, isRestart })));
     this.lastReadAt = performance.now();
+  }
+
+  /** Between its steps other partitions have their turns, which are not its work. */
+  private *timed(work: Generator<void>): Generator<void> {
+    for (let isDone = false; !isDone; ) {
+      const begun = performance.now();
+      isDone = work.next().done === true;
+      if (!this.stopping.signal.aborted)
+        this.context.snapshotPlan.addWork(this, (performance.now() - begun) / 1000);
+      if (!isDone) yield;
+    }
   }
 
   /** Silence is noticed only when an entry comes, so a quiet partition writes one itself. */
@@ -168,12 +181,14 @@ export class Partition {
         sequence: mark.sequence,
       }),
     );
+    context.snapshotPlan.forget(this);
     await context.publisher.confirm();
     try {
       await context.snapshots.write(this.lease, encodeState(snapshot));
       this.savedSequence = snapshot.sequence;
     } catch (error) {
       if (!this.lease.isValid) return;
+      context.snapshotPlan.addWork(this, 0);
       context.report('cannot-save', `Cannot write a snapshot (${causeOf(error)}); the last one is kept.`);
     }
   }

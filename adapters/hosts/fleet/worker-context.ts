@@ -9,6 +9,7 @@ import { Leases } from './leases.js';
 import { Mutex } from './mutex.js';
 import type { StreamSettings } from './partition-streams.js';
 import { Publisher } from './publisher.js';
+import { SnapshotPlan } from './snapshot-plan.js';
 import { Snapshots } from './snapshots.js';
 
 export interface WorkerContextOptions extends ReplicaOptions, Retention, StreamSettings {
@@ -27,6 +28,7 @@ export interface WorkerContext {
   offsets: CommittedOffsets;
   /** One snapshot at a time, since each is a copy of a partition's memory. */
   snapshotMutex: Mutex;
+  snapshotPlan: SnapshotPlan;
   publisher: Publisher;
   slicer: TimeSlicer;
   report: Report;
@@ -57,6 +59,8 @@ export async function openWorkerContext(
     snapshots,
     offsets,
     snapshotMutex: new Mutex(),
+    // What the log has dropped cannot be read again.
+    snapshotPlan: new SnapshotPlan(Math.min(settings.snapshotEvery, settings.keepInput / 4)),
     publisher: new Publisher(fleet, isKept, settings),
     slicer: new TimeSlicer(),
     report,

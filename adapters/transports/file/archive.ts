@@ -110,7 +110,7 @@ export async function openMember(path: string, options: DecodeOptions, maxUnpack
     const entries: Entry[] = [];
     for await (const entry of zip.eachEntry()) if (!HIDDEN.test(entry.fileName)) entries.push(entry);
     const closed = CLOSED.find(([member]) => entries.some(({ fileName }) => member.test(fileName)));
-    if (closed) throw refusal(closed[1]);
+    if (closed && !options.struct) throw refusal(closed[1]);
     if (entries.some((entry) => entry.isEncrypted())) throw refusal('it has a password; unpack it first');
     const tried: Tried[] = [];
     for (const entry of entries

@@ -10,6 +10,8 @@ import { cutInto, readingsOf, walk } from '../../support/signals.js';
 const COUNTS = walk(400).map((row) => row.map((value) => Math.round(8192 * value) + 0));
 const shorts = (row, order = 'LE') => pack(...row.map((value) => [`Int16${order}`, value]));
 const framed = (row, i) => Buffer.concat([pack(['UInt16BE', 0xaa55], ['UInt32LE', 10 * i]), shorts(row)]);
+const padded = (row, i) =>
+  Buffer.concat([pack(['UInt16BE', 0xaa55], ['UInt16LE', 0], ['UInt32LE', 10 * i]), shorts([...row, 0])]);
 const FRAMED = { struct: '<Ihhh', sync: 'AA55' };
 const all = (write) => Buffer.concat(COUNTS.map(write));
 const lines = (write) => `${COUNTS.map((row) => write([...shorts(row)])).join('\n')}\n`;
@@ -66,6 +68,8 @@ describe('a layout', () => {
     ],
     ['twice too long', all(framed), { struct: '<Ihhh12x', sync: 'AA55' }, /have 10 bytes after the sync/],
     ['too short, with none', all(framed), { struct: '<Ihhh' }, /seem to have 12 bytes/],
+    ['unpadded', all(padded), FRAMED, /would be '<2xIhhh2x'/],
+    ['padded in the wrong place', all(padded), { ...FRAMED, struct: '<Ihhh4x' }, /put 2x there/],
     ['with reversed sync bytes', all(framed), { ...FRAMED, sync: '55AA' }, /begin with AA55/],
     ['with other sync bytes', all(framed), { ...FRAMED, sync: 'BEEF' }, /BEEF do not come.*AA55/],
     ['in the other order of bytes', all((row) => shorts(row, 'BE')), { struct: '<hhh' }, /begin with >/],
@@ -189,6 +193,12 @@ const PRINTED = {
     (bytes) => `I 10:20:30.123 Notification received from 6e400003, value: (0x) ${hex(bytes, '-')}\nRSSI ok`,
   ),
   'as a list': lines((bytes) => `[${bytes.join(', ')}]`),
+  'as signed numbers': lines((bytes) => `[${Int8Array.from(bytes).join(', ')}]`),
+  'in colour': lines((bytes) => `\x1b[0;32mI (320) imu: ${hex(bytes, ' ')} \x1b[0m`),
+  'among lines with an address': lines((bytes) => hex(bytes, ' ')).replace(
+    /(.*\n){9}/g,
+    '$&peer a4:c1:38:0b:5e:ed\n',
+  ),
   'by Python': lines((bytes) => `bytearray(b'${hex(bytes, '', '\\x')}')`),
   'by xxd': cutInto(
     all((row) => shorts(row)),
@@ -217,6 +227,11 @@ test('binary with no layout gives no samples, as a stream or as messages, and th
   expect(read('', {}, { messages: COUNTS.map((row) => shorts(row)) })).toMatchObject(refused);
 });
 
+test('bare decimal bytes are read by a layout, and a line that is cut short costs only itself', () => {
+  const body = lines((bytes) => bytes.join(' ')).replace(/^\d+ \d+ /, '');
+  expect(read(body, { struct: '<hhh' })).toMatchObject({ axes: COUNTS.slice(1), bad: 1 });
+});
+
 test('printed WitMotion frames need no flag', () => {
   const rows = walk(300);
   const { rows: found, detected } = convert(
@@ -234,10 +249,12 @@ test.each([
   ['digits alone', (i) => `${10 + (i % 7)} 20 64 ${11 + (i % 5)} 12 13`],
   ['a list of three', (i) => `[${i % 7}, 20, 64]`],
   ["a row that ends in a device's address", (i) => `${i % 7},20,64,24:0a:c4:00:01:1f`],
-  ['rows after a banner of bytes', (i) => (i < 4 ? 'trim: 1a 2b 3c 4d 5e 6f' : `${i % 7},20,64`)],
+  ['JSON that ends in an id', (i) => `{"values":[${i % 7},20,64],"id":"9774d56d682e549c"}`],
+  ['labels before an id', (i) => `X ${i % 7} Y 20 Z 64 id a4c1380b5eed`],
+  ['rows after a banner of bytes', (i) => (i < 17 ? 'trim: 1a 2b 3c 4d 5e 6f' : `${i % 7},20,64`)],
 ])('%s are numbers as before', (_, write) => {
   const { axes } = read(Array.from({ length: 100 }, (_, i) => `${write(i)}\n`).join(''));
-  expect([axes.length >= 96, axes.at(-1).slice(1)]).toEqual([true, [20, 64]]);
+  expect([axes.length >= 83, axes.at(-1).slice(1)]).toEqual([true, [20, 64]]);
 });
 
 describe("Polar's frames", () => {

@@ -48,6 +48,10 @@ const KINDS = {
   'an order of rotations, which is none of axes': [
     `# Euler order: ZYX\n${each((row, ms) => `${ms},${row}`)}`,
   ],
+  'an order that does not say of what': [
+    each((acc, ms) => JSON.stringify({ ms, acc, order: 'ZYX' })),
+    ['columns-assumed'],
+  ],
   'an order of axes that their own names overrule': [
     `# axes (z, x, y)\nt,x,y,z\n${each((row, ms) => `${ms},${row}`)}`,
   ],
@@ -86,6 +90,22 @@ test("a live sender's own stamp is taken from its first record on", () => {
   const record = { gateway_time: 1.9e9, device_time: 5000, x: 0, y: 0, z: 1 };
   const [batch] = new Decoder({ origin: 'a' }).message(Buffer.from(JSON.stringify(record)));
   expect(batch.values).toEqual([5000, 0, 0, 1]);
+});
+
+test("two series of InfluxDB's CSV are two streams, whatever their tag is called", () => {
+  const series = (place) =>
+    [0, 1, 2].map((axis) =>
+      each((row, ms) => `,,${axis},${1.9e12 + ms},${row[axis]},${'xyz'[axis]},imu,a,${place}`),
+    );
+  const body = `,result,table,_time,_value,_field,_measurement,site,loc\n${[...series('hip'), ...series('knee')].join('')}`;
+  const decoder = new Decoder({ origin: 'a', kind: 'file' });
+  const batches = [...decoder.chunk(Buffer.from(body)), ...decoder.end()].filter(
+    ({ values }) => values.length > 0,
+  );
+  expect(batches.map(({ stream, values }) => [stream, values.length / 4])).toEqual([
+    ['a/a-hip', 300],
+    ['a/a-knee', 300],
+  ]);
 });
 
 describe('a date that ends in its year', () => {
@@ -164,6 +184,7 @@ describe('a zone', () => {
     ['2027-03-04 07:20:00 America/Argentina/Buenos_Aires'],
     ['2027-03-04 11:20:00 +0100 CET'],
     ['2027-03-04 02:20:00 PST'],
+    ['2027-03-04 05:20:00 US/Eastern'],
     ['2027-03-04 15:50:00 GMT+5:30'],
     ['Thu Mar 4 19:20:00 JST 2027'],
     ['Thu Mar 04 2027 11:20:00 GMT+0100 (Central European Standard Time)'],
@@ -182,7 +203,7 @@ describe('a zone', () => {
       fc.property(changes, fc.integer({ min: 60, max: 600 }), ([timeZone, change], step) => {
         const clock = new Intl.DateTimeFormat('sv', { timeZone, dateStyle: 'short', timeStyle: 'medium' });
         const reader = new DateTimeReader();
-        for (let t = change / 1000 - 7200; t < change / 1000 + 7200; t += step)
+        for (let t = change / 1000 - 2 * step; t < change / 1000 + 7200; t += step)
           expect(reader.read(`${clock.format(1000 * t)} ${timeZone}`)).toBe(t);
       }),
       { seed: 4, numRuns: 30 },

@@ -29,7 +29,7 @@ function process() {
         judge.pausedModels && running.map(([name, each]) => [name, slowness * each * signal]),
       );
       arrears.note('a', Math.round(1000 * lag) / 1000);
-      judge.review({ seconds: 0.5, load, signal, costs }, arrears.take(load));
+      judge.review({ seconds: 0.5, load, signal, streams: sensors, costs }, arrears.take(load));
       seen.worstLag = Math.max(seen.worstLag, lag);
       seen.sheds.push(judge.shed.join());
     }
@@ -66,18 +66,19 @@ test('work comes back after another program has hogged the processor, and is tri
   expect(run(20, 130).shed).toBe('');
 });
 
-test('a backlog that shrinks is no overload, and neither is a slow network, nor one hiccup', () => {
-  const shedAfter = (lags, load) => {
+test('a backlog that shrinks or goes fast is no overload, and neither is a slow network, nor one hiccup', () => {
+  const shedAfter = (lags, load, signal = 0.5) => {
     const [judge, arrears] = [new OverloadJudge(), new Arrears()];
     for (const lag of lags) {
       arrears.note('a', lag);
-      judge.review({ seconds: 0.5, load, signal: 1, costs: new Map() }, arrears.take(load));
+      judge.review({ seconds: 0.5, load, signal, streams: 1, costs: new Map() }, arrears.take(load));
     }
     return judge.shed;
   };
   expect(shedAfter([8, 6, 4, 2], 1)).toEqual([]);
   expect(shedAfter([1, 2, 3, 4], 0.2)).toEqual([]);
   expect(shedAfter([0, 0, 3, 0], 1)).toEqual([]);
+  expect(shedAfter([1, 2, 3, 4], 1, 5)).toEqual([]);
   expect(shedAfter([1, 2], 1)).toEqual(['forecasts']);
 });
 

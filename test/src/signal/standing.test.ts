@@ -64,6 +64,10 @@ describe('the unit of stamps', () => {
     expect(result.said).toMatch(/every 15 s.*66.7 Hz.*--time-unit ms/);
   });
 
+  test('that would be dates at an odd interval is in doubt too', () => {
+    expect(read(atRest([0, 0, 1], 100), (i) => 1.8e9 + 1000 * i).said).toMatch(/1000 Hz.*every 1000 s/);
+  });
+
   test("is not the second just because a board's microseconds have come to look like a date", () => {
     expect(spanOf(read(WALK, (i) => 1.75e9 + 10_000 * i))).toBeCloseTo(19.99, 3);
   });
@@ -124,6 +128,12 @@ describe('a change of pace', () => {
     const { events, said, late } = run();
     expect([events, late]).toEqual([expect.arrayContaining(['rate-changed']), 0]);
     expect(said).toMatch(/fell from 50 to/);
+  });
+
+  test('from a slow start is not taken for bursts', () => {
+    expect(
+      spanOf(read(WALK.slice(0, 1040), (i) => 1.8e12 + (i < 40 ? 1000 * i : 39_600 + 10 * i))),
+    ).toBeCloseTo(49.99, 1);
   });
 
   test.each([2, 3, 100])('is none where %i readings at a time are stamped on arrival', (size) => {

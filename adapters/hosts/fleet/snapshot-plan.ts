@@ -1,0 +1,38 @@
+/** Seconds of a worker's live work. Doing it again takes about half as long, since that is in one go and in silence. */
+const MOST_UNSAVED_WORK = 10;
+/** Seconds. */
+const SHORTEST_AGE = 5;
+
+/** Decides when a worker's partitions are due a snapshot, by what a takeover would have to do again. */
+export class SnapshotPlan {
+  /** Seconds between two looks at a partition. */
+  readonly checkEvery: number;
+  private readonly unsaved = new Map<object, { work: number; since: number }>();
+
+  /** `longest` is the most seconds between two snapshots. */
+  constructor(
+    private readonly longest: number,
+    private readonly now: () => number = () => performance.now() / 1000,
+  ) {
+    this.checkEvery = Math.min(SHORTEST_AGE, longest);
+  }
+
+  addWork(partition: object, seconds: number): void {
+    const unsaved = this.unsaved.get(partition) ?? { work: 0, since: this.now() };
+    unsaved.work += seconds;
+    this.unsaved.set(partition, unsaved);
+  }
+
+  /** When the worker has too much unsaved, those that hold their share of it or more go first. */
+  isDue(partition: object): boolean {
+    const own = this.unsaved.get(partition);
+    if (!own) return false;
+    const total = [...this.unsaved.values()].reduce((sum, { work }) => sum + work, 0);
+    const isTooMuch = total > MOST_UNSAVED_WORK && own.work * this.unsaved.size >= total;
+    return isTooMuch || this.now() - own.since + this.checkEvery >= this.longest;
+  }
+
+  forget(partition: object): void {
+    this.unsaved.delete(partition);
+  }
+}
