@@ -31,6 +31,8 @@ function withNumberedMonth(text: string): string {
 /** Reads one stream's dates and clock times as seconds. A time with no zone is taken as UTC. */
 export class DateTimeReader {
   readonly order: DateOrder;
+  /** Whether the last date named no zone. */
+  hasNoZone = false;
   private zone: NamedZone | undefined;
   private unknownZone: string | undefined;
   private date = '';
@@ -74,6 +76,7 @@ export class DateTimeReader {
   /** Seconds east of UTC. A number beats a name. */
   private offsetOf(clock: RegExpExecArray, local: number): number {
     const { 7: sign, 8: hours, 9: minutes = '0', 10: zulu, 11: name } = clock;
+    this.hasNoZone = !(sign || zulu || name);
     if (sign) return (sign === '-' ? -60 : 60) * (60 * Number(hours) + Number(minutes));
     if (zulu || name === undefined || /^[a-z]+$/.test(name)) return 0;
     this.zone ??= new NamedZone();

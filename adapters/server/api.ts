@@ -4,6 +4,7 @@ import { quote } from '../../src/helpers/text.js';
 import { badSetting } from '../../src/messages/errors.js';
 import type { Command } from '../../src/messages/samples.js';
 import { type Excerpt, LONGEST_EXCERPT, type Timeline } from '../../src/messages/timeline.js';
+import { now } from '../transports/live.js';
 import { Refusal } from '../transports/refusal.js';
 import type { Recent } from './feed/recent.js';
 import type { Ingest } from './ingest.js';
@@ -43,6 +44,8 @@ export class Api {
     ...COMMANDS.map((command): [string, Route] => [`/${command}`, (query) => this.command(command, query)]),
     ['/play', (query, request) => this.play(query, request)],
     ['/play/speed', (query) => this.changeSpeed(query)],
+    ['/play/pause', (query) => this.pause(query)],
+    ['/play/resume', (query) => this.resume(query)],
     ['/play/stop', (query) => this.stop(query)],
   ]);
 
@@ -72,7 +75,12 @@ export class Api {
   private timeline(query: URLSearchParams): Timeline {
     const { stream, summary } = this.summaryIn(query);
     const { ingest, playback } = this.parts;
-    return { ...summary.timeline(), isPosted: ingest.isPosted(stream), playing: playback?.playingOf(stream) };
+    return {
+      ...summary.timeline(now()),
+      isPosted: ingest.isPosted(stream),
+      wasPlayed: playback?.hasPlayed(stream),
+      playing: playback?.playingOf(stream),
+    };
   }
 
   private excerpt(query: URLSearchParams): Excerpt {
@@ -96,6 +104,21 @@ export class Api {
   private changeSpeed(query: URLSearchParams): object {
     const recording = query.get('recording') ?? '';
     this.playback.find(recording).speed = speedIn(query);
+    return { recording };
+  }
+
+  /** With `t`, it first runs on at full speed until `stream` has reached that time. */
+  private pause(query: URLSearchParams): object {
+    const recording = query.get('recording') ?? '';
+    const play = this.playback.find(recording);
+    const goal = query.has('t') ? { t: secondsIn(query, 't'), ...this.summaryIn(query) } : undefined;
+    play.pause(() => (goal ? goal.t - goal.summary.latest : 0));
+    return { recording };
+  }
+
+  private resume(query: URLSearchParams): object {
+    const recording = query.get('recording') ?? '';
+    this.playback.find(recording).resume();
     return { recording };
   }
 

@@ -7,7 +7,7 @@ import { type Batch, split } from '../../src/signal/reading.js';
 import { handOver } from './hand-over.js';
 
 export interface PaceOptions {
-  /** 1 is real time, 2 twice as fast, and Infinity as fast as it goes. A function lets it change on the way. */
+  /** 1 is real time, 2 twice as fast, and Infinity as fast as it goes. A function lets it change on the way, and pause at 0. */
   speed?: number | (() => number);
   /** How the stamps are read to keep that pace: the options that `normalize` is given. */
   timing?: NormalizeOptions;
@@ -25,6 +25,8 @@ interface Clock {
 const MOST_CLOCKS = 1000;
 const READINGS_AT_FULL_SPEED = 256;
 const READINGS_WHEN_PACED = 2;
+/** So that no timer outlives an unsubscribe for long. */
+const LONGEST_NAP_MS = 100;
 
 // The simulator also runs in a browser, which has no node:timers.
 const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
@@ -43,6 +45,7 @@ export class Pacer {
 
   async send(batches: Batch[]): Promise<void> {
     for (const piece of this.piecesOf(batches)) {
+      for (; this.speed === 0 && !this.subscriber.closed; this.start = undefined) await sleep(LONGEST_NAP_MS);
       if (this.isPaced) await this.untilDue(piece);
       else this.start = undefined;
       await this.options.ready?.();
@@ -98,8 +101,7 @@ export class Pacer {
     if (this.start?.speed !== speed) this.start = { wall: performance.now(), seconds: played, speed };
     this.played = Math.max(played, clock.seconds);
     const due = this.start.wall + (1000 * (clock.seconds - this.start.seconds)) / speed;
-    // Short naps, so that no timer outlives an unsubscribe for long.
     while (!this.subscriber.closed && performance.now() < due)
-      await sleep(clamp(due - performance.now(), 0, 100));
+      await sleep(clamp(due - performance.now(), 0, LONGEST_NAP_MS));
   }
 }

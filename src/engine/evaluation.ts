@@ -22,6 +22,8 @@ export interface Evaluation {
   /** Of signal, without its gaps, and between two samples. */
   seconds: number;
   dt: number;
+  /** Its stamps are dates that name no zone. */
+  hasNoZone?: boolean;
   /** A model that had no forecast scored is absent. */
   models: Record<string, ModelEvaluation>;
   warnings: Notice[];

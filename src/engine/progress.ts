@@ -1,6 +1,6 @@
-import type { Detected, InputStatus } from '../messages/samples.js';
+import { type Detected, type InputStatus, SENSOR_FAULTS } from '../messages/samples.js';
 import { STANDINGS_OF_CHOICES } from '../signal/standing.js';
-import { flag, list, natural, nullable, number, optional, record, text } from '../state/shape.js';
+import { flag, list, natural, nullable, number, oneOf, optional, record, text } from '../state/shape.js';
 import { Stateful } from '../state/stateful.js';
 
 interface State {
@@ -24,6 +24,7 @@ const STATE = record<State>({
       unitReason: known,
       timeUnit: known,
       dateOrder: known,
+      hasNoZone: optional(flag),
       standing: optional(STANDINGS_OF_CHOICES),
       passedOver: optional(list(text)),
     }),
@@ -34,6 +35,7 @@ const STATE = record<State>({
     bad: number,
     late: number,
     clipped: number,
+    faults: optional(list(oneOf(...SENSOR_FAULTS))),
   }),
   isForecasting: flag,
   samples: natural,

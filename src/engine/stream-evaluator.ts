@@ -111,6 +111,7 @@ export class StreamEvaluator {
   private readonly statuses = new StatusLog();
   private readonly lead: Trial;
   private samples = 0;
+  private hasNoZone = false;
 
   constructor(
     private readonly format: StreamFormat,
@@ -139,6 +140,7 @@ export class StreamEvaluator {
 
   push(item: Normalized): void {
     if (item.type === 'samples') this.samples += item.x.length;
+    if (item.type === 'samples' && item.input.detected.hasNoZone) this.hasNoZone = true;
     for (const trial of this.trials) {
       const begun = this.cpuMicros?.() ?? 0;
       trial.forecaster.push(item);
@@ -162,6 +164,7 @@ export class StreamEvaluator {
       stream,
       seconds,
       dt: 1 / rate,
+      ...(this.hasNoZone && { hasNoZone: true }),
       models: Object.fromEntries(results),
       warnings: [...this.warnings.values()],
       analyses,

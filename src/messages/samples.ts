@@ -41,10 +41,19 @@ export interface Detected {
   timeUnit?: string;
   /** `dmy` or `mdy`, for dates that could be read either way. */
   dateOrder?: string;
+  /** The stamps are dates that name no zone, and are taken as UTC. */
+  hasNoZone?: boolean;
   standing?: Standings;
   /** Other fields, sensors or files that could have been read, each with the reason against it. */
   passedOver?: string[];
 }
+
+/** The warnings whose cause a status goes on showing for as long as it lasts. */
+export const LASTING_FAULTS = ['sensor-frozen', 'axis-stuck', 'slow-sender', 'clipping'] as const;
+
+/** `unchanging` has no warning: a sensor that repeats one reading of 1 g may be frozen, or only coarse and at rest. */
+export const SENSOR_FAULTS: readonly SensorFault[] = [...LASTING_FAULTS, 'unchanging'];
+export type SensorFault = (typeof LASTING_FAULTS)[number] | 'unchanging';
 
 export interface InputStatus {
   detected: Detected;
@@ -62,6 +71,8 @@ export interface InputStatus {
   late: number;
   /** Samples with an axis beyond the range. */
   clipped: number;
+  /** What is wrong with the sensor at this moment, if anything. */
+  faults?: SensorFault[];
 }
 
 export type StreamState = 'warming' | 'live' | 'stalled' | 'ended';

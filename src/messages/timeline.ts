@@ -48,8 +48,17 @@ export interface Timeline extends Trends {
   hasRaced: boolean;
   /** Whether they came by POST. */
   isPosted: boolean;
-  /** While it is played from a recording that was sent to `/play`. */
-  playing?: { recording: string; speed: number | 'max' };
+  /** Whole seconds on the wall's clock since its last samples came. */
+  silentFor?: number;
+  /** Whether it is of a recording that was sent to `/play`. */
+  wasPlayed?: boolean;
+  /** While that plays or is paused. `span` is the stream's first and last time, once they have been measured. */
+  playing?: {
+    recording: string;
+    speed: number | 'max';
+    isPaused?: boolean;
+    span?: { from: number; to: number };
+  };
 }
 
 /** What is still kept of some seconds, with a list for each of the `times` that analyses declare. */

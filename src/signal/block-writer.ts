@@ -64,6 +64,10 @@ export class BlockWriter extends Stateful<State> implements GridSink {
     return this.state.clipped;
   }
 
+  get isClipping(): boolean {
+    return this.state.clippedInARow >= CLIPPED_SECONDS * this.format.rate;
+  }
+
   sample(t: number, x: number, y: number, z: number): void {
     const { state } = this;
     const { range } = this.format;
@@ -140,7 +144,7 @@ export class BlockWriter extends Stateful<State> implements GridSink {
     this.event(kind === 'gap' ? { kind, seconds: roundTo(seconds, MICRO) } : { kind });
   }
 
-  private closeBlock(): void {
+  closeBlock(): void {
     if (!this.open) return;
     const { stream, rate, range } = this.format;
     const { readings, ...samples } = this.open;

@@ -1,5 +1,7 @@
 import { roundTo } from '../helpers/numeric.js';
-import type { InputStatus, NormalizerOutput, Standing } from '../messages/samples.js';
+import type { InputCode } from '../messages/codes.js';
+import type { Notice } from '../messages/errors.js';
+import type { InputStatus, NormalizerOutput, SensorFault, Standing } from '../messages/samples.js';
 import { type Checkpoint, CheckpointReader, type Part, savePart } from '../state/checkpoint.js';
 import { copyState } from '../state/copy.js';
 import { normalizerCheckpoint } from '../state/format-2.js';
@@ -255,13 +257,24 @@ export class Normalizer {
   }
 
   private checkRate(): void {
+    const warning = this.rateNotice();
+    if (warning) this.writer.warn(warning.code, warning.message);
+  }
+
+  private rateNotice(): Notice<InputCode> | undefined {
     const arriving = this.delivery.period ?? 0;
     const period = arriving > 1 ? arriving : this.period();
-    if (period === undefined || this.settings.inputRate !== undefined) return;
+    if (period === undefined || this.settings.inputRate !== undefined) return undefined;
     const isUnitStated = this.state.hints.timeUnit ?? this.settings.timeUnit;
     const foundUnit = isUnitStated ? undefined : this.clock?.timeUnit;
-    const warning = rateWarning(period, this.settings.rate, foundUnit, this.state.hints.rateAdvice);
-    if (warning) this.writer.warn(warning.code, warning.message);
+    return rateWarning(period, this.settings.rate, foundUnit, this.state.hints.rateAdvice);
+  }
+
+  private faults(): SensorFault[] {
+    const faults = this.sensor.fault ? [this.sensor.fault] : [];
+    if (this.writer.isClipping) faults.push('clipping');
+    if (this.rateNotice()?.code === 'slow-sender') faults.push('slow-sender');
+    return faults;
   }
 
   private period(): number | undefined {
@@ -363,6 +376,7 @@ export class Normalizer {
   private inputStatus(): InputStatus {
     const { hints, bad, late, missing } = this.state;
     const [period, jitter, lag] = [this.period(), this.clock?.steps?.jitter, this.delivery.lag];
+    const faults = this.faults();
     return {
       detected: {
         format: hints.format,
@@ -370,6 +384,7 @@ export class Normalizer {
         unit: this.gate.choice?.unit,
         unitReason: this.gate.choice?.why,
         timeUnit: this.clock?.timeUnit,
+        ...(hints.hasNoZone && { hasNoZone: true }),
         ...(hints.dateOrder && { dateOrder: hints.dateOrder }),
         standing: {
           ...hints.standing,
@@ -386,6 +401,7 @@ export class Normalizer {
       bad,
       late,
       clipped: this.writer.clipped,
+      ...(faults.length > 0 && { faults }),
     };
   }
 }

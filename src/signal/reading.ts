@@ -32,6 +32,7 @@ export interface FormatHints {
   /** The field that names the device or the sensor, so that there may be several streams. */
   identity?: string;
   dateOrder?: string;
+  hasNoZone?: boolean;
   /** Of the columns, and of the order of dates. */
   standing?: Standings;
 }
@@ -48,6 +49,7 @@ export const FORMAT_HINTS: Shape<FormatHints> = record<FormatHints>({
   passedOver: optional(list(text)),
   identity: optional(text),
   dateOrder: optional(text),
+  hasNoZone: optional(flag),
   standing: optional(STANDINGS_OF_CHOICES),
 });
 

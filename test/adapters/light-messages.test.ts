@@ -11,7 +11,7 @@ const READINGS = stamped(walk(900));
 /** What a sink with each filter gets, and how often the model `own` was shown a sample. */
 async function run(queries, options = {}) {
   let observed = 0;
-  const own = { name: 'own', create: () => ({ observe: () => void observed++, forecast: () => true }) };
+  const own = { name: 'own', create: () => ({ observe: () => observed++, forecast: () => true }) };
   const got = queries.map(() => []);
   const sinks = queries.map((query, i) =>
     filtered(

@@ -126,6 +126,7 @@ export function choose(type: RecordType, rows: readonly Cell[][], context: Readi
     passedOver: verdicts.passedOver.length > 0 ? verdicts.passedOver : undefined,
     identity: (device ?? source?.column)?.title,
     dateOrder: dates?.value,
+    hasNoZone: clock?.column.hasNoZone || undefined,
     standing: {
       columns: context.columns ? 'given' : verdicts.standing(found.leading === undefined),
       dateOrder: dates?.standing,

@@ -20,6 +20,7 @@ export interface Column extends Field {
   kind: 'number' | 'date' | 'text' | 'empty';
   /** Set if it holds dates that end in their year. */
   dateOrder: Claim | undefined;
+  hasNoZone: boolean;
 }
 
 export function numberIn(cell: Cell | undefined, mark: DecimalMark | undefined): number {
@@ -45,7 +46,16 @@ export function columnsOf(
     const values = dateOrder ? read(new DateTimeReader(dateOrder)) : scouted;
     const texts = rows.map((row) => textOf(row[index]));
     const title = field.name.slice(0, 100) || `${index + 1}`;
-    return { ...field, index, title, texts, values, kind: kindOf(texts, values), dateOrder };
+    return {
+      ...field,
+      index,
+      title,
+      texts,
+      values,
+      kind: kindOf(texts, values),
+      dateOrder,
+      hasNoZone: scout.hasNoZone,
+    };
   });
 }
 

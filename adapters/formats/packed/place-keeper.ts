@@ -69,18 +69,22 @@ export class ByContinuity implements PlaceKeeper {
     return 0;
   }
 
-  /** A loss of whole numbers only swaps the axes, which shows in the first step alone. So that counts as much as all the others. */
   private bestSkip(last: readonly number[], view: DataView, at: number): number {
-    const { layout } = this;
-    const costs = Array.from({ length: layout.size }, (_, skip) => {
+    const { layout, usual } = this;
+    const places = Array.from({ length: layout.size }, (_, skip) => {
       const records = Array.from({ length: WITNESSES }, (_, i) =>
         valuesAt(view, at + skip + i * layout.size, layout),
       );
-      const steps = records.slice(1).map((record, i) => distanceOf(records[i], record));
+      const step = median(records.slice(1).map((record, i) => distanceOf(records[i], record)));
       // The first may be the damaged one.
-      return Math.min(distanceOf(last, records[0]), distanceOf(last, records[1])) + median(steps);
+      const jump = Math.min(distanceOf(last, records[0]), distanceOf(last, records[1]));
+      return { skip, step, jump };
     });
-    const least = Math.min(...costs);
-    return CLEARLY_BETTER * least < costs[0] ? costs.indexOf(least) : 0;
+    const [here] = places;
+    const [best] = places.toSorted((a, b) => a.jump + a.step - (b.jump + b.step) || 0);
+    const isGarbled = here.step > CLEARLY_BETTER * Math.max(best.step, usual) && here.jump > best.jump;
+    // A loss of whole numbers only swaps the axes. A knock can look like that, but is no calm signal that merely goes on.
+    const isSwapped = here.jump > 2 * JUMP * usual && Math.max(best.jump, best.step) < CLEARLY_BETTER * usual;
+    return isGarbled || isSwapped ? best.skip : 0;
   }
 }

@@ -8,6 +8,8 @@ import { Recent } from './recent.js';
 
 const MOST_UNSENT_BYTES = 2 ** 20;
 const MOST_QUEUED = 500;
+const HEARTBEAT = Buffer.from(JSON.stringify({ type: 'heartbeat', v: 1 }));
+const HEARTBEAT_MS = 1000;
 
 /** One reader of the feed. If it is slow it loses its oldest messages, and slows no one else. */
 class Viewer {
@@ -29,6 +31,12 @@ class Viewer {
     this.pump();
     return last !== undefined;
   }
+
+  /** A reader that is behind has enough to read as it is. */
+  readonly beat = (): void => {
+    if (this.queue.length === 0 && this.connection.unsentBytes() < MOST_UNSENT_BYTES)
+      this.connection.send(HEARTBEAT, this.pump);
+  };
 
   private readonly pump = (): void => {
     while (this.connection.unsentBytes() < MOST_UNSENT_BYTES) {
@@ -61,6 +69,10 @@ export class Feed {
     for (const message of past) viewer.offer(message);
     this.viewers.add(viewer);
     connection.onClose(() => this.viewers.delete(viewer));
+    if (!filter.heartbeat) return;
+    const beating = setInterval(viewer.beat, HEARTBEAT_MS);
+    connection.onClose(() => clearInterval(beating));
+    viewer.beat();
   }
 
   wants(type: MessageType, stream: string, model?: string): boolean {

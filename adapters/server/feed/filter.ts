@@ -4,6 +4,8 @@ import { type FilterDefaults, type MessageFilter, parseFilter } from '../../tran
 export interface FeedFilter extends MessageFilter {
   /** Whether the reader starts with the recent past. */
   recent: boolean;
+  /** Whether it is told each second that the server still runs. */
+  heartbeat: boolean;
 }
 
 export function parseFeedFilter(
@@ -13,6 +15,7 @@ export function parseFeedFilter(
   const filter = parseFilter(query, { emit, models });
   return {
     ...filter,
+    heartbeat: query.get('heartbeat') === 'true',
     recent: query.has('recent') ? query.get('recent') !== 'false' : filter.emit.includes('samples'),
   };
 }

@@ -8,6 +8,7 @@ import { Summary } from '../summary/summary.js';
 
 const RECENT_SECONDS = 10;
 const MOST_EVENTS = 50;
+const MOST_ENDED_IN_ALARM = 200;
 /** The streams' archives share the first number of bytes, but each gets the second at least. */
 const ARCHIVE_BYTES = { shared: 64 * 2 ** 20, least: 128 * 2 ** 10 };
 
@@ -25,12 +26,17 @@ export class Recent {
   private readonly streams = new Map<string, Kept>();
   private readonly ended = new BoundedMap<string, true>(MOST_ENDED, (stream) => this.streams.delete(stream));
 
+  /** An alarm that stands is not pushed out by streams that end in peace. */
+  private readonly endedInAlarm = new BoundedMap<string, true>(MOST_ENDED_IN_ALARM, (stream) =>
+    this.streams.delete(stream),
+  );
+
   wants(type: MessageType, stream: string, model?: string): boolean {
     return model === undefined || (this.summaryOf(stream)?.wants(type, model) ?? true);
   }
 
   keep(message: Message): void {
-    const isReopened = this.ended.delete(message.stream);
+    const isReopened = this.ended.delete(message.stream) || this.endedInAlarm.delete(message.stream);
     const kept = (!isReopened && this.streams.get(message.stream)) || this.open(message.stream);
     if (kept.summary.isFromEarlier(message)) {
       kept.summary = new Summary();
@@ -44,9 +50,10 @@ export class Recent {
       if (message.kind === 'warning') kept.warnings.set(message.code, message);
     } else if (message.type === 'status') {
       kept.status = message;
-      if (message.state === 'ended') this.retire(message.stream);
     }
     kept.summary.add(message, now());
+    if (message.type === 'status' && message.state === 'ended')
+      this.retire(message.stream, kept.summary.hasStandingAlarm);
   }
 
   names(): string[] {
@@ -94,8 +101,8 @@ export class Recent {
     for (const { summary } of this.streams.values()) summary.archive.fitInto(room);
   }
 
-  private retire(stream: string): void {
-    this.ended.set(stream, true);
+  private retire(stream: string, isInAlarm: boolean): void {
+    (isInAlarm ? this.endedInAlarm : this.ended).set(stream, true);
     this.shareRoom();
   }
 }

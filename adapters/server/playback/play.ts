@@ -12,7 +12,7 @@ import {
 import { KinecastError, messageOf } from '../../../src/messages/errors.js';
 import type { Batch } from '../../../src/signal/reading.js';
 import { type FileOptions, fromFile } from '../../transports/file/source.js';
-import { firstReadableStream } from '../../transports/file/trial.js';
+import { firstReadableStream, type Span, spansOf } from '../../transports/file/trial.js';
 import { handOver } from '../../transports/hand-over.js';
 import { Refusal } from '../../transports/refusal.js';
 import { removeUpload, saveUpload } from './upload.js';
@@ -27,8 +27,16 @@ export function isStreamOf(recording: string, stream: string): boolean {
   return stream === recording || stream.startsWith(`${recording}/`);
 }
 
+/** A page that is closed leaves its recording paused, and that holds a place and a file. */
+const LONGEST_PAUSE_MS = 3_600_000;
+/** At full speed readings go in large pieces, so the last seconds before a pause are paced. */
+const APPROACH = { seconds: 6, speed: 100 };
+
 /** One recording, from its upload to the end of its streams. */
 export class Play {
+  /** Each stream's first and last time, once the whole file has been read for them. */
+  spans: ReadonlyMap<string, Span> | undefined;
+  private paused: { secondsToGo: () => number; expiry: NodeJS.Timeout } | undefined;
   private readonly stopped = new ReplaySubject<void>(1);
   private readonly openStreams = new Set<string>();
   private readonly refused = new Subject<void>();
@@ -50,7 +58,8 @@ export class Play {
     const notices: Batch['notices'] = [];
     try {
       const stream = await firstReadableStream(this.read({ ready: undefined }), this.name, this.options);
-      const batches = this.read({ speed: () => this.speed });
+      const batches = this.read({ speed: () => this.pace });
+      if (Number.isFinite(this.speed)) void this.measure();
       const handOn = (batch: Batch): void => this.handOn(batch, () => onPlaying(stream));
       await lastValueFrom(batches.pipe(tap(handOn), takeUntil(this.refused)), { defaultValue: undefined });
       await this.through;
@@ -60,14 +69,43 @@ export class Play {
       notices.push({ code: 'cut-short', message: refusal.message });
       throw refusal;
     } finally {
+      this.stop();
       const ends = [...this.openStreams].map((stream) => ({ stream, values: [], notices, last: true }));
       await handOver(ends, this.observer);
       await removeUpload(this.path);
     }
   }
 
+  get isPaused(): boolean {
+    return this.paused !== undefined;
+  }
+
+  /** It runs on at full speed for as long as there are `secondsToGo`. */
+  pause(secondsToGo: () => number): void {
+    this.resume();
+    this.paused = { secondsToGo, expiry: setTimeout(() => this.stop(), LONGEST_PAUSE_MS).unref() };
+  }
+
+  resume(): void {
+    clearTimeout(this.paused?.expiry);
+    this.paused = undefined;
+  }
+
   stop(): void {
+    this.resume();
     this.stopped.next();
+  }
+
+  private get pace(): number {
+    const left = this.paused?.secondsToGo();
+    if (left === undefined) return this.speed;
+    if (left <= 0) return 0;
+    return left > APPROACH.seconds ? Number.POSITIVE_INFINITY : APPROACH.speed;
+  }
+
+  /** Whatever is wrong with the file, playing it will say. */
+  private async measure(): Promise<void> {
+    this.spans = await spansOf(this.read({ ready: undefined }), this.options).catch(() => undefined);
   }
 
   /** Devices that a recording names are put under its own name, so that none is mixed up with a live one. */

@@ -3,7 +3,8 @@ import { type Observable, Subject } from 'rxjs';
 import { speed } from '../../../config/values.js';
 import { checked } from '../../../src/helpers/parameters.js';
 import type { Batch } from '../../../src/signal/reading.js';
-import type { Timeline } from '../../../src/messages/timeline.js';
+import { BoundedMap } from '../../../src/helpers/maps.js';
+import { MOST_ENDED, type Timeline } from '../../../src/messages/timeline.js';
 import { quote } from '../../../src/helpers/text.js';
 import { Refusal } from '../../transports/refusal.js';
 import { isStreamOf, Play, type PlaybackOptions } from './play.js';
@@ -26,6 +27,7 @@ export function speedIn(query: URLSearchParams): number {
 export class Playback {
   private readonly subject = new Subject<Batch>();
   private readonly plays = new Map<string, Play>();
+  private readonly played = new BoundedMap<string, true>(2 * MOST_ENDED);
   private readonly runs = new Set<Promise<void>>();
 
   /** `knownStreams` gives the ended ones too. */
@@ -44,11 +46,12 @@ export class Playback {
       throw new Refusal(
         429,
         'cannot-play',
-        `${MOST_AT_ONCE} recordings are playing already; wait until one ends.`,
+        `${MOST_AT_ONCE} recordings are playing already; stop one, or wait until it ends.`,
       );
     const recording = this.freeName(name);
     const play = new Play(recording, pace, this.options, this.subject);
     this.plays.set(recording, play);
+    this.played.set(recording, true);
     return new Promise((resolve, reject) => {
       const run = play
         .run(request, (stream) => resolve({ recording, stream }))
@@ -64,7 +67,16 @@ export class Playback {
   playingOf(stream: string): Timeline['playing'] {
     const [recording, play] = [...this.plays].find(([name]) => isStreamOf(name, stream)) ?? [];
     if (recording === undefined || !play) return undefined;
-    return { recording, speed: Number.isFinite(play.speed) ? play.speed : 'max' };
+    return {
+      recording,
+      speed: Number.isFinite(play.speed) ? play.speed : 'max',
+      isPaused: play.isPaused,
+      span: play.spans?.get(stream),
+    };
+  }
+
+  hasPlayed(stream: string): boolean {
+    return [...this.played.keys()].some((recording) => isStreamOf(recording, stream));
   }
 
   find(recording: string): Play {

@@ -46,9 +46,11 @@ export class MarkList implements MarkBoard<{ kind: string }> {
     this.archive.favour(t, false);
   }
 
-  /** Those that lasted beyond `t`, in the order of their beginnings. */
+  /** Those that lasted beyond `t`, and every alarm, in the order of their beginnings. */
   since(t: number): Mark[] {
-    const lasting = this.marks.filter((mark) => mark.seconds === null || mark.t + mark.seconds > t);
+    const lasting = this.marks.filter(
+      (mark) => isUrgent(mark) || mark.seconds === null || mark.t + mark.seconds > t,
+    );
     return lasting.sort((a, b) => a.t - b.t);
   }
 

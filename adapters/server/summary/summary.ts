@@ -7,7 +7,7 @@ import {
   type StatusMessage,
 } from '../../../src/messages/index.js';
 import { isFlowing, type SamplesMessage } from '../../../src/messages/samples.js';
-import type { Excerpt, Timeline } from '../../../src/messages/timeline.js';
+import { type Excerpt, isStandingAlarm, type Timeline } from '../../../src/messages/timeline.js';
 import { Archive } from './archive.js';
 import { ClusterTally } from './cluster-tally.js';
 import { MarkList } from './marks.js';
@@ -43,7 +43,7 @@ function isComplete(message: Message): boolean {
 export class Summary {
   readonly archive: Archive = new Archive();
   /** The stream time of the newest sample or status. */
-  private latest = Number.NEGATIVE_INFINITY;
+  latest: number = Number.NEGATIVE_INFINITY;
   private readonly trends = new TrendRing();
   private readonly marks = new MarkList(this.archive);
   private readonly clusters = new ClusterTally();
@@ -87,7 +87,12 @@ export class Summary {
     return isTimed && message.t < this.latest - LEAST_STEP_BACK;
   }
 
-  timeline(): Omit<Timeline, 'isPosted'> {
+  get hasStandingAlarm(): boolean {
+    return this.marks.since(this.latest).some(isStandingAlarm);
+  }
+
+  /** `now` is on the clock of the arrivals. */
+  timeline(now: number = this.pace.last): Omit<Timeline, 'isPosted'> {
     const since = this.latest - REMEMBERED_SECONDS;
     const { first, last, signal } = this.pace;
     const hasRaced = signal > RACING * (last - first);
@@ -98,6 +103,7 @@ export class Summary {
       isWhole: marks.length === this.marks.count,
       clusterShares: this.clusters.shares(),
       hasRaced,
+      silentFor: Math.round(now - last) || 0,
     };
   }
 

@@ -1,5 +1,5 @@
 import { filter, firstValueFrom, map, type Observable } from 'rxjs';
-import { entryOf } from '../../../src/helpers/maps.js';
+import { BoundedMap, entryOf } from '../../../src/helpers/maps.js';
 import { KinecastError } from '../../../src/messages/errors.js';
 import { type NormalizeOptions, resolveNormalizeOptions } from '../../../src/signal/normalize-options.js';
 import { Normalizer } from '../../../src/signal/normalizer.js';
@@ -32,4 +32,28 @@ export async function firstReadableStream(
   const stream = await firstValueFrom(streams, { defaultValue: undefined });
   if (stream !== undefined) return stream;
   throw new KinecastError('no-samples', `${name} holds no samples that can be read: ${cause}`);
+}
+
+export interface Span {
+  from: number;
+  to: number;
+}
+
+/** Reads a whole recording for the first and the last stream time of each of its streams. */
+export async function spansOf(
+  batches: Observable<Batch>,
+  { timing = {}, maxStreams }: { timing?: NormalizeOptions; maxStreams: number },
+): Promise<Map<string, Span>> {
+  const settings = resolveNormalizeOptions(timing);
+  const normalizers = new BoundedMap<string, Normalizer>(maxStreams);
+  const spans = new BoundedMap<string, Span>(maxStreams);
+  await batches.forEach((batch) => {
+    const normalizer = entryOf(normalizers, batch.stream, () => new Normalizer(batch.stream, settings));
+    for (const item of [...normalizer.push(batch), ...(batch.last ? normalizer.end() : [])]) {
+      if (item.type !== 'samples' || item.x.length === 0) continue;
+      entryOf(spans, item.stream, () => ({ from: item.t, to: item.t })).to =
+        item.t + (item.x.length - 1) * item.dt;
+    }
+  });
+  return spans;
 }

@@ -1,70 +1,107 @@
-import type { StatusMessage } from '../../../src/messages/index.js';
-import { isFlowing } from '../../../src/messages/samples.js';
+import { type Choices, readChoices, writeChoices } from './data/choices.js';
+import { setClock } from './data/clock.js';
+import { type Connection, reckon, type Reckoning, type Sensor } from './data/reckoning.js';
 import { get, readFeed } from './data/server.js';
 import { Streams, type Warning } from './data/streams.js';
-import { byId, setText, withFlags } from './dom.js';
+import { byId, isUnderPointer, setText, withFlags } from './dom.js';
+import { answerOf } from './panels/answer.js';
 import { loadAttachPanel } from './panels/attach-panel.js';
 import { BluetoothButton } from './panels/bluetooth-button.js';
+import { ConditionPanel } from './panels/condition-panel.js';
 import { listenToControls, showControls } from './panels/controls.js';
 import { watchLinks } from './panels/link-list.js';
 import { Player } from './panels/player.js';
-import { type Connection, describeState } from './panels/state-text.js';
-import { StreamList } from './panels/stream-list.js';
+import { byUrgency, type Reckoned, StreamList } from './panels/stream-list.js';
 import { showWarnings } from './panels/warning-list.js';
 import { StreamView } from './stream-view.js';
 
 const LISTS_EVERY_MS = 250;
+/** Safari allows a hundred changes of the address in ten seconds. */
+const ADDRESS_EVERY_MS = 400;
 
 const streams = new Streams();
-const streamList = new StreamList(streams, pick);
+const streamList = new StreamList(pick);
 const player = new Player(pick);
+const conditionPanel = new ConditionPanel((action, stream) => {
+  if (action === 'dismiss') streams.forget(stream);
+  pick(action === 'dismiss' ? undefined : stream);
+});
 let connection: Connection = 'connecting';
+let choices: Choices = readChoices();
+/** The stream that the user chose, or else the one that the page did. */
+let shown = choices.stream;
 let view: StreamView | undefined;
-/** The stream that the user chose. Until then the view follows the one that matters most. */
-let picked = new URLSearchParams(location.search).get('stream') ?? undefined;
 
-function pick(stream: string): void {
-  picked = stream;
-  chooseView();
+function pick(stream: string | undefined): void {
+  choices = { stream, models: choices.models, held: stream === shown ? choices.held : undefined };
+  shown = stream;
+  showLists();
+  writeChoices(choices);
 }
 
-/** An alarm comes first. After that, a real sensor that has just been attached is what its owner wants to see. */
-function interestOf(status: StatusMessage): number {
-  const { samples, detected } = status;
-  if (streams.concernOf(status) === 'alarm') return 3;
-  if (samples === 0 || !isFlowing(status)) return 0;
-  return detected.format === 'simulated' ? 1 : 2;
+function isSimulated({ status }: Sensor): boolean {
+  return status.detected.format === 'simulated';
 }
 
-function chooseView(): void {
-  const shown = streams.statusOf(view?.stream);
-  const [likeliest] = streams.byUrgency().sort((a, b) => interestOf(b) - interestOf(a));
-  const isOutshone = !shown || (!view?.isPaused && interestOf(likeliest) > interestOf(shown));
-  const wanted = streams.statusOf(picked) ?? (isOutshone ? likeliest : shown);
-  if (!wanted || wanted.stream === view?.stream) return;
+/** The page chooses once, the worst. After that it leaves only a simulated stream, for a real one that has just been attached. */
+function chooseStream(all: readonly Reckoned[]): void {
+  if (choices.stream !== undefined || connection !== 'open') return;
+  const present = streams.sensorOf(shown);
+  const real = all.find(({ sensor, state }) => !isSimulated(sensor) && state !== 'ended');
+  const mayLeave =
+    present !== undefined && isSimulated(present) && !view?.isPaused && !isUnderPointer(byId('signal'));
+  if (!present) shown = (all[0]?.tone === 'alarm' ? all[0] : (real ?? all[0]))?.sensor.status.stream;
+  else if (mayLeave && real) shown = real.sensor.status.stream;
+}
+
+/** A stream with no samples has no charts, and one whose models have changed needs new ones. */
+function fitView(): void {
+  const { status } = streams.sensorOf(shown) ?? {};
+  const wanted = status && status.samples > 0 ? status : undefined;
+  if (wanted ? view?.fits(wanted) : !view) return;
   view?.destroy();
-  document.body.dataset.view = 'stream';
-  view = new StreamView(wanted);
+  document.body.dataset.view = wanted ? 'stream' : 'none';
+  view = wanted && new StreamView(wanted, choices);
 }
 
-function showState(status: StatusMessage | undefined): void {
-  const { state, name, advice } = describeState(connection, status, view?.timeline);
-  document.body.dataset.state = state;
-  document.body.dataset.view = status ? 'stream' : 'none';
+function showAnswer(sensor: Sensor | undefined): Reckoning {
+  const { timeline } = view ?? {};
+  const reckoning = reckon({ connection, sensor, isChosen: shown !== undefined, timeline });
+  const { state, name, advice, tone } = reckoning;
+  Object.assign(document.body.dataset, { state, tone });
   setText(byId('state'), view?.isPaused && state === 'live' ? 'Paused' : name);
-  setText(byId('title'), status?.stream ?? '');
+  setText(byId('title'), shown ?? '');
   if (byId('notice').textContent !== advice) byId('notice').replaceChildren(...withFlags(advice));
-  byId('simulated').hidden = status?.detected.format !== 'simulated';
+  byId('simulated').hidden = !sensor || !isSimulated(sensor);
+  byId('answer').hidden = !sensor;
+  if (!sensor) return reckoning;
+  const answer = answerOf({
+    status: sensor.status,
+    reckoning,
+    timeline,
+    gait: view?.gait,
+    now: view?.signal.now ?? 0,
+  });
+  setText(byId('headline'), answer.headline);
+  setText(byId('countdown'), answer.countdown ?? '');
+  setText(byId('answer-detail'), answer.detail);
+  return reckoning;
 }
 
-/** On a timer, which unlike a frame also runs in a hidden tab, whose title then still tells of an alarm. */
+/** On a timer, which unlike a frame also runs in a hidden tab, whose title then still tells the worst. */
 function showLists(): void {
-  chooseView();
-  streamList.show(view?.stream);
-  showWarnings(view ? streams.warningsOf(view.stream) : []);
-  player.show(view?.stream, view?.timeline);
-  const [first] = streams.byUrgency();
-  const title = first && streams.concernOf(first) === 'alarm' ? `Unusual: ${first.stream}` : 'kinecast';
+  const all = byUrgency(streams.all, connection);
+  chooseStream(all);
+  const sensor = streams.sensorOf(shown);
+  setClock(sensor?.status);
+  fitView();
+  streamList.show(all, shown);
+  showWarnings(streams.warningsOf(shown));
+  conditionPanel.show(sensor?.status, showAnswer(sensor));
+  player.show(shown, view?.timeline);
+  const [worst] = all;
+  const alarm = worst?.tone === 'alarm' && worst.rank === 0 && `Unusual: ${worst.sensor.status.stream}`;
+  const title = alarm || (connection === 'disconnected' ? 'Disconnected: kinecast' : 'kinecast');
   if (document.title !== title) document.title = title;
 }
 
@@ -72,12 +109,19 @@ let lastFrame = performance.now();
 function frame(time: number): void {
   requestAnimationFrame(frame);
   const seconds = Math.max(0, time - lastFrame) / 1000;
-  const status = streams.statusOf(view?.stream);
+  const sensor = streams.sensorOf(shown);
   lastFrame = time;
-  showState(status);
-  if (!status || !view) return;
-  view.draw(status, connection === 'open', seconds);
+  const reckoning = showAnswer(sensor);
+  if (!sensor || !view) return;
+  view.draw(sensor.status, reckoning, seconds);
   showControls(view);
+}
+
+/** A moment means nothing without its stream, so holding the picture chooses that too. */
+function keepChoices(): void {
+  const own = view?.choices;
+  if (own) choices = { ...own, stream: own.held ? shown : choices.stream };
+  writeChoices(choices);
 }
 
 async function catchUp(): Promise<void> {
@@ -90,9 +134,11 @@ readFeed(
   { emit: 'status,event', recent: 'true' },
   {
     message: (message) => streams.hear(message),
-    opened(): void {
+    opened: () => streams.beginAnew(),
+    // Only now is it known which streams there are.
+    caughtUp(): void {
       connection = 'open';
-      streams.clear();
+      showLists();
       void catchUp();
     },
     closed(): void {
@@ -107,4 +153,5 @@ new BluetoothButton(pick);
 watchLinks();
 listenToControls(() => view);
 setInterval(showLists, LISTS_EVERY_MS);
+setInterval(keepChoices, ADDRESS_EVERY_MS);
 requestAnimationFrame(frame);

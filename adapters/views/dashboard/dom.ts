@@ -43,7 +43,12 @@ export function withFlags(text: string): (Node | string)[] {
   return parts.map((part, i) => (i % 2 === 1 ? element('code', { className: 'short' }, part) : part));
 }
 
-/** Keeps one element for each item of a list. An element lasts as long as its key, and so does the keyboard's focus. */
+/** A finger leaves `:hover` behind where it last touched, so only a pointer counts. */
+export function isUnderPointer(target: Element): boolean {
+  return matchMedia('(hover: hover)').matches && target.matches(':hover');
+}
+
+/** Keeps one element for each item of a list. An element lasts as long as its key, and none changes place under a pointer. */
 export class KeyedList<Item> {
   private elements = new Map<string, HTMLElement>();
 
@@ -67,6 +72,8 @@ export class KeyedList<Item> {
       update?.(shown, item);
     }
     for (const [key, shown] of before) if (!this.elements.has(key)) shown.remove();
+    if (isUnderPointer(this.parent))
+      return this.parent.append(...[...this.elements.values()].filter(({ isConnected }) => !isConnected));
     const focused = document.activeElement as HTMLElement | null;
     let place = this.parent.firstElementChild;
     for (const shown of this.elements.values()) {

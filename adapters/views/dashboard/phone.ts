@@ -1,10 +1,13 @@
 import { defer, type Observable } from 'rxjs';
 import { leadOf, type Message, type StatusMessage } from '../../../src/messages/index.js';
+import { isFlowing } from '../../../src/messages/samples.js';
 import { type Batch, fromBluetooth, fromDeviceMotion } from '../../browser/index.js';
 import { SignalChart } from './charts/signal-chart.js';
+import { blindingFaultOf } from './data/reckoning.js';
 import { Playhead } from './data/playhead.js';
 import { type Scene, usualSpan } from './data/scene.js';
-import { readFeed } from './data/server.js';
+import { get, readFeed } from './data/server.js';
+import { stored } from './data/stored.js';
 import { Track } from './data/track.js';
 import { Uplink } from './data/uplink.js';
 import { byId, setText } from './dom.js';
@@ -12,10 +15,10 @@ import { packingAsked } from './panels/bluetooth-button.js';
 import { Clicker } from './phone/clicker.js';
 import { showGait } from './phone/gait-figures.js';
 import { keepAwake } from './phone/wake-lock.js';
-import { gainOf, percentOf } from './words.js';
+import { gainOf, percentOf } from '../words.js';
 
-const NAME_KEY = 'kinecast-stream';
 const RATE_WINDOW_MS = 2000;
+const REST_EVERY_MS = 250;
 const NEEDS_HTTPS =
   'Browsers give motion only over HTTPS. Start kinecast with --lan, and scan the QR code that it shows.';
 
@@ -24,9 +27,11 @@ const nameField = byId<HTMLInputElement>('name');
 const clickSwitch = byId<HTMLInputElement>('click');
 let running: AbortController | undefined;
 let clicker: Clicker | undefined;
+let lastRun: { name: string; uplink: Uplink } | undefined;
 
 function show(state: string, name: string, notice: string = ''): void {
-  document.body.dataset.state = state;
+  const isTrouble = ['stalled', 'disconnected', 'locked'].includes(state);
+  Object.assign(document.body.dataset, { state, tone: isTrouble ? 'trouble' : 'plain' });
   setText(byId('state'), name);
   setText(byId('notice'), notice);
 }
@@ -89,6 +94,8 @@ function showProgress(uplink: Uplink, status: StatusMessage | undefined, rate: n
   else if (uplink.state === 'offline') show('disconnected', 'Offline', uplink.trouble);
   else if (rate === 0)
     show('stalled', 'No motion', 'The sensor has gone quiet. Keep this page in front, with the screen on.');
+  else if (status && blindingFaultOf(status))
+    show('stalled', 'Faulty sensor', 'Its readings, or those of one axis, do not change.');
   else if (status?.state === 'live') show('live', 'Live');
   else show('warming', 'Warming up', 'Start walking. The forecast follows within seconds.');
 }
@@ -111,9 +118,33 @@ function showRun(stream: string, uplink: Uplink, arrivals: number[], signal: Abo
   requestAnimationFrame(frame);
 }
 
+/** The wanted name, unless another phone is sending under it. */
+async function freeName(wanted: string): Promise<string> {
+  const others = ((await get<StatusMessage[]>('/streams')) ?? [])
+    .filter(isFlowing)
+    .map(({ stream }) => stream);
+  // This page's own last run may not have stalled yet.
+  const isTaken = (name: string): boolean => others.includes(name) && name !== lastRun?.name;
+  let name = wanted;
+  for (let count = 2; isTaken(name); count++) name = `${wanted}-${count}`;
+  nameField.value = name;
+  return name;
+}
+
+/** Samples that were kept still go out after a stop, and the page says so until they have. */
+function showRest(uplink: Uplink): void {
+  if (running || lastRun?.uplink !== uplink) return;
+  if (uplink.waiting === 0) return show('empty', 'Ready');
+  if (uplink.state === 'refused')
+    return show('locked', 'Refused', `${uplink.waiting} samples are lost. ${uplink.trouble}`);
+  if (uplink.trouble) show('disconnected', 'Offline', uplink.trouble);
+  setTimeout(() => showRest(uplink), REST_EVERY_MS);
+}
+
 function start(sensor: Observable<Batch>): void {
-  const stream = nameField.value.trim() || 'phone';
-  const uplink = new Uplink(stream);
+  const naming = freeName(nameField.value.trim() || 'phone');
+  const uplink = new Uplink(naming);
+  void naming.then((name) => (lastRun = { name, uplink }));
   const arrivals: number[] = [];
   let hasBegun = false;
   running = new AbortController();
@@ -129,7 +160,8 @@ function start(sensor: Observable<Batch>): void {
       if (batch.values.length === 0) return;
       uplink.add(batch);
       for (let i = 0; i < batch.values.length; i += 4) arrivals.push(performance.now());
-      if (!hasBegun) showRun(stream, uplink, arrivals, signal);
+      if (!hasBegun)
+        void naming.then((stream) => signal.aborted || showRun(stream, uplink, arrivals, signal));
       hasBegun = true;
     },
     error: (error: Error) => stop(error.message),
@@ -149,19 +181,10 @@ function stop(problem?: string): void {
   running = undefined;
   setRunning(false);
   show(problem ? 'stalled' : 'empty', problem ? 'Cannot start' : 'Ready', problem);
+  if (lastRun && !problem) showRest(lastRun.uplink);
 }
 
-/** Storage is only a convenience, and a browser may forbid it. */
-function rememberedName(newName?: string): string | null {
-  try {
-    if (newName !== undefined) localStorage.setItem(NAME_KEY, newName);
-    return localStorage.getItem(NAME_KEY);
-  } catch {
-    return null;
-  }
-}
-
-nameField.value = rememberedName() ?? `phone-${Math.random().toString(36).slice(2, 6)}`;
+nameField.value = stored('stream') ?? `phone-${Math.random().toString(36).slice(2, 6)}`;
 button.disabled = !isSecureContext;
 stop(isSecureContext ? undefined : NEEDS_HTTPS);
 // A browser may restore the switch on a reload, but sound needs a new tap.
@@ -171,9 +194,12 @@ clickSwitch.addEventListener('change', () => {
   clicker = clickSwitch.checked ? new Clicker() : undefined;
 });
 button.addEventListener('click', () => {
-  rememberedName(nameField.value);
+  stored('stream', nameField.value);
   if (running) stop();
   else start(fromDeviceMotion());
 });
 byId('bluetooth').addEventListener('click', () => start(defer(() => fromBluetooth(packingAsked()))));
 addEventListener('pagehide', () => stop());
+addEventListener('beforeunload', (event) => {
+  if (lastRun?.uplink.state === 'offline') event.preventDefault();
+});

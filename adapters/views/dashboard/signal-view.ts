@@ -1,3 +1,4 @@
+import { clamp } from '../../../src/helpers/numeric.js';
 import type { Mark } from '../../../src/messages/timeline.js';
 import { listenForGestures } from './charts/gestures.js';
 import { SignalChart } from './charts/signal-chart.js';
@@ -8,8 +9,6 @@ import { type Scene, type Span, usualSpan } from './data/scene.js';
 import { CHANNELS, type Track } from './data/track.js';
 import { byId, element } from './dom.js';
 
-/** The seconds that are shown before a chosen moment and after it. */
-const AROUND = { before: 5, after: 3 };
 const NARROW = matchMedia('(max-width: 700px)');
 
 /** The four charts of one stream: running with it, or held still to be zoomed and moved. */
@@ -19,6 +18,10 @@ export class SignalView {
   review: Review | undefined;
   /** How far a held picture may be moved. */
   bounds: Span = { from: 0, to: 0 };
+  /** Whether the held picture runs on through the past, towards the newest sample. */
+  isReplaying = false;
+  /** The stream time that the keyboard points at. */
+  private cursor: number | undefined;
   private readonly playhead = new Playhead();
   private readonly charts: SignalChart[];
   private scene: Scene | undefined;
@@ -40,13 +43,35 @@ export class SignalView {
     }
   }
 
-  /** Holds the picture at `now`, or at an earlier moment `around`. */
-  hold(now: number, around?: number): void {
-    const spanOf = (track: Track): Span =>
-      around === undefined
-        ? usualSpan(now, track, NARROW.matches)
-        : { from: around - AROUND.before, to: around + AROUND.after };
-    this.review = new Review({ stream: this.stream, track: this.track, now, spanOf });
+  /** Holds the picture at `now`, with the usual seconds around it unless a `span` is given. */
+  hold(now: number, span?: Span): void {
+    const spanOf = (track: Track): Span => span ?? usualSpan(now, track, NARROW.matches);
+    this.review = new Review({
+      stream: this.stream,
+      track: this.track,
+      now,
+      spanOf,
+      latest: () => this.bounds.to,
+    });
+    [this.isReplaying, this.cursor] = [false, undefined];
+  }
+
+  release(): void {
+    [this.review, this.isReplaying, this.cursor] = [undefined, false, undefined];
+    for (const chart of this.charts) chart.pointAt(undefined);
+  }
+
+  /** Moves the cursor of a held picture by a share of its width, and the picture with it at an edge. Gives what it points at. */
+  moveCursor(share: number): string {
+    const { review, scene, bounds } = this;
+    if (!review || !scene) return '';
+    const { from, to } = review.span;
+    const start = this.cursor ?? clamp(review.now, from, to);
+    const t = (this.cursor = clamp(start + share * (to - from), bounds.from, this.reach.to));
+    if (t < from || t > to) this.pan(Math.sign(share) / 2);
+    const held: Scene = { ...scene, ...review.span, track: review.track, now: review.now, mode: 'held' };
+    for (const chart of this.charts) chart.draw(held, 0);
+    return this.charts.map((chart) => chart.pointAt(t)).join('. ');
   }
 
   /** `about` is a share of the picture's width, as `distance` is. */
@@ -66,6 +91,8 @@ export class SignalView {
   ): Scene {
     const { review, track, drawn } = this;
     const { shown, marks } = look;
+    if (this.isReplaying && review?.isLoaded) review.advance(seconds * speed);
+    if (look.mayHaveChanged) review?.refresh();
     this.now =
       this.playhead.advance(track.latest, seconds * speed) ?? track.forecastsOf(shown[0]).at(-1)?.t ?? 0;
     const { now } = this;

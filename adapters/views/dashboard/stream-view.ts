@@ -1,22 +1,25 @@
+import type { GaitMessage } from '../../../src/analyses/gait/offer.js';
 import { leadOf, type Message, type StatusMessage } from '../../../src/messages/index.js';
 import { isFlowing } from '../../../src/messages/samples.js';
 import type { Mark, Timeline } from '../../../src/messages/timeline.js';
+import { percentOf } from '../words.js';
 import { inDisplayOrder, leaderColour } from './charts/palette.js';
 import { TimelineChart } from './charts/timeline-chart.js';
+import type { Choices } from './data/choices.js';
+import { isRecording, type Reckoning } from './data/reckoning.js';
+import { WIDTH } from './data/review.js';
 import type { Scene } from './data/scene.js';
-import { get, readFeed } from './data/server.js';
+import { get, post, readFeed } from './data/server.js';
 import { Track } from './data/track.js';
 import { byId, setText } from './dom.js';
-import { answerOf } from './panels/answer.js';
 import { BandPanel } from './panels/band-panel.js';
-import { showCondition } from './panels/condition-panel.js';
 import { Insights } from './panels/insights.js';
 import { MarkList } from './panels/mark-list.js';
 import { ModelTable } from './panels/model-table.js';
-import { awaitsPost } from './panels/state-text.js';
 import { SignalView } from './signal-view.js';
-import { percentOf } from './words.js';
 
+/** The seconds that are shown before a chosen moment and after it. */
+const AROUND = { before: 5, after: 3 };
 /** In seconds. */
 const PANELS_EVERY = 0.25;
 const TIMELINE_EVERY = 1;
@@ -30,6 +33,10 @@ export class StreamView {
   timeline: Timeline | undefined;
   /** Whether the user holds the picture. It is also held, at its end, when the stream is over. */
   isPaused = false;
+  /** Whether no more is expected: it has ended, or its last POST has been read. */
+  isOver = false;
+  /** Of the moment that is shown, while the stream is watched. */
+  gait: GaitMessage | undefined;
   private readonly models: string[];
   private readonly bands = new BandPanel();
   private readonly track = new Track();
@@ -44,56 +51,90 @@ export class StreamView {
   private sincePanels = PANELS_EVERY;
   private sinceTimeline = TIMELINE_EVERY;
   private isFetching = false;
+  /** While a command to the recording is under way, the timeline that is known may belie it. */
+  private isTelling = false;
   private drawnTimeline: Timeline | undefined;
 
-  constructor(private status: StatusMessage) {
+  constructor(
+    private status: StatusMessage,
+    { models: chosen, held }: Choices,
+  ) {
     const { stream } = status;
     this.stream = stream;
     this.models = inDisplayOrder(Object.keys(status.models));
-    this.table = new ModelTable(byId('models'), this.models, leadOf(Object.keys(status.models)));
+    this.table = new ModelTable(byId('models'), this.models, leadOf(Object.keys(status.models)), chosen);
     this.signal = new SignalView(stream, this.track, this.models);
     this.insights = new Insights(this.models);
     this.hangUp = readFeed(
       { stream, emit: 'samples,forecast,event,detail,gait' },
       { message: (message) => this.hear(message), opened: () => this.track.clear() },
     );
+    this.signal.bounds.to = status.t;
+    if (!held) return;
+    this.isPaused = true;
+    this.signal.hold(
+      held.t,
+      held.zoom > 0 && Number.isFinite(held.from)
+        ? { from: held.from, to: held.from + Math.min(held.zoom, WIDTH.most) }
+        : undefined,
+    );
   }
 
-  /** Whether no more is expected: it has ended, or its last POST has been read. */
-  get isOver(): boolean {
-    return this.status.state === 'ended' || awaitsPost(this.status, this.timeline);
+  get choices(): Choices {
+    const { review } = this.signal;
+    const held =
+      this.isPaused && review
+        ? { t: review.now, from: review.span.from, zoom: review.span.to - review.span.from }
+        : undefined;
+    return { models: this.table.chosen, held };
   }
 
-  setPaused(isPaused: boolean): void {
-    [this.isPaused, this.chosen, this.heldEnd] = [isPaused, undefined, undefined];
-    if (isPaused) this.signal.hold(this.isOver ? this.status.t : this.signal.now);
-    else this.signal.review = undefined;
+  fits({ stream, models }: StatusMessage): boolean {
+    return stream === this.stream && inDisplayOrder(Object.keys(models)).join() === this.models.join();
+  }
+
+  /** A recording stands still with the picture, and goes on from the moment that is shown. A live stream goes on from now. */
+  togglePause(): void {
+    const { signal, status } = this;
+    [this.isPaused, this.chosen] = [!this.isPaused, undefined];
+    if (!this.isPaused) {
+      signal.isReplaying = isRecording(status);
+      if (!signal.isReplaying) this.goOn();
+    } else if (signal.review) {
+      signal.isReplaying = false;
+    } else {
+      signal.hold(signal.now);
+      this.tellRecording('pause');
+    }
+  }
+
+  moveCursor(share: number): void {
+    if (!this.isPaused) this.togglePause();
+    setText(byId('spoken'), this.signal.moveCursor(share));
   }
 
   /** `seconds` is the wall time since the last frame. */
-  draw(status: StatusMessage, isConnected: boolean, seconds: number): void {
+  draw(status: StatusMessage, { state, isWatched }: Reckoning, seconds: number): void {
     const { signal, timeline, track } = this;
     this.status = status;
+    this.isOver = state === 'ended' || state === 'received';
     this.sincePanels += seconds;
     this.sinceTimeline += seconds;
-    if (isConnected && this.sinceTimeline >= TIMELINE_EVERY) void this.fetchTimeline();
+    if (state !== 'disconnected' && this.sinceTimeline >= TIMELINE_EVERY) void this.fetchTimeline();
+    if (timeline?.playing?.isPaused && !signal.review && !this.isTelling) this.togglePause();
+    if (signal.isReplaying && (signal.review?.now ?? 0) >= this.latest) this.goOn();
     this.holdIfOver();
-    const isLive = isConnected && isFlowing(status);
     const mayHaveChanged = this.sincePanels >= PANELS_EVERY;
     const { speed = 1 } = timeline?.playing ?? {};
-    const look = { shown: this.table.shown, marks: timeline?.marks ?? [], isLive, mayHaveChanged };
+    const look = {
+      shown: this.table.shown,
+      marks: timeline?.marks ?? [],
+      isLive: isWatched || state === 'faulty',
+      mayHaveChanged,
+    };
     const scene = signal.draw(look, seconds, speed === 'max' ? FULL_SPEED : speed);
-    const answer = answerOf({
-      status,
-      timeline,
-      gait: isLive ? track.gaitAt(signal.now) : undefined,
-      now: signal.now,
-    });
-    byId('answer').dataset.tone = answer.tone;
-    setText(byId('headline'), answer.headline);
-    setText(byId('countdown'), answer.countdown ?? '');
-    setText(byId('answer-detail'), answer.detail);
-    this.timelineChart.frame(signal.review?.span);
+    this.gait = isWatched ? track.gaitAt(signal.now) : undefined;
+    this.timelineChart.frame(signal.review?.span, scene.now);
     if (mayHaveChanged) this.drawPanels(scene);
   }
 
@@ -109,24 +150,49 @@ export class StreamView {
     if (message.type === 'event') this.sinceTimeline = TIMELINE_EVERY;
   }
 
-  private lookAt(t: number, mark: Mark | undefined): void {
+  private get latest(): number {
+    return Math.max(this.status.t, (isFlowing(this.status) && this.track.latest) || Number.NEGATIVE_INFINITY);
+  }
+
+  private goOn(): void {
+    this.heldEnd = undefined;
+    this.signal.release();
+    this.tellRecording('resume');
+  }
+
+  /** A moment of a recording that has not been played yet is worked up to, since its forecasts need all before it. */
+  private lookAt(wanted: number, mark: Mark | undefined): void {
+    const t = Math.min(wanted, this.timeline?.playing?.span?.to ?? this.latest);
+    const span = { from: t - AROUND.before, to: t + AROUND.after };
     [this.isPaused, this.chosen] = [true, mark];
-    this.signal.hold(this.status.t, Math.min(t, this.status.t));
-    byId('signal').scrollIntoView({ block: 'nearest', behavior: 'smooth' });
+    this.signal.hold(t, span);
+    this.tellRecording('pause', span.to > this.latest ? { t: `${span.to}` } : {});
+    if (mark) byId('signal').scrollIntoView({ block: 'nearest', behavior: 'smooth' });
+  }
+
+  private tellRecording(what: 'pause' | 'resume', query: Record<string, string> = {}): void {
+    const recording = this.timeline?.playing?.recording;
+    if (recording === undefined) return;
+    this.isTelling = true;
+    void post(`/play/${what}`, { recording, stream: this.stream, ...query })
+      .then(() => get<Timeline>('/timeline', { stream: this.stream }))
+      .then((timeline) => ([this.timeline, this.isTelling] = [timeline ?? this.timeline, false]));
   }
 
   private holdIfOver(): void {
     const end = this.isOver ? this.status.t : undefined;
-    if (this.isPaused || end === this.heldEnd) return;
+    if (this.isPaused || this.signal.isReplaying || end === this.heldEnd) return;
     this.heldEnd = end;
-    if (end === undefined) this.signal.review = undefined;
+    if (end === undefined) this.signal.release();
     else this.signal.hold(end);
   }
 
   private async fetchTimeline(): Promise<void> {
     if (this.isFetching) return;
     [this.isFetching, this.sinceTimeline] = [true, 0];
-    this.timeline = (await get<Timeline>('/timeline', { stream: this.stream })) ?? this.timeline;
+    const before = this.timeline;
+    const timeline = await get<Timeline>('/timeline', { stream: this.stream });
+    if (this.timeline === before) this.timeline = timeline ?? before;
     this.isFetching = false;
   }
 
@@ -135,13 +201,12 @@ export class StreamView {
     this.sincePanels = 0;
     signal.bounds = {
       from: (timeline?.t[0] ?? status.t) - (timeline?.step ?? 0),
-      to: Math.max(status.t, signal.now),
+      to: this.latest,
     };
     if (timeline && timeline !== this.drawnTimeline) this.timelineChart.draw(timeline, signal.bounds);
     this.drawnTimeline = timeline;
     this.markList.show(timeline?.marks ?? [], this.isOver ? undefined : status.t, this.chosen);
     this.table.update(status);
-    showCondition(status);
     this.bands.show(status);
     this.insights.draw(scene, timeline?.clusterShares ?? {});
     this.drawLegend(scene);
@@ -152,7 +217,15 @@ export class StreamView {
     byId('legend').style.setProperty('--leader', `var(--${leaderColour(this.models, shown)})`);
     byId('legend').classList.toggle('with-steps', Boolean(this.status.gait?.steps));
     if (level) setText(byId('band-name'), `${percentOf(level)} band`);
+    setText(byId('ahead-name'), shown.length > 0 ? `Forecast of ${shown[0]}` : 'No model is ticked');
+    const isKept = (model: string): boolean =>
+      track.forecastsOf(model).some(({ t }) => t > from - track.horizon && t < to);
+    const lost = this.signal.review?.isLoaded ? shown.filter((model) => !isKept(model)) : [];
+    setText(
+      byId('no-forecasts'),
+      lost.length > 0 ? `No forecast of ${lost.join(' or ')} is kept for these seconds.` : '',
+    );
     const isEmpty = !track.samples.some(({ t, dt, x }) => t <= to && t + x.length * dt >= from);
-    byId('not-kept').hidden = !(isEmpty && this.signal.review?.isLoaded);
+    byId('not-kept').hidden = !(isEmpty && this.signal.review?.isLoaded && from < this.latest);
   }
 }

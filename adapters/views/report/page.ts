@@ -1,6 +1,7 @@
 import { worseOf } from '../../../src/analyses/status-log.js';
 import type { Evaluation } from '../../../src/engine/evaluation.js';
 import type { Example } from '../../../src/scoring/examples.js';
+import { timeOf } from '../words.js';
 import { scoresPicture, spectrumPicture } from './bands.js';
 import { chart, type Point } from './chart.js';
 import { gaitTables } from './gait.js';
@@ -11,6 +12,7 @@ import { STYLE } from './style.js';
 import { describeRun, explainTable, type Findings, modelTable, streamTable } from './summary.js';
 
 const COLOURS = 6;
+const MOST_NAMED = 3;
 const AXES = ['x', 'y', 'z'];
 
 /** The evaluation as one page that needs no script and no other file. */
@@ -22,9 +24,10 @@ export function reportPage(findings: Findings): string {
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>kinecast evaluation</title>
+<title>kinecast evaluation of ${namesOf(streams)}</title>
 <style>${STYLE}</style>
-<h1>kinecast evaluation</h1>
+<main>
+<h1>kinecast evaluation of ${namesOf(streams)}</h1>
 <p class="note">${describeRun(findings)}</p>
 <p class="lead">${headline(findings)}</p>
 ${failures.map((failure) => html`<p><strong>Not scored.</strong> ${failure}</p>`)}
@@ -43,15 +46,24 @@ ${legend([
   ['forecast', 'Forecast, with its band'],
 ])}
 ${models.map(({ model }, i) => examplesOf(model, streams, i === 0))}
+</main>
 </html>
 `.text;
+}
+
+function namesOf(streams: readonly Evaluation[]): string {
+  const named = streams
+    .slice(0, MOST_NAMED)
+    .map(({ stream }) => stream)
+    .join(', ');
+  return streams.length > MOST_NAMED ? `${named} and ${streams.length - MOST_NAMED} more` : named;
 }
 
 function headline({ models: [best] }: Findings): Markup {
   const ratio = best.relativeError;
   if (ratio === null) return html`The signal is constant, so there is nothing to forecast.`;
   if (ratio >= 0.995) return html`None of these models beats a flat line here.`;
-  return html`<strong>${best.model}</strong> forecasts best, with ${Math.round(100 * (1 - ratio))}% less error than a flat line.`;
+  return html`<strong>${best.model}</strong> forecasts best, with ${Math.round(100 * (1 - ratio))}% less error than guessing the recent average, which is called the flat line below.`;
 }
 
 function table([headings, ...rows]: string[][], marksLeast: boolean = false): Markup {
@@ -61,7 +73,7 @@ function table([headings, ...rows]: string[][], marksLeast: boolean = false): Ma
       html`<td class="${marksLeast && Number(text) === least ? 'best' : ''}">${text}</td>`;
     return html`<tr><th scope="row">${name}</th>${cells.map(cell)}</tr>`;
   };
-  return html`<div class="scroll"><table>
+  return html`<div class="scroll" tabindex="0" role="group" aria-label="${headings[0]}"><table>
 <thead><tr>${headings.map((heading) => html`<th scope="col">${heading}</th>`)}</tr></thead>
 <tbody>${rows.map(row)}</tbody></table></div>`;
 }
@@ -113,11 +125,11 @@ ${legend([...entries, ['flat', 'holding']])}<div class="examples">${figures}</di
 ${leadTables(findings).map(({ rows, explanation }) => html`${table(rows)}<p class="note">${explanation.join(' ')}</p>`)}`;
 }
 
-function bandSection({ stream, statuses = [] }: Evaluation): Markup {
+function bandSection({ stream, hasNoZone, statuses = [] }: Evaluation): Markup {
   const worst = statuses.reduce(worseOf, statuses[0]);
   const spectrum = worst?.condition?.spectrum;
   if (!spectrum) return html``;
-  const nameOf = (t: number): string => `${t.toFixed(0)} s`;
+  const nameOf = (t: number): string => timeOf(t, { hasNoZone });
   return html`<h2>What the alarm heard in ${stream}</h2><div class="examples">
 <figure><figcaption>Vibration by band<span>Each dot is at ${nameOf(worst.t)}, where the score is highest. Each bar is the range that was learned.</span></figcaption>${spectrumPicture(spectrum)}</figure>
 <figure><figcaption>Score by band<span>Over half a row is unusual.</span></figcaption>${scoresPicture(statuses, nameOf)}</figure></div>`;
@@ -156,7 +168,7 @@ function examplesOf(model: string, streams: Evaluation[], isOpen: boolean): Mark
   return html`<details ${isOpen ? 'open' : ''}><summary>${model}</summary><div class="examples">${figures}</div></details>`;
 }
 
-function exampleFigure(kind: string, { stream, dt }: Evaluation, example: Example): Markup {
+function exampleFigure(kind: string, { stream, dt, hasNoZone }: Evaluation, example: Example): Markup {
   const charts = AXES.map((axis, c) => {
     const past = example.past[c].map((value, i): Point => [(i + 1 - example.past[c].length) * dt, value]);
     const edge = (side: number): Point[] =>
@@ -179,5 +191,5 @@ function exampleFigure(kind: string, { stream, dt }: Evaluation, example: Exampl
     });
   });
   const figures = `error ${example.mae.toFixed(3)} g, ${Math.round(100 * example.relativeError)}% of the flat line's`;
-  return html`<figure><figcaption><strong>${kind}</strong>: ${figures}<span>${stream} at ${example.t.toFixed(2)} s</span></figcaption>${charts}</figure>`;
+  return html`<figure><figcaption><strong>${kind}</strong>: ${figures}<span>${stream} at ${timeOf(example.t, { decimals: 2, hasNoZone })}</span></figcaption>${charts}</figure>`;
 }

@@ -49,5 +49,12 @@ svg.bands .edges { font-size: 9.5px; }
 .over { fill: #d55e00; }
 .dot { stroke-width: 7; stroke-dasharray: none; }
 .legend { display: flex; flex-wrap: wrap; gap: 2px 18px; padding: 0; margin: 8px 0; list-style: none; font-size: 13.5px; }
+@media (max-width: 520px) {
+  body { padding: 14px 10px 40px; }
+  h1 { font-size: 21px; }
+  table { font-size: 13.5px; }
+  th, td { padding: 6px 8px; }
+  .wide svg text { font-size: 21px; }
+}
 .legend svg { display: inline; width: 28px; height: 10px; margin-right: 6px; }
 `);

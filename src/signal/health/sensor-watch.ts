@@ -1,5 +1,6 @@
 import type { InputCode } from '../../messages/codes.js';
-import { flag, float64s, list, natural, number, optional, record } from '../../state/shape.js';
+import { SENSOR_FAULTS, type SensorFault } from '../../messages/samples.js';
+import { flag, float64s, list, natural, number, oneOf, optional, record } from '../../state/shape.js';
 import { Stateful } from '../../state/stateful.js';
 import type { BreakKind, TimedSink } from '../clock.js';
 import type { GridSink } from '../resampler.js';
@@ -18,6 +19,9 @@ interface State {
   /** Gravity in the first rest, and the still seconds in a row. An older state has neither. */
   firstRest?: number[];
   still?: number;
+  /** Seconds in a row with no change at all. */
+  unchanged?: number;
+  fault?: SensorFault;
 }
 
 const STATE = record<State>({
@@ -31,6 +35,8 @@ const STATE = record<State>({
   stuck: float64s(3),
   firstRest: optional(list(number)),
   still: optional(natural),
+  unchanged: optional(natural),
+  fault: optional(oneOf(...SENSOR_FAULTS)),
 });
 
 /** In g. Resampling a constant leaves only rounding errors, and no sensor's last digit is so small. */
@@ -39,7 +45,7 @@ const MOVING = 0.15;
 /** Gravity's length differs by less than this share between the postures of a sound sensor. So many radians make a turn. */
 const POSTURES = { length: 0.15, turn: 0.05 };
 /** Seconds that a symptom must last. A sensor that is starting up sends zeros for a while. */
-const PATIENCE = { frozen: 2, asleep: 10, stuck: 3, misfit: 3, still: 3 };
+const PATIENCE = { frozen: 2, asleep: 10, stuck: 3, misfit: 3, still: 3, unchanged: 3 };
 /** What gravity shrinks to where g is taken for m/s² or mg, or the range is not the one that was meant. */
 const MISTAKEN = [1 / 2, 1 / 4, 1 / 8, 1 / 9.81, 1 / 16, 1 / 1000];
 
@@ -58,7 +64,7 @@ export class SensorWatch extends Stateful<State> implements GridSink {
 
   /** A unit that was only a guess has been doubted already. */
   constructor(
-    private readonly sink: GridSink & Pick<TimedSink, 'warn'>,
+    private readonly sink: GridSink & Pick<TimedSink, 'warn'> & { closeBlock(): void },
     rate: number,
     private readonly isUnitGuessed: () => boolean,
   ) {
@@ -67,6 +73,10 @@ export class SensorWatch extends Stateful<State> implements GridSink {
       STATE,
     );
     this.perSecond = Math.max(10, Math.round(rate));
+  }
+
+  get fault(): SensorFault | undefined {
+    return this.state.fault;
   }
 
   sample(t: number, x: number, y: number, z: number): void {
@@ -93,12 +103,23 @@ export class SensorWatch extends Stateful<State> implements GridSink {
     const gravity = Math.hypot(sums[0], sums[1], sums[2]) / count;
     const isSteady = gravity > (0.9 * sums[3]) / count;
     const isFrozen = this.checkFrozen(ranges, gravity);
+    this.state.unchanged = Math.max(...ranges) < STILL ? (this.state.unchanged ?? 0) + 1 : 0;
     this.checkAxes(ranges);
     this.checkGravity(isSteady && !isFrozen && !this.isUnitGuessed() ? gravity : undefined);
     const isStill = !isFrozen && Math.max(...ranges) < MOVING && gravity > 0.5 && !this.isUnitGuessed();
     this.state.still = isStill ? (this.state.still ?? 0) + 1 : 0;
     if (this.state.still >= PATIENCE.still) this.checkTurn([0, 1, 2].map((axis) => sums[axis] / count));
-    Object.assign(this.state, emptySecond());
+    const fault = this.presentFault();
+    // The samples so far go out with what held for them.
+    if (fault !== this.state.fault) this.sink.closeBlock();
+    Object.assign(this.state, emptySecond(), { fault });
+  }
+
+  private presentFault(): SensorFault | undefined {
+    const { frozen, unchanged = 0, stuck } = this.state;
+    if (frozen >= PATIENCE.frozen) return 'sensor-frozen';
+    if (unchanged >= PATIENCE.unchanged) return 'unchanging';
+    return stuck.some((seconds) => seconds >= PATIENCE.stuck) ? 'axis-stuck' : undefined;
   }
 
   private add(axis: number, value: number): void {

@@ -103,7 +103,7 @@ test("two series of InfluxDB's CSV are two streams, whatever their tag is called
     ({ values }) => values.length > 0,
   );
   expect(batches.map(({ stream, values }) => [stream, values.length / 4])).toEqual([
-    ['a/a-hip', 300],
+    ['a', 300],
     ['a/a-knee', 300],
   ]);
 });

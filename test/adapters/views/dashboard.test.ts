@@ -2,11 +2,13 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { csvOf } from '../../../adapters/views/dashboard/data/csv.js';
 import { curvesOf } from '../../../adapters/views/dashboard/data/curves.js';
+import { reckon } from '../../../adapters/views/dashboard/data/reckoning.js';
 import { spectrumOf } from '../../../adapters/views/dashboard/data/spectrum.js';
 import { Streams } from '../../../adapters/views/dashboard/data/streams.js';
 import { Track } from '../../../adapters/views/dashboard/data/track.js';
 import { answerOf } from '../../../adapters/views/dashboard/panels/answer.js';
-import { clockOf, durationOf } from '../../../adapters/views/dashboard/words.js';
+import { byUrgency } from '../../../adapters/views/dashboard/panels/stream-list.js';
+import { durationOf, timeOf } from '../../../adapters/views/words.js';
 import { MESSAGE_TYPES } from '../../../src/messages/index.js';
 import { ofType, runPipeline, stamped, walk } from '../../support/signals.js';
 
@@ -65,22 +67,82 @@ test("the spectrum finds a sine's frequency and amplitude, whatever gravity and 
   fc.assert(property, { seed: 1, numRuns: 30 });
 });
 
+/** Streams on a clock that the test drives. */
+function heard() {
+  const clock = { now: 0 };
+  const streams = new Streams(() => clock.now);
+  const status = (stream, more) =>
+    streams.hear({
+      type: 'status',
+      stream,
+      state: 'live',
+      t: 10,
+      samples: 1000,
+      lag: 0,
+      bad: 0,
+      late: 0,
+      ...more,
+    });
+  const warn = (stream, code, t = 10) => streams.hear({ type: 'event', kind: 'warning', code, stream, t });
+  return {
+    clock,
+    streams,
+    status,
+    warn,
+    codes: (stream) => streams.warningsOf(stream).map(({ code }) => code),
+  };
+}
+
 test('streams that need attention come first, and ended ones last', () => {
-  const streams = new Streams();
-  const hear = (stream, state, condition) => streams.hear({ type: 'status', stream, state, condition });
-  hear('ended', 'ended', { state: 'unusual' });
-  hear('well', 'live');
-  hear('warned', 'live');
-  streams.hear({ type: 'event', kind: 'warning', code: 'axis-stuck', stream: 'warned' });
-  hear('stalled', 'stalled');
-  hear('unusual', 'live', { state: 'unusual' });
-  expect(streams.byUrgency().map(({ stream }) => stream)).toEqual([
-    'unusual',
-    'stalled',
-    'warned',
-    'well',
-    'ended',
-  ]);
+  const { streams, status, warn } = heard();
+  status('ended', { state: 'ended' });
+  status('well');
+  status('warned');
+  warn('warned', 'unit-guessed');
+  status('stalled', { state: 'stalled' });
+  status('unusual', { condition: { state: 'unusual' } });
+  const order = byUrgency(streams.all, 'open').map(({ sensor }) => sensor.status.stream);
+  expect(order).toEqual(['unusual', 'stalled', 'warned', 'well', 'ended']);
+});
+
+test('nothing is green unless the samples of a working sensor arrive over an open connection', () => {
+  const evidence = fc.record({
+    connection: fc.constantFrom('open', 'open', 'connecting', 'disconnected', 'locked'),
+    state: fc.constantFrom('warming', 'live', 'stalled', 'ended'),
+    faults: fc.subarray(['sensor-frozen', 'axis-stuck', 'unchanging'], { maxLength: 1 }),
+    isRemembered: fc.boolean(),
+    isOverdue: fc.boolean(),
+    isPosted: fc.boolean(),
+  });
+  const tones = new Set();
+  const property = fc.property(evidence, ({ connection, state, faults, isPosted, ...doubts }) => {
+    const status = { state, faults, samples: 100, lag: 0, condition: { state: 'usual' } };
+    const { tone } = reckon({ connection, sensor: { status, ...doubts }, timeline: { isPosted } });
+    const isSound = faults.length === 0 && !doubts.isRemembered && !doubts.isOverdue;
+    tones.add(tone);
+    expect(tone === 'good').toBe(connection === 'open' && ['warming', 'live'].includes(state) && isSound);
+  });
+  fc.assert(property, { numRuns: 1000 });
+  expect(tones).toContain('good');
+});
+
+test('a status is overdue after twice the longest wait for one', () => {
+  const { clock, streams, status } = heard();
+  for (const now of [0, 7, 14]) {
+    clock.now = now;
+    status('batching');
+  }
+  const isOverdueAt = (now) => Object.assign(clock, { now }) && streams.sensorOf('batching').isOverdue;
+  expect([27, 29].map(isOverdueAt)).toEqual([false, true]);
+});
+
+test('a warning is shown for as long as its cause lasts', () => {
+  const { status, warn, codes } = heard();
+  for (const code of ['sensor-frozen', 'bad-record', 'unit-guessed']) warn('a', code);
+  status('a', { t: 5000, faults: ['sensor-frozen'] });
+  expect(codes('a')).toEqual(['sensor-frozen', 'unit-guessed']);
+  status('a', { t: 5001, bad: 1 });
+  expect(codes('a')).toEqual(['bad-record', 'unit-guessed']);
 });
 
 const ALARM = { kind: 'alarm', t: 35, seconds: null };
@@ -100,15 +162,17 @@ test.each([
   ['Ended', { state: 'ended' }, { marks: [{ kind: 'incident' }], isWhole: false }],
 ])('the answer is "%s"', (headline, status, timeline) => {
   const facts = {
-    status: { t: 100, state: 'live', models: {}, ...status },
+    status: { t: 100, state: 'live', models: {}, detected: {}, lag: 0, ...status },
     timeline: { marks: [], activity: [], isWhole: true, ...timeline },
   };
-  expect(answerOf(facts).headline).toBe(headline);
+  const reckoning = reckon({ connection: 'open', sensor: facts, timeline: facts.timeline });
+  expect(answerOf({ ...facts, reckoning }).headline).toBe(headline);
 });
 
 test('times and durations never show 60 seconds', () => {
-  expect([clockOf(59.996, 2), clockOf(3723.4), clockOf(-1.5, 1)]).toEqual(['1:00.00', '1:02:03', '−0:01.5']);
-  expect(clockOf(new Date(2025, 0, 2, 3, 4, 5).getTime() / 1000)).toBe('3:04:05');
+  const times = [timeOf(59.996, { decimals: 2 }), timeOf(3723.4), timeOf(-1.5, { decimals: 1 })];
+  expect(times).toEqual(['1:00.00', '1:02:03', '−0:01.5']);
+  expect(timeOf(new Date(2025, 0, 2, 3, 4, 5).getTime() / 1000)).toBe('3:04:05');
   expect([2.54, 59.7, 119.6, 3590, 12_000].map(durationOf)).toEqual([
     '2.5 s',
     '1 min',

@@ -290,7 +290,7 @@ test('evaluate lists the alarms and the incidents', async () => {
     /What the alarm heard in pump.csv[^]*<circle class="over"[^]*<path class="over" d="M/,
   );
   expect(readFileSync(report, 'utf8')).toMatch(
-    /<h2>Alarms[\s\S]*[xz] vibrates[\s\S]*<h2>Incidents[\s\S]*>35\.\d</,
+    /<h2>Alarms[\s\S]*[xz] vibrates[\s\S]*<h2>Surprises[\s\S]*>0:35\.\d</,
   );
 });
 

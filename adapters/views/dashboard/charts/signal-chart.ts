@@ -3,7 +3,7 @@ import { type Column, curvesOf, type SceneCurves } from '../data/curves.js';
 import type { Scene } from '../data/scene.js';
 import type { Channel } from '../data/track.js';
 import { element, setText } from '../dom.js';
-import { clockOf } from '../words.js';
+import { clockOf } from '../data/clock.js';
 import { drawFootfalls, drawMarks } from './overlays.js';
 import { colour, leaderColour, modelStyle } from './palette.js';
 import { axis, line, Plot, rule, secondsLabels } from './plot.js';
@@ -66,6 +66,18 @@ export class SignalChart {
       measured,
       ...forecasts,
     ]);
+  }
+
+  /** Puts the cursor at a stream time, or takes it away. Gives the values there, with the chart's name. */
+  pointAt(t: number | undefined): string {
+    const { chart } = this.plot;
+    chart.setCursor({
+      left: t === undefined ? -10 : chart.valToPos(t - this.origin, 'x'),
+      top: t === undefined ? -10 : 1,
+    });
+    const { t: times = [] } = this.curves ?? {};
+    this.showValues(t === undefined ? -1 : Math.round((t - times[0]) / (times[1] - times[0])));
+    return `${this.channel}: ${this.readout.textContent || 'no value'}`;
   }
 
   destroy(): void {

@@ -10,7 +10,8 @@ import {
 } from '../../../../src/messages/timeline.js';
 import type { Span } from '../data/scene.js';
 import { drawing, element, KeyedList, path, setText } from '../dom.js';
-import { clockOf, inG } from '../words.js';
+import { inG } from '../../words.js';
+import { clockOf } from '../data/clock.js';
 
 interface Lane extends Omit<Trend, 'decimals'> {
   key: string;
@@ -26,6 +27,8 @@ const SIZE = [1000, 100];
 const LEAST_SECONDS = 30;
 const TICK_SECONDS = [5, 10, 15, 30, 60, 120, 300, 600, 900, 1200, 1800];
 const PIXELS_A_TICK = 60;
+/** Presses of an arrow key from one end to the other. */
+const KEY_STEPS = 40;
 /** A click this near to a mark's beginning chooses the mark. */
 const SNAP_PIXELS = 8;
 
@@ -74,13 +77,25 @@ export class TimelineChart {
   private timeline: Timeline | undefined;
   private span: Span = { from: 0, to: LEAST_SECONDS };
   private pointedAt: number | undefined;
+  private now = 0;
 
-  constructor(holder: HTMLElement, onChoose: (t: number, mark?: Mark) => void) {
+  constructor(
+    private readonly holder: HTMLElement,
+    onChoose: (t: number, mark?: Mark) => void,
+  ) {
     const { lanes } = this;
     const overlays = [this.marksHolder, this.shown, this.cursor];
     this.strips = element('div', { className: 'strips' }, ...lanes.map(({ strip }) => strip), ...overlays);
     const labels = element('div', { className: 'labels' }, ...lanes.map(({ label }) => label));
     holder.replaceChildren(labels, this.strips, this.ticks);
+    holder.onkeydown = (event): void => {
+      const { from, to } = this.span;
+      const step = (to - from) / KEY_STEPS;
+      const t = { ArrowLeft: this.now - step, ArrowRight: this.now + step, Home: from, End: to }[event.key];
+      if (t === undefined) return;
+      event.preventDefault();
+      onChoose(clamp(t, from, to));
+    };
     this.strips.onpointermove = ({ clientX }): void => this.point(this.timeAt(clientX));
     this.strips.onpointerleave = (): void => this.point(undefined);
     this.strips.onclick = ({ clientX }): void => {
@@ -94,7 +109,7 @@ export class TimelineChart {
 
   draw(timeline: Timeline, { from, to: latest }: Span): void {
     this.timeline = timeline;
-    this.span = { from, to: Math.max(latest, from + LEAST_SECONDS) };
+    this.span = { from, to: Math.max(latest, timeline.playing?.span?.to ?? from + LEAST_SECONDS) };
     for (const { key, least, limit, label, strip, area, line } of this.lanes) {
       const values = columnOf(timeline, key);
       const known = values.filter((value) => value !== null);
@@ -106,7 +121,8 @@ export class TimelineChart {
       );
       if (limit !== undefined) line.setAttribute('d', `M0 ${SIZE[1] * (1 - limit / top)}H${SIZE[0]}`);
     }
-    this.marks.show(timeline.marks, keyOfMark, (shown, { t, seconds }) =>
+    const isInView = ({ t, seconds }: Mark): boolean => seconds === null || t + seconds >= from;
+    this.marks.show(timeline.marks.filter(isInView), keyOfMark, (shown, { t, seconds }) =>
       this.lay(shown, { from: t, to: t + (seconds ?? latest - t) }),
     );
     this.drawTicks();
@@ -114,7 +130,11 @@ export class TimelineChart {
   }
 
   /** Frames the seconds that a held picture shows. */
-  frame(span: Span | undefined): void {
+  frame(span: Span | undefined, now: number): void {
+    const place = `${Math.round(100 * this.shareOf(now))}`;
+    if (Math.floor(now) !== Math.floor(this.now))
+      Object.assign(this.holder, { ariaValueNow: place, ariaValueText: clockOf(now) });
+    this.now = now;
     this.shown.hidden = !span;
     if (span) this.lay(this.shown, span);
   }

@@ -5,12 +5,16 @@ import { get } from './server.js';
 import type { Track } from './track.js';
 
 /** In seconds. Half as much again is fetched on either side, so that a small move needs no request. */
-const WIDTH = { least: 0.2, most: LONGEST_EXCERPT / 2 - 1 };
+export const WIDTH: { least: number; most: number } = { least: 0.2, most: LONGEST_EXCERPT / 2 - 1 };
+
+const RETRY_MS = 1000;
 
 export interface ReviewStart {
   stream: string;
   track: Track;
   now: number;
+  /** The time of the stream's newest sample. */
+  latest(): number;
   /** It follows the track until the picture is moved, since only a forecast tells the horizon. */
   spanOf(track: Track): Span;
 }
@@ -27,6 +31,8 @@ export class Review {
   private moved: Span | undefined;
   private fetched: Span | undefined;
   private isFetching = false;
+  /** When the server was last asked in vain, or had not yet got all that is shown. */
+  private askedAt = Number.NEGATIVE_INFINITY;
 
   constructor(private readonly start: ReviewStart) {
     this.frozen = start.track.frozen();
@@ -51,6 +57,20 @@ export class Review {
     this.show(from + seconds, Math.min(to - from, WIDTH.most), bounds);
   }
 
+  /** Moves the picture and its "now" on together. */
+  advance(seconds: number): void {
+    const { from, to } = this.span;
+    this.now += seconds;
+    this.moved = { from: from + seconds, to: to + seconds };
+    this.revision++;
+    void this.load();
+  }
+
+  /** Asks again for what did not come, or has happened since. */
+  refresh(): void {
+    void this.load();
+  }
+
   /** Shows the forecast that a model made last before `t`. */
   pick(t: number, model: string): void {
     this.now = this.track.forecastAt(model, t)?.t ?? t;
@@ -67,16 +87,23 @@ export class Review {
   private async load(): Promise<void> {
     const { from, to } = this.span;
     const width = Math.min(to - from, WIDTH.most);
+    const latest = this.start.latest();
     this.isLoaded =
-      this.fetched !== undefined && from >= this.fetched.from && from + width <= this.fetched.to;
-    if (this.isLoaded || this.isFetching) return;
+      this.fetched !== undefined &&
+      from >= this.fetched.from &&
+      Math.min(latest, from + width) <= this.fetched.to;
+    if (this.isLoaded || this.isFetching || performance.now() - this.askedAt < RETRY_MS) return;
     const wanted = { from: from - width / 2, to: from + 1.5 * width };
     this.isFetching = true;
     const query = { stream: this.start.stream, from: `${wanted.from}`, to: `${wanted.to}` };
     const excerpt = await get<Excerpt<'footfalls'>>('/excerpt', query);
     this.isFetching = false;
+    if (!excerpt || latest < from + width) this.askedAt = performance.now();
     if (!excerpt) return;
-    [this.track, this.fetched] = [this.frozen.frozen(excerpt), wanted];
+    [this.track, this.fetched] = [
+      this.frozen.frozen(excerpt),
+      { from: wanted.from, to: Math.min(latest, wanted.to) },
+    ];
     this.revision++;
     await this.load();
   }

@@ -1,66 +1,173 @@
-import { BoundedMap, entryOf } from '../../../../src/helpers/maps.js';
+import { entryOf } from '../../../../src/helpers/maps.js';
+import type { WarningCode } from '../../../../src/messages/codes.js';
 import type { EventMessage, Message, StatusMessage } from '../../../../src/messages/index.js';
+import { isFlowing, LASTING_FAULTS } from '../../../../src/messages/samples.js';
 import { MOST_ENDED } from '../../../../src/messages/timeline.js';
+import type { Sensor } from './reckoning.js';
+import { stored } from './stored.js';
 
 export type Warning = Extract<EventMessage, { kind: 'warning' }>;
 
-/** Every stream's latest status and warnings. */
+interface Known {
+  status: StatusMessage;
+  warnings: Map<string, Warning>;
+  isRemembered: boolean;
+  /** In seconds on the page's clock: when its last status came, and the longest wait for one. */
+  heardAt: number;
+  longestPause: number;
+  /** The stream time at which it last lost a reading. */
+  lostAt: number;
+}
+
+/** A status comes with each second of signal. It is overdue after so many seconds, or twice the longest wait so far. */
+const OVERDUE = 8;
+/** These tell of lost readings, and hold for so many seconds of signal after the last. */
+const OF_LOSSES = /^(bad-|late-sample|wild-values|record-too-long)/;
+const LOSS_SECONDS = 30;
+
+/** For a sender that has given no sample, and so has no status. */
+function blankStatus(stream: string): StatusMessage {
+  const input = {
+    detected: {},
+    rate: null,
+    jitter: null,
+    lag: null,
+    missing: 0,
+    bad: 0,
+    late: 0,
+    clipped: 0,
+  };
+  return {
+    type: 'status',
+    v: 1,
+    stream,
+    t: 0,
+    state: 'warming',
+    samples: 0,
+    skipped: 0,
+    ...input,
+    models: {},
+  };
+}
+
+function hasAlarm({ condition }: StatusMessage): boolean {
+  return condition?.state === 'unusual';
+}
+
+export function isLasting(code: WarningCode): boolean {
+  return LASTING_FAULTS.some((fault) => fault === code);
+}
+
+/** Every stream's latest status and warnings. A standing alarm is kept until it clears, whatever becomes of its stream or the server. */
 export class Streams {
-  private readonly statuses = new Map<string, StatusMessage>();
-  private readonly warnings = new Map<string, Map<string, Warning>>();
-  private readonly ended = new BoundedMap<string, true>(MOST_ENDED, (stream) => {
-    this.statuses.delete(stream);
-    this.warnings.delete(stream);
-  });
+  private readonly known = new Map<string, Known>();
 
-  statusOf(stream: string | undefined): StatusMessage | undefined {
-    return this.statuses.get(stream ?? '');
-  }
-
-  warningsOf(stream: string): Warning[] {
-    return [...(this.warnings.get(stream)?.values() ?? [])];
-  }
-
-  hear(message: Message): void {
-    const { stream } = message;
-    if (message.type === 'status') {
-      this.reopen(stream);
-      this.statuses.set(stream, message);
-      if (message.state === 'ended') this.ended.set(stream, true);
-    } else if (message.type === 'event' && message.kind === 'warning') {
-      this.reopen(stream);
-      this.recall(message);
+  /** `now` is in seconds. */
+  constructor(private readonly now: () => number = () => performance.now() / 1000) {
+    try {
+      for (const status of JSON.parse(stored('alarms') ?? '[]') as StatusMessage[])
+        Object.assign(this.open(status.stream), {
+          status: { ...blankStatus(status.stream), ...status },
+          isRemembered: true,
+        });
+    } catch {
+      stored('alarms', '[]');
     }
   }
 
-  /** A warning from before this page was opened. */
+  /** In the order in which they came. */
+  get all(): Sensor[] {
+    return [...this.known.keys()].flatMap((stream) => this.sensorOf(stream) ?? []);
+  }
+
+  sensorOf(stream: string | undefined): Sensor | undefined {
+    const known = this.known.get(stream ?? '');
+    if (!known) return undefined;
+    const { status, isRemembered, heardAt, longestPause } = known;
+    const isOverdue = isFlowing(status) && this.now() - heardAt > Math.max(OVERDUE, 2 * longestPause);
+    return { status, isRemembered, isOverdue, warnings: this.warningsOf(status.stream).length };
+  }
+
+  /** Those whose cause still holds, as far as that can be known. */
+  warningsOf(stream: string | undefined): Warning[] {
+    const known = this.known.get(stream ?? '');
+    if (!known) return [];
+    const { status, warnings, lostAt } = known;
+    const holds = ({ code, t }: Warning): boolean => {
+      if (isLasting(code)) return status.t <= t || (status.faults ?? []).some((fault) => fault === code);
+      return !OF_LOSSES.test(code) || status.t - Math.max(t, lostAt) < LOSS_SECONDS;
+    };
+    return [...warnings.values()].filter(holds);
+  }
+
+  hear(message: Message): void {
+    if (message.type === 'status') this.hearStatus(message);
+    else if (message.type === 'event' && message.kind === 'warning') this.recall(message);
+  }
+
   recall(warning: Warning): void {
     // That one is about this page, and not about a sensor.
-    if (warning.code === 'feed-dropped') return;
-    entryOf(this.warnings, warning.stream, () => new Map()).set(warning.code, warning);
+    if (warning.code !== 'feed-dropped') this.open(warning.stream).warnings.set(warning.code, warning);
   }
 
-  /** Why a stream needs attention, if it does. */
-  concernOf({ stream, state, condition }: StatusMessage): 'alarm' | 'stall' | 'warning' | undefined {
-    if (state === 'ended') return undefined;
-    if (condition?.state === 'unusual') return 'alarm';
-    if (state === 'stalled') return 'stall';
-    return this.warnings.has(stream) ? 'warning' : undefined;
+  /** The server is about to tell all that it knows, which after a restart is nothing. */
+  beginAnew(): void {
+    for (const [stream, known] of this.known) {
+      if (hasAlarm(known.status) && known.status.lag !== null) known.isRemembered = true;
+      else this.known.delete(stream);
+    }
   }
 
-  /** Those that need attention first, and the ended ones last. Otherwise they stay in the order in which they came. */
-  byUrgency(): StatusMessage[] {
-    const order = ['alarm', 'stall', 'warning', undefined];
-    const rankOf = (status: StatusMessage): number =>
-      status.state === 'ended' ? order.length : order.indexOf(this.concernOf(status));
-    return [...this.statuses.values()].sort((a, b) => rankOf(a) - rankOf(b));
+  /** For an alarm that the server no longer knows of, and that so cannot be accepted. */
+  forget(stream: string): void {
+    this.known.delete(stream);
+    this.storeAlarms();
   }
 
-  clear(): void {
-    for (const part of [this.statuses, this.warnings, this.ended]) part.clear();
+  private open(stream: string): Known {
+    const blank = {
+      isRemembered: false,
+      heardAt: this.now(),
+      longestPause: 0,
+      lostAt: Number.NEGATIVE_INFINITY,
+    };
+    return entryOf(this.known, stream, () => ({
+      status: blankStatus(stream),
+      warnings: new Map(),
+      ...blank,
+    }));
   }
 
-  private reopen(stream: string): void {
-    if (this.ended.delete(stream)) this.warnings.delete(stream);
+  private hearStatus(status: StatusMessage): void {
+    const known = this.open(status.stream);
+    const before = known.status;
+    if (before.state === 'ended' && isFlowing(status))
+      for (const [code, { t }] of known.warnings)
+        if (t <= before.t && status.t > before.t) known.warnings.delete(code);
+    if (before.samples > 0 && status.bad + status.late > before.bad + before.late) known.lostAt = status.t;
+    if (isFlowing(before) && !known.isRemembered)
+      known.longestPause = Math.max(0.98 * known.longestPause, this.now() - known.heardAt);
+    Object.assign(known, { status, isRemembered: false, heardAt: this.now() });
+    if (hasAlarm(status) !== hasAlarm(before)) this.storeAlarms();
+    if (status.state !== 'ended') return;
+    const ended = [...this.known.values()].filter(
+      (each) => each.status.state === 'ended' && !hasAlarm(each.status),
+    );
+    if (ended.length > MOST_ENDED)
+      this.known.delete(ended.sort((a, b) => a.heardAt - b.heardAt)[0].status.stream);
+  }
+
+  /** A recording's alarm is over with the recording. */
+  private storeAlarms(): void {
+    const standing = [...this.known.values()]
+      .map(({ status }) => status)
+      .filter((status) => hasAlarm(status) && status.lag !== null);
+    const essence = standing.map(({ stream, t, lag, condition }) => ({
+      stream,
+      t,
+      lag,
+      condition: { ...condition, spectrum: undefined },
+    }));
+    stored('alarms', JSON.stringify(essence));
   }
 }

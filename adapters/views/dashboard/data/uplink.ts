@@ -1,12 +1,11 @@
 import type { Batch } from '../../../browser/index.js';
-import { route } from './server.js';
+import { ANSWER_MS, route } from './server.js';
 
 type Sample = number[];
 export type UplinkState = 'sending' | 'offline' | 'refused';
 
 const SEND_EVERY_MS = 80;
 const RETRY_MS = 500;
-const ANSWER_MS = 4000;
 /** Five minutes at 100 Hz. */
 const MOST_QUEUED = 30_000;
 const MOST_AT_ONCE = 1000;
@@ -21,7 +20,7 @@ export class Uplink {
   private hints: Batch['hints'];
   private isStopped = false;
 
-  constructor(readonly stream: string) {
+  constructor(private readonly stream: string | Promise<string>) {
     void this.run();
   }
 
@@ -67,7 +66,9 @@ export class Uplink {
 
   private async send(samples: Sample[]): Promise<UplinkState> {
     const request = { method: 'POST', body: this.bodyOf(samples), signal: AbortSignal.timeout(ANSWER_MS) };
-    const response = await fetch(route('/ingest', { stream: this.stream }), request).catch(() => undefined);
+    const response = await fetch(route('/ingest', { stream: await this.stream }), request).catch(
+      () => undefined,
+    );
     const answer = (await response?.json().catch(() => undefined)) as { message?: string } | undefined;
     if (response?.ok) {
       this.queue.splice(0, this.queue.indexOf(samples[samples.length - 1]) + 1);

@@ -2,7 +2,7 @@ import { StatusLog } from '../../../../src/analyses/status-log.js';
 import type { StatusMessage } from '../../../../src/messages/index.js';
 import { scoresPicture, spectrumPicture } from '../../report/bands.js';
 import { byId } from '../dom.js';
-import { clockOf } from '../words.js';
+import { clockOf } from '../data/clock.js';
 
 /** Why the alarm says what it does: the spectrum now against what was learned, and each band's score since the page opened. */
 export class BandPanel {

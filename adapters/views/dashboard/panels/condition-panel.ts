@@ -1,33 +1,49 @@
 import type { StatusMessage } from '../../../../src/messages/index.js';
+import { inG } from '../../words.js';
+import type { Reckoning } from '../data/reckoning.js';
 import { post } from '../data/server.js';
 import { byId, setText } from '../dom.js';
-import { inG } from '../words.js';
 
 const QUESTIONS = {
-  learn: 'Forget what is usual, and learn it anew? The machine should be sound.',
-  accept: 'Add the present vibration to what is usual? It will raise no alarm again.',
+  learn: (stream: string) =>
+    `Forget what is usual for ${stream}, and learn it anew? The machine should be sound.`,
+  accept: (stream: string) =>
+    `Add the present vibration of ${stream} to what is usual? It will raise no alarm again.`,
+  dismiss: (stream: string) =>
+    `Take the alarm of ${stream} off this page? Nothing shows that its cause has gone.`,
 };
-
-let shownStream: string | undefined;
+type Action = keyof typeof QUESTIONS;
 
 /** The figures behind the alarm, and its buttons. */
-export function showCondition({ stream, state, condition }: StatusMessage): void {
-  if (stream !== shownStream) setText(byId('command-answer'), '');
-  shownStream = stream;
-  byId('condition').hidden = condition === undefined;
-  if (!condition) return;
-  setText(byId('vibration'), condition.vibration === null ? '–' : inG(condition.vibration));
-  setText(byId('condition-score'), condition.score?.toFixed(1) ?? '–');
-  byId('accept').hidden = state === 'ended' || condition.state !== 'unusual' || condition.cause === 'sensor';
-  byId('learn').hidden = state === 'ended';
-}
+export class ConditionPanel {
+  private stream: string | undefined;
 
-async function send(command: keyof typeof QUESTIONS): Promise<void> {
-  const stream = shownStream;
-  if (stream === undefined || !confirm(QUESTIONS[command])) return;
-  const { message = '' } = await post(`/${command}`, { stream });
-  setText(byId('command-answer'), message);
-}
+  /** `onAction` comes before anything is sent, so that the page stays with the machine. */
+  constructor(private readonly onAction: (action: Action, stream: string) => void) {
+    for (const action of Object.keys(QUESTIONS) as Action[])
+      byId(action).addEventListener('click', () => void this.act(action));
+  }
 
-for (const command of ['learn', 'accept'] as const)
-  byId(command).addEventListener('click', () => void send(command));
+  show(status: StatusMessage | undefined, { state, isWatched }: Reckoning): void {
+    const { stream, condition } = status ?? {};
+    if (stream !== this.stream) setText(byId('command-answer'), '');
+    this.stream = stream;
+    byId('condition').hidden = condition === undefined;
+    if (!condition) return;
+    setText(byId('vibration'), isWatched && condition.vibration !== null ? inG(condition.vibration) : '–');
+    setText(byId('condition-score'), (isWatched && condition.score?.toFixed(1)) || '–');
+    const isOpen = !['ended', 'gone', 'disconnected'].includes(state);
+    byId('accept').hidden = !isOpen || condition.state !== 'unusual' || condition.cause === 'sensor';
+    byId('learn').hidden = !isOpen;
+    byId('dismiss').hidden = state !== 'gone';
+  }
+
+  private async act(action: Action): Promise<void> {
+    const { stream } = this;
+    if (stream === undefined || !confirm(QUESTIONS[action](stream))) return;
+    this.onAction(action, stream);
+    if (action === 'dismiss') return;
+    const { message = '' } = await post(`/${action}`, { stream });
+    setText(byId('command-answer'), message);
+  }
+}

@@ -3,11 +3,14 @@ import { ErrorChart, NeighbourChart } from '../charts/side-charts.js';
 import { SpectrumChart } from '../charts/spectrum-chart.js';
 import type { Scene } from '../data/scene.js';
 import { byId, setText } from '../dom.js';
-import { durationOf } from '../words.js';
+import { durationOf } from '../../words.js';
 import { ShapeList } from './shape-list.js';
 
 /** The models whose forecasts come from neighbours, the clearest first. */
 const SEARCHERS = ['knn-dtw', 'knn-linear'];
+
+/** Seconds. An older one would explain another moment. */
+const OLDEST_DETAIL = 2;
 
 /** The small charts that explain a scene: its spectrum, the models' errors, the neighbours and the clusters. */
 export class Insights {
@@ -39,11 +42,15 @@ export class Insights {
     for (const chart of [this.errors, this.neighbours, this.spectrum]) chart.destroy();
   }
 
-  private drawNeighbours({ track, now, mode }: Scene): void {
-    const searcher = SEARCHERS.find((model) => this.models.includes(model));
+  private drawNeighbours({ track, now, mode, shown }: Scene): void {
+    const searcher =
+      shown.find((model) => SEARCHERS.includes(model)) ??
+      SEARCHERS.find((model) => this.models.includes(model));
+    setText(byId('why-model'), searcher ?? '');
     byId('why-card').hidden = searcher === undefined;
     const isForecasting = searcher !== undefined && mode !== 'stale' && track.forecastAt(searcher, now);
-    const detail = isForecasting ? track.detailAt(searcher, now) : undefined;
+    const latest = isForecasting ? track.detailAt(searcher, now) : undefined;
+    const detail = latest && now - latest.t <= OLDEST_DETAIL ? latest : undefined;
     this.neighbours.draw(detail);
     const ages = detail?.neighbours?.slice(0, 3).map(({ t }) => durationOf(detail.t - t)) ?? [];
     const found = `The earlier moments most like this one, and what followed them. The closest were ${ages.join(', ')} ago.`;

@@ -1,5 +1,5 @@
 import type { Links, LinkStatus } from '../../../../src/messages/links.js';
-import { route } from '../data/server.js';
+import { ANSWER_MS, route } from '../data/server.js';
 import { byId, element } from '../dom.js';
 
 const POLL_MS = 2000;
@@ -33,7 +33,9 @@ export function watchLinks(): void {
     byId('troubles').replaceChildren(...items.filter(isInTrouble));
   };
   const poll = async (): Promise<void> => {
-    const answer = fetch(route('/healthz')).then((response) => response.text());
+    const answer = fetch(route('/healthz'), { signal: AbortSignal.timeout(ANSWER_MS) }).then((response) =>
+      response.text(),
+    );
     await answer.then(show).catch(() => show('{}'));
     setTimeout(() => void poll(), POLL_MS);
   };

@@ -1,6 +1,7 @@
 import { isStandingAlarm, keyOfMark, type Mark } from '../../../../src/messages/timeline.js';
 import { byId, element, KeyedList, setText } from '../dom.js';
-import { ageOf, clockOf } from '../words.js';
+import { ageOf } from '../../words.js';
+import { clockOf } from '../data/clock.js';
 import { describeMark, MARK_NAMES } from './mark-text.js';
 
 /** What happened, each a button. An alarm that still holds comes first, and then the newest. */

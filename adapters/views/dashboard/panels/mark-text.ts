@@ -1,7 +1,7 @@
 import type { Marks, Offer } from '../../../../src/analyses/declarations.js';
 import { MARKS } from '../../../../src/analyses/index.js';
 import type { Mark } from '../../../../src/messages/timeline.js';
-import { durationOf } from '../words.js';
+import { durationOf } from '../../words.js';
 
 const KINDS: Pick<Marks<Offer>, 'kind' | 'name' | 'describe'>[] = [
   ...MARKS,

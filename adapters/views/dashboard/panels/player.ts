@@ -1,4 +1,5 @@
 import type { Timeline } from '../../../../src/messages/timeline.js';
+import { durationOf } from '../../words.js';
 import { post } from '../data/server.js';
 import { byId, setText } from '../dom.js';
 
@@ -38,6 +39,7 @@ export class Player {
     this.playing = playing;
     const canRepeat = !playing && timeline !== undefined && stream === this.sent?.stream;
     byId('player').hidden = !playing && !canRepeat;
+    setText(byId('length'), playing?.span ? `${durationOf(playing.span.to - playing.span.from)} long` : '');
     byId('stop').hidden = !playing;
     byId('again').hidden = !canRepeat;
   }
@@ -93,5 +95,6 @@ export class Player {
   private say(text: string, isRefusal: boolean): void {
     byId('play-answer').classList.toggle('trouble', isRefusal);
     setText(byId('play-answer'), text);
+    if (text) byId('play-answer').scrollIntoView({ block: 'nearest' });
   }
 }

@@ -1,6 +1,6 @@
 import type { DetailMessage } from '../../../../src/messages/index.js';
 import { byId, drawing, element, KeyedList, path, setText } from '../dom.js';
-import { percentOf } from '../words.js';
+import { percentOf } from '../../words.js';
 
 type Shape = NonNullable<DetailMessage['clusters']>[number];
 type Cluster = Shape & { share: number };

@@ -1,57 +1,59 @@
 import { gaitWord } from '../../../../src/analyses/gait/activity.js';
-import type { StatusMessage } from '../../../../src/messages/index.js';
-import type { Streams } from '../data/streams.js';
+import { countOf } from '../../words.js';
+import { type Connection, reckon, type Reckoning, type Sensor } from '../data/reckoning.js';
 import { byId, element, KeyedList, setText } from '../dom.js';
-import { countOf } from '../words.js';
 
-function factsOf({ state, rate, detected, bad, condition, gait }: StatusMessage, warnings: number): string {
-  const isWalking = state === 'live' && gait?.state === 'walking';
+export interface Reckoned extends Reckoning {
+  sensor: Sensor;
+}
+
+/** The worst first. Otherwise they stay in the order in which they came. */
+export function byUrgency(sensors: readonly Sensor[], connection: Connection): Reckoned[] {
+  return sensors
+    .map((sensor) => ({ sensor, ...reckon({ connection, sensor }) }))
+    .sort((a, b) => a.rank - b.rank);
+}
+
+function factsOf({ sensor: { status, warnings }, name, tone, isWatched }: Reckoned): string {
+  const { condition, gait, rate } = status;
+  const ofMachine = isWatched
+    ? { usual: 'Usual', learning: 'Learning', unusual: '' }[condition?.state ?? 'unusual']
+    : 'Not watched';
   const facts = [
-    condition?.state,
-    isWalking ? gaitWord(gait).toLowerCase() : state,
+    tone === 'alarm' && 'Alarm',
+    condition && ofMachine,
+    isWatched && gait?.state === 'walking' ? gaitWord(gait) : name,
     warnings && countOf(warnings, 'warning'),
-    bad && `${bad} unreadable`,
-    rate && `${Math.round(rate)} Hz`,
-    detected.unit && `in ${detected.unit}`,
+    isWatched && rate && `${Math.round(rate)} Hz`,
   ];
   return facts.filter(Boolean).join(' · ');
 }
 
-/** The streams, each a button. Those that need attention come first. */
+/** The overview: each stream's state at a glance, as a button that shows it. */
 export class StreamList {
-  private readonly list: KeyedList<StatusMessage>;
+  private readonly list: KeyedList<Reckoned>;
 
-  constructor(
-    private readonly streams: Streams,
-    onChoose: (stream: string) => void,
-  ) {
-    this.list = new KeyedList(byId('streams'), ({ stream }) =>
+  constructor(onChoose: (stream: string) => void) {
+    this.list = new KeyedList(byId('streams'), ({ sensor: { status } }) =>
       element(
         'button',
-        { type: 'button', onclick: () => onChoose(stream) },
-        element('bdi', {}, stream),
+        { type: 'button', onclick: () => onChoose(status.stream) },
+        element('bdi', {}, status.stream),
         element('small'),
       ),
     );
   }
 
-  show(chosen: string | undefined): void {
-    const { streams } = this;
-    const all = streams.byUrgency();
-    const concerns = all.filter((status) => streams.concernOf(status)).length;
+  show(all: readonly Reckoned[], chosen: string | undefined): void {
+    const streamOf = ({ sensor }: Reckoned): string => sensor.status.stream;
+    const concerns = all.filter(({ tone }) => tone === 'alarm' || tone === 'trouble').length;
     const needs = concerns > 0 && `${concerns} ${concerns === 1 ? 'needs' : 'need'} attention`;
-    setText(
-      byId('stream-count'),
-      all.length > 1 ? [all.length, needs].filter(Boolean).join(', of which ') : '',
-    );
-    this.list.show(
-      all,
-      ({ stream }) => stream,
-      (button, status) => {
-        button.className = streams.concernOf(status) ?? '';
-        button.setAttribute('aria-pressed', `${status.stream === chosen}`);
-        setText(button.children[1], factsOf(status, streams.warningsOf(status.stream).length));
-      },
-    );
+    byId('streams-card').hidden = all.every((each) => streamOf(each) === chosen);
+    setText(byId('stream-count'), [all.length, needs].filter(Boolean).join(', of which '));
+    this.list.show(all, streamOf, (button, each) => {
+      button.dataset.tone = each.tone;
+      button.setAttribute('aria-pressed', `${streamOf(each) === chosen}`);
+      setText(button.children[1], factsOf(each));
+    });
   }
 }

@@ -1,6 +1,6 @@
-import type { Warning } from '../data/streams.js';
+import { isLasting, type Warning } from '../data/streams.js';
 import { byId, element, KeyedList, withFlags } from '../dom.js';
-import { clockOf } from '../words.js';
+import { clockOf } from '../data/clock.js';
 
 const keyOf = ({ code, t, stream }: Warning): string => `${code} ${t} ${stream}`;
 
@@ -15,7 +15,12 @@ const list = new KeyedList<Warning>(byId('warnings'), (warning) =>
       element('strong', {}, `Warning at ${clockOf(warning.t)}`),
       ...withFlags(warning.message),
     ),
-    element('button', { type: 'button', onclick: () => dismissed.add(keyOf(warning)) }, 'Dismiss'),
+    // One that goes by itself with its cause stays for as long as that lasts.
+    element(
+      'button',
+      { type: 'button', hidden: isLasting(warning.code), onclick: () => dismissed.add(keyOf(warning)) },
+      'Dismiss',
+    ),
   ),
 );
 

@@ -3,10 +3,16 @@ const FIRST_DATE = 1e9;
 
 const twoDigits = (value: number): string => `${value}`.padStart(2, '0');
 
-/** A stream time as a player shows it, such as 1:02.5, or as the time of day if the sensor's stamps are dates. */
-export function clockOf(t: number, decimals: number = 0): string {
+/**
+ * A stream time as a player shows it, such as 1:02.5, or as the time of day if the sensor's stamps are dates. Dates
+ * that came with no zone read as they were written, and others on this computer's clock.
+ */
+export function timeOf(
+  t: number,
+  { decimals = 0, hasNoZone = false }: { decimals?: number; hasNoZone?: boolean } = {},
+): string {
   const isDate = t > FIRST_DATE;
-  const local = isDate ? t - 60 * new Date(1000 * t).getTimezoneOffset() : Math.abs(t);
+  const local = isDate && !hasNoZone ? t - 60 * new Date(1000 * t).getTimezoneOffset() : Math.abs(t);
   const [whole, fraction] = local.toFixed(decimals).split('.');
   const seconds = isDate ? Number(whole) % 86_400 : Number(whole);
   const [hours, minutes] = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60];
