@@ -1,6 +1,7 @@
+import { readFileSync } from 'node:fs';
 import { chromium } from 'playwright-core';
-import { onTestFinished } from 'vitest';
-import { need } from './parts.js';
+import { onTestFinished, vi } from 'vitest';
+import { need, until } from './parts.js';
 
 /** A page in a Chromium that ends with the test. `problems` gathers its errors, and its requests to other hosts. */
 export async function openPage(context, options = {}, args = []) {
@@ -53,3 +54,38 @@ export const emulateMotion = (page, rows, { sign = 1, when = '[data-view=stream]
     },
     [rows, sign * 9.80665, when],
   );
+
+export const open = (page, run, path = '/') => page.goto(`http://127.0.0.1:${run.port}${path}`);
+
+export const forecastIsDrawn = (page) => until(async () => (await chartOf(page)).coloured > 50);
+
+/** What the page shows, by its own download: the file's path, and its columns by name. */
+export async function shown(page) {
+  const [download] = await Promise.all([page.waitForEvent('download'), page.getByText('Save CSV').click()]);
+  const path = await download.path();
+  const [header, ...rows] = readFileSync(path, 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => line.split(','));
+  const column = (i) => rows.filter((row) => row[i] !== '').map((row) => Number(row[i]));
+  return { path, ...Object.fromEntries(header.map((name, i) => [name, column(i)])) };
+}
+
+/** Chromium drops downloads that come faster than ten a second. */
+export const shownOnce = (page, holds) =>
+  vi.waitUntil(() => shown(page).then((columns) => holds(columns) && columns), {
+    timeout: 20_000,
+    interval: 150,
+  });
+
+export async function drop(page, name, text) {
+  const dataTransfer = await page.evaluateHandle(
+    (file) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([file.text], file.name));
+      return transfer;
+    },
+    { name, text },
+  );
+  await page.dispatchEvent('body', 'drop', { dataTransfer });
+}

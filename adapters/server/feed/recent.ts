@@ -26,7 +26,7 @@ export class Recent {
   private readonly streams = new Map<string, Kept>();
   private readonly ended = new BoundedMap<string, true>(MOST_ENDED, (stream) => this.streams.delete(stream));
 
-  /** An alarm that stands is not pushed out by streams that end in peace. */
+  /** A live sensor's standing alarm is not pushed out by streams that end in peace. */
   private readonly endedInAlarm = new BoundedMap<string, true>(MOST_ENDED_IN_ALARM, (stream) =>
     this.streams.delete(stream),
   );
@@ -53,7 +53,7 @@ export class Recent {
     }
     kept.summary.add(message, now());
     if (message.type === 'status' && message.state === 'ended')
-      this.retire(message.stream, kept.summary.hasStandingAlarm);
+      this.retire(message.stream, kept.summary.hasStandingAlarm && message.lag !== null);
   }
 
   names(): string[] {

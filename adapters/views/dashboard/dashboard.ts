@@ -80,7 +80,7 @@ function showAnswer(sensor: Sensor | undefined): Reckoning {
     reckoning,
     timeline,
     gait: view?.gait,
-    now: view?.signal.now ?? 0,
+    now: view?.shownTime ?? 0,
   });
   setText(byId('headline'), answer.headline);
   setText(byId('countdown'), answer.countdown ?? '');

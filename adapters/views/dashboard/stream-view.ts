@@ -89,6 +89,10 @@ export class StreamView {
     return { models: this.table.chosen, held };
   }
 
+  get shownTime(): number {
+    return this.signal.review?.now ?? this.signal.now;
+  }
+
   fits({ stream, models }: StatusMessage): boolean {
     return stream === this.stream && inDisplayOrder(Object.keys(models)).join() === this.models.join();
   }
@@ -133,7 +137,7 @@ export class StreamView {
       mayHaveChanged,
     };
     const scene = signal.draw(look, seconds, speed === 'max' ? FULL_SPEED : speed);
-    this.gait = isWatched ? track.gaitAt(signal.now) : undefined;
+    this.gait = isWatched ? track.gaitAt(scene.now) : undefined;
     this.timelineChart.frame(signal.review?.span, scene.now);
     if (mayHaveChanged) this.drawPanels(scene);
   }

@@ -152,6 +152,7 @@ test.each([
   ['Moving, by about 0.31 g', {}, { activity: [0.31] }],
   ['Walking at 108 steps a minute', { gait: { state: 'walking', cadence: 108.4 } }, {}],
   ['Usual', { condition: { state: 'usual' } }, {}],
+  ['No alarm yet', { condition: { state: 'usual', score: 1.8 } }, {}],
   ['Unusual for 1 min 5 s, since 0:35', { condition: { state: 'unusual' } }, { marks: [ALARM] }],
   ['No samples since 1:40', { state: 'stalled', gait: { state: 'walking', steps: 0 } }, {}],
   [

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { expect, onTestFinished, test } from 'vitest';
 import { WebSocket } from 'ws';
-import { chartOf, openPage } from '../../support/browser.js';
+import { chartOf, forecastIsDrawn, openPage } from '../../support/browser.js';
 import { freePort, isOpen, kinecast, scratchFile, until } from '../../support/parts.js';
 import { stamped, toCsv, walk } from '../../support/signals.js';
 
@@ -17,8 +17,6 @@ async function listen(args = [], port) {
     });
   return { run, port: chosen, url, post };
 }
-
-const forecastIsDrawn = (page) => until(async () => (await chartOf(page)).coloured > 50);
 
 test('a source that waits is named with its cure, as text, beside those that work', async (context) => {
   const { page, problems, shows } = await openPage(context);

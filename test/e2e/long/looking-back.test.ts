@@ -1,42 +1,11 @@
-import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { chartOf, openPage } from '../../support/browser.js';
+import { drop, forecastIsDrawn, open, openPage, shownOnce } from '../../support/browser.js';
 import { machine } from '../../support/machines.js';
 import { kinecast, parseLines, scratchFile, until } from '../../support/parts.js';
 import { served } from '../../support/served.js';
 import { toCsv, walk } from '../../support/signals.js';
 
 const MARKUP = '<img src=x onerror="document.title=1">';
-
-const open = (page, run) => page.goto(`http://127.0.0.1:${run.port}/`);
-const forecastIsDrawn = (page) => until(async () => (await chartOf(page)).coloured > 50);
-
-/** What the page shows, by its own download: the file's path, and its columns by name. */
-async function shown(page) {
-  const [download] = await Promise.all([page.waitForEvent('download'), page.getByText('Save CSV').click()]);
-  const path = await download.path();
-  const [header, ...rows] = readFileSync(path, 'utf8')
-    .trim()
-    .split('\n')
-    .map((line) => line.split(','));
-  const column = (i) => rows.filter((row) => row[i] !== '').map((row) => Number(row[i]));
-  return { path, ...Object.fromEntries(header.map((name, i) => [name, column(i)])) };
-}
-
-const shownOnce = (page, holds) =>
-  until(async () => shown(page).then((columns) => holds(columns) && columns));
-
-async function drop(page, name, text) {
-  const dataTransfer = await page.evaluateHandle(
-    (file) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([file.text], file.name));
-      return transfer;
-    },
-    { name, text },
-  );
-  await page.dispatchEvent('body', 'drop', { dataTransfer });
-}
 
 test("a page opened a minute after a machine's change puts the alarm first, and a click shows its onset", async (context) => {
   const { page, shows, problems } = await openPage(context);
@@ -48,7 +17,7 @@ test("a page opened a minute after a machine's change puts the alarm first, and 
   await shows(/^Unusual for (58|59) s, since 0:4[56]$/, '#headline');
   await shows(MARKUP, '#streams button:first-child');
   await shows(/Condition\d/, '#timeline');
-  await shows('All that was posted has been read', '#notice');
+  await shows('Not watched', '#answer-detail');
 
   await page.getByRole('button', { name: /^Alarm/ }).click();
   const { t, x, forecast_ensemble_x } = await shownOnce(page, (columns) => columns.t[0] < 45);

@@ -285,7 +285,7 @@ test('evaluate lists the alarms and the incidents', async () => {
     '--report',
     report,
   ]).done;
-  expect(stdout).toMatch(/pump\.csv +2\d\.\d +the end +[xz] vibrates/);
+  expect(stdout).toMatch(/pump\.csv +0:2\d\.\d +the end +[xz] vibrates/);
   expect(readFileSync(report, 'utf8')).toMatch(
     /What the alarm heard in pump.csv[^]*<circle class="over"[^]*<path class="over" d="M/,
   );

@@ -33,7 +33,10 @@ test('a recording plays at its pace, speeds up on request, and gets a new name t
     stream: 'walk.csv',
   });
   expect((await until(() => statusOf('walk.csv'))).t).toBeLessThan(15);
-  expect((await json('/timeline?stream=walk.csv')).playing).toEqual({ recording: 'walk.csv', speed: 1 });
+  expect((await json('/timeline?stream=walk.csv')).playing).toMatchObject({
+    recording: 'walk.csv',
+    speed: 1,
+  });
   await post('/play/speed?recording=walk.csv&speed=max');
   expect((await ended('walk.csv')).samples).toBe(3000);
 

@@ -78,6 +78,11 @@ export function blindingFaultOf({ faults = [] }: StatusMessage): SensorFault | u
   return BLINDING.find((fault) => faults.includes(fault));
 }
 
+/** The score is over its limit, though not yet for long enough to raise the alarm. */
+export function isSuspect({ state, score }: NonNullable<StatusMessage['condition']>): boolean {
+  return state === 'usual' && (score ?? 0) > 1;
+}
+
 /** Only a live sender has a lag. */
 export function isRecording({ lag }: StatusMessage): boolean {
   return lag === null;
@@ -104,7 +109,8 @@ function adviceOf(state: PageState, { sensor, timeline }: Evidence): string {
   if (state === 'live' && lag !== null && lag >= 1)
     return `The samples arrive ${lag.toFixed(0)} s late. ${LAG_CURE}`;
   if (state === 'silent' && timeline?.playing) return 'The recording has gone on to another of its sensors.';
-  if (state === 'ended' && timeline?.hasRaced && !timeline.isPosted && !timeline.wasPlayed) return RACED;
+  if (state === 'ended' && lag === null && timeline?.hasRaced && !timeline.isPosted && !timeline.wasPlayed)
+    return RACED;
   return STATES[state][1];
 }
 
@@ -114,7 +120,9 @@ function toneOf(state: PageState, status: StatusMessage | undefined): Tone {
   const isLeftUnwatched =
     state === 'ended' && status !== undefined && condition !== undefined && !isRecording(status);
   if (!HARMLESS.includes(state) || isLeftUnwatched || condition?.cause) return 'trouble';
-  return condition?.state === 'usual' && (state === 'live' || state === 'warming') ? 'good' : 'plain';
+  return condition?.state === 'usual' && !isSuspect(condition) && (state === 'live' || state === 'warming')
+    ? 'good'
+    : 'plain';
 }
 
 export function reckon(evidence: Evidence): Reckoning {

@@ -6,7 +6,7 @@ import { leadOf, type StatusMessage } from '../../../../src/messages/index.js';
 import { isStandingAlarm, type Timeline } from '../../../../src/messages/timeline.js';
 import { durationOf, ageOf, countOf, gainOf, percentOf } from '../../words.js';
 import { clockOf } from '../data/clock.js';
-import { blindingFaultOf, isRecording, type Reckoning } from '../data/reckoning.js';
+import { blindingFaultOf, isRecording, isSuspect, type Reckoning } from '../data/reckoning.js';
 
 /** What a person wants to know first. */
 export interface Answer {
@@ -62,7 +62,7 @@ function accuracyOf({ models, state }: StatusMessage): string | undefined {
 
 /** As in "for 2 min, since 0:46". Only the server knows how long a stream has been silent. */
 function silenceOf({ status, timeline, reckoning }: Facts): string {
-  const seconds = reckoning.state === 'disconnected' ? undefined : timeline?.silentFor;
+  const seconds = ['disconnected', 'gone'].includes(reckoning.state) ? undefined : timeline?.silentFor;
   return `${seconds ? `for ${durationOf(Math.round(seconds))}, ` : ''}since ${clockOf(status.t)}`;
 }
 
@@ -136,7 +136,7 @@ export function answerOf(facts: Facts): Answer {
   if (state === 'unreadable') return { headline: 'Nothing that it sends can be read', detail: '' };
   if (state === 'faulty') return FAULTS[blindingFaultOf(status) ?? ''];
   if (state === 'paused')
-    return { headline: `Paused at ${clockOf(status.t)}`, detail: sentences(accuracyOf(status)) };
+    return { headline: `Paused at ${clockOf(facts.now)}`, detail: sentences(accuracyOf(status)) };
   if (!reckoning.isWatched && condition && tone === 'trouble')
     return {
       headline: `Not watched ${silenceOf(facts)}`,
@@ -144,6 +144,11 @@ export function answerOf(facts: Facts): Answer {
     };
   if (!reckoning.isWatched) return reviewOf(facts);
   if (!condition) return movementOf(facts);
+  if (isSuspect(condition))
+    return {
+      headline: 'No alarm yet',
+      detail: 'The vibration differs just now. If that lasts, the alarm is raised.',
+    };
   const whenSound =
     tone === 'good'
       ? 'The vibration is like what was learned.'
