@@ -4,7 +4,7 @@ import { WebSocket } from 'ws';
 import { freePort, kinecast, until } from './parts.js';
 
 /** The built command with a server, and ways to talk to it. */
-export async function served(args = [], env = {}, givenPort = undefined) {
+export async function served(args = [], env = {}, givenPort) {
   const port = givenPort ?? (await freePort());
   const run = kinecast(['run', '--listen', `${port}`, ...args], env);
   await until(() => run.output.stderr.includes('Samples in'));

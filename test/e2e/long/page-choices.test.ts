@@ -127,7 +127,7 @@ test("a refusal is in view on a phone, and a file's second sensor gets no advice
 
   const rowsOf = (device) =>
     ROWS.slice(0, 800)
-      .map((row, i) => `${device},${i / 100},${row}\n`)
+      .map((row, i) => `${device},${i / 100},${row.join()}\n`)
       .join('');
   await drop(page, 'two.csv', `device,t,x,y,z\n${rowsOf('hip')}${rowsOf('knee')}`);
   await shows('Playing');
@@ -143,7 +143,7 @@ test('stamps with no zone read as the file has them, on the dashboard and in the
   const { page, shows } = await openPage(context, { timezoneId: 'Asia/Tokyo' });
   const dated = ROWS.slice(0, 3000).map((row, i) => {
     const stamp = new Date(Date.UTC(2025, 2, 4, 14, 30) + 10 * i).toISOString().slice(0, -1);
-    return `${stamp},${i >= 2500 && i < 2530 ? [4, -4, 4] : row}\n`;
+    return `${stamp},${i >= 2500 && i < 2530 ? '4,-4,4' : row.join()}\n`;
   });
   const [file, report] = [
     scratchFile('hip.csv', `time,x,y,z\n${dated.join('')}`),

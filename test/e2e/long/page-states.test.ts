@@ -65,7 +65,8 @@ test('a frozen sensor is called so for as long as it is, and is never at rest', 
   await shows('Live');
   await page.locator('#warnings').waitFor({ state: 'hidden' });
   sensor.rest = () => [0, 0, 1];
-  await shows('The readings do not change', '#headline');
+  await shows('Faulty sensor');
+  expect(await page.locator('#headline').textContent()).toBe('The readings do not change');
 });
 
 test('an alarm outlasts its stream and the server, and a restart with other models needs no reload', async (context) => {

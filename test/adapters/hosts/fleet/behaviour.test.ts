@@ -37,7 +37,7 @@ test('a worker that leaves hands over without a repeat, and a header outlives it
 });
 
 test('a silent device stalls, resumes and is retired, and its MQTT subscriber hears of it', async (context) => {
-  const fleet = await smallFleet(context, ['--idle', '5s', '--keep-output', '0s']);
+  const fleet = await smallFleet(context, ['--idle', '5s', '--stall-after', '2s', '--keep-output', '0s']);
   await fleet.start();
   const client = await mqtt.connectAsync(fleet.mqttUrl);
   onTestFinished(() => client.end(true));
@@ -93,7 +93,7 @@ test('bad payloads and surplus devices hurt only themselves', async (context) =>
   await fleet.send('imu.surplus', csvPart(ROWS, 0, 300));
   await fleet.send('imu.good', csvPart(ROWS, 300, 400));
   expect(Object.keys(forecastsByStream(await fleet.outputWith(forecastAt(3.99))))).toEqual(['imu/good']);
-  await until(() => /bad-line[\s\S]*too-many-streams/.test(run.output.stderr));
+  await until(() => /unknown-format[\s\S]*too-many-streams/.test(run.output.stderr));
 });
 
 test('watch serves the feed of the dashboard, and takes no samples', async (context) => {
