@@ -47,6 +47,7 @@ export class Log implements SharedLog {
   /** Logs each stream's warnings. */
   readonly warnings: Sink = {
     wants: (type) => type === 'event',
+    modelsTaken: () => [],
     write: (message) => {
       if (message.type === 'event' && message.kind === 'warning') this.notice(message, message.stream);
     },

@@ -58,3 +58,27 @@ test.each([
   const { code, stderr } = await kinecast(['run', recording(), '--models', path()]).done;
   expect([code, stderr]).toEqual([2, expect.stringContaining(words)]);
 });
+
+test.each(['1', '2'])('with %s workers, it runs only while a sink takes something of it', async (workers) => {
+  const methods = "observe() { throw new Error('it ran'); }, forecast: () => false";
+  const path = scratchFile('own.mjs', `export default { name: 'own', create: () => ({ ${methods} }) };`);
+  const runs = async (filter) => {
+    const args = [
+      'run',
+      recording(),
+      '--models',
+      `last,${path}`,
+      '--workers',
+      workers,
+      '--to',
+      `-?${filter}`,
+    ];
+    const { stdout, stderr } = await kinecast(args).done;
+    expect(stdout).toContain('"model":"last"');
+    return stderr.includes('it ran');
+  };
+  expect([await runs('emit=forecast&models=last'), await runs('emit=forecast,status&models=last')]).toEqual([
+    false,
+    true,
+  ]);
+});
