@@ -1,7 +1,6 @@
 import { DEFAULT_MODELS } from '../src/models/table.js';
 import { simulatedRows } from './data.js';
 import {
-  bareKernel,
   FULL_HISTORY,
   type Layer,
   modelsAlone,
@@ -21,20 +20,17 @@ function upperLayers(models: string[]): Record<string, Layer> {
 }
 
 function report(title: string, named: Record<string, Layer>): void {
-  const micros = timeLayers(
-    [bareKernel(), ...Object.values(named)],
-    simulatedRows(FULL_HISTORY + TRIES * STRETCH),
-  );
-  const rows = ['The bare column update', ...Object.keys(named)].map((name, i) => ({
+  const micros = timeLayers(Object.values(named), simulatedRows(FULL_HISTORY + TRIES * STRETCH));
+  const rows = Object.keys(named).map((name, i) => ({
     Work: name,
     'µs a sample': micros[i],
-    'Against the bare update': micros[i] / micros[0],
+    'Share of the whole, %': (100 * micros[i]) / micros[micros.length - 1],
   }));
   printTable(title, rows);
 }
 
 export function benchCost(): void {
-  report('`knn-dtw` against its bare kernel, with a full history', {
+  report('Where the time of `knn-dtw` goes, with a full history', {
     'Searching, and choosing neighbours': searchAlone(),
     'and blending their continuations': modelsAlone(['knn-dtw']),
     ...upperLayers(['knn-dtw']),
@@ -43,7 +39,7 @@ export function benchCost(): void {
   const oneMoreEach = models.map(
     (name, i) => [`${i > 0 ? 'and ' : ''}\`${name}\``, modelsAlone(models.slice(0, i + 1))] as const,
   );
-  report('The default models against the bare kernel', {
+  report('Where the time of the default models goes', {
     ...Object.fromEntries(oneMoreEach),
     ...upperLayers(models),
   });

@@ -3,7 +3,6 @@ import { Decoder } from '../adapters/formats/decoder.js';
 import { serialize } from '../adapters/formats/message-text.js';
 import { type Batch, type ForecastOptions, forecast, normalize } from '../pipelines/index.js';
 import { IncrementalSearch } from '../src/dtw/incremental-search.js';
-import { layOut } from '../src/kernel/kernel.js';
 import { simdWorkspace } from '../src/kernel/workspace.js';
 import { knnDtw } from '../src/models/knn-dtw.js';
 import { matchRules } from '../src/models/local/parameters.js';
@@ -15,7 +14,7 @@ import { csvOf } from './data.js';
 import type { Rows } from './drive.js';
 import { cpuMicros } from './measure.js';
 
-/** Part of the product, from the kernel upwards. It readies a stretch of the rows, and gives the work to be timed. */
+/** Part of the product, from the search upwards. It readies a stretch of the rows, and gives the work to be timed. */
 export type Layer = (rows: Rows, from: number, to: number) => () => void;
 
 export const FULL_HISTORY = 30_000;
@@ -33,29 +32,6 @@ function bySample(take: (sample: Float32Array, isHop: boolean) => void): Layer {
       take(sample, (i + 1) % HOP === 0);
     }
   };
-}
-
-export function bareKernel(): Layer {
-  const at = layOut({ points: 3 * FULL_HISTORY, cost: FULL_HISTORY });
-  const { kernel, floats } = simdWorkspace(at.total);
-  let count = 0;
-  return bySample((sample) => {
-    for (let c = 0; c < 3; c++) floats[at.points + c * FULL_HISTORY + (count % FULL_HISTORY)] = sample[c];
-    count++;
-    kernel.advance(
-      at.points,
-      FULL_HISTORY,
-      at.cost,
-      0,
-      FULL_HISTORY,
-      1,
-      sample[0],
-      sample[1],
-      sample[2],
-      0.98,
-      0.1,
-    );
-  });
 }
 
 export function searchAlone(): Layer {
