@@ -67,6 +67,7 @@ async function openSink(spec: string, session: Session): Promise<Sink> {
       queue: settings.mqttQueue,
       correctsConditions: settings.homeAssistant || turnedOnIn(settings).some(({ retained }) => retained),
       homeAssistant: settings.homeAssistant,
+      sparesModels: true,
       takesCommands: session.whyNoCommands === undefined,
     });
   }

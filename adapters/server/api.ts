@@ -3,7 +3,7 @@ import { COMMANDS } from '../../src/analyses/index.js';
 import { quote } from '../../src/helpers/text.js';
 import { badSetting } from '../../src/messages/errors.js';
 import type { Command } from '../../src/messages/samples.js';
-import { type Excerpt, LONGEST_EXCERPT, type Timeline } from '../../src/messages/timeline.js';
+import { type Excerpt, LONGEST_EXCERPT, type Sending, type Timeline } from '../../src/messages/timeline.js';
 import { now } from '../transports/live.js';
 import { Refusal } from '../transports/refusal.js';
 import type { Recent } from './feed/recent.js';
@@ -36,6 +36,7 @@ export class Api {
     ['/attach', () => this.parts.attach()],
     ['/streams', () => this.parts.recent.statuses()],
     ['/warnings', () => this.parts.recent.warnings()],
+    ['/sending', () => this.sending()],
     ['/timeline', (query) => this.timeline(query)],
     ['/excerpt', (query) => this.excerpt(query)],
   ]);
@@ -72,15 +73,19 @@ export class Api {
     return ingest.command(command, stream);
   }
 
+  private sending(): Sending[] {
+    const all = this.parts.recent.names().map((stream) => ({ stream, ...this.sendingOf(stream) }));
+    return all.filter(({ isPosted, playing }) => isPosted || playing);
+  }
+
+  private sendingOf(stream: string): Omit<Sending, 'stream'> {
+    return { isPosted: this.parts.ingest.isPosted(stream), playing: this.parts.playback?.playingOf(stream) };
+  }
+
   private timeline(query: URLSearchParams): Timeline {
     const { stream, summary } = this.summaryIn(query);
-    const { ingest, playback } = this.parts;
-    return {
-      ...summary.timeline(now()),
-      isPosted: ingest.isPosted(stream),
-      wasPlayed: playback?.hasPlayed(stream),
-      playing: playback?.playingOf(stream),
-    };
+    const wasPlayed = this.parts.playback?.hasPlayed(stream);
+    return { ...summary.timeline(now()), ...this.sendingOf(stream), wasPlayed };
   }
 
   private excerpt(query: URLSearchParams): Excerpt {
@@ -103,7 +108,7 @@ export class Api {
 
   private changeSpeed(query: URLSearchParams): object {
     const recording = query.get('recording') ?? '';
-    this.playback.find(recording).speed = speedIn(query);
+    this.playback.find(recording).changeSpeed(speedIn(query));
     return { recording };
   }
 

@@ -37,12 +37,18 @@ export class Reporter {
     this.send({ type: 'samples', v: 1, stream, t: roundTime(t + from * dt), dt, ...axes });
   }
 
-  forecast({ model, scorer }: ScoredModel, forecast: Forecast, prediction: Prediction): void {
+  /** One that `mayBeFinal` is built for anyone who takes forecasts, even if they have no use for each of this model's. */
+  forecast(
+    { model, scorer }: ScoredModel,
+    forecast: Forecast,
+    prediction: Prediction,
+    mayBeFinal: boolean,
+  ): void {
     const { stream, rate, range } = this.format;
     const { level } = this.settings;
     const { t } = this.progress.now;
     const heading = { stream, model: model.name, t, dt: 1 / rate };
-    if (this.isWanted('forecast', model.name))
+    if (this.isWanted('forecast', mayBeFinal ? undefined : model.name))
       this.send(forecastMessage({ ...heading, level }, forecast, prediction, range));
     if (!this.isWanted('detail', model.name)) return;
     this.send({

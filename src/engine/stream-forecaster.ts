@@ -178,6 +178,8 @@ export class StreamForecaster {
     now.input = block.input;
     if (block.x.length > 0) this.analyses.wakeWanted();
     const readings = this.analyses.readers.length > 0 ? readingsOf(block) : [];
+    // A recording or a backlog may end with this block, and its last forecasts are then on show.
+    const mayBeFinal = block.input.lag === null || block.x.length > this.hop;
     let unread = 0;
     let unsent = 0;
     for (let i = 0; i < block.x.length; i++) {
@@ -197,7 +199,7 @@ export class StreamForecaster {
       reporter.samples(block, unsent, i + 1);
       unsent = i + 1;
       if (endsHop) {
-        this.forecastAll();
+        this.forecastAll(mayBeFinal && i + this.hop >= block.x.length);
         this.analyses.report(now.t);
       }
       if (endsSecond) reporter.status(now.isForecasting ? 'live' : 'warming', this.scores);
@@ -231,7 +233,7 @@ export class StreamForecaster {
     this.analyses.interrupt();
   }
 
-  private forecastAll(): void {
+  private forecastAll(mayBeFinal: boolean): void {
     const { now } = this.progress;
     const { entries } = this.scoreboard;
     const { lag } = now.input;
@@ -246,7 +248,7 @@ export class StreamForecaster {
       if (entry.model.isPaused) now.skipped++;
       if (!forecast) continue;
       now.isForecasting = true;
-      this.reporter.forecast(entry, forecast, entry.scorer.expect(forecast));
+      this.reporter.forecast(entry, forecast, entry.scorer.expect(forecast), mayBeFinal);
     }
   }
 }

@@ -61,6 +61,9 @@ export interface Timeline extends Trends {
   };
 }
 
+/** What tells a harmless silence of a stream from a fault. */
+export type Sending = { stream: string } & Pick<Timeline, 'isPosted' | 'playing'>;
+
 /** What is still kept of some seconds, with a list for each of the `times` that analyses declare. */
 export type Excerpt<Times extends string = never> = Record<Times, number[]> & {
   /** Samples, a forecast of the lead model for each horizon, and at the stream's end each model's last forecast and detail. */

@@ -79,6 +79,8 @@ test('a snapshot is due by its age, or sooner once a takeover would have too muc
   expect(due()).toEqual([false, false, false]);
   plan.addWork(busy, 4);
   expect(due()).toEqual([true, false, false]);
+  plan.putBack(busy, plan.forget(busy));
+  expect(due()).toEqual([true, false, false]);
   plan.forget(busy);
   now = 56;
   expect(due()).toEqual([false, true, false]);

@@ -181,14 +181,14 @@ export class Partition {
         sequence: mark.sequence,
       }),
     );
-    context.snapshotPlan.forget(this);
+    const unsaved = context.snapshotPlan.forget(this);
     await context.publisher.confirm();
     try {
       await context.snapshots.write(this.lease, encodeState(snapshot));
       this.savedSequence = snapshot.sequence;
     } catch (error) {
       if (!this.lease.isValid) return;
-      context.snapshotPlan.addWork(this, 0);
+      if (unsaved && !this.stopping.signal.aborted) context.snapshotPlan.putBack(this, unsaved);
       context.report('cannot-save', `Cannot write a snapshot (${causeOf(error)}); the last one is kept.`);
     }
   }

@@ -3,11 +3,16 @@ const MOST_UNSAVED_WORK = 10;
 /** Seconds. */
 const SHORTEST_AGE = 5;
 
+interface Unsaved {
+  work: number;
+  since: number;
+}
+
 /** Decides when a worker's partitions are due a snapshot, by what a takeover would have to do again. */
 export class SnapshotPlan {
   /** Seconds between two looks at a partition. */
   readonly checkEvery: number;
-  private readonly unsaved = new Map<object, { work: number; since: number }>();
+  private readonly unsaved = new Map<object, Unsaved>();
 
   /** `longest` is the most seconds between two snapshots. */
   constructor(
@@ -32,7 +37,14 @@ export class SnapshotPlan {
     return isTooMuch || this.now() - own.since + this.checkEvery >= this.longest;
   }
 
-  forget(partition: object): void {
+  forget(partition: object): Unsaved | undefined {
+    const unsaved = this.unsaved.get(partition);
     this.unsaved.delete(partition);
+    return unsaved;
+  }
+
+  /** Takes back what `forget` gave, when its snapshot could not be written. */
+  putBack(partition: object, { work, since }: Unsaved): void {
+    this.unsaved.set(partition, { work: work + (this.unsaved.get(partition)?.work ?? 0), since });
   }
 }

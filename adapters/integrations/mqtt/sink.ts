@@ -31,6 +31,8 @@ export interface MqttSinkOptions extends PublisherOptions, Partial<FilterDefault
   correctsConditions?: boolean;
   /** Makes each stream a device in Home Assistant. */
   homeAssistant?: boolean;
+  /** Lets `live` leave out the models that the filter has no use for. The statuses that `live` emits then lack them. */
+  sparesModels?: boolean;
 }
 
 function commandsFrom(
@@ -72,10 +74,11 @@ export async function mqttSink(address: string, options: MqttSinkOptions = {}): 
   const wants = (type: MessageType, stream: string, model?: string): boolean =>
     letsThrough(filter, type, stream, model) ||
     (hasStream(filter, stream) && keepers.some(({ takes }) => takes.includes(type)));
+  const sparesModels = options.sparesModels && isChoosy && !options.homeAssistant;
   await publisher.firstAttempt;
   return {
     wants: isChoosy ? wants : undefined,
-    modelsTaken: isChoosy && !options.homeAssistant ? (running) => modelsTakenBy(filter, running) : undefined,
+    modelsTaken: sparesModels ? (running) => modelsTakenBy(filter, running) : undefined,
     commands,
     write(message: Message): void {
       if (message.type === 'status' && hasStream(filter, message.stream))

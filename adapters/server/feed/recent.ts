@@ -32,7 +32,7 @@ export class Recent {
   );
 
   wants(type: MessageType, stream: string, model?: string): boolean {
-    return model === undefined || (this.summaryOf(stream)?.wants(type, model) ?? true);
+    return this.summaryOf(stream)?.wants(type, model) ?? true;
   }
 
   keep(message: Message): void {

@@ -44,6 +44,7 @@ export class Play {
   /** When the latest batch has had its turn. */
   private through: Promise<void> | undefined;
   private path = '';
+  private isMeasured = false;
 
   constructor(
     private readonly name: string,
@@ -59,7 +60,7 @@ export class Play {
     try {
       const stream = await firstReadableStream(this.read({ ready: undefined }), this.name, this.options);
       const batches = this.read({ speed: () => this.pace });
-      if (Number.isFinite(this.speed)) void this.measure();
+      void this.measure();
       const handOn = (batch: Batch): void => this.handOn(batch, () => onPlaying(stream));
       await lastValueFrom(batches.pipe(tap(handOn), takeUntil(this.refused)), { defaultValue: undefined });
       await this.through;
@@ -80,10 +81,16 @@ export class Play {
     return this.paused !== undefined;
   }
 
+  changeSpeed(speed: number): void {
+    this.speed = speed;
+    void this.measure();
+  }
+
   /** It runs on at full speed for as long as there are `secondsToGo`. */
   pause(secondsToGo: () => number): void {
     this.resume();
     this.paused = { secondsToGo, expiry: setTimeout(() => this.stop(), LONGEST_PAUSE_MS).unref() };
+    void this.measure();
   }
 
   resume(): void {
@@ -103,8 +110,11 @@ export class Play {
     return left > APPROACH.seconds ? Number.POSITIVE_INFINITY : APPROACH.speed;
   }
 
-  /** Whatever is wrong with the file, playing it will say. */
+  /** A recording that races to its end needs no length. Whatever is wrong with the file, playing it will say. */
   private async measure(): Promise<void> {
+    const isRacing = !Number.isFinite(this.speed) && !this.paused;
+    if (this.isMeasured || isRacing || !this.path) return;
+    this.isMeasured = true;
     this.spans = await spansOf(this.read({ ready: undefined }), this.options).catch(() => undefined);
   }
 

@@ -50,6 +50,8 @@ export class Summary {
   private readonly times = TIMES.map((declared) => ({ ...declared, kept: [] as number[] }));
   /** Each model's last forecast and detail. */
   private readonly lastOfModels = new Map<string, Message>();
+  private lastDetail = Number.NEGATIVE_INFINITY;
+  private wantsDetail = true;
   private lead: string | undefined;
   /** When the first samples and the last came on the wall's clock, and the seconds of signal in all. */
   private readonly pace = { first: Number.NaN, last: Number.NaN, signal: 0 };
@@ -66,6 +68,7 @@ export class Summary {
     } else if (message.type === 'forecast' || message.type === 'detail') {
       this.lastOfModels.set(`${message.type} ${message.model}`, message);
       if (message.type === 'forecast') this.addForecast(message);
+      else this.lastDetail = message.t;
     }
     for (const { messageType, field, kept } of this.times) {
       if (message.type !== messageType) continue;
@@ -74,9 +77,10 @@ export class Summary {
     }
   }
 
-  /** Whether a model's forecast or detail of this moment would be kept. Samples come before each hop. */
-  wants(type: MessageType, model: string): boolean {
-    if (type === 'forecast' && (model === this.lead || model === 'cluster')) return true;
+  /** Whether such a message of this moment would be kept. */
+  wants(type: MessageType, model: string | undefined): boolean {
+    if (type === 'detail') return this.wantsDetail;
+    if (model === undefined || model === this.lead || model === 'cluster') return true;
     const last = this.lastOfModels.get(`${type} ${model}`);
     return !last || this.latest + LEAST_STEP_BACK >= last.t + LAST_EVERY;
   }
@@ -124,6 +128,8 @@ export class Summary {
     pace.last = arrival;
     pace.signal += x.length * dt;
     this.latest = t + (x.length - 1) * dt;
+    // Samples come before each hop, so this holds for all of that hop's models.
+    this.wantsDetail = this.latest + LEAST_STEP_BACK >= this.lastDetail + LAST_EVERY;
     this.marks.hearSamples(samples);
     this.trends.observe(samples);
     this.archive.addSamples(samples);

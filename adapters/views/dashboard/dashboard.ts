@@ -1,6 +1,7 @@
+import type { Sending } from '../../../src/messages/timeline.js';
 import { type Choices, readChoices, writeChoices } from './data/choices.js';
 import { setClock } from './data/clock.js';
-import { type Connection, reckon, type Reckoning, type Sensor } from './data/reckoning.js';
+import { type Connection, type Evidence, reckon, type Reckoning, type Sensor } from './data/reckoning.js';
 import { get, readFeed } from './data/server.js';
 import { Streams, type Warning } from './data/streams.js';
 import { byId, isUnderPointer, setText, withFlags } from './dom.js';
@@ -16,6 +17,7 @@ import { showWarnings } from './panels/warning-list.js';
 import { StreamView } from './stream-view.js';
 
 const LISTS_EVERY_MS = 250;
+const SENDING_EVERY_MS = 1000;
 /** Safari allows a hundred changes of the address in ten seconds. */
 const ADDRESS_EVERY_MS = 400;
 
@@ -23,14 +25,15 @@ const streams = new Streams();
 const streamList = new StreamList(pick);
 const player = new Player(pick);
 const conditionPanel = new ConditionPanel((action, stream) => {
-  if (action === 'dismiss') streams.forget(stream);
-  pick(action === 'dismiss' ? undefined : stream);
+  if (action === 'dismiss') streams.dismiss(stream);
+  pick(streams.sensorOf(stream) ? stream : undefined);
 });
 let connection: Connection = 'connecting';
 let choices: Choices = readChoices();
 /** The stream that the user chose, or else the one that the page did. */
 let shown = choices.stream;
 let view: StreamView | undefined;
+let sending = new Map<string, Sending>();
 
 function pick(stream: string | undefined): void {
   choices = { stream, models: choices.models, held: stream === shown ? choices.held : undefined };
@@ -64,9 +67,22 @@ function fitView(): void {
   view = wanted && new StreamView(wanted, choices);
 }
 
+function evidenceOf(sensor: Sensor | undefined): Evidence {
+  const stream = sensor?.status.stream ?? '';
+  const own = view?.stream === stream ? view : undefined;
+  const timeline = own?.timeline ?? sending.get(stream);
+  return {
+    connection,
+    sensor,
+    isChosen: shown !== undefined,
+    timeline,
+    isReplaying: own?.signal.isReplaying,
+  };
+}
+
 function showAnswer(sensor: Sensor | undefined): Reckoning {
   const { timeline } = view ?? {};
-  const reckoning = reckon({ connection, sensor, isChosen: shown !== undefined, timeline });
+  const reckoning = reckon(evidenceOf(sensor));
   const { state, name, advice, tone } = reckoning;
   Object.assign(document.body.dataset, { state, tone });
   setText(byId('state'), view?.isPaused && state === 'live' ? 'Paused' : name);
@@ -90,14 +106,14 @@ function showAnswer(sensor: Sensor | undefined): Reckoning {
 
 /** On a timer, which unlike a frame also runs in a hidden tab, whose title then still tells the worst. */
 function showLists(): void {
-  const all = byUrgency(streams.all, connection);
+  const all = byUrgency(streams.all, evidenceOf);
   chooseStream(all);
   const sensor = streams.sensorOf(shown);
   setClock(sensor?.status);
   fitView();
   streamList.show(all, shown);
   showWarnings(streams.warningsOf(shown));
-  conditionPanel.show(sensor?.status, showAnswer(sensor));
+  conditionPanel.show(sensor, showAnswer(sensor));
   player.show(shown, view?.timeline);
   const [worst] = all;
   const alarm = worst?.tone === 'alarm' && worst.rank === 0 && `Unusual: ${worst.sensor.status.stream}`;
@@ -130,6 +146,12 @@ async function catchUp(): Promise<void> {
   for (const warning of warnings) streams.recall(warning);
 }
 
+async function followSending(): Promise<void> {
+  const list = connection === 'locked' ? undefined : await get<Sending[]>('/sending');
+  if (list) sending = new Map(list.map((each) => [each.stream, each]));
+  setTimeout(() => void followSending(), SENDING_EVERY_MS);
+}
+
 readFeed(
   { emit: 'status,event', recent: 'true' },
   {
@@ -151,6 +173,7 @@ readFeed(
 );
 new BluetoothButton(pick);
 watchLinks();
+void followSending();
 listenToControls(() => view);
 setInterval(showLists, LISTS_EVERY_MS);
 setInterval(keepChoices, ADDRESS_EVERY_MS);

@@ -27,7 +27,8 @@ const nameField = byId<HTMLInputElement>('name');
 const clickSwitch = byId<HTMLInputElement>('click');
 let running: AbortController | undefined;
 let clicker: Clicker | undefined;
-let lastRun: { name: string; uplink: Uplink } | undefined;
+let lastName: string | undefined;
+let lastUplink: Uplink | undefined;
 
 function show(state: string, name: string, notice: string = ''): void {
   const isTrouble = ['stalled', 'disconnected', 'locked'].includes(state);
@@ -124,27 +125,28 @@ async function freeName(wanted: string): Promise<string> {
     .filter(isFlowing)
     .map(({ stream }) => stream);
   // This page's own last run may not have stalled yet.
-  const isTaken = (name: string): boolean => others.includes(name) && name !== lastRun?.name;
+  const isTaken = (name: string): boolean => others.includes(name) && name !== lastName;
   let name = wanted;
   for (let count = 2; isTaken(name); count++) name = `${wanted}-${count}`;
-  nameField.value = name;
+  nameField.value = lastName = name;
   return name;
 }
 
 /** Samples that were kept still go out after a stop, and the page says so until they have. */
 function showRest(uplink: Uplink): void {
-  if (running || lastRun?.uplink !== uplink) return;
+  if (running || lastUplink !== uplink) return;
   if (uplink.waiting === 0) return show('empty', 'Ready');
   if (uplink.state === 'refused')
     return show('locked', 'Refused', `${uplink.waiting} samples are lost. ${uplink.trouble}`);
   if (uplink.trouble) show('disconnected', 'Offline', uplink.trouble);
+  else show('warming', 'Sending');
   setTimeout(() => showRest(uplink), REST_EVERY_MS);
 }
 
 function start(sensor: Observable<Batch>): void {
   const naming = freeName(nameField.value.trim() || 'phone');
-  const uplink = new Uplink(naming);
-  void naming.then((name) => (lastRun = { name, uplink }));
+  const uplink = new Uplink(naming, lastUplink);
+  lastUplink = uplink;
   const arrivals: number[] = [];
   let hasBegun = false;
   running = new AbortController();
@@ -181,7 +183,7 @@ function stop(problem?: string): void {
   running = undefined;
   setRunning(false);
   show(problem ? 'stalled' : 'empty', problem ? 'Cannot start' : 'Ready', problem);
-  if (lastRun && !problem) showRest(lastRun.uplink);
+  if (lastUplink && !problem) showRest(lastUplink);
 }
 
 nameField.value = stored('stream') ?? `phone-${Math.random().toString(36).slice(2, 6)}`;
@@ -201,5 +203,6 @@ button.addEventListener('click', () => {
 byId('bluetooth').addEventListener('click', () => start(defer(() => fromBluetooth(packingAsked()))));
 addEventListener('pagehide', () => stop());
 addEventListener('beforeunload', (event) => {
-  if (lastRun?.uplink.state === 'offline') event.preventDefault();
+  const isHolding = lastUplink?.state === 'sending' && !running && lastUplink.waiting > 0;
+  if (isHolding || lastUplink?.state === 'offline') event.preventDefault();
 });

@@ -23,6 +23,8 @@ const AROUND = { before: 5, after: 3 };
 /** In seconds. */
 const PANELS_EVERY = 0.25;
 const TIMELINE_EVERY = 1;
+/** A seek stops so many seconds short of a stream's end. Its last samples come only when the whole recording is over. */
+const END_MARGIN = 0.5;
 /** The pace that is assumed for a recording at full speed. */
 const FULL_SPEED = 100;
 
@@ -97,12 +99,12 @@ export class StreamView {
     return stream === this.stream && inDisplayOrder(Object.keys(models)).join() === this.models.join();
   }
 
-  /** A recording stands still with the picture, and goes on from the moment that is shown. A live stream goes on from now. */
+  /** A recording that is played or over goes on from the moment that is shown. Any other stream has not waited, and goes on from now. */
   togglePause(): void {
     const { signal, status } = this;
     [this.isPaused, this.chosen] = [!this.isPaused, undefined];
     if (!this.isPaused) {
-      signal.isReplaying = isRecording(status);
+      signal.isReplaying = isRecording(status) && (this.isOver || this.timeline?.playing !== undefined);
       if (!signal.isReplaying) this.goOn();
     } else if (signal.review) {
       signal.isReplaying = false;
@@ -125,7 +127,11 @@ export class StreamView {
     this.sincePanels += seconds;
     this.sinceTimeline += seconds;
     if (state !== 'disconnected' && this.sinceTimeline >= TIMELINE_EVERY) void this.fetchTimeline();
-    if (timeline?.playing?.isPaused && !signal.review && !this.isTelling) this.togglePause();
+    if (timeline?.playing?.isPaused && !signal.review && !this.isTelling) {
+      // It was paused elsewhere, perhaps on its way to a moment that a second pause would give up.
+      this.isPaused = true;
+      signal.hold(signal.now);
+    }
     if (signal.isReplaying && (signal.review?.now ?? 0) >= this.latest) this.goOn();
     this.holdIfOver();
     const mayHaveChanged = this.sincePanels >= PANELS_EVERY;
@@ -166,11 +172,14 @@ export class StreamView {
 
   /** A moment of a recording that has not been played yet is worked up to, since its forecasts need all before it. */
   private lookAt(wanted: number, mark: Mark | undefined): void {
-    const t = Math.min(wanted, this.timeline?.playing?.span?.to ?? this.latest);
+    const { latest } = this;
+    const end = Math.max(latest, (this.timeline?.playing?.span?.to ?? latest) - END_MARGIN);
+    const t = Math.min(wanted, end);
     const span = { from: t - AROUND.before, to: t + AROUND.after };
+    const goal = Math.min(span.to, end);
     [this.isPaused, this.chosen] = [true, mark];
     this.signal.hold(t, span);
-    this.tellRecording('pause', span.to > this.latest ? { t: `${span.to}` } : {});
+    this.tellRecording('pause', goal > latest ? { t: `${goal}` } : {});
     if (mark) byId('signal').scrollIntoView({ block: 'nearest', behavior: 'smooth' });
   }
 

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { Recent } from '../../../adapters/server/feed/recent.js';
 import { packSamples } from '../../../adapters/server/summary/packing.js';
 import { Summary } from '../../../adapters/server/summary/summary.js';
-import { forecast, normalize } from '../../../pipelines/index.js';
+import { forecast, live, normalize } from '../../../pipelines/index.js';
 import { MESSAGE_TYPES } from '../../../src/messages/index.js';
 import { machine, switchedOff } from '../../support/machines.js';
 import { collect, ofType, rowsOf, runPipeline, stamped, walk } from '../../support/signals.js';
@@ -203,4 +203,17 @@ test('packed values come back to within the fourth decimal, or a 30,000th of the
     expect(Math.max(...x.map((value, i) => Math.abs(value - back.z[i])))).toBeLessThanOrEqual(allowed);
   });
   fc.assert(property, { seed: 1 });
+});
+
+test("a server that nobody reads takes a detail a second, and still has each model's last forecast of a recording", async () => {
+  const recent = new Recent();
+  const sink = { wants: (...asked) => recent.wants(...asked), write: (message) => recent.keep(message) };
+  const values = stamped(walk(1250)).flatMap(({ t, x, y, z }) => [t, x, y, z]);
+  const sources = [from([{ stream: 'a', values }])];
+  const built = await collect(live({ sources, sinks: [sink], forecast: { models: ['ar', 'last'] } }));
+  const ofLast = (messages, type) => ofType(messages, type).filter(({ model }) => model === 'last');
+  expect(ofLast(built, 'forecast').length).toBeLessThan(30);
+  expect(ofLast(recent.summaryOf('a').excerpt(10, 13).messages, 'forecast').at(-1).t).toBe(12.49);
+  // Threads ask for all models at once.
+  expect([ofLast(built, 'detail').length, recent.wants('detail', 'a')]).toEqual([13, false]);
 });

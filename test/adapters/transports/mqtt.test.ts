@@ -1,11 +1,13 @@
 import { readFileSync } from 'node:fs';
+import { from } from 'rxjs';
 import { expect, test } from 'vitest';
 import { mqttClient, overhear, wire } from '../../support/wire.js';
 import { fromMqtt, mqttSink } from '../../../adapters/integrations/mqtt/index.js';
 import { toTopicLevel } from '../../../adapters/transports/mqtt/topics.js';
 import { parseMqttUrl } from '../../../adapters/transports/mqtt/url.js';
+import { live } from '../../../pipelines/index.js';
 import { certificate, freePort, mosquitto, passwordSettings, until, watch } from '../../support/parts.js';
-import { readingsOf } from '../../support/signals.js';
+import { collect, ofType, readingsOf, stamped, walk } from '../../support/signals.js';
 
 const subscribe = (url, options) => watch((onNotice) => fromMqtt(url, { onNotice, ...options }));
 
@@ -145,3 +147,22 @@ test('TLS works with the right authority, and is refused without it', async (con
   const untrusting = subscribe(`mqtts://127.0.0.1:${port}/a`);
   expect((await until(() => untrusting.error)).message).toContain('--tls-ca');
 });
+
+test.for([
+  [undefined, ['ar', 'last']],
+  [true, ['ar']],
+])(
+  'with sparesModels %s, the statuses of live have the models %j',
+  async ([sparesModels, models], context) => {
+    const { url } = await mosquitto(context);
+    const sink = await mqttSink(`${url}/out?emit=forecast&models=ar`, { sparesModels });
+    const graph = live({
+      sources: [from(stamped(walk(300)))],
+      sinks: [sink],
+      forecast: { models: ['ar', 'last'] },
+    });
+    const statuses = ofType(await collect(graph), 'status');
+    await sink.close();
+    expect(Object.keys(statuses.at(-1).models)).toEqual(models);
+  },
+);

@@ -101,7 +101,9 @@ test('streams that need attention come first, and ended ones last', () => {
   warn('warned', 'unit-guessed');
   status('stalled', { state: 'stalled' });
   status('unusual', { condition: { state: 'unusual' } });
-  const order = byUrgency(streams.all, 'open').map(({ sensor }) => sensor.status.stream);
+  const order = byUrgency(streams.all, (sensor) => ({ connection: 'open', sensor })).map(
+    ({ sensor }) => sensor.status.stream,
+  );
   expect(order).toEqual(['unusual', 'stalled', 'warned', 'well', 'ended']);
 });
 
@@ -112,13 +114,14 @@ test('nothing is green unless the samples of a working sensor arrive over an ope
     faults: fc.subarray(['sensor-frozen', 'axis-stuck', 'unchanging'], { maxLength: 1 }),
     isRemembered: fc.boolean(),
     isOverdue: fc.boolean(),
+    isUnsettled: fc.boolean(),
     isPosted: fc.boolean(),
   });
   const tones = new Set();
   const property = fc.property(evidence, ({ connection, state, faults, isPosted, ...doubts }) => {
     const status = { state, faults, samples: 100, lag: 0, condition: { state: 'usual' } };
     const { tone } = reckon({ connection, sensor: { status, ...doubts }, timeline: { isPosted } });
-    const isSound = faults.length === 0 && !doubts.isRemembered && !doubts.isOverdue;
+    const isSound = faults.length === 0 && !Object.values(doubts).includes(true);
     tones.add(tone);
     expect(tone === 'good').toBe(connection === 'open' && ['warming', 'live'].includes(state) && isSound);
   });

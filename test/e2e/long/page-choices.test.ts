@@ -97,6 +97,43 @@ test('Pause pauses a recording, the timeline seeks in it, and a reload finds it 
   await shows('Playing');
 });
 
+test('a simulator has not waited for a pause, so Resume goes on from now', async (context) => {
+  const { page, shows } = await openPage(context);
+  const run = await served(['sim:walk', '--speed', '10', '--models', 'ar']);
+  await open(page, run);
+  await forecastIsDrawn(page);
+  await page.keyboard.press('p');
+  await shows('Resume', '#pause');
+  const goal = (await run.statuses())[0].t + 20;
+  await until(async () => (await run.statuses())[0].t > goal);
+  await page.keyboard.press('p');
+  await page.locator('#signal.held').waitFor({ state: 'detached' });
+  expect((await shownOnce(page, ({ t }) => t.length > 0)).t.at(-1)).toBeGreaterThan(goal - 2);
+});
+
+test("a seek to one sensor's end stops there, a replay is not called paused, and a new file replaces the last", async (context) => {
+  const { page, shows } = await openPage(context);
+  const run = await served(['--models', 'last']);
+  const rowsOf = (device) => ROWS.slice(0, 4000).map((row, i) => `${device},${i / 100},${row.join()}\n`);
+  const playing = async () => (await (await run.get('/sending')).json()).map(({ stream }) => stream);
+  await open(page, run);
+  await page.locator('#open').waitFor();
+  await drop(page, 'two', ['device,t,x,y,z\n', ...rowsOf('hip'), ...rowsOf('knee')].join(''));
+  await shows('40 s long', '#length');
+  await page.locator('#timeline').press('End');
+  await shownOnce(page, ({ t, x }) => t[x.findLastIndex(Number.isFinite)] > 39);
+  await page.locator('#timeline').press('Home');
+  await page.getByRole('button', { name: 'Resume' }).click();
+  await shows(/^Playing at 0:0/, '#headline');
+  expect(await playing()).toContain('two/hip');
+
+  await page.reload();
+  await shows('40 s long', '#length');
+  await page.locator('#open').waitFor();
+  await drop(page, 'next', toCsv(ROWS));
+  await until(async () => (await playing()).join() === 'next');
+});
+
 test('arrow keys move a cursor whose values are announced, even from the speed menu', async (context) => {
   const { page, shows } = await openPage(context);
   const run = await served(['--models', 'ar']);
@@ -175,7 +212,11 @@ test("a phone's kept samples are sent after Stop, and a second phone gets anothe
   const before = await timeOfSecond();
   await page.locator('#start').click();
   await shows('Offline');
+  await page.locator('#start').click();
+  await shows(/[3-9]\d\d samples/, '#notice');
+  await page.locator('#start').click();
   await page.context().setOffline(false);
   await shows('Ready');
-  await until(async () => (await timeOfSecond()) > before + 1.5);
+  await until(async () => (await timeOfSecond()) > before + 3);
+  expect((await run.statuses()).map(({ late }) => late)).toEqual([0, 0]);
 });

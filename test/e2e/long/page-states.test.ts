@@ -63,6 +63,8 @@ test('a frozen sensor is called so for as long as it is, and is never at rest', 
   await shows(/./, '#warnings');
   sensor.rest = (i) => rows[i];
   await shows('Live');
+  // A warning of dropped readings lasts for 30 s of signal.
+  sensor.send(rows.slice(0, 3000));
   await page.locator('#warnings').waitFor({ state: 'hidden' });
   sensor.rest = () => [0, 0, 1];
   await shows('Faulty sensor');
@@ -84,7 +86,13 @@ test('an alarm outlasts its stream and the server, and a restart with other mode
   await page.reload();
   await shows('Not heard from');
   await shows(/^Unusual/, '#headline');
-  await pump(next, 'pump', SOUND);
+  await pump(next, 'pump', FAULTY.slice(2500));
+  await until(async () => (await next.statuses())[0]?.condition.state === 'usual');
+  await page.reload();
+  await shows('Its alarm was never cleared', '#headline');
+  expect(await tonesOf(page)).not.toContain('good');
+  page.on('dialog', (dialog) => dialog.accept());
+  await page.getByText('Take off this page').click();
   await shows(/^Usual$/, '#headline');
   expect(await page.locator('#models th').allTextContents()).toEqual(['ar', 'last']);
 
@@ -92,6 +100,36 @@ test('an alarm outlasts its stream and the server, and a restart with other mode
   await pump(await served(WATCHING, {}, run.port), 'pump', SOUND);
   await shows('ensemble', '#models');
   await forecastIsDrawn(page);
+});
+
+test('the alarm of a sensor that is gone for good can be taken off the page, and stays off', async (context) => {
+  const { page, shows } = await openPage(context);
+  const run = await served([...WATCHING, '--idle', '1s']);
+  const sensor = await pump(run, 'pump', FAULTY);
+  await open(page, run);
+  await shows(/^Unusual for/, '#headline');
+  sensor.stop();
+  page.on('dialog', (dialog) => dialog.accept());
+  await page.getByText('Take off this page').click();
+  await shows(/^Ended/, '#headline');
+  await page.reload();
+  await shows(/^Ended/, '#headline');
+  expect(await page.title()).toBe('kinecast');
+});
+
+test('the overview says of a posted stream and of a paused recording what their own pages say', async (context) => {
+  const { page } = await openPage(context);
+  const run = await served(['--models', 'last']);
+  await liveSensor(run, 'a', walk(600), (i) => SOUND[i]);
+  await run.post('posted', toCsv(walk(600)));
+  const tell = (route, body) => fetch(`http://127.0.0.1:${run.port}/play${route}`, { method: 'POST', body });
+  await tell('?stream=played', toCsv(walk(6000)));
+  await until(async () => (await run.statuses()).length === 3);
+  await tell('/pause?recording=played');
+  await open(page, run, '/?stream=a');
+  await page.getByRole('button', { name: /posted.*Waiting/ }).waitFor();
+  await page.getByRole('button', { name: /played.*Paused/ }).waitFor();
+  expect(await page.locator('#stream-count').textContent()).toBe('3');
 });
 
 test('of two alarms, Accept names its machine, and the page stays with it', async (context) => {

@@ -13,6 +13,8 @@ export interface Sensor {
   isRemembered?: boolean;
   /** It was flowing, and its next status is long overdue. */
   isOverdue?: boolean;
+  /** It had an alarm when the server lost its baseline. */
+  isUnsettled?: boolean;
   /** Those that still hold. */
   warnings: number;
 }
@@ -22,7 +24,10 @@ export interface Evidence {
   /** Undefined if no stream is chosen, or the chosen one is not known. */
   sensor: Sensor | undefined;
   isChosen?: boolean;
-  timeline?: Timeline;
+  /** Of a stream that is not shown, only how it is sent is known. */
+  timeline?: Partial<Timeline>;
+  /** The picture runs on through a recording's past. */
+  isReplaying?: boolean;
 }
 
 const STATES = {
@@ -38,6 +43,7 @@ const STATES = {
   gone: ['Not heard from', 'The server has restarted, and this sensor has not sent since.'],
   ended: ['Ended', ''],
   paused: ['Paused', ''],
+  replaying: ['Playing', ''],
   received: [
     'Waiting',
     'All that was posted has been read, and its last forecast is shown. It goes on with the next POST; a phone sends only while its screen is on.',
@@ -69,8 +75,19 @@ export interface Reckoning {
 /** With these, the samples say nothing about what the sensor is fixed to. */
 const BLINDING: SensorFault[] = ['sensor-frozen', 'unchanging', 'axis-stuck'];
 /** States in which nothing is wrong, unless a machine should be watched. */
-const HARMLESS: PageState[] = ['connecting', 'empty', 'ended', 'paused', 'received', 'warming', 'live'];
+const HARMLESS: PageState[] = [
+  'connecting',
+  'empty',
+  'ended',
+  'paused',
+  'replaying',
+  'received',
+  'warming',
+  'live',
+];
 const LAG_CURE = "If that grows, check the sensor's connection, and whether this computer is too busy.";
+const UNSETTLED =
+  'This machine had an alarm when the server restarted and forgot what was usual, so the fault may now count as usual. Check the machine, and start kinecast with --state.';
 const RACED =
   'This recording was read faster than it was made. To watch it at its own pace, drop the file on this page, or start kinecast again with --speed 1.';
 
@@ -88,13 +105,13 @@ export function isRecording({ lag }: StatusMessage): boolean {
   return lag === null;
 }
 
-function stateOf({ connection, sensor, isChosen, timeline }: Evidence): PageState {
+function stateOf({ connection, sensor, isChosen, timeline, isReplaying }: Evidence): PageState {
   if (connection !== 'open') return connection;
   if (!sensor) return isChosen ? 'unknown' : 'empty';
   const { status } = sensor;
   if (sensor.isRemembered) return 'gone';
   if (status.samples === 0 && sensor.warnings > 0) return 'unreadable';
-  if (timeline?.playing?.isPaused && isFlowing(status)) return 'paused';
+  if (timeline?.playing?.isPaused && isFlowing(status)) return isReplaying ? 'replaying' : 'paused';
   // A stream that comes by POST is silent between two of them, which is a fault only for a machine.
   if (status.state === 'stalled' && timeline?.isPosted && !status.condition) return 'received';
   if (!isFlowing(status)) return status.state;
@@ -104,6 +121,7 @@ function stateOf({ connection, sensor, isChosen, timeline }: Evidence): PageStat
 
 function adviceOf(state: PageState, { sensor, timeline }: Evidence): string {
   const { lag = 0, shed = [] } = sensor?.status ?? {};
+  if (sensor?.isUnsettled && HARMLESS.includes(state)) return UNSETTLED;
   if (state === 'live' && shed.length > 0)
     return `The server is overloaded, and leaves out ${shed.join(', ')}; start it with more --workers, or fewer --models.`;
   if (state === 'live' && lag !== null && lag >= 1)
@@ -114,12 +132,14 @@ function adviceOf(state: PageState, { sensor, timeline }: Evidence): string {
   return STATES[state][1];
 }
 
-function toneOf(state: PageState, status: StatusMessage | undefined): Tone {
+function toneOf(state: PageState, sensor: Sensor | undefined): Tone {
+  const status = sensor?.status;
   const condition = status?.condition;
   if (condition?.state === 'unusual') return 'alarm';
   const isLeftUnwatched =
     state === 'ended' && status !== undefined && condition !== undefined && !isRecording(status);
-  if (!HARMLESS.includes(state) || isLeftUnwatched || condition?.cause) return 'trouble';
+  if (!HARMLESS.includes(state) || isLeftUnwatched || condition?.cause || sensor?.isUnsettled)
+    return 'trouble';
   return condition?.state === 'usual' && !isSuspect(condition) && (state === 'live' || state === 'warming')
     ? 'good'
     : 'plain';
@@ -128,7 +148,7 @@ function toneOf(state: PageState, status: StatusMessage | undefined): Tone {
 export function reckon(evidence: Evidence): Reckoning {
   const { sensor, timeline } = evidence;
   const state = stateOf(evidence);
-  const tone = toneOf(state, sensor?.status);
+  const tone = toneOf(state, sensor);
   const isOld = state === 'ended' && sensor !== undefined && (tone === 'plain' || isRecording(sensor.status));
   const urgent = [
     tone === 'alarm' && !isOld,

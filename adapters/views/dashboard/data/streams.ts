@@ -3,8 +3,8 @@ import type { WarningCode } from '../../../../src/messages/codes.js';
 import type { EventMessage, Message, StatusMessage } from '../../../../src/messages/index.js';
 import { isFlowing, LASTING_FAULTS } from '../../../../src/messages/samples.js';
 import { MOST_ENDED } from '../../../../src/messages/timeline.js';
+import { AlarmMemory, hasAlarm } from './alarm-memory.js';
 import type { Sensor } from './reckoning.js';
-import { stored } from './stored.js';
 
 export type Warning = Extract<EventMessage, { kind: 'warning' }>;
 
@@ -50,10 +50,6 @@ function blankStatus(stream: string): StatusMessage {
   };
 }
 
-function hasAlarm({ condition }: StatusMessage): boolean {
-  return condition?.state === 'unusual';
-}
-
 export function isLasting(code: WarningCode): boolean {
   return LASTING_FAULTS.some((fault) => fault === code);
 }
@@ -61,17 +57,13 @@ export function isLasting(code: WarningCode): boolean {
 /** Every stream's latest status and warnings. A standing alarm is kept until it clears, whatever becomes of its stream or the server. */
 export class Streams {
   private readonly known = new Map<string, Known>();
+  private readonly alarms = new AlarmMemory();
 
   /** `now` is in seconds. */
   constructor(private readonly now: () => number = () => performance.now() / 1000) {
-    try {
-      for (const status of JSON.parse(stored('alarms') ?? '[]') as StatusMessage[])
-        Object.assign(this.open(status.stream), {
-          status: { ...blankStatus(status.stream), ...status },
-          isRemembered: true,
-        });
-    } catch {
-      stored('alarms', '[]');
+    for (const remembered of this.alarms.standing) {
+      const status = { ...blankStatus(remembered.stream), ...remembered };
+      Object.assign(this.open(status.stream), { status, isRemembered: true });
     }
   }
 
@@ -85,7 +77,8 @@ export class Streams {
     if (!known) return undefined;
     const { status, isRemembered, heardAt, longestPause } = known;
     const isOverdue = isFlowing(status) && this.now() - heardAt > Math.max(OVERDUE, 2 * longestPause);
-    return { status, isRemembered, isOverdue, warnings: this.warningsOf(status.stream).length };
+    const isUnsettled = this.alarms.isUnsettled(status.stream);
+    return { status, isRemembered, isOverdue, isUnsettled, warnings: this.warningsOf(status.stream).length };
   }
 
   /** Those whose cause still holds, as far as that can be known. */
@@ -118,10 +111,17 @@ export class Streams {
     }
   }
 
-  /** For an alarm that the server no longer knows of, and that so cannot be accepted. */
-  forget(stream: string): void {
-    this.known.delete(stream);
-    this.storeAlarms();
+  /** For an alarm that cannot be accepted, since its stream is not open, or the server has lost it. */
+  dismiss(stream: string): void {
+    const known = this.known.get(stream);
+    if (!known) return;
+    this.alarms.dismiss(known.status);
+    if (known.isRemembered) this.known.delete(stream);
+    else known.status = this.asShown(known.status);
+  }
+
+  private asShown(status: StatusMessage): StatusMessage {
+    return this.alarms.isDismissed(status) ? { ...status, condition: undefined } : status;
   }
 
   private open(stream: string): Known {
@@ -147,27 +147,13 @@ export class Streams {
     if (before.samples > 0 && status.bad + status.late > before.bad + before.late) known.lostAt = status.t;
     if (isFlowing(before) && !known.isRemembered)
       known.longestPause = Math.max(0.98 * known.longestPause, this.now() - known.heardAt);
-    Object.assign(known, { status, isRemembered: false, heardAt: this.now() });
-    if (hasAlarm(status) !== hasAlarm(before)) this.storeAlarms();
+    this.alarms.hear(status, known.isRemembered);
+    Object.assign(known, { status: this.asShown(status), isRemembered: false, heardAt: this.now() });
     if (status.state !== 'ended') return;
     const ended = [...this.known.values()].filter(
       (each) => each.status.state === 'ended' && !hasAlarm(each.status),
     );
     if (ended.length > MOST_ENDED)
       this.known.delete(ended.sort((a, b) => a.heardAt - b.heardAt)[0].status.stream);
-  }
-
-  /** A recording's alarm is over with the recording. */
-  private storeAlarms(): void {
-    const standing = [...this.known.values()]
-      .map(({ status }) => status)
-      .filter((status) => hasAlarm(status) && status.lag !== null);
-    const essence = standing.map(({ stream, t, lag, condition }) => ({
-      stream,
-      t,
-      lag,
-      condition: { ...condition, spectrum: undefined },
-    }));
-    stored('alarms', JSON.stringify(essence));
   }
 }

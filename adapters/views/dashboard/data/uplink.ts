@@ -20,12 +20,16 @@ export class Uplink {
   private hints: Batch['hints'];
   private isStopped = false;
 
-  constructor(private readonly stream: string | Promise<string>) {
+  /** What an `earlier` run still holds goes first, or the server would take it for late. */
+  constructor(
+    private readonly stream: string | Promise<string>,
+    private earlier?: Uplink,
+  ) {
     void this.run();
   }
 
   get waiting(): number {
-    return this.queue.length;
+    return this.queue.length + (this.earlier?.waiting ?? 0);
   }
 
   /** Why samples do not get through, if they do not. */
@@ -40,7 +44,7 @@ export class Uplink {
     this.hints = hints ?? this.hints;
     for (let i = 0; i < values.length; i += 4)
       this.queue.push(values.slice(i, i + 4).map((value) => Number(value.toFixed(6))));
-    this.lost += this.queue.splice(0, Math.max(0, this.waiting - MOST_QUEUED)).length;
+    this.lost += this.queue.splice(0, Math.max(0, this.queue.length - MOST_QUEUED)).length;
   }
 
   /** What is queued is still sent, unless the server refuses it. */
@@ -50,7 +54,9 @@ export class Uplink {
 
   private async run(): Promise<void> {
     while (!this.isStopped || (this.waiting > 0 && this.state !== 'refused')) {
-      if (this.waiting > 0) this.state = await this.send(this.queue.slice(0, MOST_AT_ONCE));
+      if (this.earlier?.waiting === 0 || this.earlier?.state === 'refused') this.earlier = undefined;
+      if (this.earlier) this.state = this.earlier.state;
+      else if (this.waiting > 0) this.state = await this.send(this.queue.slice(0, MOST_AT_ONCE));
       await new Promise((resolve) =>
         setTimeout(resolve, this.state === 'sending' ? SEND_EVERY_MS : RETRY_MS),
       );

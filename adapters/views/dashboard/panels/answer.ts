@@ -70,7 +70,8 @@ function alarmOf(facts: Facts): Answer {
   const { status, timeline, reckoning } = facts;
   const { t, condition } = status;
   const isOver = reckoning.state === 'ended' && isRecording(status);
-  const isUnwatched = !isOver && !['live', 'warming', 'faulty', 'paused'].includes(reckoning.state);
+  const isUnwatched =
+    !isOver && !['live', 'warming', 'faulty', 'paused', 'replaying'].includes(reckoning.state);
   const onset = timeline?.marks.findLast(isStandingAlarm)?.t;
   const since = onset === undefined ? '' : ` for ${ageOf(onset, t)}, since ${clockOf(onset)}`;
   const { cause = 'vibration', difference } = condition ?? {};
@@ -135,8 +136,8 @@ export function answerOf(facts: Facts): Answer {
   if (tone === 'alarm') return alarmOf(facts);
   if (state === 'unreadable') return { headline: 'Nothing that it sends can be read', detail: '' };
   if (state === 'faulty') return FAULTS[blindingFaultOf(status) ?? ''];
-  if (state === 'paused')
-    return { headline: `Paused at ${clockOf(facts.now)}`, detail: sentences(accuracyOf(status)) };
+  if (state === 'paused' || state === 'replaying')
+    return { headline: `${reckoning.name} at ${clockOf(facts.now)}`, detail: sentences(accuracyOf(status)) };
   if (!reckoning.isWatched && condition && tone === 'trouble')
     return {
       headline: `Not watched ${silenceOf(facts)}`,
@@ -148,6 +149,11 @@ export function answerOf(facts: Facts): Answer {
     return {
       headline: 'No alarm yet',
       detail: 'The vibration differs just now. If that lasts, the alarm is raised.',
+    };
+  if (tone === 'trouble' && !condition.cause)
+    return {
+      headline: 'Its alarm was never cleared',
+      detail: `Since the restart: ${describeCondition(condition)}.`,
     };
   const whenSound =
     tone === 'good'

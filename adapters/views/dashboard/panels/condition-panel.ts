@@ -1,6 +1,5 @@
-import type { StatusMessage } from '../../../../src/messages/index.js';
 import { inG } from '../../words.js';
-import type { Reckoning } from '../data/reckoning.js';
+import { isRecording, type Reckoning, type Sensor } from '../data/reckoning.js';
 import { post } from '../data/server.js';
 import { byId, setText } from '../dom.js';
 
@@ -24,18 +23,21 @@ export class ConditionPanel {
       byId(action).addEventListener('click', () => void this.act(action));
   }
 
-  show(status: StatusMessage | undefined, { state, isWatched }: Reckoning): void {
-    const { stream, condition } = status ?? {};
+  show(sensor: Sensor | undefined, { state, tone, isWatched }: Reckoning): void {
+    const { stream, condition } = sensor?.status ?? {};
     if (stream !== this.stream) setText(byId('command-answer'), '');
     this.stream = stream;
-    byId('condition').hidden = condition === undefined;
-    if (!condition) return;
-    setText(byId('vibration'), isWatched && condition.vibration !== null ? inG(condition.vibration) : '–');
-    setText(byId('condition-score'), (isWatched && condition.score?.toFixed(1)) || '–');
-    const isOpen = !['ended', 'gone', 'disconnected'].includes(state);
-    byId('accept').hidden = !isOpen || condition.state !== 'unusual' || condition.cause === 'sensor';
+    byId('condition').hidden = !condition && !sensor?.isUnsettled;
+    if (!sensor) return;
+    const { vibration = null, score } = (isWatched && condition) || {};
+    setText(byId('vibration'), vibration === null ? '–' : inG(vibration));
+    setText(byId('condition-score'), score?.toFixed(1) ?? '–');
+    const isOpen = condition !== undefined && !['ended', 'gone', 'disconnected'].includes(state);
+    const isLeftBehind =
+      tone === 'alarm' && (state === 'gone' || (state === 'ended' && !isRecording(sensor.status)));
+    byId('accept').hidden = !isOpen || tone !== 'alarm' || condition.cause === 'sensor';
     byId('learn').hidden = !isOpen;
-    byId('dismiss').hidden = state !== 'gone';
+    byId('dismiss').hidden = !isLeftBehind && !sensor.isUnsettled;
   }
 
   private async act(action: Action): Promise<void> {

@@ -1,6 +1,7 @@
 import type { Timeline } from '../../../../src/messages/timeline.js';
 import { durationOf } from '../../words.js';
 import { post } from '../data/server.js';
+import { stored } from '../data/stored.js';
 import { byId, setText } from '../dom.js';
 
 const inMebibytes = (bytes: number): string => `${Number((bytes / 2 ** 20).toPrecision(3))} MiB`;
@@ -12,7 +13,7 @@ export class Player {
   /** Undefined if this server plays none. */
   private mostBytes: number | undefined;
   /** What this page sent last. */
-  private sent: { file: File; recording: string; stream: string } | undefined;
+  private sent: { file: File; stream: string } | undefined;
   private playing: Timeline['playing'];
 
   constructor(private readonly onPlaying: (stream: string) => void) {
@@ -78,8 +79,10 @@ export class Player {
     } = await post<Record<'recording' | 'stream', string>>('/play', query, file);
     this.say(message, true);
     if (stream === undefined) return;
-    if (this.sent && this.sent.recording === this.playing?.recording) this.tell('stop');
-    this.sent = { file, recording, stream };
+    // The name outlasts a reload, which the file cannot.
+    if (stored('recording') === this.playing?.recording) this.tell('stop');
+    stored('recording', recording);
+    this.sent = { file, stream };
     this.onPlaying(stream);
   }
 

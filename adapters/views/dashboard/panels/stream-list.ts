@@ -1,6 +1,6 @@
 import { gaitWord } from '../../../../src/analyses/gait/activity.js';
 import { countOf } from '../../words.js';
-import { type Connection, reckon, type Reckoning, type Sensor } from '../data/reckoning.js';
+import { type Evidence, reckon, type Reckoning, type Sensor } from '../data/reckoning.js';
 import { byId, element, KeyedList, setText } from '../dom.js';
 
 export interface Reckoned extends Reckoning {
@@ -8,20 +8,18 @@ export interface Reckoned extends Reckoning {
 }
 
 /** The worst first. Otherwise they stay in the order in which they came. */
-export function byUrgency(sensors: readonly Sensor[], connection: Connection): Reckoned[] {
-  return sensors
-    .map((sensor) => ({ sensor, ...reckon({ connection, sensor }) }))
-    .sort((a, b) => a.rank - b.rank);
+export function byUrgency(sensors: readonly Sensor[], evidenceOf: (sensor: Sensor) => Evidence): Reckoned[] {
+  return sensors.map((sensor) => ({ sensor, ...reckon(evidenceOf(sensor)) })).sort((a, b) => a.rank - b.rank);
 }
 
-function factsOf({ sensor: { status, warnings }, name, tone, isWatched }: Reckoned): string {
+function factsOf({ sensor: { status, warnings, isUnsettled }, name, tone, isWatched }: Reckoned): string {
   const { condition, gait, rate } = status;
   const ofMachine = isWatched
     ? { usual: 'Usual', learning: 'Learning', unusual: '' }[condition?.state ?? 'unusual']
     : 'Not watched';
   const facts = [
     tone === 'alarm' && 'Alarm',
-    condition && ofMachine,
+    isUnsettled ? 'Alarm never cleared' : condition && ofMachine,
     isWatched && gait?.state === 'walking' ? gaitWord(gait) : name,
     warnings && countOf(warnings, 'warning'),
     isWatched && rate && `${Math.round(rate)} Hz`,
