@@ -144,7 +144,7 @@ export class InputScheduler {
     if (isLast) lane.entries.shift();
     this.isMidBatch = !isLast;
     const seconds = this.handOn(
-      isLive(item) ? { ...pieceOf(item as Batch, sent, entry.sent), waited } : item,
+      isLive(item) ? { waited, ...pieceOf(item as Batch, sent, entry.sent) } : item,
       out,
     );
     this.isMidBatch = false;

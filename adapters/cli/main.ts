@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
+import { setFlagsFromString } from 'node:v8';
 import { Command, CommanderError } from 'commander';
 import { hasCode } from '../../src/messages/errors.js';
 import { redactAddress } from '../../src/helpers/redaction.js';
@@ -53,6 +54,10 @@ async function addCommand(program: Command, spec: CommandSpec): Promise<void> {
     process.exitCode = await spec.run(command);
   });
 }
+
+// V8 counts idle time as time for collecting, so with live sensors it would collect the whole heap every second, and
+// compile the refits' closures anew after each. Under full load it lets the heap grow by more than this anyway.
+setFlagsFromString('--heap-growing-percent=150');
 
 // A reader that has gone, as with `| head`, is no failure. Sinks report every other error themselves.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});

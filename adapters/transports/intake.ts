@@ -98,7 +98,7 @@ export class Intake {
   }
 
   private begin(decoder: Decoder, slices: Slices, handling: Handling): Promise<unknown> | undefined {
-    const job: Job = { ...handling, slices, arrival: now(), isDone: false };
+    const job: Job = { slices, arrival: now(), isDone: false, ...handling };
     const pending = this.busy.get(decoder) ?? this.options.whenFree?.() ?? this.step(job);
     if (job.isDone) return pending;
     this.jobs.add(job);

@@ -88,7 +88,9 @@ export class AnalysisRunner {
 
   /** Those that are awake, and take the sender's own readings. */
   get readers(): Analysis[] {
-    return this.all.flatMap(({ isAwake, analysis }) => (isAwake && analysis.needsOwnRate ? analysis : []));
+    return this.all
+      .filter(({ isAwake, analysis }) => isAwake && analysis.needsOwnRate)
+      .map(({ analysis }) => analysis);
   }
 
   /** Hands over the readings from an index on and up to a time, and gives the index of the next. */

@@ -49,7 +49,7 @@ export class Reporter {
     const { t } = this.progress.now;
     const heading = { stream, model: model.name, t, dt: 1 / rate };
     if (this.isWanted('forecast', mayBeFinal ? undefined : model.name))
-      this.send(forecastMessage({ ...heading, level }, forecast, prediction, range));
+      this.send(forecastMessage({ level, ...heading }, forecast, prediction, range));
     if (!this.isWanted('detail', model.name)) return;
     this.send({
       type: 'detail',

@@ -51,7 +51,7 @@ export class Scoreboard {
 
   status(): Record<string, ModelStatus> {
     return Object.fromEntries(
-      this.entries.map(({ model, scorer }) => [model.name, { ...scorer.status(), ...model.detail() }]),
+      this.entries.map(({ model, scorer }) => [model.name, Object.assign(scorer.status(), model.detail())]),
     );
   }
 

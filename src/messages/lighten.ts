@@ -31,7 +31,9 @@ export function lighten(
     z: thin(z),
     magnitude: thin(magnitude),
   });
-  const { level, lower, upper, ...bare } = forecast;
-  const light = { ...bare, dt: roundTime(stride * forecast.dt), ...thinAll(forecast) };
-  return bands && lower ? { ...light, level, lower: thinAll(lower), upper: thinAll(upper) } : light;
+  const { level, lower, upper, ...light } = forecast;
+  Object.assign(light, thinAll(forecast), { dt: roundTime(stride * forecast.dt) });
+  return bands && lower
+    ? Object.assign(light, { level, lower: thinAll(lower), upper: thinAll(upper) })
+    : light;
 }

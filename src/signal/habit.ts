@@ -30,6 +30,7 @@ export class Habit extends Stateful<State> {
   /** The seconds of silence after which the sender has stalled. */
   get patience(): number {
     const { pauses } = this.state;
+    if (pauses.length === 0) return LEAST_PATIENCE;
     const believed = pauses.length === 1 ? [...pauses, LONGEST_FIRST_PAUSE] : pauses;
     const usual = believed.toSorted((a, b) => a - b)[(believed.length - 1) >> 1] ?? 0;
     return Math.max(LEAST_PATIENCE, 1.5 * usual + 0.5);

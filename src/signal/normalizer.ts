@@ -387,7 +387,8 @@ export class Normalizer {
         ...(hints.hasNoZone && { hasNoZone: true }),
         ...(hints.dateOrder && { dateOrder: hints.dateOrder }),
         standing: {
-          ...hints.standing,
+          columns: hints.standing?.columns,
+          dateOrder: hints.standing?.dateOrder,
           unit: this.gate.standing,
           timeUnit: this.clock?.timeUnitStanding,
           rate: this.rateStanding(),

@@ -41,12 +41,13 @@ export function firmClaims(flag: string, given: string | undefined, stated: stri
 
 /** The firmest claim wins, and of equals the first. A guess is a rival only of another guess. */
 export function weigh(claims: readonly Claim[]): Verdict | undefined {
+  if (claims.length < 2) return claims[0];
   const [best, ...others] = claims.toSorted(
     (a, b) => STANDINGS.indexOf(b.standing) - STANDINGS.indexOf(a.standing),
   );
   const isRival = ({ value, standing }: Claim): boolean =>
     value !== best.value && (standing !== 'guessed' || best.standing === 'guessed');
-  return best && { ...best, rival: others.find(isRival) };
+  return { ...best, rival: others.find(isRival) };
 }
 
 /** Names both answers, if there are two. `subject` is such as "The unit", and `flag` is what settles it. */

@@ -37,7 +37,7 @@ class DelimitedReader implements FormatReader {
     this.table = new Table({ header: undefined }, around);
     this.lines = new LineSplitter(around.out, (text, from, to) => {
       if (!this.table.readPlain(text, from, to))
-        this.read({ ...undecorate(text.slice(from, to)), number: around.out.line });
+        this.read({ number: around.out.line, ...undecorate(text.slice(from, to)) });
     });
   }
 

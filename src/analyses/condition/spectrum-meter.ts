@@ -126,7 +126,7 @@ export class SpectrumMeter extends Composite<State> implements Meter {
     if (state.edges.length === 0) state.edges = edgesFor(rate);
     const isPatchy = state.unbroken < length;
     const frame = frameOf(state.readings.slice(-3 * length), rate, state.edges);
-    state.frames = [...state.frames.slice(1 - FRAMES), { ...frame, rate, isPatchy }];
+    state.frames = [...state.frames.slice(1 - FRAMES), { rate, isPatchy, ...frame }];
     state.readings = state.readings.slice(-3 * (length >> 1));
     if (!isPatchy) state.starved = 0;
   }

@@ -78,7 +78,7 @@ export function* buildChain(
     continuations: new Float32Array(states.length * horizon * LANES),
   };
   for (const [k, state] of states.entries()) {
-    fillCells(chain, starts[k], { ...state, magnitude: magnitudes[k] }, lengths[k], settings);
+    fillCells(chain, starts[k], { magnitude: magnitudes[k], ...state }, lengths[k], settings);
     yield 10 * lengths[k].length ** 2;
   }
   const highest = chain.peaks.reduce((a, b) => Math.max(a, b));

@@ -11,6 +11,7 @@ export function rateWarning(
   foundUnit: string | undefined,
   advice: string = 'set it to 50 Hz or more',
 ): Notice<InputCode> | undefined {
+  if (period <= 1 / SLOWEST_USEFUL_RATE && period >= 1 / FASTEST_LIKELY_RATE) return undefined;
   const rate = Number((1 / period).toPrecision(2));
   if (rate > FASTEST_LIKELY_RATE)
     return {
