@@ -1,16 +1,13 @@
+import { BoundedMap, entryOf } from '../../../src/helpers/maps.js';
 import { percentEncoded, quote } from '../../../src/helpers/text.js';
 import { badSetting } from '../../../src/messages/errors.js';
 import type { Message } from '../../../src/messages/index.js';
 
-/** A stream's messages come several in a row. */
-let latest = { text: '', level: '' };
+const levels = new BoundedMap<string, string>(1000);
 
 /** Makes any text one topic level: all but ASCII letters, digits, `-` and `_` is percent-encoded. */
 export function toTopicLevel(text: string): string {
-  if (text === latest.text) return latest.level;
-  const level = percentEncoded(text, /[^\w-]+/g);
-  if (level !== text) latest = { text, level };
-  return level;
+  return entryOf(levels, text, () => percentEncoded(text, /[^\w-]+/g));
 }
 
 export function streamTopic(prefix: string, stream: string, leaf: string): string {
