@@ -95,7 +95,7 @@ export class GaitAnalyser implements Analyser<GaitOffer> {
   status(): { gait: GaitStatus } {
     const seen = this.perStride === 2 ? 'body' : 'foot';
     const placement = this.tracker.steps > 0 ? seen : null;
-    return { gait: { placement, ...this.summary(), ...this.announcements.scores() } };
+    return { gait: { ...this.summary(), placement, ...this.announcements.scores() } };
   }
 
   save(): Saved {
