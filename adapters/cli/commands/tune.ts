@@ -187,6 +187,6 @@ function describe(
     textTable([['Model', isFromDefaults ? 'Defaults' : 'As given', 'Winner', 'Change'], ...rows]),
     isBetter
       ? `\nUse it with: kinecast run SOURCE --config ${out}`
-      : `\nNothing beats the ${isFromDefaults ? 'defaults' : 'given settings'}, so ${out} keeps them.`,
+      : `\nNothing beats the ${isFromDefaults ? 'defaults' : 'given settings'} on average over the models, so ${out} keeps them. To tune for one model, name it in --models.`,
   ].join('\n');
 }
