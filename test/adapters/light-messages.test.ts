@@ -74,10 +74,10 @@ test('a snapshot is due by its age, or sooner once a takeover would have too muc
   let now = 0;
   const [plan, busy, quiet, idle] = [new SnapshotPlan(60, () => now), {}, {}, {}];
   const due = () => [busy, quiet, idle].map((partition) => plan.isDue(partition));
-  plan.addWork(busy, 6);
+  plan.addWork(busy, 2);
   plan.addWork(quiet, 1);
   expect(due()).toEqual([false, false, false]);
-  plan.addWork(busy, 4);
+  plan.addWork(busy, 2);
   expect(due()).toEqual([true, false, false]);
   plan.putBack(busy, plan.forget(busy));
   expect(due()).toEqual([true, false, false]);

@@ -1,5 +1,5 @@
-/** Seconds of a worker's live work. Doing it again takes about half as long, since that is in one go and in silence. */
-const MOST_UNSAVED_WORK = 10;
+/** Seconds of a worker's work. When a cluster loses a server, all workers must do theirs again at once, after the election. */
+const MOST_UNSAVED_WORK = 4;
 /** Seconds. */
 const SHORTEST_AGE = 5;
 
