@@ -18,7 +18,7 @@ const LEAN: Profile = {
   devices: 200,
   flags: '--models knn-dtw --hop 1s --emit forecast,event --keep-output 0s'.split(' '),
 };
-const MEASURED_SECONDS = 60;
+const MEASURED_SECONDS = 120;
 const KILLS = 4;
 const LEASE_SECONDS = 2;
 
@@ -31,10 +31,22 @@ async function costsOf(
   workers: Program[],
   { name, devices }: Profile,
 ): Promise<Record<string, string | number>> {
-  const read = (): number[] => [cpuSeconds(workers), cpuSeconds([fleet.server]), fleet.outputBytes];
+  let savedBytes = 0;
+  // The object store publishes each object's size on this subject, after its chunks.
+  fleet.connection.subscribe(`$O.${SNAPSHOT_BUCKET}.M.>`, {
+    callback: (_, message) => {
+      savedBytes += message.json<{ size: number }>().size;
+    },
+  });
+  const read = (): number[] => [
+    cpuSeconds(workers),
+    cpuSeconds([fleet.server]),
+    fleet.outputBytes,
+    savedBytes,
+  ];
   const before = read();
   await sleep(1000 * MEASURED_SECONDS);
-  const [worker, server, output] = read().map(
+  const [worker, server, output, saved] = read().map(
     (total, i) => (total - before[i]) / (MEASURED_SECONDS * devices),
   );
   const snapshots = await (await new Objm(fleet.connection).open(SNAPSHOT_BUCKET)).list();
@@ -46,6 +58,7 @@ async function costsOf(
     'Resident MB of a worker': residentMegabytes(workers[0]),
     'Output, kB/s a sensor': output / 1e3,
     'Snapshot, MB a sensor': snapshots.reduce((sum, { size }) => sum + size, 0) / (1e6 * devices),
+    'Snapshots written, kB/s a sensor': saved / 1e3,
   };
 }
 

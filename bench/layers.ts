@@ -20,7 +20,7 @@ export type Layer = (rows: Rows, from: number, to: number) => () => void;
 export const FULL_HISTORY = 30_000;
 /** A minute, so that each timed stretch holds a refit of the clusters. */
 export const STRETCH = 6000;
-export const TRIES = 3;
+export const TRIES = 12;
 
 const HOP = 10;
 
