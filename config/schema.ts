@@ -365,7 +365,7 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
   snapshotEvery: {
     group: 'Fleet',
     argument: 'duration',
-    value: duration('1m', ['100ms', '1h'], 'the longest time between two snapshots of a partition'),
+    value: duration('20s', ['100ms', '1h'], 'the longest time between two snapshots of a partition'),
   },
   keepInput: {
     group: 'Fleet',

@@ -84,4 +84,7 @@ test('a snapshot is due by its age, or sooner once a takeover would have too muc
   plan.forget(busy);
   now = 56;
   expect(due()).toEqual([false, true, false]);
+  // What a takeover reads again has been unsaved since it first came.
+  plan.addWork(idle, 0.01, 56);
+  expect(due()).toEqual([false, true, true]);
 });

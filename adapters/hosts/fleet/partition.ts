@@ -129,26 +129,27 @@ export class Partition {
     const { mark, context } = this;
     const isRestart = followsRestart(headers);
     const time = info.timestampNanos / 1e9;
+    const age = Date.now() / 1000 - time;
     if (mark.sequence > 0 && info.streamSequence > mark.sequence + 1) {
       const message = `Input expired before a worker read it; raise the max_age of the stream ${logStream(mark.partition)} and its like.`;
       context.report('input-expired', message);
     }
-    if (info.pending > 0 && Date.now() / 1000 - time > FAR_BEHIND) {
+    if (info.pending > 0 && age > FAR_BEHIND) {
       const message = `This worker is more than ${FAR_BEHIND} s behind its input; if that lasts, add workers.`;
       context.report('worker-behind', message);
     }
     [mark.sequence, mark.index] = [info.streamSequence, 0];
-    await this.finish(this.timed(this.streams.read({ subject, time, payload: data, isRestart })));
+    await this.finish(this.timed(this.streams.read({ subject, time, payload: data, isRestart }), age));
     this.lastReadAt = performance.now();
   }
 
   /** Between its steps other partitions have their turns, which are not its work. */
-  private *timed(work: Generator<void>): Generator<void> {
+  private *timed(work: Generator<void>, inputAge: number): Generator<void> {
     for (let isDone = false; !isDone; ) {
       const begun = performance.now();
       isDone = work.next().done === true;
       if (!this.stopping.signal.aborted)
-        this.context.snapshotPlan.addWork(this, (performance.now() - begun) / 1000);
+        this.context.snapshotPlan.addWork(this, (performance.now() - begun) / 1000, inputAge);
       if (!isDone) yield;
     }
   }

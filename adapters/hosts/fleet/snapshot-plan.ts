@@ -22,8 +22,9 @@ export class SnapshotPlan {
     this.checkEvery = Math.min(SHORTEST_AGE, longest);
   }
 
-  addWork(partition: object, seconds: number): void {
-    const unsaved = this.unsaved.get(partition) ?? { work: 0, since: this.now() };
+  /** `inputAge` is how long ago its input came. Otherwise each takeover would start the wait for a snapshot anew. */
+  addWork(partition: object, seconds: number, inputAge: number = 0): void {
+    const unsaved = this.unsaved.get(partition) ?? { work: 0, since: this.now() - Math.max(0, inputAge) };
     unsaved.work += seconds;
     this.unsaved.set(partition, unsaved);
   }
