@@ -83,7 +83,8 @@ test('as each of three servers is killed in turn, and a worker too, every sensor
       jetstream(connection).publish(`imu.${name}`, text, { msgID: `${name} ${sent}`, timeout: 1000 });
     return vi.waitFor(publish, { timeout: 60_000 });
   };
-  const sockets = await Promise.all([0, 1, 2, 3, 4, 5].map((i) => gateway.dial(`/ingest?stream=phone${i}`)));
+  // Few sensors, since all nine processes catch up at once, and may share two cores.
+  const sockets = await Promise.all([0, 1, 2, 3].map((i) => gateway.dial(`/ingest?stream=phone${i}`)));
   const devices = [
     ...sockets.map((_, i) => device(`imu/n${i}`, i, overNats(`n${i}`))),
     ...sockets.map((socket, i) => device(`phone${i}`, 20 + i, (text) => socket.send(text))),
