@@ -1,10 +1,17 @@
-import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Objm } from '@nats-io/obj';
 import { SNAPSHOT_BUCKET } from '../adapters/transports/nats/names.js';
 import { FleetRig } from './fleet-rig.js';
 import { printTable } from './measure.js';
-import { cpuSeconds, findProgram, needProcessFigures, type Program, Rig, until } from './processes.js';
+import {
+  cpuSeconds,
+  findProgram,
+  needProcessFigures,
+  type Program,
+  residentMegabytes,
+  Rig,
+  until,
+} from './processes.js';
 
 interface Profile {
   name: string;
@@ -21,10 +28,6 @@ const LEAN: Profile = {
 const MEASURED_SECONDS = 120;
 const KILLS = 4;
 const LEASE_SECONDS = 2;
-
-function residentMegabytes({ child }: Program): number {
-  return Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1]) / 1000;
-}
 
 async function costsOf(
   fleet: FleetRig,

@@ -1,5 +1,4 @@
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket } from 'ws';
 import { Machine } from '../adapters/transports/simulator/machine.js';
@@ -7,7 +6,7 @@ import type { Message, StatusMessage } from '../src/messages/index.js';
 import { csvOf, simulatedRows } from './data.js';
 import type { Rows } from './drive.js';
 import { printTable } from './measure.js';
-import { cpuSeconds, needProcessFigures, type Program, Rig, until } from './processes.js';
+import { cpuSeconds, needProcessFigures, residentMegabytes, Rig, until } from './processes.js';
 
 const STEADY_SENSORS = 8;
 const BATCH = 10;
@@ -44,10 +43,6 @@ class Sensor {
     clearInterval(this.timer);
     this.socket.close();
   }
-}
-
-function megabytesOf({ child }: Program): number {
-  return Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1]) / 1000;
 }
 
 /** What a subscriber to the steady sensors and a supervisor see. */
@@ -114,9 +109,9 @@ async function strain(rig: Rig, factor: number): Promise<Record<string, string |
   const length = Math.round(factor * capacity) - STEADY_SENSORS;
   const crowd = Array.from({ length }, (_, i) => new Sensor(port, `crowd-${i}`, walks[i % walks.length]));
   await observer.askHealth(port, SECONDS.overload / 2);
-  const halfway = megabytesOf(program);
+  const halfway = residentMegabytes(program);
   await observer.askHealth(port, SECONDS.overload / 2);
-  const [ended, memory] = [now(), megabytesOf(program)];
+  const [ended, memory] = [now(), residentMegabytes(program)];
   for (const sensor of crowd) sensor.stop();
   await observer.askHealth(port, SECONDS.after);
   for (const sensor of steady) sensor.stop();

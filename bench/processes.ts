@@ -78,6 +78,11 @@ export function cpuSeconds(programs: Program[]): number {
   return programs.reduce((sum, program) => sum + ticksOf(program), 0) / TICKS_A_SECOND;
 }
 
+export function residentMegabytes({ child }: Program): number {
+  const kilobytes = /VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1];
+  return Number(kilobytes) / 1000;
+}
+
 /** A folder and some programs, which are gone once the work is over. */
 export class Rig {
   readonly folder: string = mkdtempSync(join(tmpdir(), 'kinecast-bench-'));

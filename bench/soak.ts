@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { Walker } from '../adapters/transports/simulator/walker.js';
@@ -6,7 +5,7 @@ import type { Message, StatusMessage } from '../pipelines/index.js';
 import { mean } from '../src/helpers/numeric.js';
 import { Random } from '../src/helpers/random.js';
 import { printTable } from './measure.js';
-import { COMMAND, freePort, needProcessFigures, type Program, Rig, until } from './processes.js';
+import { COMMAND, freePort, needProcessFigures, residentMegabytes, Rig, until } from './processes.js';
 
 const HOURS = 6;
 const VISITORS = 1000;
@@ -35,11 +34,6 @@ function sumsOf({ t, models: { ensemble } }: StatusMessage): Sums {
   const { scored, error, relativeError, coverage } = ensemble;
   const total = scored * (error ?? 0);
   return { t, error: total, flat: total / (relativeError ?? 1), inside: scored * (coverage ?? 0), scored };
-}
-
-function residentMegabytes({ child }: Program): number {
-  const kilobytes = /VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))?.[1];
-  return Number(kilobytes) / 1000;
 }
 
 async function soak(rig: Rig): Promise<Record<string, number>[]> {
