@@ -14,15 +14,21 @@ import { liveSensor, served } from '../../support/served.js';
 import { toCsv, walk } from '../../support/signals.js';
 
 const ROWS = walk(12_000);
-const walker = (run, name) => liveSensor(run, name, ROWS.slice(0, 1500), (i) => ROWS[i]);
 const choiceOf = (page, key) => new URL(page.url()).searchParams.get(key);
+
+/** Resolves once the server knows the stream, since two that connect together are heard in either order. */
+async function walker(run, name) {
+  const sensor = await liveSensor(run, name, ROWS.slice(0, 1500), (i) => ROWS[i]);
+  await until(async () => (await run.statuses()).some(({ stream }) => stream === name));
+  return sensor;
+}
 
 test('the stream, the models and a held picture are in the address, and a mistyped stream is said', async (context) => {
   const { page, shows, problems } = await openPage(context);
   const run = await served();
   for (const name of ['a', 'b']) await walker(run, name);
   await open(page, run);
-  await page.locator('#streams button').last().click();
+  await page.locator('#streams').getByText('b', { exact: true }).click();
   await page.getByRole('checkbox', { name: 'cluster' }).check();
   await page.getByRole('checkbox', { name: 'ensemble' }).uncheck();
   await shows('Forecast of cluster', '#legend');
@@ -198,7 +204,6 @@ test("a phone's kept samples are sent after Stop, and a second phone gets anothe
   const { page, shows } = await openPage(context);
   const run = await served(['--models', 'last']);
   await walker(run, 'pocket');
-  await until(async () => (await run.statuses()).length === 1);
   await emulateMotion(page, ROWS);
   await open(page, run, '/phone');
   await page.locator('#name').fill('pocket');
