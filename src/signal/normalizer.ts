@@ -1,26 +1,23 @@
 import { roundTo } from '../helpers/numeric.js';
-import type { InputCode } from '../messages/codes.js';
-import type { Notice } from '../messages/errors.js';
-import type { InputStatus, NormalizerOutput, SensorFault, Standing } from '../messages/samples.js';
+import type { InputStatus, NormalizerOutput, SensorFault } from '../messages/samples.js';
 import { type Checkpoint, CheckpointReader, type Part, savePart } from '../state/checkpoint.js';
 import { copyState } from '../state/copy.js';
 import { normalizerCheckpoint } from '../state/format-2.js';
-import { flag, natural, number, ofShape, oneOf, optional, record } from '../state/shape.js';
-import { ArrivalClock } from './arrival-clock.js';
+import { flag, natural, number, ofShape, optional, record } from '../state/shape.js';
 import { BlockWriter } from './block-writer.js';
-import { type BreakKind, type Clock, FixedClock, type TimedSink } from './clock.js';
+import type { BreakKind, TimedSink } from './clock.js';
 import { Delivery } from './delivery.js';
+import { detectedOf } from './detected.js';
 import { Habit } from './habit.js';
 import { ReadingGuard } from './health/reading-guard.js';
-import { rateWarning } from './health/sender-rate.js';
 import { SensorWatch } from './health/sensor-watch.js';
 import { VibrationWatch } from './health/vibration-watch.js';
 import { type NormalizeSettings, WAIT_FOR_LATE } from './normalize-options.js';
 import { ReadingQueue } from './reading-queue.js';
 import { type Batch, FORMAT_HINTS, type FormatHints } from './reading.js';
 import { Resampler } from './resampler.js';
-import { StampClock } from './stamp-clock.js';
 import { type Claim, disputeOf, firmClaims, weigh } from './standing.js';
+import { CLOCK_KIND, type ClockKind, type TimeEvidence, Timekeeper } from './timekeeper.js';
 import { UnitGate } from './unit-gate.js';
 import { STANDARD_GRAVITY } from './units.js';
 
@@ -32,10 +29,7 @@ const LARGEST_STAMP = 1e19;
 /** In readings: longer than any jump. */
 const LONGEST_FALL = 150;
 
-type ClockKind = 'fixed' | 'stamps' | 'arrival';
-
 interface State {
-  clockKind: ClockKind | undefined;
   hints: FormatHints;
   bad: number;
   late: number;
@@ -45,8 +39,8 @@ interface State {
   isStalled: boolean;
 }
 
-const STATE = record<State>({
-  clockKind: optional(oneOf('fixed', 'stamps', 'arrival')),
+const SAVED = record<State & { clockKind: ClockKind | undefined }>({
+  clockKind: optional(CLOCK_KIND),
   hints: FORMAT_HINTS,
   bad: number,
   late: number,
@@ -58,7 +52,6 @@ const STATE = record<State>({
 /** Turns one stream's readings into samples in g on an even grid: guard, clock, resampler, unit, range. */
 export class Normalizer {
   private state: State = {
-    clockKind: undefined,
     hints: {},
     bad: 0,
     late: 0,
@@ -66,7 +59,6 @@ export class Normalizer {
     weightless: 0,
     isStalled: false,
   };
-  private clock: Clock | undefined;
   private readonly delivery = new Delivery();
   private readonly habit = new Habit();
   private readonly readings = new ReadingQueue(() => this.gate.perG);
@@ -74,16 +66,18 @@ export class Normalizer {
   private readonly gate: UnitGate;
   private readonly resampler: Resampler;
   private readonly guard: ReadingGuard;
+  private readonly time: Timekeeper;
   private readonly sensor: SensorWatch;
   private readonly vibration: VibrationWatch;
   /** Of the batch that is being read. */
-  private batch: Pick<Batch, 'arrival' | 'isResent' | 'isInOrder'> & { hasStamp: boolean } = {
-    hasStamp: false,
-  };
+  private batch: Pick<Batch, 'isResent' | 'isInOrder'> & TimeEvidence = { hasStamp: false };
   private readonly counts: Part = {
-    save: () => copyState(this.state),
+    save: () => copyState({ clockKind: this.time.kind, ...this.state }),
     restore: (saved) => {
-      this.state = copyState(ofShape(STATE, saved));
+      const { clockKind, ...state } = copyState(ofShape(SAVED, saved));
+      this.state = state;
+      if (clockKind) this.time.start(clockKind);
+      else this.time.forget();
     },
   };
 
@@ -99,12 +93,12 @@ export class Normalizer {
       isUnitInferred: this.gate.isInferred,
     }));
     const { writer } = this;
-    const warn: TimedSink['warn'] = (code, message) => writer.warn(code, message);
-    const lost: TimedSink['lost'] = (why, count) => this.countLost(why, count);
-    this.guard = new ReadingGuard(
-      { reading: (t, x, y, z) => this.time(t, x, y, z), lost, warn },
-      settings.offset,
-    );
+    const timed = this.timedSink();
+    const { lost, warn } = timed;
+    const reading: TimedSink['reading'] = (t, x, y, z) =>
+      this.time.clockFor(this.batch).push(t, x, y, z, this.batch.arrival);
+    this.guard = new ReadingGuard({ reading, lost, warn }, settings.offset);
+    this.time = new Timekeeper(timed, settings, () => this.state.hints);
     this.sensor = new SensorWatch(writer, rate, () => this.gate.choice?.isGuess === true);
     this.gate = new UnitGate(this.sensor, rate, () => this.guard.areWhole);
     this.vibration = new VibrationWatch(this.gate, rate, warn);
@@ -161,7 +155,7 @@ export class Normalizer {
   /** The sender has gone quiet, so nothing waits for its next readings. */
   release(): NormalizerOutput[] {
     this.guard.release();
-    this.clock?.release('stall');
+    this.time.clock?.release('stall');
     return this.writer.take();
   }
 
@@ -182,7 +176,7 @@ export class Normalizer {
 
   end(): NormalizerOutput[] {
     this.guard.release();
-    this.clock?.release('end');
+    this.time.clock?.release('end');
     this.checkRate();
     this.resampler.flush();
     this.gate.flush();
@@ -191,7 +185,8 @@ export class Normalizer {
   }
 
   save(): Checkpoint {
-    const { clock, readingSettings } = this;
+    const { readingSettings } = this;
+    const { clock } = this.time;
     const parts = {
       input: savePart(this.counts),
       resampler: savePart(this.resampler),
@@ -221,26 +216,26 @@ export class Normalizer {
     if (reader.has('vibration')) reader.restore('vibration', this.vibration);
     if (reader.has('readings')) reader.restore('readings', this.readings, readingSettings);
     if (reader.has('habit')) reader.restore('habit', this.habit);
-    this.clock = this.state.clockKind && this.createClock(this.state.clockKind);
-    const hasClock = !this.clock || reader.restore('clock', this.clock, readingSettings);
+    const { clock } = this.time;
+    const hasClock = !clock || reader.restore('clock', clock, readingSettings);
     const warning = reader.warning();
     if (warning) writer.event({ kind: 'warning', ...warning });
     if (hasInput && hasGrid && hasClock) return;
-    [this.clock, this.state.clockKind] = [undefined, undefined];
+    this.time.forget();
     this.resampler.forget();
     writer.interrupt('restart');
   }
 
   private restart(): void {
     this.guard.release();
-    this.clock?.release('end');
-    this.clock?.forget?.();
+    this.time.clock?.release('end');
+    this.time.clock?.forget?.();
     this.interrupt('restart');
   }
 
   private interrupt(kind: BreakKind): void {
     // Without stamps, a gap is itself only read from the arrivals.
-    if (kind === 'restart' || this.state.clockKind === 'stamps') this.delivery.interrupt(kind);
+    if (kind === 'restart' || this.time.kind === 'stamps') this.delivery.interrupt(kind);
     this.resampler.interrupt(kind);
   }
 
@@ -257,28 +252,15 @@ export class Normalizer {
   }
 
   private checkRate(): void {
-    const warning = this.rateNotice();
+    const warning = this.time.rateNotice(this.delivery.period);
     if (warning) this.writer.warn(warning.code, warning.message);
-  }
-
-  private rateNotice(): Notice<InputCode> | undefined {
-    const arriving = this.delivery.period ?? 0;
-    const period = arriving > 1 ? arriving : this.period();
-    if (period === undefined || this.settings.inputRate !== undefined) return undefined;
-    const isUnitStated = this.state.hints.timeUnit ?? this.settings.timeUnit;
-    const foundUnit = isUnitStated ? undefined : this.clock?.timeUnit;
-    return rateWarning(period, this.settings.rate, foundUnit, this.state.hints.rateAdvice);
   }
 
   private faults(): SensorFault[] {
     const faults = this.sensor.fault ? [this.sensor.fault] : [];
     if (this.writer.isClipping) faults.push('clipping');
-    if (this.rateNotice()?.code === 'slow-sender') faults.push('slow-sender');
+    if (this.time.rateNotice(this.delivery.period)?.code === 'slow-sender') faults.push('slow-sender');
     return faults;
-  }
-
-  private period(): number | undefined {
-    return this.clock?.steps?.mean ?? this.clock?.period;
   }
 
   private read(t: number, x: number, y: number, z: number): void {
@@ -292,17 +274,6 @@ export class Normalizer {
     this.guard.push(t, x, y, z);
   }
 
-  private time(t: number, x: number, y: number, z: number): void {
-    const { state } = this;
-    const { arrival, hasStamp } = this.batch;
-    // A sender's first message may come before its clock is set.
-    if (hasStamp && state.clockKind === 'arrival' && this.clock?.period === undefined)
-      [this.clock, state.clockKind] = [undefined, undefined];
-    state.clockKind ??= this.chooseClock(hasStamp, arrival !== undefined);
-    this.clock ??= this.createClock(state.clockKind);
-    this.clock.push(t, x, y, z, arrival);
-  }
-
   private checkGravity(metricSize: number): void {
     this.state.weightless = metricSize < STANDARD_GRAVITY / 2 ? this.state.weightless + 1 : 0;
     if (this.state.weightless !== LONGEST_FALL) return;
@@ -312,48 +283,21 @@ export class Normalizer {
     );
   }
 
-  private chooseClock(hasStamp: boolean, isLive: boolean): ClockKind {
-    const rates = [this.settings.inputRate, this.state.hints.rate].map((rate) =>
-      rate === undefined ? undefined : `${Number(rate.toPrecision(2))} Hz`,
-    );
-    const verdict = weigh(firmClaims('--input-rate', rates[0], rates[1]));
-    const dispute = verdict && disputeOf('The rate', verdict, '--input-rate');
-    if (dispute) this.writer.warn('choices-conflict', dispute);
-    if (this.settings.inputRate !== undefined) return 'fixed';
-    if (hasStamp) return 'stamps';
-    if (isLive) return 'arrival';
-    if (this.state.hints.rate !== undefined) return 'fixed';
-    this.writer.warn(
-      'rate-assumed',
-      `The samples have no time (t), so they are taken as ${this.settings.rate} Hz; if that is wrong, set --input-rate.`,
-    );
-    return 'fixed';
-  }
-
-  private createClock(kind: ClockKind): Clock {
-    const { rate, inputRate, timeUnit } = this.settings;
-    const sink: TimedSink = {
+  /** Takes the readings that the clock has timed. */
+  private timedSink(): TimedSink {
+    return {
       reading: (t, x, y, z) => {
         this.delivery.reached(t);
-        const period = this.clock?.period ?? 1 / rate;
+        const period = this.time.clock?.period ?? 1 / this.settings.rate;
         this.vibration.reading(x, y, z, period);
         this.resampler.push(t, x, y, z, period);
       },
-      interrupt: (breakKind) => this.interrupt(breakKind),
+      interrupt: (kind) => this.interrupt(kind),
       lost: (why, count) => this.countLost(why, count),
       warn: (code, message) => this.writer.warn(code, message),
       isResent: () => this.batch.isResent === true,
       longestWait: () => this.settings.waitForLate ?? (this.batch.isInOrder ? 0 : WAIT_FOR_LATE.fallback),
     };
-    if (kind === 'stamps')
-      return new StampClock(
-        sink,
-        firmClaims('--time-unit', timeUnit, this.state.hints.timeUnit),
-        this.state.hints.rate,
-      );
-    return kind === 'arrival'
-      ? new ArrivalClock(sink, rate)
-      : new FixedClock(sink, inputRate ?? this.state.hints.rate ?? rate);
   }
 
   private countLost(why: 'late' | 'bad' | 'missing', count: number): void {
@@ -365,36 +309,12 @@ export class Normalizer {
     );
   }
 
-  private rateStanding(): Standing | undefined {
-    const { clock, settings, state } = this;
-    if (clock?.period === undefined) return undefined;
-    if (state.clockKind !== 'fixed') return clock.isRateGuessed ? 'guessed' : 'borne-out';
-    if (settings.inputRate !== undefined) return 'given';
-    return state.hints.rate === undefined ? 'guessed' : 'stated';
-  }
-
   private inputStatus(): InputStatus {
     const { hints, bad, late, missing } = this.state;
-    const [period, jitter, lag] = [this.period(), this.clock?.steps?.jitter, this.delivery.lag];
+    const [period, jitter, lag] = [this.time.period, this.time.clock?.steps?.jitter, this.delivery.lag];
     const faults = this.faults();
     return {
-      detected: {
-        format: hints.format,
-        columns: hints.columns,
-        unit: this.gate.choice?.unit,
-        unitReason: this.gate.choice?.why,
-        timeUnit: this.clock?.timeUnit,
-        ...(hints.hasNoZone && { hasNoZone: true }),
-        ...(hints.dateOrder && { dateOrder: hints.dateOrder }),
-        standing: {
-          columns: hints.standing?.columns,
-          dateOrder: hints.standing?.dateOrder,
-          unit: this.gate.standing,
-          timeUnit: this.clock?.timeUnitStanding,
-          rate: this.rateStanding(),
-        },
-        ...(hints.passedOver && { passedOver: hints.passedOver }),
-      },
+      detected: detectedOf(hints, this.gate, this.time),
       rate: period === undefined ? null : roundTo(1 / period, 10),
       jitter: jitter === undefined ? null : roundTo(jitter, 1e6),
       lag: lag === undefined ? null : roundTo(lag, 1e3),
