@@ -290,7 +290,7 @@ export const SCHEMA: { [Key in keyof Settings]: Setting<Settings[Key]> } = {
   dateOrder: {
     group: 'Input',
     argument: 'order',
-    value: optional(DATE_ORDER, 'dmy if 4/3/2027 is in March, mdy if in April (default: detected)'),
+    value: optional(DATE_ORDER, 'dmy, mdy or ymd, for a date such as 04/03/27 (default: detected)'),
   },
   inputRate: { group: 'Input', argument: 'hz', value: optional(INPUT_RATE) },
   stallAfter: {

@@ -2,12 +2,18 @@ import type { InputCode } from '../../src/messages/codes.js';
 import type { Notice } from '../../src/messages/errors.js';
 import { type Claim, isFirm } from '../../src/signal/standing.js';
 
-/** Day first or month first. */
-type Order = 'dmy' | 'mdy';
-type Days = Record<Order, number>;
+type Order = 'dmy' | 'mdy' | 'ymd';
 
-const WORDS: Record<Order, string> = { dmy: 'the day first', mdy: 'the month first' };
+/** The day that a date is, in one order. */
+interface Reading {
+  order: Order;
+  day: number;
+}
+
+const FIRST_PART: Readonly<Record<string, string>> = { dmy: 'day', mdy: 'month', ymd: 'year' };
 const DAY_MS = 86_400_000;
+/** Few recordings are older, so 25-03-04 is sooner in 2025 than in 2004. */
+const EARLIEST_LIKELY_DAY = dayNumber(2010, 1, 1);
 
 /** Days since 1970, or NaN if there is no such date. */
 export function dayNumber(year: number, month: number, day: number): number {
@@ -15,24 +21,40 @@ export function dayNumber(year: number, month: number, day: number): number {
   return date.getUTCMonth() === month - 1 && date.getUTCDate() === day ? date.getTime() / DAY_MS : Number.NaN;
 }
 
-function otherThan(order: Order): Order {
-  return order === 'dmy' ? 'mdy' : 'dmy';
+/** Such as "day first". */
+export function orderInWords(order: string): string {
+  return `${FIRST_PART[order]} first`;
 }
 
-function shown(day: number): string {
-  return new Date(day * DAY_MS).toISOString().slice(0, 10);
+function shown({ order, day }: Reading): string {
+  return `the ${orderInWords(order)} (${new Date(day * DAY_MS).toISOString().slice(0, 10)})`;
 }
 
 /** The order that a pattern such as `dd/MM/yyyy` in a header spells out. */
 export function dateOrderIn(text: string): Order | undefined {
-  const [, dayFirst] = /\b(?:(dd?[-/.]mm?)|mm?[-/.]dd?)[-/.]yy/i.exec(text) ?? [null, null];
-  if (dayFirst === null) return undefined;
-  return dayFirst ? 'dmy' : 'mdy';
+  if (/\bdd?[-/.]mm?[-/.]yy/i.test(text)) return 'dmy';
+  if (/\bmm?[-/.]dd?[-/.]yy/i.test(text)) return 'mdy';
+  return /\byy[-/.]mm?[-/.]d/i.test(text) ? 'ymd' : undefined;
 }
 
-/** Finds out whether 4/3/2027 is in March or in April, and goes on checking that. */
+/** The ways to read a date that give a real day, the likeliest first. */
+function readingsOf(parts: readonly string[], mark: string): Reading[] {
+  const [first, second, third] = parts.map(Number);
+  const dayFirst: Reading = { order: 'dmy', day: dayNumber(third, second, first) };
+  const monthFirst: Reading = { order: 'mdy', day: dayNumber(third, first, second) };
+  const readings = mark === '/' ? [monthFirst, dayFirst] : [dayFirst, monthFirst];
+  if (parts[0].length === 2) readings.push({ order: 'ymd', day: dayNumber(first, second, third) });
+  const isOld = ({ day }: Reading): number => Number(day < EARLIEST_LIKELY_DAY);
+  return readings.filter(({ day }) => !Number.isNaN(day)).sort((a, b) => isOld(a) - isOld(b));
+}
+
+function dayIn(readings: readonly Reading[], order: string | undefined): number | undefined {
+  return readings.find((reading) => reading.order === order)?.day;
+}
+
+/** Finds out whether 04/03/27 is in March or in April, and of which year, and goes on checking that. */
 export class DateOrder {
-  private last: Days | undefined;
+  private last: Reading[] = [];
 
   /** `claim` is what is known beforehand. */
   constructor(
@@ -40,65 +62,66 @@ export class DateOrder {
     private readonly warn: (notice: Notice<InputCode>) => void,
   ) {}
 
-  /** Whether there has been a date that ends in its year. */
+  /** Whether there has been a date whose order is not plain. */
   get isNeeded(): boolean {
-    return this.last !== undefined;
+    return this.last.length > 0;
   }
 
-  /** The day of a date that ends in its year. Each is given once, when the date changes. */
-  dayOf(text: string, [first, second, year]: number[], mark: string): number {
-    const days: Days = { dmy: dayNumber(year, second, first), mdy: dayNumber(year, first, second) };
-    if (Number.isNaN(days.dmy) && Number.isNaN(days.mdy)) return Number.NaN;
-    const shownByData = this.evidenceIn(days);
-    this.last = days;
-    if (shownByData) this.accept(shownByData, text, days);
-    if (days.dmy === days.mdy) return days.dmy;
-    // Nobody puts the month first between points.
-    this.claim ??= mark === '.' ? borneOut('dmy', 'it has points') : guessFrom(mark);
-    const order = this.claim.value as Order;
-    if (this.claim.standing === 'guessed')
+  /** The day of a date that does not begin with a long year. Each is given once, when the date changes. */
+  dayOf(parts: readonly string[], mark: string): number {
+    const readings = readingsOf(parts, mark);
+    if (readings.length === 0) return Number.NaN;
+    const text = parts.join(mark);
+    this.weigh(text, readings, mark);
+    this.last = readings;
+    const taken = readings.find(({ order }) => order === this.claim?.value) ?? readings[0];
+    const rivals = readings.filter(({ day }) => day !== taken.day);
+    if (this.claim?.standing === 'guessed' && rivals.length > 0)
       this.warn({
         code: 'date-order-assumed',
-        message: `The date ${text} is taken with ${WORDS[order]} (${shown(days[order])}), but may have ${WORDS[otherThan(order)]} (${shown(days[otherThan(order)])}); if so, set --date-order ${otherThan(order)}.`,
+        message: `The date ${text} is taken with ${shown(taken)}, but may have ${rivals.map(shown).join(' or ')}; if so, set --date-order ${rivals.map(({ order }) => order).join(' or ')}.`,
       });
-    return Number.isNaN(days[order]) ? days[otherThan(order)] : days[order];
+    return taken.day;
   }
 
-  private evidenceIn(days: Days): Claim | undefined {
-    for (const order of ['dmy', 'mdy'] as const) {
-      const other = otherThan(order);
-      if (Number.isNaN(days[other])) return borneOut(order, 'there is no such date the other way');
-      const isNextDay = days[order] - (this.last?.[order] ?? Number.NaN) === 1;
-      if (isNextDay && days[other] - (this.last?.[other] ?? 0) !== 1)
-        return borneOut(order, 'it would jump a month at midnight the other way');
+  /** The claim stands until a date leaves only one order open, or rules the claim's out. */
+  private weigh(text: string, readings: readonly Reading[], mark: string): void {
+    const nextDays = readings.filter(({ order, day }) => dayIn(this.last, order) === day - 1);
+    const open = nextDays.length > 0 ? nextDays : readings;
+    const [likeliest] = open;
+    const why =
+      open.length < readings.length
+        ? 'it would jump by a month or more at midnight otherwise'
+        : 'there is no such date otherwise';
+    if (this.claim && dayIn(open, this.claim.value) === undefined) this.contradict(text, likeliest, why);
+    if (this.claim && isFirm(this.claim)) return;
+    const value = likeliest.order;
+    if (open.length === 1) this.claim = { value, standing: 'borne-out', why };
+    if (this.claim || open.every(({ day }) => day === likeliest.day)) return;
+    // Nobody puts the month first between points, but some do the year.
+    const isYearUnlikely = (dayIn(open, 'ymd') ?? 0) < EARLIEST_LIKELY_DAY;
+    this.claim =
+      mark === '.' && value === 'dmy' && isYearUnlikely
+        ? { value, standing: 'borne-out', why: 'it has points' }
+        : { value, standing: 'guessed', why: 'that is usual' };
+  }
+
+  /** Reports that a date does not fit the claim, which is given up unless it is firm. */
+  private contradict(text: string, likeliest: Reading, why: string): void {
+    const claim = this.claim as Claim;
+    const taken = `the ${orderInWords(claim.value)}`;
+    const finding = `${text} has ${shown(likeliest)}, since ${why}`;
+    const flag = `--date-order ${likeliest.order}`;
+    if (isFirm(claim)) {
+      const message = `Dates are taken with ${taken} (${claim.why}), but ${finding}; if so, set ${flag}.`;
+      return this.warn({ code: 'choices-conflict', message });
     }
-    return undefined;
+    this.claim = undefined;
+    // On a day such as 03/03, the wrong order gave the right time.
+    if (dayIn(this.last, claim.value) === dayIn(this.last, likeliest.order)) return;
+    this.warn({
+      code: 'guess-corrected',
+      message: `Dates were taken with ${taken}, but ${finding}. Forecasts begin anew here, and the earlier times may be wrong; set ${flag} to have them right.`,
+    });
   }
-
-  private accept(evidence: Claim, text: string, days: Days): void {
-    const { claim } = this;
-    const order = evidence.value as Order;
-    if (claim && claim.value !== order) {
-      const finding = `${text} has ${WORDS[order]} (${shown(days[order])}), since ${evidence.why}`;
-      if (isFirm(claim))
-        this.warn({
-          code: 'choices-conflict',
-          message: `Dates are taken with ${WORDS[otherThan(order)]} (${claim.why}), but ${finding}; if so, set --date-order ${order}.`,
-        });
-      else
-        this.warn({
-          code: 'guess-corrected',
-          message: `Dates were taken with ${WORDS[otherThan(order)]}, but ${finding}. Forecasts begin anew here, and the times may be in the wrong month; set --date-order ${order} to have them right.`,
-        });
-    }
-    if (!claim || !isFirm(claim)) this.claim = evidence;
-  }
-}
-
-function borneOut(value: Order, why: string): Claim {
-  return { value, standing: 'borne-out', why };
-}
-
-function guessFrom(mark: string): Claim {
-  return { value: mark === '/' ? 'mdy' : 'dmy', standing: 'guessed', why: 'that is usual' };
 }

@@ -28,6 +28,10 @@ function withNumberedMonth(text: string): string {
   return `${year < 100 ? 2000 + year : year}-${number}-${day} ${clock[0]}`;
 }
 
+function namesZone({ 7: sign, 10: zulu, 11: name }: RegExpExecArray): boolean {
+  return Boolean(sign || zulu || name);
+}
+
 /** Reads one stream's dates and clock times as seconds. A time with no zone is taken as UTC. */
 export class DateTimeReader {
   readonly order: DateOrder;
@@ -37,13 +41,26 @@ export class DateTimeReader {
   private unknownZone: string | undefined;
   private date = '';
   private day = 0;
+  private dateApart = '';
   private lastClock = 0;
+  private readonly statedZone: RegExpExecArray | null;
 
+  /** `zone` is that of the dates which name none. */
   constructor(
     order?: Claim,
+    zone?: string,
     private readonly warn: (notice: Notice<InputCode>) => void = () => {},
   ) {
     this.order = new DateOrder(order, warn);
+    this.statedZone = zone === undefined ? null : CLOCK.exec(`0:0 ${zone}`);
+  }
+
+  /** For a date in a field of its own. That may be blank, or stand still over midnight, so it counts only when it changes. */
+  readApart(date: string, clock: string): number {
+    if (date === '' || date === this.dateApart) return this.read(clock);
+    const time = this.read(`${date} ${clock.trim()}`);
+    if (!Number.isNaN(time)) this.dateApart = date;
+    return time;
   }
 
   /** NaN if the text is no date-time. */
@@ -56,18 +73,19 @@ export class DateTimeReader {
     const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
     const time =
       3600 * hour + 60 * Number(minutes) + Number(seconds) + Number(`0.${fraction}`) + Number(millis) / 1000;
-    if (date[0] === '' && time < this.lastClock - DAY / 2) this.day++;
+    if (date[0] === '') this.day += Number(time < this.lastClock - DAY / 2);
     else if (date[0] !== this.date && !this.moveTo(date)) return Number.NaN;
     this.lastClock = time;
     const local = this.day * DAY + time;
-    return local - this.offsetOf(clock, local);
+    const zone = namesZone(clock) || this.date === '' ? clock : (this.statedZone ?? clock);
+    return local - this.offsetOf(zone, local);
   }
 
   private moveTo([text, first, mark, second, third, days]: RegExpExecArray): boolean {
     const parts = [first, second, third].map(Number);
     let day = Number(days ?? 0);
     if (parts[0] > 31) day = dayNumber(parts[0], parts[1], parts[2]);
-    else if (first) day = this.order.dayOf([first, second, third].join(mark), parts, mark);
+    else if (first) day = this.order.dayOf([first, second, third], mark);
     if (Number.isNaN(day)) return false;
     [this.day, this.date] = [day, text];
     return true;
@@ -76,7 +94,7 @@ export class DateTimeReader {
   /** Seconds east of UTC. A number beats a name. */
   private offsetOf(clock: RegExpExecArray, local: number): number {
     const { 7: sign, 8: hours, 9: minutes = '0', 10: zulu, 11: name } = clock;
-    this.hasNoZone = !(sign || zulu || name);
+    this.hasNoZone = !namesZone(clock);
     if (sign) return (sign === '-' ? -60 : 60) * (60 * Number(hours) + Number(minutes));
     if (zulu || name === undefined || /^[a-z]+$/.test(name)) return 0;
     this.zone ??= new NamedZone();
@@ -94,4 +112,14 @@ export class DateTimeReader {
 
 export function isDateTime(text: string): boolean {
   return text.includes(':') && !Number.isNaN(new DateTimeReader().read(text));
+}
+
+/** Whether two fields are a date and a time of day with its hour. */
+export function areDateAndClock(date: string, clock: string): boolean {
+  return (
+    /\d\D+\d/.test(date) &&
+    !date.includes(':') &&
+    /^\d\d?:\d\d?:/.test(clock) &&
+    isDateTime(`${date} ${clock}`)
+  );
 }

@@ -36,7 +36,7 @@ export interface DecoderOptions extends Partial<Limits> {
   struct?: string;
   /** The bytes before each such record, in hexadecimal, such as `AA55`. */
   sync?: string;
-  /** `dmy` if 4/3/2027 is in March, and `mdy` if it is in April. Default: detected. */
+  /** `dmy`, `mdy` or `ymd`: whether the day, the month or the year comes first in 04/03/27. Default: detected. */
   dateOrder?: string;
   /** Sees the bytes as they arrive. */
   onBytes?: (bytes: Uint8Array) => void;

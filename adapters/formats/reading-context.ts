@@ -2,7 +2,7 @@
 export interface ReadingContext {
   /** The user's choice: x, y and z, after the time if there are four. */
   columns: readonly string[] | undefined;
-  /** The user's word on dates such as 4/3/2027: `dmy` or `mdy`. */
+  /** The user's word on dates such as 04/03/27: `dmy`, `mdy` or `ymd`. */
   dateOrder: string | undefined;
   /** Set if the file, topic or address is named after another sensor. Axes with no name of their own are then that sensor's. */
   otherSensor: string | undefined;

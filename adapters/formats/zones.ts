@@ -53,3 +53,14 @@ export class NamedZone {
     return this.offset;
   }
 }
+
+const OFFSET_IN_NAME = /(?:UTC|GMT) ?([+-]\d\d?(?::?\d\d)?)(?!\d)|[[(]([+-]\d\d:?\d\d)[\])]/;
+const ZONE_IN_NAME = new RegExp(`(?<![A-Za-z])(?:${ZONE_NAME})(?![A-Za-z])`, 'g');
+
+/** The zone that a header such as `Time, GMT-05:00` or `time (Europe/Paris)` names. `Date/Time` only looks like one. */
+export function zoneIn(header: string): string | undefined {
+  const start = header.slice(0, 100);
+  const [, afterName, inBrackets] = OFFSET_IN_NAME.exec(start) ?? [];
+  const isKnown = (name: string): boolean => new NamedZone().offsetOf(name, 0) !== undefined;
+  return afterName ?? inBrackets ?? start.match(ZONE_IN_NAME)?.find(isKnown);
+}

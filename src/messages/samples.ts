@@ -39,7 +39,7 @@ export interface Detected {
   /** Why that unit was chosen. */
   unitReason?: string;
   timeUnit?: string;
-  /** `dmy` or `mdy`, for dates that could be read either way. */
+  /** `dmy`, `mdy` or `ymd`, for dates that could be read in several ways. */
   dateOrder?: string;
   /** The stamps are dates that name no zone, and are taken as UTC. */
   hasNoZone?: boolean;

@@ -13,8 +13,8 @@ export const FORMAT: Parameter<string> = {
 };
 
 export const DATE_ORDER: Parameter<string> = choice(
-  ['dmy', 'mdy'],
-  'whether the day or the month comes first in a date such as 4/3/2027',
+  ['dmy', 'mdy', 'ymd'],
+  'whether the day, the month or the year comes first in a date such as 04/03/27',
 );
 
 export const COLUMNS: Parameter<readonly string[]> = {

@@ -4,6 +4,8 @@ import type { WarningCode } from '../../../src/messages/codes.js';
 import { badSetting, KinecastError } from '../../../src/messages/errors.js';
 import type { Standing, Standings } from '../../../src/messages/samples.js';
 import { checked, duration } from '../../../src/helpers/parameters.js';
+import { isFirm } from '../../../src/signal/standing.js';
+import { orderInWords } from '../../formats/date-order.js';
 import { showBytes } from '../../formats/unreadable.js';
 import { printable } from '../../views/terminal/terminal.js';
 import { listenAddress } from '../access.js';
@@ -137,12 +139,14 @@ function describe(inspection: Inspection): string[] {
   } = input.detected;
   const rated = (fact: string | undefined, choice: keyof Standings): string | undefined =>
     fact && standing[choice] ? `${fact}; ${STANDING_WORDS[standing[choice]]}` : fact;
+  // The reason for a firm unit would only repeat its standing.
+  const isUnitFirm = standing.unit !== undefined && isFirm({ standing: standing.unit });
   const facts: [string, string | undefined][] = [
     ['Format', format],
     ['Columns', rated(columns, 'columns')],
-    ['Unit', rated(unit && `${unit} (${unitReason})`, 'unit')],
+    ['Unit', rated(unit && (isUnitFirm ? unit : `${unit} (${unitReason})`), 'unit')],
     ['Time', timeUnit ? rated(`stamps in ${timeUnit}`, 'timeUnit') : 'no stamps are used'],
-    ['Dates', rated(dateOrder && (dateOrder === 'dmy' ? 'day first' : 'month first'), 'dateOrder')],
+    ['Dates', rated(dateOrder && orderInWords(dateOrder), 'dateOrder')],
     ['Rate', input.rate === null ? undefined : rated(`${input.rate} Hz`, 'rate')],
     ['Jitter', input.jitter === null ? undefined : `${(1000 * input.jitter).toFixed(2)} ms`],
     ['Length', `${Number(seconds.toFixed(2))} s, ${samples} samples once normalised`],

@@ -2,12 +2,15 @@ import { median } from '../../../src/helpers/numeric.js';
 import { type Claim, firmClaims, weigh } from '../../../src/signal/standing.js';
 import { guessUnit } from '../../../src/signal/units.js';
 import { dateOrderIn } from '../date-order.js';
-import { DateTimeReader, isDateTime } from '../date-times.js';
+import { areDateAndClock, DateTimeReader, isDateTime } from '../date-times.js';
 import { type DecimalMark, toNumber } from '../numbers.js';
+import { zoneIn } from '../zones.js';
 import { type Cell, type Field, type RecordType, textOf } from './record-type.js';
 
 /** With fewer records than this, only their names are believed. */
 export const LEAST_EVIDENCE = 12;
+
+const MAY_NAME_DATE = /^$|dat|day|fecha|jour|yy|日/i;
 
 /** One field over the first records. */
 export interface Column extends Field {
@@ -18,8 +21,12 @@ export interface Column extends Field {
   /** Date-times are in seconds, and anything unreadable is NaN. */
   values: number[];
   kind: 'number' | 'date' | 'text' | 'empty';
-  /** Set if it holds dates that end in their year. */
+  /** Set if it holds dates whose order is not plain. */
   dateOrder: Claim | undefined;
+  /** Of the field that has the date, if this one has only the time of day. */
+  dateIndex: number | undefined;
+  /** As its name states it. */
+  zone: string | undefined;
   hasNoZone: boolean;
 }
 
@@ -27,8 +34,25 @@ export function numberIn(cell: Cell | undefined, mark: DecimalMark | undefined):
   return typeof cell === 'number' ? cell : toNumber(cell ?? '', mark);
 }
 
-export function timeIn(cell: Cell | undefined, mark: DecimalMark | undefined, dates: DateTimeReader): number {
-  return typeof cell === 'string' && cell.includes(':') ? dates.read(cell) : numberIn(cell, mark);
+export function timeIn(
+  cells: readonly Cell[],
+  { index, dateIndex }: Pick<Column, 'index' | 'dateIndex'>,
+  mark: DecimalMark | undefined,
+  dates: DateTimeReader,
+): number {
+  const cell = cells[index];
+  if (typeof cell !== 'string' || !cell.includes(':')) return numberIn(cell, mark);
+  return dateIndex === undefined ? dates.read(cell) : dates.readApart(textOf(cells[dateIndex]), cell);
+}
+
+/** The neighbour that dates a time of day. Its name must not say otherwise, since a version such as 1.2.10 reads as a date too. */
+function dateIndexFor(index: number, fields: readonly Field[], cells: readonly Cell[]): number | undefined {
+  return [index - 1, index + 1].find(
+    (other) =>
+      other in fields &&
+      MAY_NAME_DATE.test(fields[other].name) &&
+      areDateAndClock(textOf(cells[other]), textOf(cells[index])),
+  );
 }
 
 export function columnsOf(
@@ -37,14 +61,19 @@ export function columnsOf(
   givenOrder: string | undefined,
 ): Column[] {
   return fields.map((field, index) => {
-    const read = (dates: DateTimeReader): number[] => rows.map((row) => timeIn(row[index], mark, dates));
-    const firm = weigh(firmClaims('--date-order', givenOrder, dateOrderIn(field.name) ?? stated.dateOrder));
-    const scout = new DateTimeReader(firm);
+    const texts = rows.map((row) => textOf(row[index]));
+    const firstClock = texts.findIndex((text) => text.includes(':'));
+    const dateIndex = firstClock < 0 ? undefined : dateIndexFor(index, fields, rows[firstClock]);
+    const header = `${field.name} ${dateIndex === undefined ? '' : fields[dateIndex].name}`;
+    const zone = firstClock < 0 ? undefined : zoneIn(header);
+    const read = (dates: DateTimeReader): number[] =>
+      rows.map((row) => timeIn(row, { index, dateIndex }, mark, dates));
+    const firm = weigh(firmClaims('--date-order', givenOrder, dateOrderIn(header) ?? stated.dateOrder));
+    const scout = new DateTimeReader(firm, zone);
     const scouted = read(scout);
     const dateOrder = scout.order.isNeeded ? scout.order.claim : undefined;
     // A later date may have shown how the first is to be read.
-    const values = dateOrder ? read(new DateTimeReader(dateOrder)) : scouted;
-    const texts = rows.map((row) => textOf(row[index]));
+    const values = dateOrder ? read(new DateTimeReader(dateOrder, zone)) : scouted;
     const title = field.name.slice(0, 100) || `${index + 1}`;
     return {
       ...field,
@@ -54,6 +83,8 @@ export function columnsOf(
       values,
       kind: kindOf(texts, values),
       dateOrder,
+      dateIndex,
+      zone,
       hasNoZone: scout.hasNoZone,
     };
   });

@@ -25,9 +25,8 @@ export class RecordEmitter {
     private readonly out: Collector,
     private readonly context: ReadingContext,
   ) {
-    this.dates = new DateTimeReader(choice.clock?.column.dateOrder, ({ code, message }) =>
-      out.warn(code, message),
-    );
+    const { dateOrder, zone } = choice.clock?.column ?? {};
+    this.dates = new DateTimeReader(dateOrder, zone, ({ code, message }) => out.warn(code, message));
   }
 
   get isPlain(): boolean {
@@ -90,7 +89,7 @@ export class RecordEmitter {
     if (!clock) return Number.NaN;
     const { column, scale, fraction } = clock;
     const rest = fraction ? fraction.scale * numberIn(cells[fraction.column.index], this.type.mark) : 0;
-    return scale * timeIn(cells[column.index], this.type.mark, this.dates) + rest;
+    return scale * timeIn(cells, column, this.type.mark, this.dates) + rest;
   }
 
   /** The axes' own names say which sensor they are from, or else the record's tag, or else the file's or topic's name. */

@@ -108,11 +108,15 @@ test("two series of InfluxDB's CSV are two streams, whatever their tag is called
   ]);
 });
 
-describe('a date that ends in its year', () => {
+describe('a date', () => {
   const MIDNIGHT = Date.UTC(2027, 2, 5);
   const dated = (start, pattern, { header = 'time', count = 1000 } = {}) => {
+    const withTime = pattern.includes('$4') ? pattern : `${pattern} $4`;
     const stamp = (i) =>
-      new Date(start + 10 * i).toISOString().replace(/(\d+)-(\d+)-(\d+)T(.*)Z/, `${pattern} $4`);
+      new Date(start + 10 * i)
+        .toISOString()
+        .replace(/(\d+)-(\d+)-(\d+)T(.*)Z/, withTime)
+        .replace(/YY\d\d/, '');
     return `${header},x,y,z\n${walk(count)
       .map((row, i) => `${stamp(i)},${row.join()}\n`)
       .join('')}`;
@@ -172,6 +176,87 @@ describe('a date that ends in its year', () => {
   test('that cannot be as the flag says is reported', () => {
     const { events, start } = read(dated(Date.UTC(2027, 2, 13), '$3/$2/$1'), { dateOrder: 'mdy' });
     expect([events, start]).toEqual([['choices-conflict'], Date.UTC(2027, 2, 13)]);
+  });
+
+  // In a pattern, YY$1 is the year's last two digits.
+  test.each([
+    ['YY$1-$2-$3', 'ymd', /2027-03-04.*2004-03-27.*--date-order dmy/],
+    ['YY$1/$2/$3', 'ymd', /2027-03-04.*2004-03-27.*--date-order dmy/],
+    ['$2/$3/YY$1', 'mdy', /2027-03-04.*2027-04-03.*2003-04-27.*--date-order dmy or ymd/],
+  ])('as %s is guessed to be %s, and every other reading is named', (pattern, order, said) => {
+    expect(read(dated(noon, pattern))).toMatchObject({
+      start: noon,
+      events: ['date-order-assumed'],
+      order: [order, 'guessed'],
+      said: expect.stringMatching(said),
+    });
+  });
+
+  test('between points is a guess too, if the year could as well come first', () => {
+    const { events, said } = read(dated(Date.UTC(2027, 2, 25), 'YY$1.$2.$3'));
+    expect([events, said]).toEqual([['date-order-assumed'], expect.stringContaining('--date-order ymd')]);
+  });
+
+  test('with a short year is right in every order, once midnight has passed or a flag is given', () => {
+    const patterns = { dmy: '$3/$2/YY$1', mdy: '$2/$3/YY$1', ymd: 'YY$1/$2/$3' };
+    const days = fc.integer({ min: 0, max: 20 * 365 });
+    fc.assert(
+      fc.property(days, fc.constantFrom(...Object.keys(patterns)), fc.boolean(), (day, order, isGiven) => {
+        const start = Date.UTC(2015, 0, 1 + day) - 1000;
+        const body = dated(start, patterns[order], { count: 200 });
+        const { rows, events } = read(body, { dateOrder: isGiven ? order : undefined });
+        expect([1000 * rows[0][0], rows.length, events]).toEqual([start, 200, []]);
+      }),
+    );
+  });
+
+  test.each([
+    ['its header', dated(noon, 'YY$1-$2-$3', { header: 'time (yy-MM-dd)' }), ['ymd', 'stated']],
+    ['points', dated(noon, '$3.$2.YY$1'), ['dmy', 'borne-out']],
+  ])('with a short year is settled by %s', (_, body, order) => {
+    expect(read(body)).toMatchObject({ start: noon, events: [], order });
+  });
+
+  test.each([
+    ['Date,Time', '$1-$2-$3,$4'],
+    ['time,date', '$4,$3/$2/$1'],
+    ['Datum,Zeit', '$3.$2.$1,$4'],
+  ])('in a column of its own, under %s, belongs to the time beside it', (header, pattern) => {
+    const { start, rows, events } = read(dated(MIDNIGHT - 2000, pattern, { header }));
+    expect([start, rows.length, events]).toEqual([MIDNIGHT - 2000, 1000, []]);
+  });
+
+  test('in a column of its own shows a whole day that is missing, and may stand still over midnight', () => {
+    const days = [noon, noon + 86_400_000 + 10_000].map((start) =>
+      dated(start, '$1-$2-$3,$4', { header: 'Date,Time' }),
+    );
+    expect(read(days[0] + days[1].replace(/.*\n/, '')).events).toEqual(['gap']);
+    const { rows, events } = read(dated(MIDNIGHT - 2000, '2027-03-04,$4', { header: 'Date,Time' }));
+    expect([1000 * rows.at(-1)[0], events]).toEqual([MIDNIGHT + 7990, []]);
+  });
+
+  test('is not seen in a version number beside the time', () => {
+    expect(read(dated(noon, '1.2.10,$4', { header: 'firmware,time' })).start).toBe(12 * 3600_000);
+  });
+
+  test.each([
+    ['"Date Time, GMT-05:00"', 5],
+    ['timestamp (-0700)', 7],
+    ['time (Europe/Paris)', -1],
+    ['time_CET', -1],
+    ['time (UTC)', 0],
+  ])('has the zone that the header %s names', (header, hours) => {
+    const { rows, detected } = convert(dated(noon, '$1-$2-$3', { header }), { kind: 'file' });
+    expect([1000 * rows[0][0], detected.hasNoZone]).toEqual([noon + hours * 3600_000, undefined]);
+  });
+
+  test.each([
+    ['Date/Time', '$1-$2-$3', true],
+    ['time DT', '$1-$2-$3', true],
+    ['time (CET)', '$1-$2-$3T$4Z', undefined],
+  ])('takes no zone from the header %s, with stamps as %s', (header, pattern, hasNoZone) => {
+    const { rows, detected, events } = convert(dated(noon, pattern, { header }), { kind: 'file' });
+    expect([1000 * rows[0][0], detected.hasNoZone, events]).toEqual([noon, hasNoZone, []]);
   });
 });
 

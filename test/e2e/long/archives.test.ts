@@ -131,7 +131,7 @@ test('inspect shows the standing of each choice, and has something to change whi
   const inspect = (...flags) => command('a.csv', `time,x (g),y (g),z (g)\n${dated}`, 'inspect', ...flags);
   const [guessed, given] = await Promise.all([inspect(), inspect('--date-order', 'dmy')]);
   expect(guessed.stdout).toMatch(
-    /Unit .*stated by the input.*Dates +month first; guessed.*To change:.*--date-order dmy/s,
+    /Unit +g; stated by the input.*Dates +month first; guessed.*To change:.*--date-order dmy/s,
   );
   expect(given.stdout).toMatch(/Dates +day first; given by you.*Nothing to change/s);
 });
