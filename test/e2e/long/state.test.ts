@@ -242,6 +242,22 @@ test("a state with the watch on the sensor's health opens whole", async () => {
   expect([run.stderr, run.messages[0].t]).toEqual(['', 20]);
 });
 
+test('a state with a guessed unit, a guessed order of dates and a frozen sensor opens whole', async () => {
+  const folder = scratch();
+  cpSync('test/fixtures/state-v3-doubts', folder, { recursive: true });
+  const run = kinecast(['run', '-', '--history', '20s', '--models', 'last', '--state', folder]);
+  const frozen = ROWS[800].map((value) => (3 * value).toFixed(4));
+  const rows = Array.from({ length: 50 }, (_, i) => `03/04/2027 10:00:11.${50 + i},${frozen},a\n`);
+  run.child.stdin.end(`time,x,y,z,stream\n${rows.join('')}`);
+  const messages = parseLines((await run.done).stdout);
+  expect(ofType(messages, 'event')).toEqual([]);
+  expect(messages.at(-1)).toMatchObject({
+    samples: 1200,
+    faults: ['sensor-frozen'],
+    detected: { hasNoZone: true, standing: { unit: 'guessed', dateOrder: 'guessed' } },
+  });
+});
+
 test("a state with a sender's habit of 5 s batches opens whole", async () => {
   const folder = scratch();
   cpSync('test/fixtures/state-v3-habit', folder, { recursive: true });
