@@ -93,12 +93,12 @@ export class Normalizer {
       isUnitInferred: this.gate.isInferred,
     }));
     const { writer } = this;
-    const timed = this.timedSink();
-    const { lost, warn } = timed;
+    const warn: TimedSink['warn'] = (code, message) => writer.warn(code, message);
+    const lost: TimedSink['lost'] = (why, count) => this.countLost(why, count);
     const reading: TimedSink['reading'] = (t, x, y, z) =>
       this.time.clockFor(this.batch).push(t, x, y, z, this.batch.arrival);
     this.guard = new ReadingGuard({ reading, lost, warn }, settings.offset);
-    this.time = new Timekeeper(timed, settings, () => this.state.hints);
+    this.time = new Timekeeper({ ...this.timedSink(), lost, warn }, settings, () => this.state.hints);
     this.sensor = new SensorWatch(writer, rate, () => this.gate.choice?.isGuess === true);
     this.gate = new UnitGate(this.sensor, rate, () => this.guard.areWhole);
     this.vibration = new VibrationWatch(this.gate, rate, warn);
@@ -284,7 +284,7 @@ export class Normalizer {
   }
 
   /** Takes the readings that the clock has timed. */
-  private timedSink(): TimedSink {
+  private timedSink(): Omit<TimedSink, 'lost' | 'warn'> {
     return {
       reading: (t, x, y, z) => {
         this.delivery.reached(t);
@@ -293,8 +293,6 @@ export class Normalizer {
         this.resampler.push(t, x, y, z, period);
       },
       interrupt: (kind) => this.interrupt(kind),
-      lost: (why, count) => this.countLost(why, count),
-      warn: (code, message) => this.writer.warn(code, message),
       isResent: () => this.batch.isResent === true,
       longestWait: () => this.settings.waitForLate ?? (this.batch.isInOrder ? 0 : WAIT_FOR_LATE.fallback),
     };

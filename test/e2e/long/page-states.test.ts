@@ -24,7 +24,9 @@ test('with the server hung, nothing is live or green within 5 s, and the page co
   expect(await tonesOf(page)).toContain('good');
 
   run.child.kill('SIGSTOP');
-  await page.clock.pauseAt((await page.evaluate('Date.now()')) + 500);
+  // On a busy machine that moment may pass before it is set, which is refused.
+  const pause = async () => page.clock.pauseAt((await page.evaluate('Date.now()')) + 500);
+  await pause().catch(pause);
   await page.clock.runFor(4500);
   expect(await page.locator('#state').textContent()).toBe('Disconnected');
   expect(await page.locator('#headline').textContent()).toMatch(/^Not watched since 0:\d\d$/);

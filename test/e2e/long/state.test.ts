@@ -247,7 +247,7 @@ test('a state with a guessed unit, a guessed order of dates and a frozen sensor 
   cpSync('test/fixtures/state-v3-doubts', folder, { recursive: true });
   const run = kinecast(['run', '-', '--history', '20s', '--models', 'last', '--state', folder]);
   const frozen = ROWS[800].map((value) => (3 * value).toFixed(4));
-  const rows = Array.from({ length: 50 }, (_, i) => `03/04/2027 10:00:11.${50 + i},${frozen},a\n`);
+  const rows = Array.from({ length: 50 }, (_, i) => `03/04/2027 10:00:11.${50 + i},${frozen.join()},a\n`);
   run.child.stdin.end(`time,x,y,z,stream\n${rows.join('')}`);
   const messages = parseLines((await run.done).stdout);
   expect(ofType(messages, 'event')).toEqual([]);
