@@ -42,8 +42,8 @@ function readingsOf(parts: readonly string[], mark: string): Reading[] {
   const [first, second, third] = parts.map(Number);
   const dayFirst: Reading = { order: 'dmy', day: dayNumber(third, second, first) };
   const monthFirst: Reading = { order: 'mdy', day: dayNumber(third, first, second) };
-  const readings = mark === '/' ? [monthFirst, dayFirst] : [dayFirst, monthFirst];
-  if (parts[0].length === 2) readings.push({ order: 'ymd', day: dayNumber(first, second, third) });
+  const yearFirst: Reading = { order: 'ymd', day: dayNumber(first, second, third) };
+  const readings = mark === '/' ? [monthFirst, dayFirst, yearFirst] : [dayFirst, monthFirst, yearFirst];
   const isOld = ({ day }: Reading): number => Number(day < EARLIEST_LIKELY_DAY);
   return readings.filter(({ day }) => !Number.isNaN(day)).sort((a, b) => isOld(a) - isOld(b));
 }
@@ -91,8 +91,8 @@ export class DateOrder {
     const [likeliest] = open;
     const why =
       open.length < readings.length
-        ? 'it would jump by a month or more at midnight otherwise'
-        : 'there is no such date otherwise';
+        ? 'any other order would jump by a month or more at midnight'
+        : 'no other order gives a real date';
     if (this.claim && dayIn(open, this.claim.value) === undefined) this.contradict(text, likeliest, why);
     if (this.claim && isFirm(this.claim)) return;
     const value = likeliest.order;
@@ -121,7 +121,7 @@ export class DateOrder {
     if (dayIn(this.last, claim.value) === dayIn(this.last, likeliest.order)) return;
     this.warn({
       code: 'guess-corrected',
-      message: `Dates were taken with ${taken}, but ${finding}. Forecasts begin anew here, and the earlier times may be wrong; set ${flag} to have them right.`,
+      message: `Dates were taken with ${taken}, but ${finding}. Forecasts begin anew here, and the times may be on the wrong day; set ${flag} to have them right.`,
     });
   }
 }

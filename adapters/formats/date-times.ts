@@ -11,6 +11,7 @@ const CLOCK = new RegExp(String.raw`^${TIME_OF_DAY} ?(?:${OFFSET})? ?[[(]?(${ZON
 const CLOCK_IN_TEXT = new RegExp(
   String.raw`(?<!\d{3}|:\d)\d\d?:\d\d:\d\d[.,:\d]*(?: ?[APap][Mm])?(?: ?(?:UTC|GMT)?[+-]\d\d:?\d\d| (?:${ZONE_NAME})\b)?`,
 );
+const UNSPACED_DATE = /^(\d{4})(\d\d)(\d\d)$/;
 const DAY = 86_400;
 
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
@@ -41,7 +42,8 @@ export class DateTimeReader {
   private unknownZone: string | undefined;
   private date = '';
   private day = 0;
-  private dateApart = '';
+  /** Those that a clock with no date has passed since `day`. */
+  private midnights = 0;
   private lastClock = 0;
   private readonly statedZone: RegExpExecArray | null;
 
@@ -55,12 +57,10 @@ export class DateTimeReader {
     this.statedZone = zone === undefined ? null : CLOCK.exec(`0:0 ${zone}`);
   }
 
-  /** For a date in a field of its own. That may be blank, or stand still over midnight, so it counts only when it changes. */
+  /** For a date in a field of its own. Where that is blank or unreadable, as before a GPS has its fix, the clock alone counts. */
   readApart(date: string, clock: string): number {
-    if (date === '' || date === this.dateApart) return this.read(clock);
-    const time = this.read(`${date} ${clock.trim()}`);
-    if (!Number.isNaN(time)) this.dateApart = date;
-    return time;
+    const time = this.read(`${date.replace(UNSPACED_DATE, '$1-$2-$3')} ${clock.trim()}`);
+    return Number.isNaN(time) ? this.read(clock) : time;
   }
 
   /** NaN if the text is no date-time. */
@@ -73,10 +73,11 @@ export class DateTimeReader {
     const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
     const time =
       3600 * hour + 60 * Number(minutes) + Number(seconds) + Number(`0.${fraction}`) + Number(millis) / 1000;
-    if (date[0] === '') this.day += Number(time < this.lastClock - DAY / 2);
-    else if (date[0] !== this.date && !this.moveTo(date)) return Number.NaN;
+    const isDated = date[0] !== '';
+    if (isDated && date[0] !== this.date && !this.moveTo(date)) return Number.NaN;
+    this.midnights = isDated ? 0 : this.midnights + Number(time < this.lastClock - DAY / 2);
     this.lastClock = time;
-    const local = this.day * DAY + time;
+    const local = (this.day + this.midnights) * DAY + time;
     const zone = namesZone(clock) || this.date === '' ? clock : (this.statedZone ?? clock);
     return local - this.offsetOf(zone, local);
   }
@@ -112,14 +113,4 @@ export class DateTimeReader {
 
 export function isDateTime(text: string): boolean {
   return text.includes(':') && !Number.isNaN(new DateTimeReader().read(text));
-}
-
-/** Whether two fields are a date and a time of day with its hour. */
-export function areDateAndClock(date: string, clock: string): boolean {
-  return (
-    /\d\D+\d/.test(date) &&
-    !date.includes(':') &&
-    /^\d\d?:\d\d?:/.test(clock) &&
-    isDateTime(`${date} ${clock}`)
-  );
 }

@@ -54,13 +54,21 @@ export class NamedZone {
   }
 }
 
-const OFFSET_IN_NAME = /(?:UTC|GMT) ?([+-]\d\d?(?::?\d\d)?)(?!\d)|[[(]([+-]\d\d:?\d\d)[\])]/;
-const ZONE_IN_NAME = new RegExp(`(?<![A-Za-z])(?:${ZONE_NAME})(?![A-Za-z])`, 'g');
+const OFFSET_IN_HEADER =
+  /(?<=UTC|GMT)[+-]\d\d?(?::?\d\d)?(?![\d.])|[+-]\d\d:\d\d|(?<=[[(])[+-]\d{4}(?=[\])])/;
+const NAME_IN_HEADER = new RegExp(`(?<![A-Za-z])(?:${ZONE_NAME})(?![A-Za-z+-])`, 'g');
+const NAME_IN_BRACKETS = /(?<=[[(])[A-Z]{2,3}T(?=[\])])/;
 
-/** The zone that a header such as `Time, GMT-05:00` or `time (Europe/Paris)` names. `Date/Time` only looks like one. */
+/**
+ * The zone that a header such as `Time, GMT-05:00` or `time (Europe/Paris)` names. `Date/Time` only looks like one,
+ * so a name that is not known counts only in brackets.
+ */
 export function zoneIn(header: string): string | undefined {
-  const start = header.slice(0, 100);
-  const [, afterName, inBrackets] = OFFSET_IN_NAME.exec(start) ?? [];
+  const text = header
+    .slice(0, 100)
+    .replaceAll('−', '-')
+    .replace(/ ?([+-]) ?(?=\d)/g, '$1');
   const isKnown = (name: string): boolean => new NamedZone().offsetOf(name, 0) !== undefined;
-  return afterName ?? inBrackets ?? start.match(ZONE_IN_NAME)?.find(isKnown);
+  const known = text.match(NAME_IN_HEADER)?.find(isKnown);
+  return known ?? OFFSET_IN_HEADER.exec(text)?.[0] ?? NAME_IN_BRACKETS.exec(text)?.[0];
 }

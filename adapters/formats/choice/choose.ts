@@ -103,7 +103,8 @@ export function choose(type: RecordType, rows: readonly Cell[][], context: Readi
     context,
     verdicts,
   });
-  const used = [clock?.column, clock?.fraction?.column, axisName, ...axes].filter(
+  const date = all.find(({ index }) => index === clock?.column.dateIndex);
+  const used = [date, clock?.column, clock?.fraction?.column, axisName, ...axes].filter(
     (each) => each !== undefined,
   );
   const shown = titlesOf(used.filter(({ role }) => role !== 'clock'));

@@ -2,15 +2,16 @@ import { median } from '../../../src/helpers/numeric.js';
 import { type Claim, firmClaims, weigh } from '../../../src/signal/standing.js';
 import { guessUnit } from '../../../src/signal/units.js';
 import { dateOrderIn } from '../date-order.js';
-import { areDateAndClock, DateTimeReader, isDateTime } from '../date-times.js';
+import { DateTimeReader, isDateTime } from '../date-times.js';
 import { type DecimalMark, toNumber } from '../numbers.js';
 import { zoneIn } from '../zones.js';
+import { dateIndexFor } from './date-column.js';
 import { type Cell, type Field, type RecordType, textOf } from './record-type.js';
 
 /** With fewer records than this, only their names are believed. */
 export const LEAST_EVIDENCE = 12;
 
-const MAY_NAME_DATE = /^$|dat|day|fecha|jour|yy|日/i;
+const TIME_OF_DAY = /^\d\d?:\d\d?:/;
 
 /** One field over the first records. */
 export interface Column extends Field {
@@ -45,27 +46,18 @@ export function timeIn(
   return dateIndex === undefined ? dates.read(cell) : dates.readApart(textOf(cells[dateIndex]), cell);
 }
 
-/** The neighbour that dates a time of day. Its name must not say otherwise, since a version such as 1.2.10 reads as a date too. */
-function dateIndexFor(index: number, fields: readonly Field[], cells: readonly Cell[]): number | undefined {
-  return [index - 1, index + 1].find(
-    (other) =>
-      other in fields &&
-      MAY_NAME_DATE.test(fields[other].name) &&
-      areDateAndClock(textOf(cells[other]), textOf(cells[index])),
-  );
-}
-
 export function columnsOf(
   { fields, mark, stated }: RecordType,
   rows: readonly Cell[][],
   givenOrder: string | undefined,
 ): Column[] {
+  const names = fields.map(({ name }) => name);
   return fields.map((field, index) => {
     const texts = rows.map((row) => textOf(row[index]));
-    const firstClock = texts.findIndex((text) => text.includes(':'));
-    const dateIndex = firstClock < 0 ? undefined : dateIndexFor(index, fields, rows[firstClock]);
-    const header = `${field.name} ${dateIndex === undefined ? '' : fields[dateIndex].name}`;
-    const zone = firstClock < 0 ? undefined : zoneIn(header);
+    const clock = texts.find((text) => text.includes(':'));
+    const dateIndex = TIME_OF_DAY.test(clock ?? '') ? dateIndexFor(field.name, names) : undefined;
+    const header = `${field.name} ${dateIndex === undefined ? '' : names[dateIndex]}`;
+    const zone = clock === undefined ? undefined : zoneIn(header);
     const read = (dates: DateTimeReader): number[] =>
       rows.map((row) => timeIn(row, { index, dateIndex }, mark, dates));
     const firm = weigh(firmClaims('--date-order', givenOrder, dateOrderIn(header) ?? stated.dateOrder));

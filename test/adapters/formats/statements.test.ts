@@ -221,23 +221,46 @@ describe('a date', () => {
     ['Date,Time', '$1-$2-$3,$4'],
     ['time,date', '$4,$3/$2/$1'],
     ['Datum,Zeit', '$3.$2.$1,$4'],
-  ])('in a column of its own, under %s, belongs to the time beside it', (header, pattern) => {
+    ['rtcDate,rtcTime', '$1$2$3,$4'],
+    ['Start date,Time,Date', '2020-01-01,$4,$1-$2-$3'],
+  ])('in a column of its own, under %s, belongs to the time of that name', (header, pattern) => {
     const { start, rows, events } = read(dated(MIDNIGHT - 2000, pattern, { header }));
     expect([start, rows.length, events]).toEqual([MIDNIGHT - 2000, 1000, []]);
   });
 
-  test('in a column of its own shows a whole day that is missing, and may stand still over midnight', () => {
-    const days = [noon, noon + 86_400_000 + 10_000].map((start) =>
-      dated(start, '$1-$2-$3,$4', { header: 'Date,Time' }),
-    );
-    expect(read(days[0] + days[1].replace(/.*\n/, '')).events).toEqual(['gap']);
-    const { rows, events } = read(dated(MIDNIGHT - 2000, '2027-03-04,$4', { header: 'Date,Time' }));
-    expect([1000 * rows.at(-1)[0], events]).toEqual([MIDNIGHT + 7990, []]);
+  const apart = (start) => dated(start, '$1-$2-$3,$4', { header: 'Date,Time' }).split('\n');
+
+  test('in a column of its own is listed, and shows a whole day that is missing', () => {
+    const body = [...apart(noon), ...apart(noon + 86_400_000 + 10_000).slice(1)].join('\n');
+    const { events, detected } = convert(body, { kind: 'file' });
+    expect([events, detected.columns]).toEqual([['gap'], 'Date,Time,x,y,z']);
   });
 
-  test('is not seen in a version number beside the time', () => {
-    expect(read(dated(noon, '1.2.10,$4', { header: 'firmware,time' })).start).toBe(12 * 3600_000);
+  test.each([
+    ['is blank', 201, /^[^,]*/, '', 0],
+    ['is not known', 201, /^[^,]*/, '0/0/0', 0],
+    ['changes a row early', 200, '03-04', '03-05', 1],
+    ['changes a row late', 201, '03-05', '03-04', 1],
+    ['stands beside a wild time', 100, /^.*:[\d.]+/, 'NA,00:00:00.000', 1],
+  ])('in a column of its own leaves later rows right, where it once %s', (_, line, from, to, late) => {
+    const lines = apart(MIDNIGHT - 2000);
+    const { rows, events } = read(lines.with(line, lines[line].replace(from, to)).join('\n'));
+    expect([rows.length, 1000 * rows.at(-1)[0]]).toEqual([1000, MIDNIGHT + 7990]);
+    expect(events).toEqual(Array(late).fill('late-sample'));
   });
+
+  test("in a column of its own that is known only later costs no sample, and the clock's jump is told", () => {
+    const lines = apart(noon).map((line, i) => (i > 0 && i < 100 ? line.replace(/^[^,]*/, '0/0/0') : line));
+    const { rows, events } = read(lines.join('\n'));
+    expect([rows.length, events]).toEqual([1000, ['restart']]);
+  });
+
+  test.each(['update,time', 'Date of birth,Time', 'Date,Elapsed time'])(
+    'is not joined under %s',
+    (header) => {
+      expect(read(dated(noon, '1.2.10,$4', { header })).start).toBe(12 * 3600_000);
+    },
+  );
 
   test.each([
     ['"Date Time, GMT-05:00"', 5],
@@ -245,6 +268,10 @@ describe('a date', () => {
     ['time (Europe/Paris)', -1],
     ['time_CET', -1],
     ['time (UTC)', 0],
+    ['time (UTC + 2)', -2],
+    ['time (UTC−05:30)', 5.5],
+    ['time +01:00', -1],
+    ['time (Etc/GMT+5)', 5],
   ])('has the zone that the header %s names', (header, hours) => {
     const { rows, detected } = convert(dated(noon, '$1-$2-$3', { header }), { kind: 'file' });
     expect([1000 * rows[0][0], detected.hasNoZone]).toEqual([noon + hours * 3600_000, undefined]);
@@ -253,10 +280,15 @@ describe('a date', () => {
   test.each([
     ['Date/Time', '$1-$2-$3', true],
     ['time DT', '$1-$2-$3', true],
+    ['time (UTC+5.5)', '$1-$2-$3', true],
     ['time (CET)', '$1-$2-$3T$4Z', undefined],
   ])('takes no zone from the header %s, with stamps as %s', (header, pattern, hasNoZone) => {
     const { rows, detected, events } = convert(dated(noon, pattern, { header }), { kind: 'file' });
     expect([1000 * rows[0][0], detected.hasNoZone, events]).toEqual([noon, hasNoZone, []]);
+  });
+
+  test('under a header with an unclear zone is reported', () => {
+    expect(read(dated(noon, '$1-$2-$3', { header: 'time (IST)' })).events).toEqual(['zone-assumed']);
   });
 });
 
