@@ -117,7 +117,7 @@ function adviceFor({
     advice.push('Gaps come too often to learn from; check the link, or ignore the stamps with --input-rate.');
   if (restarts > 0)
     advice.push(
-      'The clock jumps back. Unless the device restarted, it is the wrong one (--columns), or several recordings are joined.',
+      'The clock jumps. Unless the device restarted or its clock was set, it is the wrong one (--columns), or several recordings are joined.',
     );
   const { standing = {} } = input.detected;
   for (const [choice, code, text] of GUESSES)
