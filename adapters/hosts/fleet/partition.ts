@@ -11,6 +11,7 @@ import { causeOf } from '../../transports/system-errors.js';
 import type { Lease } from './leases.js';
 import { Mutex } from './mutex.js';
 import { PartitionStreams } from './partition-streams.js';
+import { Publisher } from './publisher.js';
 import { recover, whileLeased } from './recovery.js';
 import type { Snapshot } from './snapshot-format.js';
 import type { WorkerContext } from './worker-context.js';
@@ -26,6 +27,7 @@ export class Partition {
   /** Entries and snapshots take turns, so that a snapshot never holds half an entry. */
   private readonly mutex = new Mutex();
   private readonly stopping = new AbortController();
+  private readonly publisher: Publisher;
   private streams: PartitionStreams;
   private savedSequence = 0;
   private committedOffset = 0;
@@ -37,6 +39,7 @@ export class Partition {
     private readonly context: WorkerContext,
   ) {
     this.mark = { partition: lease.partition, epoch: 0, sequence: 0, index: 0, lease: lease.number };
+    this.publisher = new Publisher(context.fleet, context.isOutputKept, context.report);
     this.streams = this.freshStreams();
   }
 
@@ -78,7 +81,7 @@ export class Partition {
       {
         notice: ({ code, message }) => context.report(code, message),
         message: (message) => {
-          if (this.lease.isValid && isNews()) context.publisher.send(message, mark);
+          if (this.lease.isValid && isNews()) this.publisher.send(message, mark);
           mark.index++;
           if (message.type !== 'event' || message.kind !== 'warning') return;
           context.report(message.code, `${message.stream}: ${message.message}`);
@@ -103,7 +106,7 @@ export class Partition {
 
   private async readLog(): Promise<void> {
     const { signal } = this.stopping;
-    const { fleet, publisher, report } = this.context;
+    const { fleet, report } = this.context;
     const { partition, sequence: after } = this.mark;
     const onStuck = (): void =>
       report(
@@ -116,7 +119,7 @@ export class Partition {
       signal,
       onStuck,
     }).entries()) {
-      await publisher.whenFree();
+      await this.publisher.whenFree();
       await this.mutex.run(() => (signal.aborted || !this.lease.isValid ? undefined : this.read(entry)));
     }
   }
@@ -166,7 +169,7 @@ export class Partition {
     const { mark, context } = this;
     const sequence = await this.mutex.run(() => mark.sequence);
     if (sequence <= this.committedOffset) return;
-    await context.publisher.confirm();
+    await this.publisher.confirm();
     if (!this.lease.isValid) return;
     await this.patiently(() => context.offsets.write(mark.partition, mark.epoch, sequence));
     this.committedOffset = sequence;
@@ -183,7 +186,7 @@ export class Partition {
       }),
     );
     const unsaved = context.snapshotPlan.forget(this);
-    await context.publisher.confirm();
+    await this.publisher.confirm();
     try {
       await context.snapshots.write(this.lease, encodeState(snapshot));
       this.savedSequence = snapshot.sequence;

@@ -1,44 +1,37 @@
 import { jetstream, type JetStreamClient } from '@nats-io/jetstream';
-import type { NatsConnection } from '@nats-io/transport-node';
 import type { Message } from '../../../src/messages/index.js';
 import { serializeToBytes } from '../../formats/message-text.js';
-import { type NoticeOptions, type Report, reportingOnce } from '../../transports/live.js';
+import type { Report } from '../../transports/live.js';
 import type { FleetMark } from '../../transports/nats/fleet-message.js';
 import type { Fleet } from '../../transports/nats/fleet.js';
 import { outputSubject } from '../../transports/nats/names.js';
 import { throughOutages } from '../../transports/nats/outages.js';
 
-const MOST_UNCONFIRMED = 256;
+const MOST_UNCONFIRMED = 64;
 const CONFIRM_TIMEOUT_MS = 30_000;
 
-/** Sends a worker's output, and knows when the server has it. */
+/** Sends one partition's output, and knows when the server has it. So one partition's backlog holds no other up. */
 export class Publisher {
   /** Absent if the output is not kept, and so is not acknowledged. */
   private readonly keeper: JetStreamClient | undefined;
-  private readonly report: Report;
   private unconfirmed = 0;
   private confirmations: Promise<unknown> = Promise.resolve();
-
-  /** In a cluster: when each partition's last message will have been acknowledged. */
-  private readonly turns = new Map<number, Promise<unknown>>();
-  private readonly connection: NatsConnection;
 
   constructor(
     private readonly fleet: Fleet,
     isKept: boolean,
-    options: NoticeOptions,
+    private readonly report: Report,
   ) {
-    this.connection = fleet.connection;
     this.keeper = isKept ? jetstream(fleet.connection, { timeout: CONFIRM_TIMEOUT_MS }) : undefined;
-    this.report = reportingOnce(options);
   }
 
   send(message: Message, mark: FleetMark): void {
+    const { connection, isCluster } = this.fleet;
     const bytes = Buffer.concat([
       serializeToBytes(message).subarray(0, -1),
       Buffer.from(`,"fleet":${JSON.stringify(mark)}}`),
     ]);
-    const limit = this.connection.info?.max_payload ?? 0;
+    const limit = connection.info?.max_payload ?? 0;
     if (bytes.length > limit) {
       this.report(
         'output-too-large',
@@ -47,14 +40,12 @@ export class Publisher {
       return;
     }
     this.unconfirmed++;
+    const subject = outputSubject(message);
     if (!this.keeper) {
-      this.connection.publish(outputSubject(message), bytes);
+      connection.publish(subject, bytes);
       return;
     }
-    const subject = outputSubject(message);
-    const kept = this.fleet.isCluster
-      ? this.sendInTurn(mark.partition, subject, bytes)
-      : this.keeper.publish(subject, bytes);
+    const kept = isCluster ? this.sendInTurn(subject, bytes) : this.keeper.publish(subject, bytes);
     const acknowledged = kept.then(() => this.unconfirmed--);
     // One failure fails every later confirmation, and so no snapshot gets past a message that was lost.
     this.confirmations = Promise.all([this.confirmations, acknowledged]).then(() => {});
@@ -74,20 +65,17 @@ export class Publisher {
       return;
     }
     const { unconfirmed } = this;
-    await this.connection.flush();
+    await this.fleet.connection.flush();
     this.unconfirmed = Math.max(0, this.unconfirmed - unconfirmed);
   }
 
   /** A change of leader can lose one message and keep the next, and readers would then drop the first as a repeat. */
-  private sendInTurn(partition: number, subject: string, bytes: Buffer): Promise<unknown> {
+  private async sendInTurn(subject: string, bytes: Buffer): Promise<void> {
     const { client, connection } = this.fleet;
-    const send = (): Promise<unknown> =>
-      throughOutages(
-        () => client.publish(subject, bytes),
-        () => !connection.isClosed(),
-      );
-    const turn = this.turns.get(partition)?.then(send) ?? send();
-    this.turns.set(partition, turn);
-    return turn;
+    await this.confirmations;
+    await throughOutages(
+      () => client.publish(subject, bytes),
+      () => !connection.isClosed(),
+    );
   }
 }

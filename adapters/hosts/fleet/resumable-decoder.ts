@@ -1,5 +1,6 @@
 import type { Batch } from '../../../src/signal/reading.js';
 import { bytes, flag, list, number, record, type Shape, text } from '../../../src/state/shape.js';
+import { CSV_HEADER } from '../../formats/csv-writer.js';
 import type { Sender } from '../../formats/decoder.js';
 import { eachOf } from '../../formats/slices.js';
 import { type DecodeOptions, NodeDecoder } from '../../transports/node-decoder.js';
@@ -24,6 +25,7 @@ export const SAVED_SENDER: Shape<SavedSender> = record<SavedSender>({
 });
 
 const LONGEST_PREAMBLE = 8;
+const GATEWAY_HEADER = Buffer.from(CSV_HEADER);
 const UNSET = { format: undefined, columns: undefined, struct: undefined, sync: undefined };
 
 /** A header outlives its message, and so must outlive a takeover too. */
@@ -41,7 +43,7 @@ export class ResumableDecoder extends NodeDecoder {
   *read(payload: Uint8Array, time: number): Generator<Batch[]> {
     const { state } = this;
     let hints: Batch['hints'];
-    for (const batches of eachOf(this.messageInSlices(payload))) {
+    for (const batches of eachOf(this.messageInSlices(this.withoutKnownHeader(payload)))) {
       hints = batches.findLast(({ values }) => values.length > 0)?.hints ?? hints;
       yield batches;
     }
@@ -58,5 +60,13 @@ export class ResumableDecoder extends NodeDecoder {
   restore(saved: SavedSender): void {
     this.state = { ...saved };
     for (const message of [...saved.primers, ...saved.preamble]) this.message(message);
+  }
+
+  /** Each of a gateway's entries has the same header, and choosing the columns anew for it would cost as much as the models. */
+  private withoutKnownHeader(payload: Uint8Array): Uint8Array {
+    const { sender, layout } = this.state;
+    const { length } = GATEWAY_HEADER;
+    const isKnown = sender.isForwarded && layout !== '' && GATEWAY_HEADER.equals(payload.subarray(0, length));
+    return isKnown ? payload.subarray(length) : payload;
   }
 }

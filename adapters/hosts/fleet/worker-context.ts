@@ -8,7 +8,6 @@ import { CommittedOffsets } from './committed-offsets.js';
 import { Leases } from './leases.js';
 import { Mutex } from './mutex.js';
 import type { StreamSettings } from './partition-streams.js';
-import { Publisher } from './publisher.js';
 import { SnapshotPlan } from './snapshot-plan.js';
 import { Snapshots } from './snapshots.js';
 
@@ -29,7 +28,7 @@ export interface WorkerContext {
   /** One snapshot at a time, since each is a copy of a partition's memory. */
   snapshotMutex: Mutex;
   snapshotPlan: SnapshotPlan;
-  publisher: Publisher;
+  isOutputKept: boolean;
   slicer: TimeSlicer;
   report: Report;
 }
@@ -61,7 +60,7 @@ export async function openWorkerContext(
     snapshotMutex: new Mutex(),
     // What the log has dropped cannot be read again.
     snapshotPlan: new SnapshotPlan(Math.min(settings.snapshotEvery, settings.keepInput / 4)),
-    publisher: new Publisher(fleet, isKept, settings),
+    isOutputKept: isKept,
     slicer: new TimeSlicer(),
     report,
   };

@@ -31,7 +31,7 @@ async function untilWhole(connection, count) {
   await within(90, async () => (await wholeStreams()).length === count);
 }
 
-/** A `watch`, and whether it has had a forecast of each device from after this call. */
+/** A `watch`, with waits for a forecast of each device from after the call, and for the end of any backlog. */
 function watching(url) {
   const run = kinecast(['watch', url, '--emit', 'forecast,gait']);
   const latest = new Map();
@@ -45,7 +45,9 @@ function watching(url) {
     const goals = devices.map(({ stream, seconds }) => [stream, seconds() + 1]);
     return within(30, () => goals.every(([stream, goal]) => latest.get(stream) > goal));
   };
-  return { ...run, forecastsAgain };
+  const caughtUp = (devices) =>
+    within(90, () => devices.every(({ stream, seconds }) => latest.get(stream) > seconds() - 2));
+  return { ...run, forecastsAgain, caughtUp };
 }
 
 async function expectAsSingleProcess(watch, devices) {
@@ -91,6 +93,8 @@ test('as each of three servers is killed in turn, and a worker too, every sensor
   ];
   await watch.forecastsAgain(devices);
   for (const [i, server] of servers.entries()) {
+    // Otherwise the 30 s would also have to cover what is left of the last outage.
+    await watch.caughtUp(devices);
     await server.kill();
     if (i === 1) await workers.pop().stop('SIGKILL');
     await watch.forecastsAgain(devices);
