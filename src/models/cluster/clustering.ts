@@ -8,7 +8,8 @@ import { copyState } from '../../state/copy.js';
 import type { StreamContext } from '../forecaster.js';
 import { Refit } from '../refit.js';
 import { type Cluster, type Lesson, refitClusters } from './clusters.js';
-import { distancesTo, indexOfLeast } from './k-means.js';
+import { distancesTo } from './distances.js';
+import { indexOfLeast } from './k-means.js';
 import { type ClusteringState, clusteringStateOf } from './state.js';
 
 /** Clustering sees each segment pooled down to about this many points. */

@@ -2,6 +2,7 @@ import type { BandedDtw } from '../../dtw/banded-dtw.js';
 import type { Segment } from '../../dtw/segment.js';
 import { Random } from '../../helpers/random.js';
 import type { Work } from '../refit.js';
+import { SegmentDistances } from './distances.js';
 import { type Centre, indexOfLeast, kMeans, proposeCentres } from './k-means.js';
 
 export interface Cluster extends Centre {
@@ -24,17 +25,17 @@ export interface Lesson {
  * each takes the place of the one with the fewest members.
  */
 export function* refitClusters(dtw: BandedDtw, lesson: Lesson, most: number): Work<Cluster[]> {
-  const { segments, seed } = lesson;
+  const measured = new SegmentDistances(dtw, lesson.segments);
   const clusters = [...lesson.clusters];
   const sizes = [...lesson.sizes];
   let number = Math.max(...clusters.map((cluster) => cluster.number));
   const shapes = clusters.map(({ shape }) => shape);
-  const proposed = yield* proposeCentres(dtw, segments, shapes, new Random(seed));
+  const proposed = yield* proposeCentres(measured, shapes, new Random(lesson.seed));
   for (const shape of proposed.slice(0, most)) {
     const place = clusters.length < most ? clusters.length : indexOfLeast(sizes);
     clusters[place] = { number: ++number, shape, weight: 0 };
     sizes[place] = Number.POSITIVE_INFINITY;
   }
-  const centres = yield* kMeans(dtw, segments, clusters);
+  const centres = yield* kMeans(measured, clusters);
   return centres.map(({ shape, weight }, place) => ({ number: clusters[place].number, shape, weight }));
 }

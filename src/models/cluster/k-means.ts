@@ -1,7 +1,8 @@
 import type { BandedDtw } from '../../dtw/banded-dtw.js';
-import { copySegment, type Segment } from '../../dtw/segment.js';
+import type { Segment } from '../../dtw/segment.js';
 import type { Random } from '../../helpers/random.js';
 import type { Work } from '../refit.js';
+import { distancesTo, type SegmentDistances } from './distances.js';
 
 export interface Centre {
   shape: Segment;
@@ -10,6 +11,7 @@ export interface Centre {
 }
 
 const MOST_ROUNDS = 3;
+const NO_CENTRE = -1;
 /** A centre remembers so many segments, and so follows a slow change of its movement. */
 const HEAVIEST = 200;
 /** A new centre must be worth as much as explaining this share of the segments in full. */
@@ -20,16 +22,11 @@ const GOOD_ENOUGH = 0.3;
 const LEAST_VARIANCE = 1e-4;
 const MOST_FAILED_TRIES = 3;
 
-export function distancesTo(dtw: BandedDtw, segment: Segment, others: readonly Segment[]): number[] {
-  const distances: number[] = [];
-  dtw.warp(segment, others, copySegment, (_other, { distance }) => distances.push(distance));
-  return distances;
-}
-
 export function indexOfLeast(values: readonly number[]): number {
   return values.indexOf(Math.min(...values));
 }
 
+/** A distance that is known already is charged too, since a saved refit counts on the pace that it began with. */
 function workOfDistance(dtw: BandedDtw): number {
   return 6 * dtw.weights.length * (2 * dtw.band + 1);
 }
@@ -50,15 +47,15 @@ function varianceOf(dtw: BandedDtw, segment: Segment): number {
  * chance that grows with its distance from all centres. It is taken if it brings enough others nearer, which noise never does.
  */
 export function* proposeCentres(
-  dtw: BandedDtw,
-  segments: readonly Segment[],
+  measured: SegmentDistances,
   present: readonly Segment[],
   random: Random,
 ): Work<Segment[]> {
+  const { dtw, segments } = measured;
   const distances: number[] = [];
   const scales: number[] = [];
-  for (const segment of segments) {
-    distances.push(Math.min(...distancesTo(dtw, segment, present)));
+  for (const [i, segment] of segments.entries()) {
+    distances.push(Math.min(...measured.from(i, present)));
     scales.push(GOOD_ENOUGH * varianceOf(dtw, segment) + LEAST_VARIANCE);
     yield (present.length + 1) * workOfDistance(dtw);
   }
@@ -89,29 +86,25 @@ export function* proposeCentres(
  * Assigns segments by DTW and moves each centre to the mean of its members, old and new, until nothing changes. The
  * centres keep their order, and one that gets no member stays as it is.
  */
-export function* kMeans(
-  dtw: BandedDtw,
-  segments: readonly Segment[],
-  start: readonly Centre[],
-): Work<Centre[]> {
-  let centres = [...start];
-  const labels = segments.map(() => -1);
+export function* kMeans(measured: SegmentDistances, start: readonly Centre[]): Work<Centre[]> {
+  const { dtw, segments } = measured;
+  const centres = [...start];
+  const labels = segments.map(() => NO_CENTRE);
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const shapes = centres.map(({ shape }) => shape);
-    let hasMoved = false;
-    for (const [i, segment] of segments.entries()) {
-      const label = indexOfLeast(distancesTo(dtw, segment, shapes));
-      hasMoved ||= label !== labels[i];
+    const changed = new Set<number>();
+    for (let i = 0; i < segments.length; i++) {
+      const label = indexOfLeast(measured.from(i, shapes));
+      if (label !== labels[i]) changed.add(label).add(labels[i]);
       labels[i] = label;
       yield shapes.length * workOfDistance(dtw);
     }
-    if (!hasMoved) break;
-    centres = start.map((centre, k) =>
-      withMembers(
-        centre,
-        segments.filter((_, i) => labels[i] === k),
-      ),
-    );
+    changed.delete(NO_CENTRE);
+    if (changed.size === 0) break;
+    for (const k of changed) {
+      const members = segments.filter((_, i) => labels[i] === k);
+      centres[k] = withMembers(start[k], members);
+    }
   }
   return centres;
 }

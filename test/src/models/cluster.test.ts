@@ -1,7 +1,9 @@
-import { describe, expect, test } from 'vitest';
+import fc from 'fast-check';
+import { describe, expect, test, vi } from 'vitest';
 import { BandedDtw } from '../../../src/dtw/banded-dtw.js';
 import { taperedWeights } from '../../../src/dtw/segment.js';
 import { refitClusters } from '../../../src/models/cluster/clusters.js';
+import { distancesTo, SegmentDistances } from '../../../src/models/cluster/distances.js';
 import { kMeans, proposeCentres } from '../../../src/models/cluster/k-means.js';
 import { finish } from '../../../src/models/refit.js';
 import { Random } from '../../../src/helpers/random.js';
@@ -26,13 +28,38 @@ describe('k-means', () => {
       { shape: flat(50), weight: 7 },
       { shape: flat(8), weight: 2 },
     ];
-    const centres = finish(kMeans(dtw, [0, 11, 1, 11, 5].map(flat), start));
+    const centres = finish(kMeans(new SegmentDistances(dtw, [0, 11, 1, 11, 5].map(flat)), start));
     expect(centres.map(({ shape }) => shape[0])).toEqual([0.5, 50, expect.closeTo(8.6, 5)]);
     expect(centres.map(({ weight }) => weight)).toEqual([2, 7, 5]);
   });
 
+  test('remembers the distances that plain warping gives, and warps each pair once', () => {
+    const asks = fc.array(fc.tuple(fc.nat(5), fc.uniqueArray(fc.nat(8))), { maxLength: 20 });
+    fc.assert(
+      fc.property(asks, (asked) => {
+        const [segments, shapes] = [around([0, 5], 6), around([1, 2, 7], 9)];
+        const counting = new BandedDtw(dtw.weights, 1);
+        const warp = vi.spyOn(counting, 'warp');
+        const measured = new SegmentDistances(counting, segments);
+        for (const [index, chosen] of asked) {
+          const some = chosen.map((k) => shapes[k]);
+          expect(measured.from(index, some)).toEqual(distancesTo(dtw, segments[index], some));
+        }
+        const pairs = new Set(asked.flatMap(([index, chosen]) => chosen.map((k) => `${index},${k}`)));
+        expect(warp.mock.calls.flatMap(([, items]) => items)).toHaveLength(pairs.size);
+      }),
+    );
+  });
+
+  test('takes a segment out of the mean of the centre that it leaves', () => {
+    const start = [0, 10].map((level) => ({ shape: flat(level), weight: 1 }));
+    const centres = finish(kMeans(new SegmentDistances(dtw, [4, 4, 4, 5.5, 20].map(flat)), start));
+    expect(centres.map(({ shape }) => shape[0])).toEqual([expect.closeTo(3.5, 5), 15]);
+  });
+
   test('gets a new centre for each group that has none, and none for noise', () => {
-    const proposedFor = (levels) => finish(proposeCentres(dtw, around(levels, 90), [flat(0)], new Random(2)));
+    const proposedFor = (levels) =>
+      finish(proposeCentres(new SegmentDistances(dtw, around(levels, 90)), [flat(0)], new Random(2)));
     expect(levelsOf(proposedFor([0, 5, 10])).sort((a, b) => a - b)).toEqual([5, 10]);
     expect(proposedFor([0])).toEqual([]);
   });
