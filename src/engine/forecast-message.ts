@@ -1,3 +1,4 @@
+import { clamp } from '../helpers/numeric.js';
 import type { Curves } from '../messages/curves.js';
 import type { ForecastMessage } from '../messages/index.js';
 import type { Forecast } from '../models/forecaster.js';
@@ -19,8 +20,7 @@ function curveOf(
   const list = blank.slice();
   for (let step = 0; step < list.length; step++) {
     const value = values[step] + side * reach[step];
-    list[step] =
-      Math.floor((value < low ? low : value > high ? high : value) * VALUE_STEPS + 0.5) / VALUE_STEPS;
+    list[step] = Math.floor(clamp(value, low, high) * VALUE_STEPS + 0.5) / VALUE_STEPS;
   }
   return list;
 }

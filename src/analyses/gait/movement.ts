@@ -53,7 +53,9 @@ export function bounce(motion: Motion, length: number, step: number): number {
 export function repetition(motion: Motion, stride: number, pool: number, back: number): number {
   const lag = Math.round(stride);
   const [from, to] = motion.span(2 * lag, back);
-  let [products, later, earlier] = [0, 0, 0];
+  let products = 0;
+  let later = 0;
+  let earlier = 0;
   for (const axis of motion.axes) {
     const centre = mean(axis, from, to);
     for (let at = from + lag; at + pool <= to; at += pool) {

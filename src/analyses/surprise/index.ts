@@ -144,7 +144,8 @@ class SurpriseDetector extends Stateful<State> implements Analyser<SurpriseOffer
     const { steps } = this;
     const toUsualLevel = 1 / widthForLevel(this.context.level);
     const errorAt = (c: number, step: number): number => channels[c][step] - axes[c][end - steps + step];
-    let [misfit, distance] = [0, 0];
+    let misfit = 0;
+    let distance = 0;
     for (let c = 0; c < axes.length; c++) {
       let tilt = 0;
       for (let step = 0; step < steps && steps > 1; step++) tilt += errorAt(c, step) / steps;

@@ -95,7 +95,11 @@ export class Filter {
     const { belief, ends, explained } = this;
     const { starts, means } = this.chain;
     const scale = 1 / total;
-    let [x, y, z, magnitude] = [0, 0, 0, 0];
+    // Declared one by one: V8 allocates a destructured sum anew at each addition.
+    let x = 0;
+    let y = 0;
+    let z = 0;
+    let magnitude = 0;
     for (let k = 0; k < ends.length; k++) {
       for (let cell = starts[k], last = ends[k]; cell < last; cell++) {
         const chance = scale * belief[cell];
