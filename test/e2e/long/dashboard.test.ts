@@ -69,11 +69,16 @@ test('it goes through its states honestly, and a name with markup stays text', a
   const sensor = new WebSocket(`ws://127.0.0.1:${port}/ingest?${new URLSearchParams({ stream: name })}`);
   onTestFinished(() => sensor.terminate());
   await once(sensor, 'open');
-  sensor.send(JSON.stringify(readings.slice(0, 150)));
+  const send = (count) => sensor.send(JSON.stringify(readings.splice(0, count)));
+  // A trickle keeps the stream from stalling, however long the page takes to show each state.
+  const trickle = setInterval(send, 500, 1);
+  onTestFinished(() => clearInterval(trickle));
+  send(150);
   await shows('Warming up');
-  sensor.send(JSON.stringify(readings.slice(150)));
+  send(350);
   await shows('Live');
   await forecastIsDrawn(page);
+  clearInterval(trickle);
   await shows('Stalled');
   await until(async () => (await chartOf(page)).coloured === 0);
   expect(await page.locator('#title').textContent()).toBe(name);
