@@ -1,5 +1,6 @@
 import type { BandedDtw } from '../../dtw/banded-dtw.js';
 import { copySegment, type Segment } from '../../dtw/segment.js';
+import { entryOf } from '../../helpers/maps.js';
 
 export function distancesTo(dtw: BandedDtw, segment: Segment, others: readonly Segment[]): number[] {
   const distances: number[] = [];
@@ -21,18 +22,12 @@ export class SegmentDistances {
   from(index: number, shapes: readonly Segment[]): number[] {
     const columns = shapes.map((shape) => this.columnOf(shape));
     const unknown = shapes.filter((_, k) => Number.isNaN(columns[k][index]));
-    this.dtw.warp(this.segments[index], unknown, copySegment, (shape, { distance }) => {
-      this.columnOf(shape)[index] = distance;
-    });
+    const distances = distancesTo(this.dtw, this.segments[index], unknown);
+    for (const [k, shape] of unknown.entries()) this.columnOf(shape)[index] = distances[k];
     return columns.map((column) => column[index]);
   }
 
   private columnOf(shape: Segment): Float32Array {
-    let column = this.known.get(shape);
-    if (!column) {
-      column = new Float32Array(this.segments.length).fill(Number.NaN);
-      this.known.set(shape, column);
-    }
-    return column;
+    return entryOf(this.known, shape, () => new Float32Array(this.segments.length).fill(Number.NaN));
   }
 }
